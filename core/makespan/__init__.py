@@ -1,0 +1,72 @@
+"""Proven-optimal schedules for jobs with release times on unrelated machines.
+
+>>> import makespan
+>>> instance = makespan.Instance.from_matrix([[4, 8], [6, 3]], releases=[0, 1])
+>>> makespan.solve(instance).makespan
+4.0
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from makespan.engine import solve
+    from makespan.families import generate
+    from makespan.model.clock import Clock
+    from makespan.model.errors import InputError, MakespanError, VerificationError
+    from makespan.model.instance import Instance
+    from makespan.model.machine import Machine
+    from makespan.model.options import Options
+    from makespan.model.result import Certificate, Explanation, Progress, Result
+    from makespan.model.schedule import Piece, Step
+    from makespan.verifier import verify
+
+__all__ = [
+    "Certificate",
+    "Clock",
+    "Explanation",
+    "InputError",
+    "Instance",
+    "Machine",
+    "MakespanError",
+    "Options",
+    "Piece",
+    "Progress",
+    "Result",
+    "Step",
+    "VerificationError",
+    "generate",
+    "solve",
+    "verify",
+]
+
+# Names load on first use, so that the client, the API and `--help` do not pay for the solvers.
+_HOMES = {
+    "Certificate": "model.result",
+    "Clock": "model.clock",
+    "Explanation": "model.result",
+    "InputError": "model.errors",
+    "Instance": "model.instance",
+    "Machine": "model.machine",
+    "MakespanError": "model.errors",
+    "Options": "model.options",
+    "Piece": "model.schedule",
+    "Progress": "model.result",
+    "Result": "model.result",
+    "Step": "model.schedule",
+    "VerificationError": "model.errors",
+    "generate": "families",
+    "solve": "engine",
+    "verify": "verifier",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'makespan' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"makespan.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

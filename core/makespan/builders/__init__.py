@@ -1,0 +1,1 @@
+"""Builders, which turn amounts of time into timed pieces."""

@@ -1,0 +1,1 @@
+"""Methods: each combines programs and builders into an `Outcome`."""

@@ -1,0 +1,1 @@
+"""The data that moves through the engine: instances, options, schedules and results."""

@@ -1,0 +1,11 @@
+"""Limits on instances and options. They lie far above real use, and stop runaway input early."""
+
+MAX_JOBS = 1_000_000
+MAX_MACHINES = 10_000
+MAX_CELLS = 20_000_000  # jobs times machines: the matrix of times takes 8 bytes a cell
+MAX_MEMBERS = 100_000  # machines, counting each member of a pool
+MAX_WINDOWS = 100_000  # downtime windows, over all machines
+MAX_NAME_LENGTH = 500
+MAX_TIME = 1e15  # whole numbers above this lose digits in a float
+MIN_TIME = 1e-12  # the shortest processing time other than 0
+MAX_TIME_LIMIT = 7 * 24 * 3600.0

@@ -1,0 +1,24 @@
+"""What a method hands to the engine."""
+
+import math
+from dataclasses import dataclass
+
+from makespan.model.result import Certificate, Explanation
+from makespan.model.schedule import Step, Timetable
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """A method's best schedule and proven bound. The engine derives the rest, and verifies it.
+
+    Without a `timetable` the instance is `infeasible` if that is set, and otherwise time ran out.
+    `certificate` must prove `lower_bound` (or infeasibility), so leave it out when a MILP has
+    raised the bound further. `explanation` is read off the certificate unless it is given.
+    """
+
+    timetable: Timetable | None
+    lower_bound: float = -math.inf
+    certificate: Certificate | None = None
+    infeasible: bool = False
+    explanation: Explanation | None = None
+    steps: tuple[Step, ...] | None = None

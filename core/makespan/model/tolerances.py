@@ -1,0 +1,20 @@
+"""Every tolerance that the verifier and the results rely on."""
+
+import math
+
+OPTIMAL_GAP = 1e-6
+"""A result is `optimal` at this relative gap or less. It is also the share of the span by which
+a certificate may fall short of `lower_bound`: proofs are strict, and an optimum is attained."""
+
+WORK = 1e-6
+"""The share of a job that may be missing or extra, and the share of a job's running time by which
+it may cross a release, a deadline, downtime or another piece. Being relative to the job, it is as
+strict on a job of microseconds as on one of years."""
+
+PROOF_MARGIN = 1e-12
+"""A certificate must break its inequality by this share, which exceeds the rounding of its sums."""
+
+
+def resolution(time: float) -> float:
+    """How far apart two computed times near `time` can be from floating-point rounding alone."""
+    return 4 * math.ulp(time)

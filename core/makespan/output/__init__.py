@@ -1,0 +1,1 @@
+"""Writing results and instances as files, tables and charts."""

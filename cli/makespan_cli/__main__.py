@@ -1,0 +1,3 @@
+from makespan_cli.main import main
+
+main()

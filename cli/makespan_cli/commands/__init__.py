@@ -1,0 +1,1 @@
+"""One module per group of commands. Each imports heavy libraries only inside its commands."""

@@ -1,0 +1,46 @@
+"""The flags that choose what to solve and how."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from makespan.model.options import BUILDERS, METHODS, OBJECTIVES, PREEMPTIONS, Options
+
+
+def _flag(about: str, metavar: str) -> Any:
+    return typer.Option(help=about, metavar=metavar, rich_help_panel="Solving", show_default=False)
+
+
+def _choice(about: str, choices: tuple[str, ...]) -> Any:
+    return _flag(f"{about}: {choices[0]} (default), {', '.join(choices[1:])}.", "NAME")
+
+
+def solve_flags(
+    preemption: Annotated[str | None, _choice("How jobs may be interrupted", PREEMPTIONS)] = None,
+    objective: Annotated[str | None, _choice("What to minimise", OBJECTIVES)] = None,
+    method: Annotated[str | None, _choice("How to solve", METHODS)] = None,
+    builder: Annotated[str | None, _choice("How a distribution is scheduled", BUILDERS)] = None,
+    distribution: Annotated[
+        Path | None, _flag("Schedule the times in this JSON file: {job: {machine: time}}.", "FILE")
+    ] = None,
+    time_limit: Annotated[float | None, _flag("Time for each solve (default 60).", "S")] = None,
+    gap: Annotated[float | None, _flag("Stop at this relative gap (default 1e-6).", "GAP")] = None,
+    max_preemptions: Annotated[
+        int | None, _flag("With no-split: the most preemptions allowed.", "N")
+    ] = None,
+) -> Options:
+    from makespan.files import read_json
+
+    return Options.from_dict(
+        {
+            "preemption": preemption,
+            "objective": objective,
+            "method": method,
+            "builder": builder,
+            "distribution": read_json(distribution) if distribution else None,
+            "time_limit": time_limit,
+            "gap": gap,
+            "max_preemptions": max_preemptions,
+        }
+    )

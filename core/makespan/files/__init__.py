@@ -1,1 +1,19 @@
-"""Reading instances from files."""
+"""Reads instances from files of any supported kind. docs/files.md shows the accepted layouts."""
+
+from makespan.files.folders import find_files
+from makespan.files.json_text import parse_json, read_json
+from makespan.files.options import ReadOptions
+from makespan.files.reading import Reading, ReadWarning
+from makespan.files.sources import read, read_all, read_bytes
+
+__all__ = [
+    "ReadOptions",
+    "ReadWarning",
+    "Reading",
+    "find_files",
+    "parse_json",
+    "read",
+    "read_all",
+    "read_bytes",
+    "read_json",
+]

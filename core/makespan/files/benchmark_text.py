@@ -1,0 +1,100 @@
+"""The text formats of published benchmarks: a size, then the times job by job.
+
+Braun         `n m` or `n m flag`, then n*m times
+Fanjul-Ruiz   `n`, `m`, then n rows of m times; Taillard's has `n m` on one line
+Vallada-Ruiz  `n m 1`, `m`, then n rows of `machine time` pairs, and perhaps `SSD` setup times
+"""
+
+import re
+
+import numpy as np
+
+from makespan.files.options import ReadOptions
+from makespan.files.reading import Reading
+from makespan.model.arrays import Floats
+from makespan.model.errors import InputError, quote
+from makespan.model.instance import Instance
+from makespan.model.parsing import check_size
+
+_SIZE = re.compile(r"\s*(\d{1,12})(?:[ \t]+(\d{1,12})([ \t]+\d)?|[ \t]*\n\s*(\d{1,12}))[ \t]*\n")
+_COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+_SETUPS = re.compile(r"^[ \t]*SSD\b", re.MULTILINE | re.IGNORECASE)
+_NUMERIC_LINE = re.compile(r"\s*[\d.][\d.eE+\- \t]*(\n|$)")
+
+
+def read_benchmark(text: str, options: ReadOptions) -> Reading | None:
+    """The instance, or None if the text does not start as these formats do."""
+    text = _COMMENT.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+    size = _SIZE.match(text)
+    if not size or not _NUMERIC_LINE.match(text, size.end()):
+        return None
+    jobs, machines = int(size[1]), int(size[2] or size[4])
+    check_size(jobs, machines)
+    setups = _SETUPS.search(text)
+    if setups and not options.ignore_setups:
+        raise InputError(
+            "the file has setup times (SSD), which are outside this model;"
+            " give --ignore-setups to solve without them",
+            _line(text, setups.start()),
+        )
+    expected = jobs * machines
+    numbers = _numbers(text[: setups and setups.start()], size.end(), 2 * expected + 1)
+    if len(numbers) == expected:
+        times = numbers.reshape(jobs, machines)
+        _check_rows(text, size.end(), jobs, machines)
+    elif len(numbers) == 2 * expected + 1 and numbers[0] == machines:
+        times = _from_pairs(numbers[1:].reshape(jobs, machines, 2))
+    else:
+        found = f"{len(numbers):,}" if len(numbers) <= 2 * expected + 1 else "more"
+        raise InputError(
+            f"the first numbers announce {jobs:,} jobs on {machines:,} machines, which makes"
+            f" {expected:,} times, but {found} numbers follow (a table needs a header row)"
+        )
+    if options.zero == "ineligible":
+        times = np.where(times == 0, np.inf, times)
+    notes = ("left out the setup times",) if setups else ()
+    return Reading(Instance.from_matrix(times), notes, assumptions=notes)
+
+
+def _line(text: str, offset: int) -> str:
+    return f"line {text.count(chr(10), 0, offset) + 1}"
+
+
+def _numbers(text: str, start: int, most: int) -> Floats:
+    """The numbers from `start` on, or one more than `most` of them."""
+    words = text[start:].split(maxsplit=most + 1)[: most + 1]
+    try:
+        numbers = np.array(words, dtype=float)
+    except ValueError:
+        numbers = np.array([_number(word) for word in words])
+    if len(faults := np.flatnonzero(~(numbers >= 0))):
+        rest = text[start:].split(maxsplit=int(faults[0]))[-1]
+        cause = f"{quote(words[faults[0]])} is not a time: a number that is 0 or more"
+        raise InputError(cause, _line(text, len(text) - len(rest)))
+    return numbers
+
+
+def _number(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        return np.nan
+
+
+def _check_rows(text: str, start: int, jobs: int, machines: int) -> None:
+    """Refuse a row per machine, which has the right count of numbers in the wrong order."""
+    rows = [row for row in text[start:].split("\n", 2 * machines + 2) if row.strip()]
+    if 1 < machines != jobs > 1 and len(rows) == machines and len(rows[0].split()) == jobs:
+        raise InputError(
+            f"the first numbers announce {jobs} jobs on {machines} machines, but {machines} rows"
+            f" of {jobs} times follow; each row must be a job"
+        )
+
+
+def _from_pairs(pairs: Floats) -> Floats:
+    order = np.argsort(pairs[:, :, 0], axis=1)
+    listed = np.take_along_axis(pairs[:, :, 0], order, axis=1)
+    if len(faults := np.flatnonzero((listed != np.arange(pairs.shape[1])).any(axis=1))):
+        cause = f"must list each of the machines 0 to {pairs.shape[1] - 1} once"
+        raise InputError(cause, f"job {faults[0] + 1}")
+    return np.take_along_axis(pairs[:, :, 1], order, axis=1)

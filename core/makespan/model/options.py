@@ -2,22 +2,24 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from makespan.model import fields
-from makespan.model.errors import InputError, quote
+from makespan.model.distribution import Allotment, Distribution, allot, parse_distribution
+from makespan.model.errors import InputError, Problem, quote
 from makespan.model.instance import Instance
-from makespan.model.limits import MAX_TIME_LIMIT
+from makespan.model.limits import MAX_CELLS, MAX_TIME_LIMIT
 from makespan.model.tolerances import OPTIMAL_GAP
 
 PREEMPTIONS = ("full", "no-split", "none")
 OBJECTIVES = ("makespan", "lateness")
-METHODS = ("auto", "interval-lp", "lp1", "lp2", "lp3", "milp", "rounding")
+PROGRAMS = ("lp1", "lp2", "lp3", "milp")
+METHODS = ("auto", "interval-lp", *PROGRAMS, "rounding")
 BUILDERS = ("exact", "decrementing", "little-preemptive")
-
-Distribution = Mapping[str, Mapping[str, float]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,9 +41,19 @@ class Options:
         fields.choice(self.method, "method", METHODS)
         if self.builder is not None:
             fields.choice(self.builder, "builder", BUILDERS)
-        if fields.number(self.time_limit, "time_limit", 0, MAX_TIME_LIMIT) == 0:
+        checked: dict[str, object] = {
+            "time_limit": fields.number(self.time_limit, "time_limit", 0, MAX_TIME_LIMIT),
+            "gap": fields.number(self.gap, "gap", 0, 1),
+        }
+        if self.time_limit == 0:
             raise InputError("must be above 0", "time_limit")
-        fields.number(self.gap, "gap", 0, 1)
+        if self.distribution is not None:
+            checked["distribution"] = parse_distribution(self.distribution)
+        if (cap := self.max_preemptions) is not None:
+            checked["max_preemptions"] = fields.whole_number(cap, "max_preemptions", 0, MAX_CELLS)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        _refuse_first(_meaningless(self))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any] | None) -> "Options":
@@ -60,10 +72,103 @@ class Options:
 
     def check(self, instance: Instance) -> None:
         """Refuse, without solving, options that cannot be applied to this instance."""
-        if self.objective == "lateness" and instance.dues.max() == math.inf:
-            job = int(instance.dues.argmax())
-            raise InputError(
-                "the lateness objective needs a due date on every job,"
-                f" and job {quote(instance.jobs[job])} has none",
-                f"jobs[{job}].due",
+        _refuse_first(_inapplicable(self, instance))
+        if self.distribution is not None:
+            _refuse_first(_unschedulable(self, allot(instance, self.distribution)))
+
+
+def check_little_preemptive(allotment: Allotment) -> None:
+    """Refuse a distribution in which two split jobs share a machine."""
+    _refuse_first(_shared_by_split_jobs(allotment))
+
+
+def _refuse_first(problems: Iterator[Problem]) -> None:
+    if problem := next(problems, None):
+        raise InputError([problem])
+
+
+def _meaningless(options: Options) -> Iterator[Problem]:
+    """Combinations that have no meaning on any instance."""
+    method, builder, preemption = options.method, options.builder, options.preemption
+    if method == "rounding" and preemption != "none":
+        yield Problem("method", "'rounding' never interrupts a job; set preemption to 'none'")
+    if method not in ("auto", "rounding") and preemption != "full":
+        cause = f"'{method}' interrupts jobs freely; use 'auto' with preemption '{preemption}'"
+        yield Problem("method", cause)
+    if method in (*PROGRAMS, "rounding"):
+        if options.distribution is not None:
+            cause = f"method '{method}' finds its own distribution; use 'auto' for a given one"
+            yield Problem("distribution", cause)
+        if options.objective != "makespan":
+            yield Problem("method", f"'{method}' minimises the makespan; use 'auto' for lateness")
+    if builder not in (None, "exact"):
+        if preemption != "full":
+            cause = f"'{builder}' may split jobs; leave it out with preemption '{preemption}'"
+            yield Problem("builder", cause)
+        if method == "interval-lp" or (method == "auto" and options.distribution is None):
+            yield Problem(
+                "builder",
+                f"'{builder}' schedules a distribution: choose the method 'lp1', 'lp2', 'lp3' or"
+                " 'milp', or give a distribution with the method 'auto'",
             )
+        if options.objective != "makespan":
+            yield Problem("builder", f"'{builder}' knows no due dates; use 'exact' for lateness")
+    if options.max_preemptions is not None and preemption != "no-split":
+        yield Problem("max_preemptions", "applies only when preemption is 'no-split'")
+
+
+def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
+    """What the instance lacks, or has and the method would have to ignore."""
+    if options.objective == "lateness" and instance.dues.max() == math.inf:
+        job = int(instance.dues.argmax())
+        yield Problem(
+            f"jobs[{job}].due",
+            "the lateness objective needs a due date on every job,"
+            f" and job {quote(instance.jobs[job])} has none",
+        )
+    constraints = {"downtime": instance.has_downtime, "deadlines": instance.has_deadlines}
+    if ignored := " or ".join(name for name, present in constraints.items() if present):
+        if options.method in (*PROGRAMS, "rounding"):
+            yield Problem("method", f"'{options.method}' cannot honour {ignored}; 'auto' can")
+        if options.builder not in (None, "exact"):
+            yield Problem("builder", f"'{options.builder}' cannot honour {ignored}; 'exact' can")
+    if options.method == "rounding" and instance.releases.max() > instance.earliest_release:
+        yield Problem("method", "'rounding' cannot honour unequal release times; 'auto' can")
+    by_member = options.method in (*PROGRAMS, "rounding")
+    if by_member and len(instance.jobs) * int(instance.counts.sum()) > MAX_CELLS:
+        yield Problem(
+            "method",
+            f"'{options.method}' has a variable for each job and each member of a pool, and takes"
+            f" at most {MAX_CELLS:,}; 'auto' can solve this",
+        )
+
+
+def _unschedulable(options: Options, allotment: Allotment) -> Iterator[Problem]:
+    """Ways in which a given distribution contradicts the other options."""
+    preemptions = np.maximum((allotment.amounts > 0).sum(axis=1) - 1, 0)
+    if options.preemption == "none" and preemptions.any():
+        job = allotment.instance.jobs[preemptions.argmax()]
+        yield Problem(
+            f"distribution.{job}",
+            f"puts job {quote(job)} on several machines, which preemption 'none' forbids;"
+            " 'no-split' and 'full' allow it",
+        )
+    if options.max_preemptions is not None and preemptions.sum() > options.max_preemptions:
+        cause = f"is {options.max_preemptions}, but the distribution needs {preemptions.sum()}"
+        yield Problem("max_preemptions", cause)
+    if options.builder == "little-preemptive":
+        yield from _shared_by_split_jobs(allotment)
+
+
+def _shared_by_split_jobs(allotment: Allotment) -> Iterator[Problem]:
+    instance, used = allotment.instance, allotment.amounts > 0
+    parts = used & (used.sum(axis=1) > 1)[:, None]
+    for machine in np.flatnonzero(parts.sum(axis=0) > instance.counts):
+        first, second = (instance.jobs[job] for job in np.flatnonzero(parts[:, machine])[:2])
+        yield Problem(
+            "builder",
+            "'little-preemptive' needs at most one part of a split job on each machine, but the"
+            f" split jobs {quote(first)} and {quote(second)} share machine"
+            f" {quote(instance.machines[machine].name)}; 'exact' and 'decrementing' take any"
+            " distribution",
+        )

@@ -1,0 +1,106 @@
+"""The machines' lanes: names, downtime and pieces."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from makespan.model.clock import Clock
+from makespan.model.machine import merge_windows
+from makespan.model.schedule import Piece
+from makespan.output.gantt import palette, svg
+from makespan.output.gantt.layout import LABEL_GAP, MARGIN, Lane, Layout
+from makespan.output.gantt.wording import counted, period
+
+DOWNTIME_FILL = "url(#makespan-downtime)"
+
+_SMALLEST_FONT = 9.0
+_THINNEST_BAR = 1.5  # pixels: keeps a piece of no length in sight
+_MOST_SEPARATE_BARS = 4000  # beyond this many pieces, neighbours too thin to see share a bar
+
+
+def downtime_pattern() -> str:
+    stripes = svg.box(0, 0, 6, 6, fill=palette.GRID) + svg.box(0, 0, 1.5, 6, fill=palette.HATCH)
+    tile = {"width": "6", "height": "6", "patternUnits": "userSpaceOnUse"}
+    pattern = svg.element(
+        "pattern", stripes, id="makespan-downtime", patternTransform="rotate(45)", **tile
+    )
+    return svg.element("defs", pattern)
+
+
+def row_label(
+    layout: Layout, words: str, middle: float, size: float = svg.FONT_SIZE, fill: str = palette.INK
+) -> str:
+    edge = layout.left - LABEL_GAP
+    short = svg.fit(words, edge - MARGIN, size)
+    label = svg.text(short, edge, middle, size, fill, text_anchor="end")
+    return label if short == words else svg.element("g", svg.tooltip(words) + label)
+
+
+def backgrounds(layout: Layout) -> Iterator[str]:
+    """Each lane's name, ground and downtime. Very thin lanes are named at intervals."""
+    stride = math.ceil((_SMALLEST_FONT + 2) / layout.lane_height)
+    size = max(_SMALLEST_FONT, min(svg.FONT_SIZE, layout.lane_height - 3))
+    for row, lane in enumerate(layout.lanes):
+        top, height = _band(layout, row)
+        if row % stride == 0:
+            yield row_label(layout, lane.machine, top + height / 2, size)
+        yield svg.box(layout.left, top, layout.right - layout.left, height, fill=palette.LANE)
+        # Whole pixels merge a dense calendar into what can be seen of it.
+        spans = merge_windows(
+            (round(layout.x(start)), max(round(layout.x(end)), round(layout.x(start)) + 1))
+            for start, end in lane.downtime
+            if end > layout.start and start < layout.end
+        )
+        if spans:
+            outline = "".join(
+                f"M{left} {svg.px(top)}H{right}v{svg.px(height)}H{left}z" for left, right in spans
+            )
+            hint = svg.tooltip(f"{lane.machine} is down")
+            yield svg.element("path", hint, d=outline, fill=DOWNTIME_FILL)
+
+
+def bars(layout: Layout, positions: Mapping[str, int], clock: Clock | None) -> Iterator[str]:
+    crowded = sum(len(lane.pieces) for lane in layout.lanes) > _MOST_SEPARATE_BARS
+    for row, lane in enumerate(layout.lanes):
+        groups = _visible_groups(layout, lane) if crowded else [[piece] for piece in lane.pieces]
+        # Thin bars come last, so that no neighbour covers them.
+        for group in sorted(groups, key=lambda group: _width(layout, group) < _THINNEST_BAR):
+            longest = max(group, key=lambda piece: piece.end - piece.start)
+            yield _bar(layout, row, group, palette.job_colour(positions[longest.job]), clock)
+
+
+def _band(layout: Layout, row: int) -> tuple[float, float]:
+    padding = 0.09 * layout.lane_height
+    return layout.lane_top(row) + padding, layout.lane_height - 2 * padding
+
+
+def _width(layout: Layout, group: list[Piece]) -> float:
+    return layout.x(group[-1].end) - layout.x(group[0].start)
+
+
+def _visible_groups(layout: Layout, lane: Lane) -> list[list[Piece]]:
+    groups: list[list[Piece]] = []
+    for piece in lane.pieces:
+        if groups and _width(layout, [groups[-1][0], piece]) <= 2 * _THINNEST_BAR:
+            groups[-1].append(piece)
+        else:
+            groups.append([piece])
+    return groups
+
+
+def _bar(
+    layout: Layout, row: int, group: list[Piece], colour: palette.Colour, clock: Clock | None
+) -> str:
+    job, machine, start, _ = group[0]
+    top, height = _band(layout, row)
+    left, width = layout.x(start), max(_THINNEST_BAR, _width(layout, group))
+    what = job if len(group) == 1 else counted(len(group), "piece")
+    hint = svg.tooltip(f"{what} on {machine}, {period(start, group[-1].end, clock)}")
+    if width < 5:
+        return svg.box(left, top, width, height, hint, fill=colour.fill)
+    bar = svg.box(left + 0.5, top, width - 1, height, hint, fill=colour.fill, rx=min(3, height / 8))
+    size = min(svg.FONT_SIZE, height - 0.5)
+    label = size >= _SMALLEST_FONT and svg.fit(job, width - 5, size)
+    if not label:
+        return bar
+    centred = {"text_anchor": "middle", "pointer_events": "none"}
+    return bar + svg.text(label, left + width / 2, top + height / 2, size, colour.label, **centred)

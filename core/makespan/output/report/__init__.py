@@ -1,0 +1,45 @@
+"""A result as one HTML file, with no script and nothing to fetch."""
+
+from functools import cache, partial
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
+
+from makespan.model.instance import Instance
+from makespan.model.result import Result
+from makespan.output.gantt import gantt_svg, wording
+from makespan.output.gantt.svg import printable
+from makespan.output.report import tables
+from makespan.output.report.verdict import figures, verdict
+
+__all__ = ["report_html"]
+
+
+def report_html(instance: Instance, result: Result) -> str:
+    """The chart, how good the schedule is and what limits it, and the tables."""
+    return _template().render(
+        title=result.name or instance.name or "Schedule",
+        result=result,
+        clock=instance.clock,
+        status=wording.STATUS_WORDS[result.status],
+        verdict=verdict(instance, result),
+        figures=figures(instance, result),
+        chart=Markup(gantt_svg(instance, result)),
+        limits=tables.bottlenecks(instance, result),
+        tables=tables.of_result(instance, result),
+        moment=partial(wording.moment, clock=instance.clock),
+        length=partial(wording.length, clock=instance.clock),
+    )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader(__name__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html")

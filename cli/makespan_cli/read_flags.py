@@ -36,7 +36,10 @@ def read_flags(
     machine_columns: Annotated[
         list[str] | None, _flag("The columns that are machines; others are left out.", "A,B")
     ] = None,
-    ignore: Annotated[list[str] | None, _flag("Columns to leave out.", "A,B")] = None,
+    ignore: Annotated[list[str] | None, _flag("Columns or rows to leave out.", "A,B")] = None,
+    keep_rows: Annotated[
+        bool, _flag("Take no row for a total or a note.", "", "--keep-rows")
+    ] = False,
     unit: Annotated[
         str | None, _flag("The unit of bare numbers: second, minute, hour, day, week.", "NAME")
     ] = None,
@@ -51,10 +54,7 @@ def read_flags(
     separator: Annotated[str | None, _flag("What separates cells: ';', tab, ...", "CHAR")] = None,
     encoding: Annotated[str | None, _flag("The text encoding, such as cp1250.", "NAME")] = None,
     ignore_setups: Annotated[
-        bool,
-        typer.Option(
-            "--ignore-setups", help="Leave out a benchmark's setup times.", rich_help_panel=_PANEL
-        ),
+        bool, _flag("Leave out a benchmark's setup times.", "", "--ignore-setups")
     ] = False,
 ) -> ReadOptions:
     return local_options(locals())

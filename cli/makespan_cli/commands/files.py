@@ -1,3 +1,75 @@
+"""Commands that only read and write files: convert, template and schema."""
+
+import json
+import sys
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from makespan.files import ReadOptions, read_all
+from makespan.model.errors import InputError
+from makespan.output.saving import INSTANCE_KINDS, check_suffix, render_instance, write_atomically
+from makespan.output.template import template_bytes
+from makespan_cli.console import say
+from makespan_cli.flag_groups import with_flags
+from makespan_cli.read_flags import read_flags
+
 app = typer.Typer()
+
+_PANEL = "Files"
+
+
+@app.command(rich_help_panel=_PANEL)
+@with_flags(reading=read_flags)
+def convert(
+    file: Annotated[Path, typer.Argument(help="Any instance file, or - for standard input.")],
+    reading: ReadOptions,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", help="A .json, .jsonl, .csv or .xlsx file to write."),
+    ] = None,
+    _json: Annotated[bool, typer.Option("--json", help="Print JSON, the default.")] = False,
+) -> None:
+    """Show how a file is read, and write it as JSON or as a clean table."""
+    kind = check_suffix(out, (*INSTANCE_KINDS, "jsonl")) if out else "json"
+    instances = []
+    for each in read_all(file, reading):
+        instances.append(each.instance)
+        for note in each.notes:
+            say(f"{each.place}: {note}")
+    if len(instances) == 1 and kind != "jsonl":
+        _deliver(render_instance(instances[0], kind), out)
+    elif kind == "jsonl" or not out:
+        _deliver("".join(json.dumps(each.to_dict()) + "\n" for each in instances).encode(), out)
+    else:
+        raise InputError(f"holds {len(instances):,} instances; write them as .jsonl", str(file))
+
+
+@app.command(rich_help_panel=_PANEL)
+def template(
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", help="A new .xlsx, .csv or .json file (default: print CSV)."),
+    ] = None,
+) -> None:
+    """Write a small shop to fill in with your own jobs."""
+    kind = check_suffix(out, INSTANCE_KINDS) if out else "csv"
+    if out and out.exists():
+        raise InputError("already exists; a template never replaces a file", str(out))
+    _deliver(template_bytes(kind), out)
+
+
+@app.command(rich_help_panel=_PANEL)
+def schema() -> None:
+    """Print the JSON Schema of an instance."""
+    _deliver(files("makespan.files").joinpath("instance.schema.json").read_bytes(), None)
+
+
+def _deliver(data: bytes, out: Path | None) -> None:
+    if out:
+        write_atomically(out, data)
+        say(f"wrote {out}")
+    else:
+        sys.stdout.buffer.write(data)

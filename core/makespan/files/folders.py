@@ -8,7 +8,7 @@ from pathlib import Path
 from makespan.model.errors import InputError
 
 _INSTANCE_NAME = re.compile(
-    r"(?![.~]|(readme|licen[cs]e|notice|copying|(.*[._-])?machines)\.)"
+    r"(?![.~]|(readme|licen[cs]e|notice|copying)\.|machines\.(csv|tsv|xls|ods))"
     r".*\.(json|jsonl|ndjson|csv|tsv|txt|dat|xlsx|xlsm|xls|ods|\d+)(\.gz)?",
     re.IGNORECASE,
 )

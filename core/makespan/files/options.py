@@ -46,6 +46,7 @@ class ReadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     machine_columns: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
+    keep_rows: bool = False
     unit: str | None = None
     date_order: str | None = None
     timezone: str | None = None
@@ -144,6 +145,7 @@ _CHECKS: dict[str, Callable[[object, str], Any]] = {
     "columns": _columns,
     "machine_columns": _names,
     "ignore": _names,
+    "keep_rows": _switch,
     "unit": _choice(tuple(UNIT_SECONDS)),
     "date_order": _choice(DATE_ORDERS),
     "timezone": _timezone,

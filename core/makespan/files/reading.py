@@ -1,6 +1,6 @@
 """What reading a file gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from makespan.model.instance import Instance
 
@@ -16,6 +16,9 @@ class Reading:
     notes: tuple[str, ...] = ()
     place: str = ""
     assumptions: tuple[str, ...] = ()
+
+    def assuming(self, *notes: str) -> "Reading":
+        return replace(self, notes=self.notes + notes, assumptions=self.assumptions + notes)
 
 
 class ReadWarning(UserWarning):

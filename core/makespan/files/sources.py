@@ -10,15 +10,24 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from makespan.files.benchmark_text import read_benchmark
 from makespan.files.decoding import decode, unwrap
 from makespan.files.json_instances import is_json_lines, read_json_document, read_json_lines
 from makespan.files.options import Attachment, ReadOptions, is_count
 from makespan.files.reading import Reading, ReadWarning
+from makespan.files.sheets.delimited import read_delimited
+from makespan.files.sheets.frames import is_frame, read_frame, read_rows
+from makespan.files.sheets.sheet import Sheet
+from makespan.files.sheets.workbooks import is_workbook, read_workbook
 from makespan.files.streams import open_source, peek, read_whole, unpacked
+from makespan.files.tables.reader import read_sheets
+from makespan.files.tables.sections import machine_sheets
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_NAME_LENGTH
+from makespan.model.parsing import check_size
 
 _STANDARD_INPUT = "standard input"
 _JSON_START = re.compile(r"\s*(?://.*\s*|/\*(?s:.*?)\*/\s*)?(\{|\[\s*[{\[\]])")
@@ -81,11 +90,11 @@ def _readings(source: Any, options: ReadOptions) -> Iterator[Reading]:
         return read_all(source, options)
     if isinstance(source, bytes | bytearray):
         return read_bytes(bytes(source), "", options)
-    if hasattr(source, "read") and not hasattr(source, "columns"):
+    if hasattr(source, "read") and not is_frame(source):
         name, data = getattr(source, "name", ""), source.read()
         data = data.encode(errors="surrogateescape") if isinstance(data, str) else data
         return read_bytes(data, name if isinstance(name, str) else "", options)
-    return iter([Reading(Instance.from_matrix(source))])
+    return iter([_read_values(source, options)])
 
 
 def _read_stream(stream: BinaryIO, filename: str, options: ReadOptions | None) -> Iterator[Reading]:
@@ -99,17 +108,60 @@ def _read_stream(stream: BinaryIO, filename: str, options: ReadOptions | None) -
 
 def _by_format(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iterator[Reading]:
     head, stream = peek(stream)
+    if is_workbook(head):
+        return iter([_read_table(read_workbook(read_whole(stream)), options)])
     if is_json_lines(head):
-        return read_json_lines(stream, head, options.encoding)
-    text, notes = decode(read_whole(stream), options.encoding)
-    text = unwrap(text)
-    if not text.strip():
-        raise InputError("the file is empty")
-    if _JSON_START.match(text) or suffix == ".json":
-        return read_json_document(text, notes)
+        return _without_table_options(read_json_lines(stream, head, options.encoding), options)
+    text, notes = _text(read_whole(stream), options)
+    if _JSON_START.match(text) or suffix in (".json", ".jsonl", ".ndjson"):
+        return _without_table_options(read_json_document(text, notes), options)
     if reading := read_benchmark(text, options):
-        return iter([reading])
-    raise InputError("the format is not recognised")
+        return _without_table_options(iter([reading]), options)
+    return iter([_read_table([read_delimited(text, options.separator)], options).assuming(*notes)])
+
+
+def _text(data: bytes, options: ReadOptions) -> tuple[str, tuple[str, ...]]:
+    text, notes = decode(data, options.encoding)
+    if not (text := unwrap(text)).strip():
+        raise InputError("the file is empty")
+    return text, notes
+
+
+def _read_table(sheets: list[Sheet], options: ReadOptions) -> Reading:
+    if not isinstance(options.machines, Attachment):
+        return read_sheets(sheets, options)
+    filename = options.machines.filename or "machines"
+    try:
+        data = read_whole(unpacked(io.BytesIO(options.machines.data)))
+        if is_workbook(data):
+            machines = machine_sheets(read_workbook(data))
+        else:
+            machines = [read_delimited(_text(data, options)[0], None)]
+    except InputError as error:
+        raise error.within(filename, ", ") from None
+    return read_sheets(sheets, options, (filename, machines))
+
+
+def _without_table_options(readings: Iterator[Reading], options: ReadOptions) -> Iterator[Reading]:
+    if options.machines is None:
+        return readings
+    note = "--machines is left out: it is for tables, and this file has its own machines"
+    return (reading.assuming(note) for reading in readings)
+
+
+def _read_values(source: Any, options: ReadOptions) -> Reading:
+    """A matrix of numbers is all times; anything else in Python is read as a table."""
+    if is_frame(source):
+        return _read_table([read_frame(source)], options)
+    if isinstance(source, np.ndarray) and source.dtype.kind in "iuf" and source.ndim == 2:
+        times = source.T if options.layout == "machines-as-rows" else source
+        check_size(*times.shape)
+        times = np.ma.filled(times.astype(float), np.inf)
+        gaps = np.isnan(times)
+        times[gaps | ((times == 0) & (options.zero == "ineligible"))] = np.inf
+        reading = Reading(Instance.from_matrix(times))
+        return reading.assuming("NaN is read as 'cannot run here'") if gaps.any() else reading
+    return _read_table([read_rows(source)], options)
 
 
 def _split_name(filename: str) -> tuple[str, str]:

@@ -11,6 +11,7 @@ from makespan.model import fields
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.result import Result
+from makespan.output.instance_tables import table_bytes
 from makespan.output.result_tables import result_sheets, schedule_rows
 from makespan.output.sheets import csv_bytes, workbook_bytes
 
@@ -18,6 +19,7 @@ INSTANCE_KINDS = ("json", "csv", "xlsx")
 RESULT_KINDS = (*INSTANCE_KINDS, "svg", "png", "html")
 
 _LONGEST_FILE_NAME = 120  # bytes; leaves room for a number and a suffix within the usual 255
+_UNPRINTABLE = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
@@ -64,7 +66,9 @@ def render(result: Result, kind: str, *, trace: bool = False) -> bytes:
 
 
 def render_instance(instance: Instance, kind: str) -> bytes:
-    return _json_bytes(instance.to_dict())
+    if fields.choice(kind, "format", INSTANCE_KINDS) == "json":
+        return _json_bytes(instance.to_dict())
+    return table_bytes(instance, kind)
 
 
 def _json_bytes(document: dict[str, object]) -> bytes:
@@ -77,7 +81,8 @@ def _json_bytes(document: dict[str, object]) -> bytes:
         return encode(value)
 
     lines = [f"  {encode(key)}: {spread(value)}" for key, value in document.items()]
-    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    return _UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", text).encode()
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:

@@ -2,22 +2,26 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from makespan.files.sheets.delimited import FORMULA_START
 from makespan.model.errors import InputError
 
 Value = str | float | datetime | None
 Rows = Iterable[Sequence[Value]]
 
-# A spreadsheet runs CSV text that starts like this as a formula, unless an apostrophe leads.
-FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
-
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384  # of an Excel sheet
 _FIRST_EXCEL_DATE = datetime.fromisoformat("1900-03-01")
 _DATE_WIDTH, _WIDEST = 19, 60
+
+
+class _Exact(float):
+    """XlsxWriter formats a number to 16 digits, which is one too few to keep every float."""
+
+    def __format__(self, _specification: str) -> str:
+        return float.__repr__(self).removesuffix(".0")
 
 
 def csv_bytes(rows: Rows) -> bytes:
@@ -64,7 +68,7 @@ def _fill(sheet: Any, rows: Rows, header_format: object, date_format: object) ->
                 sheet.write_datetime(number, column, value.replace(tzinfo=None), date_format)
                 widths[column] = max(widths.get(column, 0), _DATE_WIDTH)
             elif value is not None:
-                sheet.write_number(number, column, value)
+                sheet.write_number(number, column, _Exact(value))
     for column, width in widths.items():
         sheet.set_column(column, column, min(max(width, 8), _WIDEST) + 2)
     sheet.freeze_panes(1, 0)

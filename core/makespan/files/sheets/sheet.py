@@ -1,0 +1,63 @@
+"""A grid of cells, the same for every format."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+
+Cell = str | float | datetime | timedelta  # an empty cell is ""
+
+_INVISIBLE = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep the zeros of 007
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """Rows of trimmed cells, of any lengths. `rows[0]` is row `first_row` of a spreadsheet."""
+
+    rows: list[list[Cell]]
+    name: str = ""
+    first_row: int = 1
+    separator: str = ""  # of delimited text
+    is_hidden: bool = False
+    starts_with_header: bool = False
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that nobody can see."""
+    if text.isascii() and "\0" not in text:
+        return text
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+
+
+def as_cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return tidy(value).strip()
+    if isinstance(value, float | datetime | timedelta):
+        return value
+    if isinstance(value, date):
+        return datetime.combine(value, time())
+    if isinstance(value, time):
+        return datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min  # noqa: DTZ901
+    return "" if value is None else str(value)
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a name: 1001 rather than 1001.0."""
+    if isinstance(cell, str):
+        return quoted[1] if (quoted := _EXCEL_TEXT.fullmatch(cell)) else cell
+    return str(cell).removesuffix(".0").removesuffix(" 00:00:00")
+
+
+def letters(column: int) -> str:
+    """What a spreadsheet calls a column: A for 0, AA for 26."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+@lru_cache(maxsize=1024)
+def column_number(name: str) -> int:
+    """1 for A, 27 for AA."""
+    if not re.fullmatch("[A-Za-z]{1,6}", name):
+        raise ValueError("not the name of a column")
+    return sum((int(letter, 36) - 9) * 26**power for power, letter in enumerate(name[::-1]))

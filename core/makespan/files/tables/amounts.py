@@ -1,0 +1,196 @@
+"""Numbers and durations, as people spell them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import NamedTuple
+
+from makespan.files.sheets.packages import UNCALCULATED
+from makespan.files.sheets.sheet import Cell
+from makespan.files.vocabulary import UNIT_WORDS, fold
+from makespan.model.clock import UNIT_SECONDS
+
+
+class Span(NamedTuple):
+    """An amount of time. One written with a colon may also be a time of day."""
+
+    amount: float
+    unit: str
+    has_colon: bool = False
+
+    def to(self, unit: str) -> float:
+        if unit == self.unit:
+            return self.amount
+        return self.amount * UNIT_SECONDS[self.unit] / UNIT_SECONDS[unit]
+
+
+class Unreadable(NamedTuple):
+    """Why a cell has no value. `is_numeric` if it was clearly meant to have one."""
+
+    cause: str
+    is_numeric: bool = False
+
+
+Amount = float | Span | Unreadable | None  # None for a cell that is empty, or says so
+
+_NOTHING = frozenset(
+    {"", "na", "n a", "nan", "nat", "none", "null", "nil", "x", "no", "false", "not possible"}
+    | {"cannot", "cannot run", "ineligible", "not applicable", "n v", "k a", "nein", "non"}
+)
+_INFINITY = re.compile(r"\+?(inf|infinity|infinite|∞)", re.IGNORECASE)
+_DASHES = "-./ \u2010\u2012\u2013\u2014\u00d7\u2717\u2718\u274c"
+_SHEET_ERROR = re.compile(r"#[A-Z/0_]{2,14}[!?]?|#{3,}|Err:\d+")
+_LONGEST_AMOUNT = 60
+
+_DECIMALS = {
+    "point": r"(?:\d+|[1-9]\d{0,2}(?:[, '\u2019]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?|\.\d+",
+    "comma": r"(?:\d+|[1-9]\d{0,2}(?:[. '\u2019]\d{3})+)(?:,\d+)?|,\d+",
+}
+_NUMBERS = {
+    mark: re.compile(rf"[+-]?(?:{pattern})(?:e[+-]?\d+)?", re.IGNORECASE)
+    for mark, pattern in _DECIMALS.items()
+}
+_TO_PYTHON = {
+    "point": str.maketrans("", "", ", '\u2019"),
+    "comma": str.maketrans(",", ".", ". '\u2019"),
+}
+_PLAIN = {
+    "point": re.compile(r"\d+(\.\d+)?").fullmatch,
+    "comma": re.compile(r"\d+(,\d+)?").fullmatch,
+    None: re.compile(r"\d+").fullmatch,
+}
+_MARKED = re.compile(r"^[+-]?(\d[\d ']{0,20}[.,][\d.,]{1,30})(?:[eE][+-]?\d+| ?[^\W\d]*)$", re.M)
+_COLON = re.compile(
+    r"(?:(\d+) ?(?:days?|d),? |(\d+)\.(?=.*:.*:))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
+)
+_HOUR_OF_DAY = re.compile(r"(1[0-2]|0?[1-9])((?::\d\d){0,2}) ?([ap])\.?m\.?")
+_ISO = re.compile(
+    r"p(?=.*\d)(?:(\d+)w)?(?:(\d+)d)?(?:t(?:([\d.]+)h)?(?:([\d.]+)m)?(?:([\d.]+)s)?)?"
+)
+_PART = re.compile(r"(-?[\d.,][\d.,' ]*?) ?([^\W\d]+)\.?,? ?")
+_FRACTION = re.compile(r"(\d+) (\d)/([1-9])|(\d*) ?([¼½¾])")
+
+
+class Marks(NamedTuple):
+    """What the numbers of a table show about its decimal mark."""
+
+    shown: set[str]
+    doubtful: str | None  # a number, such as 1.250, that reads both ways
+    are_all_doubtful: bool
+
+
+def survey_marks(cells: Iterable[Cell]) -> Marks:
+    texts = {cell for cell in cells if isinstance(cell, str) and cell}
+    shown, doubtful = set(), []
+    for number in _MARKED.findall("\n".join(texts).replace("\xa0", " ").replace("\u202f", " ")):
+        fits = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(number)]
+        if len(fits) == 2:
+            doubtful.append(number)
+        else:
+            shown.update(fits)
+    has_whole = any(text.isdecimal() and text != "0" for text in texts)
+    return Marks(shown, min(doubtful, default=None), not has_whole)
+
+
+def parse_amounts(cells: Iterable[Cell], mark: str | None, unit: str | None) -> list[Amount]:
+    """The cells of a column whose title gives `unit`. Without a `mark`, 1.250 is unreadable."""
+    is_plain = _PLAIN[mark]
+    return [
+        cell
+        if type(cell) is float
+        else float(cell.replace(",", "."))
+        if type(cell) is str and is_plain(cell)
+        else parse_amount(cell, mark, unit)
+        for cell in cells
+    ]
+
+
+def parse_amount(cell: Cell, mark: str | None = None, unit: str | None = None) -> Amount:
+    if isinstance(cell, timedelta):
+        return Span(cell / timedelta(hours=1), "hour", has_colon=True)
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, float) else Unreadable("is a date, not a duration")
+    if not cell.strip(_DASHES):
+        return None
+    if len(cell) > _LONGEST_AMOUNT:
+        return Unreadable("is not a number")
+    if cell == UNCALCULATED:
+        return Unreadable("is a formula without a result; open the workbook and save it", True)
+    if _SHEET_ERROR.fullmatch(cell):
+        return Unreadable("is a spreadsheet error; mend the formula or empty the cell", True)
+    if fraction := _FRACTION.fullmatch(cell):
+        part = int(fraction[2]) / int(fraction[3]) if fraction[2] else unicodedata.numeric(cell[-1])
+        return int(fraction[1] or fraction[4] or 0) + part
+    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").lower().removeprefix("'")
+    if _INFINITY.fullmatch(text):
+        return float("inf")
+    for parsed in (_number(text, mark), _colon(text, unit), _worded(text, mark), _iso(text)):
+        if parsed is not None:
+            return parsed
+    if fold(text) in _NOTHING - {""}:
+        return None
+    return Unreadable("is not a number or a duration", is_numeric=bool(_NUMERAL.fullmatch(text)))
+
+
+_NUMERAL = re.compile(r"[\d.,]+")
+
+
+def _number(text: str, mark: str | None) -> float | Unreadable | None:
+    readings = {
+        float(text.translate(_TO_PYTHON[each]))
+        for each in ([mark] if mark else _NUMBERS)
+        if _NUMBERS[each].fullmatch(text)
+    }
+    if len(readings) > 1:
+        low, high = sorted(readings, key=abs)
+        return Unreadable(f"may be {low:g} or {high:g}; give --decimal point|comma", True)
+    return readings.pop() if readings else None
+
+
+def _colon(text: str, unit: str | None) -> Span | None:
+    """1:30 is an hour and a half, unless the column's title says that it holds minutes."""
+    if of_day := _HOUR_OF_DAY.fullmatch(text):
+        text = f"{int(of_day[1]) % 12 + 12 * (of_day[3] == 'p')}{of_day[2] or ':00'}"
+    parts = _COLON.fullmatch(re.sub(r"(?<=\d)h(?=\d\d$)| ?(h|hrs?|std)$", _colon_for_h, text))
+    if not parts:
+        return None
+    days, lead, sixtieths = int(parts[1] or parts[2] or 0), int(parts[3]), int(parts[4])
+    if unit == "minute" and parts[5] is None and not days:
+        return Span((lead * 60 + sixtieths) / 60, "minute", has_colon=True)
+    seconds = (
+        (days * 24 + lead) * 3600 + sixtieths * 60 + float((parts[5] or "0").replace(",", "."))
+    )
+    return Span(seconds / 3600, "hour", has_colon=True)
+
+
+def _colon_for_h(match: re.Match[str]) -> str:
+    return "" if match[1] else ":"
+
+
+def _worded(text: str, mark: str | None) -> Span | Unreadable | None:
+    """`90 min`, `1.5h`, `1 h 30 m`."""
+    spans, position = [], 0
+    while position < len(text):
+        part = _PART.match(text, position)
+        unit = part and ("minute" if part[2] == "m" else UNIT_WORDS.get(fold(part[2])))
+        amount = _number(part[1], mark) if part else None
+        if not part or not unit or not isinstance(amount, float):
+            return amount if unit and isinstance(amount, Unreadable) else None
+        spans.append(Span(amount, unit))
+        position = part.end()
+    return _added(spans)
+
+
+def _iso(text: str) -> Span | None:
+    """`PT1H30M`."""
+    if not (parts := _ISO.fullmatch(text)):
+        return None
+    amounts = [_number(part or "", "point") for part in parts.groups()]
+    units = ("week", "day", "hour", "minute", "second")
+    pairs = zip(amounts, units, strict=True)
+    return _added([Span(amount, unit) for amount, unit in pairs if isinstance(amount, float)])
+
+
+def _added(spans: list[Span]) -> Span | None:
+    return Span(sum(span.to(spans[0].unit) for span in spans), spans[0].unit) if spans else None

@@ -1,0 +1,245 @@
+"""A header with its columns, found in a sheet and turned so that a row is a job."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
+
+from makespan.files import limits
+from makespan.files.sheets.sheet import Cell, Sheet, column_number, letters, text_of
+from makespan.files.tables.amounts import Span, parse_amount
+from makespan.files.tables.dates import is_date
+from makespan.files.tables.findings import Findings, listed
+from makespan.files.vocabulary import Title, corner_roles, count_roles, parse_title
+from makespan.model.errors import InputError, quote
+
+_HEADER_ROWS = 100  # how far down a header is looked for
+_MACHINE_LIKE = re.compile(r"(m|mach|machine|maschine|gpu|cpu|line)[ _#-]?\d+", re.IGNORECASE)
+_JOB_LIKE = re.compile(r"(j|job|t|task|order)[ _#-]?\d+", re.IGNORECASE)
+
+_Row = tuple[int, list[Cell]]  # with its number in the sheet
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Column:
+    heading: str  # as written
+    title: Title
+    position: str  # in the sheet: "column C", or "row 3" if the table was turned
+    cells: Sequence[Cell]
+
+    @property
+    def label(self) -> str:
+        if not self.heading:
+            return self.position
+        kind = self.position if self.position.startswith("row") else "column"
+        return f"{kind} {quote(self.heading)}"
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    columns: list[Column]
+    numbers: Sequence[int]  # of each row in the sheet, or of each column if the table was turned
+    sheet: str = ""  # the start of every place in it
+    is_turned: bool = False
+
+    def row_label(self, row: int) -> str:
+        number = self.numbers[row]
+        return f"column {letters(number - 1)}" if self.is_turned else f"row {number}"
+
+    def place(self, row: int | None = None, column: Column | None = None) -> str:
+        parts = ["" if row is None else self.row_label(row), column.label if column else ""]
+        return ", ".join(filter(None, (self.sheet, *(parts[::-1] if self.is_turned else parts))))
+
+    def row(self, row: int) -> list[Cell]:
+        return [column.cells[row] for column in self.columns]
+
+    def without(self, dropped: set[int]) -> "Table":
+        if not dropped:
+            return self
+        kept = [row for row in range(len(self.numbers)) if row not in dropped]
+        columns = [replace(old, cells=[old.cells[row] for row in kept]) for old in self.columns]
+        return replace(self, columns=columns, numbers=[self.numbers[row] for row in kept])
+
+
+def is_value(cell: Cell) -> bool:
+    """Whether a cell holds a number, a duration or a date."""
+    if not isinstance(cell, str):
+        return True
+    if not any(map(str.isdigit, cell)):
+        return False
+    marks = ("point", "comma")
+    return is_date(cell) or any(isinstance(parse_amount(cell, m), float | Span) for m in marks)
+
+
+def find_table(sheet: Sheet, findings: Findings) -> Table:
+    """The table under the sheet's header, without its empty rows and columns."""
+    place = f"sheet {quote(sheet.name)}" if sheet.name else ""
+    rows = [(at, row) for at, row in enumerate(sheet.rows, sheet.first_row) if _filled(row)]
+    if not rows:
+        raise InputError("the table is empty", place)
+    limits.check_table(len(rows), len(rows) * max(len(row) for _, row in rows))
+    top = (
+        0 if sheet.starts_with_header else _header_position([row for _, row in rows[:_HEADER_ROWS]])
+    )
+    if top is None:
+        header, body = _header_of_matrix(rows, place, findings), rows
+    else:
+        header, body = _joined_header(rows, top), rows[top + 1 :]
+        if above := [f"row {at} ({quote(first_text(row))})" for at, row in rows[:top]]:
+            findings.assume(f"left out above the header: {listed(above, quoted=False)}")
+    if not body:
+        raise InputError("there are no jobs: the table has a header and no rows under it", place)
+    if sheet.separator:
+        _check_widths(body, header, sheet.separator, findings)
+    columns = [
+        _column(cells[0], f"column {letters(at)}", cells[1:])
+        for at, cells in enumerate(zip_longest(header, *(row for _, row in body), fillvalue=""))
+        if _filled(cells)
+    ]
+    return Table(columns, [at for at, _ in body], place)
+
+
+def first_text(row: Sequence[Cell]) -> str:
+    return text_of(next((cell for cell in row if cell != ""), ""))
+
+
+def _filled(row: Sequence[Cell]) -> int:
+    return len(row) - row.count("")
+
+
+def _column(heading: Cell, position: str, cells: Sequence[Cell]) -> Column:
+    return Column(text_of(heading), parse_title(text_of(heading)), position, cells)
+
+
+def _header_position(rows: list[list[Cell]]) -> int | None:
+    """The row that names most roles, or else the widest row of names above the numbers."""
+    width = max(map(_filled, rows))
+    merits = []
+    for at, row in enumerate(rows):
+        roles, filled = count_roles(row), _filled(row)
+        values = sum(map(is_value, row))
+        has_open_corner = values and row[0] == "" and _counts_up(row[1:])
+        is_comment = first_text(row).startswith("#") and len(first_text(row)) > 1 and not roles
+        if (roles or not values or has_open_corner) and not is_comment:
+            merits.append((roles if roles > 1 else 0, len(set(row) - {""}) + roles, -at))
+        if values and filled == width > 2:
+            break
+    best = -max(merits)[2] if merits else None
+    first_values = next((at for at, row in enumerate(rows) if any(map(is_value, row))), len(rows))
+    if best is not None and best > first_values and not count_roles(rows[best]):
+        is_narrow = _filled(rows[best]) <= max(map(_filled, rows[:best]))
+        return None if is_narrow else best
+    return best
+
+
+def _counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    texts = [text_of(cell) for cell in cells]
+    return any(texts == [str(at + start) for at in range(len(texts))] for start in (0, 1))
+
+
+def is_numbering(cells: Sequence[Cell]) -> bool:
+    """Whether cells count up for too long to be times by chance."""
+    return len(cells) > 3 and _counts_up(cells)
+
+
+def _joined_header(rows: list[_Row], top: int) -> list[Cell]:
+    """A header in two rows has its gaps filled from the other row, which is then taken out."""
+    number, header = rows[top]
+    below = rows[top + 1][1] if top + 1 < len(rows) else []
+    above = rows[top - 1][1] if top and rows[top - 1][0] == number - 1 else []
+    pairs = list(zip_longest(header, below, fillvalue=""))
+    names = [lower for upper, lower in pairs if lower not in ("", upper)]
+    first = next(pair for pair in pairs if pair != ("", ""))
+    if (
+        any(upper == "" != lower for upper, lower in pairs)
+        and first[0] != ""
+        and first[1] in ("", first[0])
+        and (not any(map(is_value, names)) or _counts_up(names))
+    ):
+        del rows[top + 1]
+        return [upper if lower == "" else lower for upper, lower in pairs]
+    return [
+        upper if lower == "" and count_roles([upper]) else lower
+        for upper, lower in zip_longest(above[: len(header)], header, fillvalue="")
+    ]
+
+
+def _header_of_matrix(rows: list[_Row], place: str, findings: Findings) -> list[Cell]:
+    """Names for the columns of a table that is nothing but times."""
+    number, first = rows[0]
+    if len(first) > 1 and text_of(first[0]) == "0" and _counts_up(first):
+        findings.assume(f"row {number} is read as the names of the machines")
+        return rows.pop(0)[1]
+    leading = [row[0] for _, row in rows]
+    if is_numbering(leading) or any(parse_amount(cell) and not is_value(cell) for cell in leading):
+        cause = "there is no header; add a first row such as job,release,M1,M2"
+        raise InputError(cause, ", ".join(filter(None, (place, f"row {number}"))))
+    findings.assume("there is no header, so each row is read as a job and each column as a machine")
+    used = (_filled(cells) for cells in zip_longest(*(row for _, row in rows), fillvalue=""))
+    return [f"M{at}" if is_used else "" for at, is_used in enumerate(used, 1)]
+
+
+def _check_widths(body: list[_Row], header: list[Cell], separator: str, findings: Findings) -> None:
+    """A row with a separator too many or too few has its cells under the wrong titles."""
+    width = len(header)
+    rows = (
+        [(at, row) for at, row in body if any(map(is_value, row[1:]))]
+        if _ragged(body, width)
+        else []
+    )
+    are_all_longer = len({len(row) for _, row in rows}) == 1
+    for at, row in rows:
+        is_over = len(row) > width and (_filled(row[width:]) or not are_all_longer)
+        if (is_over and separator == ",") or (len(row) != width and separator == " "):
+            hint = "write - in empty cells" if separator == " " else "is a comma not in quotes?"
+            findings.fault(f"row {at}", f"has {len(row)} cells under {width} titles; {hint}")
+    findings.raise_faults()
+    titles = max((at for at, cell in enumerate(header, 1) if cell != ""), default=0)
+    if short := [str(at) for at, row in rows if len(row) < titles]:
+        findings.assume(f"cells missing at the end of row {listed(short, quoted=False)} are empty")
+
+
+def _ragged(body: list[_Row], width: int) -> bool:
+    return any(len(row) != width for _, row in body)
+
+
+def has_machines_as_rows(table: Table, findings: Findings) -> bool:
+    first, *others = table.columns
+    if corner := corner_roles(first.heading):
+        return corner[0] == "machine"
+    roles = {column.title.role for column in others}
+    if roles & {"job", "time", "release", "due", "deadline", "machine"}:
+        return False
+    labels = [text_of(cell) for cell in islice(first.cells, limits.MAX_PROBLEMS)]
+    if first.title.role in ("machine", "eligible"):
+        return True
+    for row, label in enumerate(labels):
+        is_role = parse_title(label).role in ("release", "due", "deadline", "time")
+        if is_role and (first.title.role != "job" or re.match("(?i)release|due|deadline", label)):
+            findings.assume(
+                f"{table.row_label(row)} is {quote(label)}, so the jobs are the columns"
+            )
+            return True
+    if all(map(_MACHINE_LIKE.fullmatch, labels)) or (
+        others and all(_JOB_LIKE.fullmatch(column.heading) for column in others)
+    ):
+        if first.title.role == "job" and not _JOB_LIKE.fullmatch(
+            others[0].heading if others else ""
+        ):
+            return False
+        findings.assume("by their names, the rows are machines; --layout settles it")
+        return True
+    return False
+
+
+def turned(table: Table) -> Table:
+    """The table with its rows as columns."""
+    first, *others = table.columns
+    names = _column("job", "header", [column.heading for column in others])
+    columns = [
+        _column(heading, table.row_label(row), [column.cells[row] for column in others])
+        for row, heading in enumerate(first.cells)
+    ]
+    numbers = [column_number(column.position.removeprefix("column ")) for column in others]
+    return Table([names, *columns], numbers, table.sheet, is_turned=True)

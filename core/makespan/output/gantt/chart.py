@@ -11,7 +11,7 @@ from makespan.output.gantt.axis import ticks
 from makespan.output.gantt.layout import HEADER, MARGIN, WIDTH, Layout, lay_out
 from makespan.output.gantt.wording import counted, headline, moment
 
-_AXIS_HEIGHT = 44.0
+_AXIS_HEIGHT = 52.0
 _LINE_HEIGHT = 20.0
 _NOTE_SIZE = 11.0
 
@@ -81,17 +81,17 @@ def _conflict(layout: Layout, result: Result) -> Iterator[str]:
         return
     left, right = map(layout.x, result.explanation.window)
     top = HEADER - 24
-    yield svg.box(
-        left, top, right - left, layout.bottom - top, fill=palette.CONFLICT, fill_opacity=0.07
-    )
+    yield svg.box(left, top, right - left, 22, fill=palette.CONFLICT, fill_opacity=0.1)
+    for edge in (left, right):
+        yield svg.upright_line(edge, top, layout.bottom, stroke=palette.CONFLICT)
     words = "The work does not fit in this window"
     middle = _on_page((left + right) / 2, svg.text_width(words))
-    yield svg.text(words, middle, top + 12, fill=palette.CONFLICT, text_anchor="middle")
+    yield svg.text(words, middle, top + 11, fill=palette.CONFLICT, text_anchor="middle")
 
 
 def _footer(layout: Layout, instance: Instance, result: Result) -> tuple[list[str], float]:
     """The legend and the notes, and the height at which they end."""
-    parts, x, y = [], layout.left, layout.bottom + _AXIS_HEIGHT + 6
+    parts, x, y = [], layout.left, layout.bottom + _AXIS_HEIGHT
     for fill, name in _legend(layout, instance):
         words = svg.fit(name, 200, _NOTE_SIZE)
         width = svg.text_width(words, _NOTE_SIZE) + 34
@@ -117,7 +117,9 @@ def _legend(layout: Layout, instance: Instance) -> Iterator[tuple[str, str]]:
 
 def _notes(layout: Layout, instance: Instance, result: Result) -> Iterator[str]:
     if not result.schedule:
-        yield "Each frame runs from a job's release to its deadline, around the least time it needs."
+        yield "A frame runs from a job's release to its deadline, around the least time it needs."
+        if others := len(instance.jobs) - len(layout.waiting):
+            yield f"Not shown: {counted(others, 'other job')}."
         return
     left_out = []
     if idle := len(instance.members) - len(layout.lanes):

@@ -97,7 +97,8 @@ def _bar(
     hint = svg.tooltip(f"{what} on {machine}, {period(start, group[-1].end, clock)}")
     if width < 5:
         return svg.box(left, top, width, height, hint, fill=colour.fill)
-    bar = svg.box(left + 0.5, top, width - 1, height, hint, fill=colour.fill, rx=min(3, height / 8))
+    radius = min(3, height / 8, width / 10)
+    bar = svg.box(left + 0.5, top, width - 1, height, hint, fill=colour.fill, rx=radius)
     size = min(svg.FONT_SIZE, height - 0.5)
     label = size >= _SMALLEST_FONT and svg.fit(job, width - 5, size)
     if not label:

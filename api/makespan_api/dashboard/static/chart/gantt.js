@@ -1,0 +1,122 @@
+// A Gantt chart that zooms, lights up jobs, and can stop at a step of the trace.
+
+import { h, put, s } from "../lib/dom.js";
+import { counted } from "../lib/format.js";
+import { frameOf } from "./frame.js";
+import { heading } from "./heading.js";
+import { bars, ground, upright } from "./lanes.js";
+import { pieceAt } from "./plan.js";
+import { timeTicks } from "./ticks.js";
+import { Zoom } from "./zoom.js";
+
+const HOVER_SLACK = 3; // pixels
+
+export class Gantt {
+  #head = s("svg.head");
+  #body = s("svg.body");
+  #base = s("g.pieces");
+  #lit = s("g.lit");
+  #tip = h("div.tip", { hidden: true });
+  #chosen = [];
+  #frame;
+  #step;
+  #pending;
+
+  constructor(plan, label) {
+    this.plan = plan;
+    this.zoom = new Zoom(plan, () => this.#redraw());
+    const about = `${label}. Plus and minus zoom, the arrow keys move, and 0 shows everything.`;
+    this.element = h("div.gantt", { tabindex: 0, role: "img", "aria-label": about }, this.#head, this.#body, this.#tip);
+    this.zoom.steer(this.element, () => this.#frame);
+    for (const type of ["pointermove", "pointerdown"]) this.element.addEventListener(type, (event) => this.#hover(event));
+    this.element.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this.#unhover());
+    new ResizeObserver(() => this.#redraw()).observe(this.element);
+  }
+
+  /** Keep these jobs lit while the pointer is on no other. */
+  choose(jobs) {
+    this.#chosen = jobs;
+    this.#redraw();
+  }
+
+  /** Draw the schedule only up to the end of a step, and keep that step in view. */
+  stopAt({ time, delta }) {
+    this.#step = { start: time, end: time + delta };
+    const { zoom } = this;
+    if (time < zoom.start || time + delta > zoom.end) zoom.show(time - zoom.length / 3, zoom.length);
+    this.#redraw();
+  }
+
+  #redraw() {
+    cancelAnimationFrame(this.#pending);
+    this.#pending = requestAnimationFrame(() => this.element.clientWidth && this.#draw());
+  }
+
+  #draw() {
+    const { plan } = this;
+    const frame = (this.#frame = frameOf(plan, this.element.clientWidth, this.zoom));
+    const ticks = timeTicks(frame.start, frame.end, frame.right - frame.left, plan.clock);
+    const { content, height } = heading(plan, frame, ticks);
+    this.#head.setAttribute("height", height);
+    this.#body.setAttribute("height", frame.height);
+    put(this.#head, content);
+    put(this.#base, bars(plan.lanes.flatMap((lane) => lane.pieces), frame, this.#step?.end));
+    put(this.#body, ground(plan, frame, ticks), this.#base, this.#lit, this.#band(), upright("makespan", plan.makespan, frame));
+    this.#unhover();
+  }
+
+  #band() {
+    if (!this.#step) return null;
+    const [left, right] = [this.#step.start, this.#step.end].map(this.#frame.x);
+    return s("rect.step", { x: left, y: 1, width: Math.max(1, right - left), height: this.#frame.height - 2 });
+  }
+
+  #light(jobs) {
+    const frame = this.#frame;
+    const pieces = jobs.flatMap((job) => job.pieces).sort((a, b) => a.start - b.start);
+    const dates = jobs.length === 1 ? ["release", "due", "deadline"].map((kind) => upright(kind, jobs[0][kind], frame)) : [];
+    this.#base.classList.toggle("dimmed", jobs.length > 0);
+    put(this.#lit, bars(pieces, frame, this.#step?.end), dates);
+  }
+
+  #hover(event) {
+    const frame = this.#frame;
+    if (!frame) return;
+    const box = this.#body.getBoundingClientRect();
+    const [x, y] = [event.clientX - box.left, event.clientY - box.top];
+    const lane = x >= frame.left - HOVER_SLACK && this.plan.lanes[Math.floor(y / frame.laneHeight)];
+    const piece = lane && pieceAt(lane, frame.timeAt(x), HOVER_SLACK / frame.scale);
+    if (!piece || piece.start >= this.#step?.end) return this.#unhover();
+    this.#light([piece.job]);
+    put(this.#tip, tipFor(piece, this.plan.clock));
+    this.#tip.hidden = false;
+    const { offsetWidth, offsetHeight } = this.#tip;
+    const below = event.clientY + 20 + offsetHeight < innerHeight;
+    this.#tip.style.left = `${Math.max(4, Math.min(event.clientX + 12, innerWidth - offsetWidth - 20))}px`;
+    this.#tip.style.top = `${event.clientY + (below ? 20 : -12 - offsetHeight)}px`;
+  }
+
+  #unhover() {
+    this.#tip.hidden = true;
+    if (this.#frame) this.#light(this.#chosen);
+  }
+}
+
+/** A job's dates and pieces, in a line. */
+export function aboutJob(job, { moment }) {
+  return [
+    `Released ${moment(job.release)}`,
+    `done ${moment(job.pieces.at(-1).end)}`,
+    job.due != null && `due ${moment(job.due)}`,
+    job.deadline != null && `deadline ${moment(job.deadline)}`,
+    counted(job.pieces.length, "piece"),
+  ].filter(Boolean).join(" · ");
+}
+
+function tipFor({ job, lane, start, end }, clock) {
+  return [
+    h("strong", job.name),
+    h("div", h("bdi", lane.name), `: ${clock.moment(start)} to ${clock.moment(end)}`),
+    h("small", aboutJob(job, clock)),
+  ];
+}

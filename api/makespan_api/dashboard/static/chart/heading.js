@@ -1,0 +1,51 @@
+// What lies above the lanes: the time axis, and rows of releases, due dates and deadlines.
+
+import { s } from "../lib/dom.js";
+import { LABEL_GAP } from "./frame.js";
+import { fit, textWidth } from "./labels.js";
+import { upright } from "./lanes.js";
+
+const ROW = 20;
+const FONT = 11;
+const MOST_FLAGS = 60; // more marks than this are drawn as thin strokes
+const STRIPS = { release: "Releases", due: "Due dates", deadline: "Deadlines" };
+
+/** {content, height} */
+export function heading(plan, frame, ticks) {
+  const jobs = [...plan.jobs.values()];
+  const kinds = Object.keys(STRIPS).filter((kind) => jobs.some((job) => (kind === "release" ? job.release : job[kind] != null)));
+  const top = ticks.some((tick) => tick.context) ? 34 : 20;
+  const height = top + kinds.length * ROW + 4;
+  const centred = (words, time, y) => {
+    const half = textWidth(words, FONT) / 2;
+    return s("text.tick", { x: Math.min(frame.x(time), frame.width - half), y }, words);
+  };
+  const content = [
+    ticks.map(({ time, label, context }) => [
+      upright("grid", time, frame, top - 2, height),
+      centred(label, time, top - 11),
+      context && centred(context, time, top - 25),
+    ]),
+    kinds.map((kind, row) => strip(kind, jobs, frame, top + (row + 0.5) * ROW)),
+    upright("makespan", plan.makespan, frame, top - 2, height),
+  ];
+  return { content, height };
+}
+
+function strip(kind, jobs, frame, y) {
+  const inView = jobs.filter((job) => job[kind] != null && frame.holds(job[kind]));
+  const places = Map.groupBy(inView, (job) => Math.round(frame.x(job[kind])));
+  const xs = [...places.keys()].sort((a, b) => a - b);
+  const title = s("text.row-name.quiet", { x: frame.left - LABEL_GAP, y }, STRIPS[kind]);
+  if (xs.length > MOST_FLAGS) return [title, s("path.rug", { d: xs.map((x) => `M${x} ${y - 5}v10`).join("") })];
+  const flags = xs.map((x, at) => {
+    const [job, ...others] = places.get(x);
+    const who = others.length ? `${others.length + 1} jobs` : job.name;
+    const room = Math.min(120, (xs[at + 1] ?? frame.width) - x - 15);
+    return [
+      s(others.length ? "path.flag" : `path.flag.colour-${job.colour}`, { d: `M${x - 5} ${y - 4}h10l-5 9z` }, s("title", who)),
+      s("text.quiet", { x: x + 8, y }, fit(who, room, FONT)),
+    ];
+  });
+  return [title, flags];
+}

@@ -1,0 +1,62 @@
+// The lanes of a Gantt chart. All bars of a colour are one path, so 100,000 pieces stay quick.
+
+import { s } from "../lib/dom.js";
+import { FONT, LABEL_GAP, SMALLEST_FONT } from "./frame.js";
+import { fit } from "./labels.js";
+
+const THINNEST_BAR = 1.5; // pixels: keeps a piece of no length in sight
+
+export function ground(plan, frame, ticks) {
+  const { left, right, barHeight } = frame;
+  const stride = Math.ceil((SMALLEST_FONT + 2) / frame.laneHeight);
+  const size = Math.max(SMALLEST_FONT, Math.min(FONT, frame.laneHeight - 3));
+  const band = (lane, from, to) => outline(from, frame.barTop(lane), Math.max(1, to - from), barHeight);
+  const downtime = plan.lanes.flatMap((lane) =>
+    lane.downtime
+      .filter(([start, end]) => end > frame.start && start < frame.end)
+      .map(([start, end]) => band(lane, frame.x(start), frame.x(end))),
+  );
+  const name = (lane) => {
+    const place = { x: left - LABEL_GAP, y: frame.barTop(lane) + barHeight / 2, "font-size": size };
+    return s("text.row-name", place, fit(lane.name, left - LABEL_GAP, size), s("title", lane.name));
+  };
+  return [
+    s("pattern", { id: "downtime", width: 6, height: 6, patternUnits: "userSpaceOnUse" }, s("path", { d: "M-1 7L7 -1M-1 1L1 -1M5 7L7 5" })),
+    s("path.lane", { d: plan.lanes.map((lane) => band(lane, left, right)).join("") }),
+    s("path.grid", { d: ticks.map((tick) => `M${frame.x(tick.time)} 0V${frame.height}`).join("") }),
+    s("path.downtime", { d: downtime.join("") }),
+    plan.lanes.filter((lane) => lane.row % stride === 0).map(name),
+  ];
+}
+
+/** Bars and labels for pieces in time order, cut off at `until`. */
+export function bars(pieces, frame, until = Infinity) {
+  const [paths, labels, covered] = [new Map(), [], new Map()];
+  const size = Math.min(FONT, frame.barHeight - 0.5);
+  for (const { job, lane, start, end } of pieces) {
+    if (end < frame.start || start > frame.end || start >= until) continue;
+    const left = frame.x(start);
+    const width = Math.max(THINNEST_BAR, frame.x(Math.min(end, until)) - left);
+    if (left + width < covered.get(lane) + 1) continue;
+    covered.set(lane, left + width);
+    const [top, inset] = [frame.barTop(lane), width < 5 ? 0 : 0.5];
+    const bar = outline(left + inset, top, width - 2 * inset, frame.barHeight, inset && Math.min(3, frame.barHeight / 8, width / 10));
+    paths.set(job.colour, (paths.get(job.colour) ?? "") + bar);
+    const label = size >= SMALLEST_FONT && fit(job.name, width - 6, size);
+    const place = { x: left + width / 2, y: top + frame.barHeight / 2, "font-size": size };
+    if (label) labels.push(s(`text.bar-name.colour-${job.colour}`, place, label));
+  }
+  return [[...paths].map(([colour, d]) => s(`path.bar.colour-${colour}`, { d })), labels];
+}
+
+/** A line down the chart at a time, if that is in view. */
+export function upright(kind, time, frame, top = 0, bottom = frame.height) {
+  return frame.holds(time) && s(`path.${kind}`, { d: `M${frame.x(time)} ${top}V${bottom}` });
+}
+
+function outline(x, y, width, height, r = 0) {
+  if (!r) return `M${x} ${y}h${width}v${height}h${-width}z`;
+  const [across, down] = [width - 2 * r, height - 2 * r];
+  const corner = (dx, dy) => `a${r} ${r} 0 0 1 ${dx} ${dy}`;
+  return `M${x + r} ${y}h${across}${corner(r, r)}v${down}${corner(-r, r)}h${-across}${corner(-r, -r)}v${-down}${corner(r, -r)}z`;
+}

@@ -1,0 +1,109 @@
+// The list of routines, the form for a new one, and the named instances that they solve.
+
+import { path, post, send } from "../lib/api.js";
+import { h, put } from "../lib/dom.js";
+import { date, number } from "../lib/format.js";
+import { action, attempt } from "../parts/actions.js";
+import { field, form, input, select, valuesOf } from "../parts/fields.js";
+import { card, empty, title } from "../parts/layout.js";
+import { listing } from "../parts/listing.js";
+import { solveOptions } from "../parts/solve-options.js";
+import { Uploads } from "../parts/uploads.js";
+import { firingBadge, nextFiring, routineActions } from "./routine.js";
+
+const TIMETABLES = {
+  "0 2 * * *": "Every night at 02:00",
+  "0 6 * * 1-5": "Weekdays at 06:00",
+  "0 * * * *": "Every hour",
+  "0 20 * * 0": "Sundays at 20:00",
+  "": "Another timetable",
+};
+
+export function routinesPage(page) {
+  const { root } = page;
+  const alerts = h("div");
+  const creating = routineForm();
+  const about = "A routine solves the current version of named instances, on a timetable.";
+  put(root, title("Routines", { about, actions: opener("New routine", creating) }), creating, alerts);
+  const routines = listing(page, {
+    route: "routines",
+    columns: [
+      ["Routine", ({ name }) => h("a", { href: path`#/routines/${name}`, title: name }, name)],
+      ["Timetable", ({ cron, timezone }) => [h("code", cron), h("small", ` ${timezone}`)], ".wide-only"],
+      ["Next firing", nextFiring],
+      ["Last firing", (routine) => firingBadge(routine.last_firing)],
+      ["Actions", (routine) => h("div.joined", routineActions(routine, alerts)), ".figure.writes.wide-only"],
+    ],
+    busy: (routine) => routine.last_firing?.batch?.done === false,
+    nothing: () => empty("No routines yet", "Store an instance below, then create a routine to solve it every night."),
+  });
+  return Promise.all([routines, namedInstances(page)]);
+}
+
+function opener(label, panel) {
+  const button = h("button.writes", { "aria-expanded": "false" }, label);
+  panel.hidden = true;
+  button.addEventListener("click", () => {
+    button.ariaExpanded = panel.hidden;
+    panel.hidden = !panel.hidden;
+    panel.querySelector("input:not([hidden]), button").focus();
+  });
+  return button;
+}
+
+function routineForm() {
+  const [alerts, options] = [h("div"), solveOptions()];
+  const cron = input("cron", { required: true, value: Object.keys(TIMETABLES)[0] });
+  const preset = select(null, TIMETABLES, { onchange: () => (cron.value = preset.value) });
+  cron.addEventListener("input", () => (preset.value = Object.hasOwn(TIMETABLES, cron.value) ? cron.value : ""));
+  const fields = h(
+    "div.fields",
+    field("Name", input("name", { required: true, placeholder: "nightly" })),
+    field("Instances", input("instances", { required: true, value: "*" }), "Names or patterns such as plant-*, with commas between."),
+    field("Time zone", input("timezone", { required: true, value: Intl.DateTimeFormat().resolvedOptions().timeZone })),
+    field("When", preset),
+    field("Cron expression", cron, "Minute, hour, day, month and weekday."),
+  );
+
+  async function create() {
+    const { instances = "", ...routine } = valuesOf(fields);
+    const patterns = instances.split(",").map((pattern) => pattern.trim()).filter(Boolean);
+    const { name } = await post("routines", { ...routine, instances: patterns, ...(await options.read()) });
+    location.hash = path`#/routines/${name}`;
+  }
+
+  const submit = h("div", h("button.primary", { type: "submit" }, "Create routine"));
+  return form((button) => attempt(button, alerts, create), card("New routine", null, fields, options.element, alerts, submit));
+}
+
+function namedInstances(page) {
+  const alerts = h("div");
+  const store = h("button.primary", { hidden: true, onclick: () => attempt(store, alerts, storeAll) }, "Store");
+  const uploads = new Uploads(() => (store.hidden = !uploads.ready));
+  const adding = h("div.stack", uploads.element, h("div", store));
+
+  async function storeAll() {
+    for (const entry of uploads.entries) {
+      const name = entry.file.name.replace(/(?<=.)\.\w+(\.gz)?$/, "");
+      await send(path`instances/${name}`, { method: "PUT", body: uploads.body([entry]) });
+      uploads.remove([entry]);
+    }
+  }
+
+  const remove = ({ name }) =>
+    action("Delete", path`instances/${name}`, alerts, { method: "DELETE", question: `Delete the instance “${name}”? Its runs stay.` });
+  const words = h("div", h("h2", "Named instances"), h("p", "Each is named after its file. Storing that name again makes a new version."));
+  page.root.append(h("div.title.row.spread.apart", words, opener("Add instances", adding)), adding, alerts);
+  return listing(page, {
+    route: "instances",
+    columns: [
+      ["Instance", ({ name }) => h("strong", { title: name }, name)],
+      ["Version", (item) => number(item.version), ".figure"],
+      ["Jobs", (item) => number(item.jobs), ".figure.wide-only"],
+      ["Machines", (item) => number(item.machines), ".figure.wide-only"],
+      ["Updated", (item) => date(item.updated_at), ".figure.wide-only"],
+      ["Actions", remove, ".figure.writes"],
+    ],
+    nothing: () => empty("No named instances yet", "Add the files that a routine should solve."),
+  });
+}

@@ -1,0 +1,75 @@
+// One run: live while it waits or solves, and then its result.
+
+import { get, path } from "../lib/api.js";
+import { searchPlot } from "../chart/search-plot.js";
+import { h, patch, put } from "../lib/dom.js";
+import { counted, date, duration, number } from "../lib/format.js";
+import { LATER, live, SOON } from "../lib/live.js";
+import { action, downloads } from "../parts/actions.js";
+import { card, dotted, empty, figures, problem, title } from "../parts/layout.js";
+import { resultView } from "../parts/result.js";
+import { describeOptions } from "../parts/solve-options.js";
+import { runBadge } from "../parts/status.js";
+import { isUnderWay } from "./runs.js";
+
+const FILES = {
+  Report: ["report.html", "html"],
+  Excel: ["result.xlsx", "xlsx"],
+  CSV: ["result.csv", "csv"],
+  JSON: ["result", "json"],
+  SVG: ["gantt.svg", "svg"],
+};
+
+export function runPage({ root, id, signal }) {
+  const route = path`runs/${id}`;
+  const [heading, alerts, body] = [h("div"), h("div"), h("div.stack")];
+  const showProgress = progressView(body);
+  put(root, heading, alerts, body);
+  return live(signal, async () => {
+    const run = await get(route, { signal });
+    patch(heading, title(run.name || `Run ${id}`, { badge: runBadge(run), about: about(run), actions: actionsOn(run, route, alerts) }));
+    if (run.status === "succeeded") {
+      put(body, h("div.card", empty("Loading the result…")));
+      return put(body, await resultView(route, signal));
+    }
+    if (run.status === "running") showProgress(run.progress);
+    else patch(body, h("div.card", withoutResult(run)));
+    return isUnderWay(run) ? SOON / 2 : LATER;
+  });
+}
+
+function about(run) {
+  return dotted(
+    `${counted(run.jobs, "job")} on ${counted(run.machines, "machine")}`,
+    describeOptions(run.options),
+    `submitted ${date(run.created_at)}`,
+    run.attempts > 1 && `attempt ${run.attempts}`,
+    run.batch && h("a", { href: path`#/batches/${run.batch}` }, "part of a batch"),
+  );
+}
+
+function actionsOn(run, route, alerts) {
+  if (run.status === "succeeded") return downloads(route, run.name || run.id, FILES, alerts);
+  return isUnderWay(run) ? action("Cancel run", `${route}/cancel`, alerts) : action("Retry", `${route}/retry`, alerts);
+}
+
+function withoutResult(run) {
+  if (run.status === "queued") return empty("Waiting for a worker", "This page follows the run as soon as it starts.");
+  if (run.status === "cancelled") return empty("This run was cancelled", "Retry it to solve the instance from the start.");
+  return h("div.stack", h("h2", "This run failed"), problem({ message: run.error }));
+}
+
+/** A function that shows the latest report of a solve in `body`, and plots those seen so far. */
+function progressView(body) {
+  const [plot, numbers] = [searchPlot(), h("div.card")];
+  const view = h("div.stack.progress", numbers, card("Closing in", null, plot.element));
+  let points = [];
+  return (progress) => {
+    if (!view.isConnected) put(body, view);
+    const { value, lower_bound, seconds } = progress ?? {};
+    // A new attempt starts its clock again.
+    points = progress ? [...points.filter((point) => point.seconds < seconds), progress] : [];
+    patch(numbers, figures([["Best so far", number(value)], ["Proven bound", number(lower_bound)], ["Solving for", duration(seconds)]]));
+    plot.show(points);
+  };
+}

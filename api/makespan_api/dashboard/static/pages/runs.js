@@ -1,0 +1,47 @@
+// The list of runs.
+
+import { path } from "../lib/api.js";
+import { h, put } from "../lib/dom.js";
+import { date, duration, number, percent } from "../lib/format.js";
+import { input, select } from "../parts/fields.js";
+import { empty, title } from "../parts/layout.js";
+import { listing } from "../parts/listing.js";
+import { capital, RUN_STATES, runBadge } from "../parts/status.js";
+
+const latest = (run) => run.summary ?? run.progress ?? {};
+
+const COLUMNS = [
+  ["Run", (run) => h("a", { href: path`#/runs/${run.id}`, title: run.name }, run.name || run.id)],
+  ["Status", runBadge],
+  ["Jobs", (run) => number(run.jobs), ".figure.wide-only"],
+  ["Machines", (run) => number(run.machines), ".figure.wide-only"],
+  ["Value", (run) => number(latest(run).value), ".figure"],
+  ["Bound", (run) => number(latest(run).lower_bound), ".figure.wide-only"],
+  ["Gap", (run) => percent(run.summary?.status === "optimal" ? 0 : run.summary?.gap), ".figure.wide-only"],
+  ["Solve time", (run) => duration(latest(run).seconds), ".figure.wide-only"],
+  ["Submitted", (run) => date(run.created_at), ".figure.wide-only"],
+];
+
+export function runsPage(page) {
+  put(page.root, title("Runs", { about: "Each run solves one instance. The newest come first." }));
+  return runListing(page, {});
+}
+
+export function isUnderWay(run) {
+  return run.status === "queued" || run.status === "running";
+}
+
+export function runListing(page, query) {
+  const states = { "": "Any status", ...Object.fromEntries(RUN_STATES.map((state) => [state, capital(state)])) };
+  return listing(page, {
+    route: "runs",
+    query,
+    columns: query.batch ? COLUMNS.slice(0, -1) : COLUMNS,
+    filters: [
+      input("search", { type: "search", placeholder: "Search by name", "aria-label": "Search by name" }),
+      select("status", states, { "aria-label": "Status" }),
+    ],
+    busy: isUnderWay,
+    nothing: () => empty("No runs yet", "Drop in a file, or try the example.", h("a.button.primary", { href: "#/" }, "Solve something")),
+  });
+}

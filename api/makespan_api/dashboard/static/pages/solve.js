@@ -1,0 +1,60 @@
+// Choose files and options, and submit them.
+
+import { path, post } from "../lib/api.js";
+import { h, put } from "../lib/dom.js";
+import { counted } from "../lib/format.js";
+import { attempt } from "../parts/actions.js";
+import { field, form, input } from "../parts/fields.js";
+import { card, empty, title } from "../parts/layout.js";
+import { solveOptions } from "../parts/solve-options.js";
+import { Uploads } from "../parts/uploads.js";
+
+const EXAMPLE = "machine-shop.json";
+
+export function solvePage({ root }) {
+  const [alerts, advice, options] = [h("div"), h("small"), solveOptions()];
+  const solve = h("button.primary", { type: "submit" });
+  const name = input("name", { placeholder: "Optional" });
+  const naming = h("div.fields", field("Name of the batch", name));
+  const example = h("button", { type: "button", onclick: () => attempt(example, alerts, addExample) }, "Try an example");
+  const uploads = new Uploads(refresh, example);
+  const total = () => uploads.entries.reduce((sum, entry) => sum + entry.total, 0);
+
+  function refresh() {
+    solve.disabled = !uploads.ready;
+    naming.hidden = total() < 2;
+    put(solve, total() > 1 ? `Solve ${counted(total(), "instance")}` : "Solve");
+    put(advice, !uploads.ready && (uploads.entries.length ? "Every file must be ready, or removed." : "Add a file first."));
+  }
+
+  async function addExample() {
+    const response = await fetch(`static/${EXAMPLE}`);
+    uploads.add([new File([await response.blob()], EXAMPLE)]);
+  }
+
+  async function submit() {
+    const { options: chosen, priority } = await options.read();
+    const fields = { options: JSON.stringify(chosen), priority };
+    const section = total() > 1 ? "batches" : "runs";
+    if (section === "batches") fields.name = name.value.trim() || nameAfter(uploads.entries);
+    const { id } = await post(section, uploads.body(uploads.entries, fields));
+    if (root.isConnected) location.hash = path`#/${section}/${id}`;
+  }
+
+  refresh();
+  const browse = h("a.button", { href: "#/batches" }, "See the batches");
+  put(
+    root,
+    title("Solve", { about: "Give the jobs and how long each takes on each machine. Get the best schedule, with a proof." }),
+    h("div.card.reads", empty("This key is read-only", "It can see and download results, but cannot submit.", browse)),
+    h(
+      "div.writes.stack",
+      uploads.element,
+      form((button) => attempt(button, alerts, submit), card("Options", null, naming, options.element, alerts, h("div.row", solve, advice))),
+    ),
+  );
+}
+
+function nameAfter([first, ...others]) {
+  return first.file.name + (others.length ? ` and ${others.length} more` : "");
+}

@@ -1,0 +1,1 @@
+"""The service's state: settings, tables, and every change of a run."""

@@ -1,0 +1,174 @@
+"""The shapes of the API's replies."""
+
+from datetime import datetime
+from typing import Any, Generic, Literal, TypeVar
+
+from pydantic import BaseModel
+
+RunStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+_T = TypeVar("_T")
+
+
+class Page(BaseModel, Generic[_T]):
+    """Pass `next` as `cursor` for the following page; it is null on the last."""
+
+    items: list[_T]
+    next: str | None
+
+
+class Fault(BaseModel):
+    """One fault in the input."""
+
+    field: str
+    message: str
+
+
+class Problem(BaseModel):
+    """An error, as in RFC 9457."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    errors: list[Fault]
+
+
+class Progress(BaseModel):
+    """The best bound and value after `seconds` of a solve."""
+
+    seconds: float
+    lower_bound: float | None
+    value: float | None
+
+
+class Summary(BaseModel):
+    """The headline of a result."""
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    objective: str
+    value: float | None
+    makespan: float | None
+    lower_bound: float | None
+    gap: float | None
+    preemptions: int | None
+    seconds: float
+
+
+class Run(BaseModel):
+    """One queued solve. A proof of infeasibility is a run that succeeded."""
+
+    id: str
+    name: str
+    batch: str | None
+    position: int
+    status: RunStatus
+    priority: int
+    attempts: int
+    jobs: int
+    machines: int
+    progress: Progress | None
+    error: str | None
+    summary: Summary | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class RunWithOptions(Run):
+    """A run, with the options that differ from their defaults."""
+
+    options: dict[str, Any]
+
+
+class Batch(BaseModel):
+    """A set of runs. It is `done` when none is queued or running."""
+
+    id: str
+    name: str
+    routine: str | None
+    priority: int
+    total: int
+    done: bool
+    counts: dict[str, int]
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class Trace(BaseModel):
+    """How the bound and the value closed in, and a page of the schedule's `total` steps."""
+
+    search: list[Progress]
+    steps: list[dict[str, Any]]
+    total: int
+    next: str | None
+
+
+class NamedInstance(BaseModel):
+    """A stored instance. Its version rises whenever its content changes."""
+
+    name: str
+    version: int
+    jobs: int
+    machines: int
+    updated_at: datetime
+
+
+class Reading(BaseModel):
+    """An instance from a file, with notes on how it was read."""
+
+    place: str
+    notes: list[str]
+    instance: dict[str, Any]
+
+
+class Readings(BaseModel):
+    """The first of the `total` instances that could be read, and what is wrong with the rest."""
+
+    total: int
+    items: list[Reading]
+    errors: list[Fault]
+
+
+class Firing(BaseModel):
+    """What a routine did at one slot, or when it was asked to run."""
+
+    slot: datetime
+    fired_at: datetime
+    manual: bool
+    outcome: Literal["submitted", "skipped"]
+    message: str | None
+    batch: Batch | None
+
+
+class Routine(BaseModel):
+    """Submits the matching named instances on a timetable. `batches` has the newest first."""
+
+    name: str
+    cron: str
+    timezone: str
+    instances: list[str]
+    options: dict[str, Any]
+    priority: int
+    paused: bool
+    next_at: datetime | None
+    created_at: datetime
+    batches: list[str]
+    last_firing: Firing | None
+
+
+class Access(BaseModel):
+    """Whether keys are on, and what the caller's key may do."""
+
+    keys: bool
+    name: str | None
+    read_only: bool
+
+
+class Readiness(BaseModel):
+    """Without the broker the service is `degraded`: it takes submissions, which run later."""
+
+    status: Literal["ready", "degraded"]
+    database: bool
+    broker: bool
+    keys: bool

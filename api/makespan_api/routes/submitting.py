@@ -1,0 +1,72 @@
+"""Submissions, and reading files without submitting them."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query, Response
+
+from makespan.model import fields
+from makespan.model.errors import InputError
+from makespan_api import bodies, intake, replies
+from makespan_api.context import Context, Service
+from makespan_api.problems import fault_records
+from makespan_api.uploads import Received, Upload
+from makespan_store import ids, submissions, views
+from makespan_store.limits import MAX_KEY_LENGTH, MAX_PAGE
+from makespan_store.paging import Record
+
+router = APIRouter(prefix="/v1", tags=["Submitting"])
+
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        max_length=MAX_KEY_LENGTH,
+        description="A repeat with the same key returns the first submission.",
+    ),
+]
+
+
+@router.post(
+    "/runs", status_code=202, response_model=replies.RunWithOptions, openapi_extra=bodies.RUN
+)
+def submit_run(
+    service: Service, upload: Received, response: Response, key: IdempotencyKey = None
+) -> Record:
+    """Queue one instance, given as JSON or as a file. Options may also be query parameters."""
+    run_id = ids.run_id(_submit(service, upload, key, single=True), 0)
+    response.headers["Location"] = f"/v1/runs/{run_id}"
+    return views.get_run(service.database, run_id)
+
+
+@router.post("/batches", status_code=202, response_model=replies.Batch, openapi_extra=bodies.BATCH)
+def submit_batch(
+    service: Service, upload: Received, response: Response, key: IdempotencyKey = None
+) -> Record:
+    """Queue many instances, all or nothing, given as JSON, as JSON Lines or as files."""
+    batch_id = _submit(service, upload, key, single=False)
+    response.headers["Location"] = f"/v1/batches/{batch_id}"
+    return views.get_batch(service.database, batch_id)
+
+
+@router.post("/read", response_model=replies.Readings, openapi_extra=bodies.FILES)
+def read_files(
+    upload: Received,
+    limit: Annotated[int, Query(ge=0, le=MAX_PAGE, description="Instances to return.")] = 100,
+) -> Record:
+    """Show how files would be read, and store nothing. A file's faults are listed in `errors`."""
+    fields.mapping(upload.fields, "", ("limit", *intake.READ_FIELDS))
+    total, items, errors = 0, [], []
+    for reading in intake.readings(upload):
+        if isinstance(reading, InputError):
+            errors += fault_records(reading.problems)
+        elif (total := total + 1) <= limit:
+            instance = reading.instance.to_dict()
+            items.append({"place": reading.place, "notes": reading.notes, "instance": instance})
+    return {"total": total, "items": items, "errors": errors}
+
+
+def _submit(service: Context, upload: Upload, key: str | None, *, single: bool) -> str:
+    batch, new_runs = intake.submission(upload, single=single)
+    batch_id = submissions.submit(service.database, batch, new_runs, key or None)
+    service.bell.ring()
+    return batch_id

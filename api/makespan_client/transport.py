@@ -1,0 +1,183 @@
+"""Requests that are repeated while the service is briefly away, and its errors as exceptions."""
+
+import random
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
+from typing import Any
+
+import httpx
+
+from makespan.model.errors import InputError, MakespanError, Problem, quote
+
+_TRANSIENT = (429, 502, 503, 504)
+_REFUSED = (400, 404, 409, 413, 415, 422)
+_FIRST_CONTACT_SECONDS = 5  # an address that has never answered is more likely wrong than away
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.1, 2.0
+_TIMEOUT = httpx.Timeout(90, connect=10)
+_SUBMISSION_TIMEOUT = httpx.Timeout(3600, connect=10)  # the reply comes after the last check
+_LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1")
+
+
+class ServiceError(MakespanError):
+    """A request failed. `status` is the HTTP status, or None if no reply came."""
+
+    status: int | None = None
+
+
+class _RefusedError(ServiceError, InputError):
+    """The service refused the input."""
+
+
+class Patience:
+    """Paces the repeats of one request, and ends them after `seconds` of failure."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._since: float | None = None
+        self._pause = _FIRST_PAUSE_SECONDS
+
+    def wait_or_raise(self, error: ServiceError, asked: float = 0.0) -> None:
+        self._since = self._since or time.monotonic()
+        pause = max(asked, self._pause * random.uniform(0.5, 1))
+        if time.monotonic() + pause > self._since + self._seconds:
+            raise error
+        time.sleep(pause)
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
+
+
+class Transport:
+    def __init__(self, url: str, api_key: str | None, retry_seconds: float) -> None:
+        address = _parse_url(url)
+        if api_key and not (api_key.isascii() and api_key.isprintable()):
+            raise InputError("holds characters that no API key has", "api_key")
+        self._url = address.copy_with(userinfo=b"")
+        self._retry_seconds = retry_seconds
+        self._has_answered = False
+        self._http = httpx.Client(
+            base_url=address,
+            headers={"Authorization": f"Bearer {api_key}"} if api_key else {},
+            timeout=_TIMEOUT,
+            trust_env=address.host not in _LOCAL_HOSTS,  # no proxy leads back to this machine
+        )
+
+    def close(self) -> None:
+        self._http.close()
+
+    def json(self, method: str, path: str, **arguments: Any) -> Any:
+        reply = self.request(method, path, **arguments)
+        try:
+            return None if reply.status_code == 204 else reply.json()
+        except ValueError:
+            raise ServiceError(f"{self._url} does not answer like a Makespan service") from None
+
+    def request(
+        self,
+        method: str,
+        path: str,
+        *,
+        body: Callable[[], Iterable[bytes]] | None = None,
+        repeatable: bool = True,
+        **arguments: Any,
+    ) -> httpx.Response:
+        """One that is not `repeatable` is sent again only if it cannot have been carried out."""
+        seconds = self._retry_seconds
+        unheard = Patience(seconds if self._has_answered else min(seconds, _FIRST_CONTACT_SECONDS))
+        patience = Patience(seconds)
+        while True:
+            if body is not None:
+                arguments |= {"content": body(), "timeout": _SUBMISSION_TIMEOUT}
+            try:
+                reply = self._http.request(method, path, **arguments)
+            except (httpx.ConnectError, httpx.ConnectTimeout) as error:
+                unheard.wait_or_raise(self._unreachable(error))
+                continue
+            except httpx.TransportError as error:
+                if not repeatable:
+                    raise self._unreachable(error) from None
+                self._has_answered, unheard = True, patience
+                patience.wait_or_raise(self._unreachable(error))
+                continue
+            self._has_answered, unheard = True, patience
+            if reply.is_success:
+                return reply
+            _wait_or_raise(reply, patience, repeatable=repeatable)
+
+    def pages(self, path: str, **filters: Any) -> Iterator[dict[str, Any]]:
+        params = {"limit": 1000} | {key: item for key, item in filters.items() if item is not None}
+        while True:
+            page = self.json("GET", path, params=params)
+            yield from page["items"]
+            if page["next"] is None:
+                return
+            params["cursor"] = page["next"]
+
+    def lines(self, path: str) -> Iterator[bytes]:
+        """The lines of a stream. After a break it goes on from the first that did not arrive."""
+        count, patience = 0, Patience(self._retry_seconds)
+        while True:
+            before = count
+            try:
+                with self._http.stream("GET", path, params={"start": count}) as reply:
+                    if reply.is_success:
+                        for line in _whole_lines(reply.iter_bytes()):
+                            yield line
+                            count += 1
+                        return
+                    reply.read()
+                _wait_or_raise(reply, patience, repeatable=True)
+            except httpx.TransportError as error:
+                if count > before:
+                    patience = Patience(self._retry_seconds)
+                patience.wait_or_raise(self._unreachable(error))
+
+    def _unreachable(self, error: Exception) -> ServiceError:
+        cause = f"cannot reach the service at {self._url} ({error or type(error).__name__})"
+        hint = "" if self._has_answered else "; is `makespan serve` running there?"
+        return ServiceError(cause + hint)
+
+
+def _parse_url(url: str) -> httpx.URL:
+    with suppress(httpx.InvalidURL, UnicodeError):
+        address = httpx.URL(url if "://" in url else f"http://{url}")
+        if address.scheme in ("http", "https") and address.host and (address.port or 0) < 2**16:
+            return address
+    raise InputError(f"{quote(url)} is not an address such as http://localhost:8000", "url")
+
+
+def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    unfinished: list[bytes] = []
+    for chunk in chunks:
+        *ends, rest = chunk.split(b"\n")
+        for end in ends:
+            yield b"".join([*unfinished, end])
+            unfinished.clear()
+        unfinished.append(rest)
+
+
+def _wait_or_raise(reply: httpx.Response, patience: Patience, *, repeatable: bool) -> None:
+    if reply.status_code not in (_TRANSIENT if repeatable else (429, 503)):
+        raise _error_of(reply)
+    patience.wait_or_raise(_error_of(reply), _asked_pause(reply.headers.get("Retry-After", "")))
+
+
+def _asked_pause(header: str) -> float:
+    """`Retry-After` holds seconds, or a date."""
+    with suppress(ValueError):
+        return float(header)
+    with suppress(ValueError):
+        return parsedate_to_datetime(header).timestamp() - time.time()
+    return 0.0
+
+
+def _error_of(reply: httpx.Response) -> ServiceError:
+    detail, faults = f"the service answered {reply.status_code} {reply.reason_phrase}", []
+    with suppress(ValueError, KeyError, TypeError):
+        document = reply.json()
+        detail = str(document["detail"])
+        faults = [Problem(fault["field"], fault["message"]) for fault in document["errors"]]
+    refused = reply.status_code in _REFUSED
+    error = _RefusedError(faults or detail) if refused else ServiceError(detail)
+    error.status = reply.status_code
+    return error

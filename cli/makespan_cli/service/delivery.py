@@ -1,0 +1,101 @@
+"""Waits for a batch, and hands its results over: to the terminal, or into a folder."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from makespan.model import fields
+from makespan.model.result import Result
+from makespan_cli.console import err, print_json, say
+from makespan_cli.service import tables
+
+if TYPE_CHECKING:
+    from makespan_client import Batch, Client
+
+# A wait outlasts a restart or an upgrade of the service.
+PATIENT_SECONDS = 600.0
+
+Formats = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--format",
+        metavar="KIND",
+        help="What to write into a folder: json (default), csv, xlsx, svg, png, html. Repeatable.",
+    ),
+]
+
+
+class Folder:
+    """Gives each run a file of its own, named after it but always inside the folder."""
+
+    def __init__(self, path: Path, kinds: Sequence[str] | None, keep: Iterable[Path] = ()) -> None:
+        """The files to `keep`, such as the inputs, are never written over."""
+        from makespan.output.saving import RESULT_KINDS
+
+        self.kinds = [fields.choice(kind, "--format", RESULT_KINDS) for kind in kinds or ["json"]]
+        self.path = path
+        path.mkdir(parents=True, exist_ok=True)
+        here = path.resolve()
+        self._taken = {file.name.casefold() for file in keep if file.resolve().parent == here}
+
+    def save(self, client: "Client", batch: "Batch") -> None:
+        from makespan.output.saving import write
+
+        count = 0
+        for position, run in enumerate(batch.result_dicts(), 1):
+            if run["result"] is not None:
+                instance = None if self.kinds == ["json"] else client.run(run["id"]).instance()
+                result = Result.from_dict(run["result"], instance)
+                for kind in self.kinds:
+                    write(result, self._free_path(run["name"], position, kind))
+                count += 1
+        say(f"Wrote {tables.plural(count, 'result')} to {self.path}")
+
+    def _free_path(self, name: str, position: int, kind: str) -> Path:
+        from makespan.output.saving import safe_file_name
+
+        stem = safe_file_name(name or f"run-{position}")
+        while f"{stem}.{kind}".casefold() in self._taken:
+            stem += f"-{position}"
+        self._taken.add(f"{stem}.{kind}".casefold())
+        path = self.path / f"{stem}.{kind}"
+        if path.is_symlink():  # writing through it would leave the folder
+            path.unlink()
+        return path
+
+
+def wait_with_progress(batch: "Batch") -> None:
+    from rich import progress
+
+    columns = (
+        progress.SpinnerColumn(),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    with progress.Progress(
+        *columns, console=err, transient=True, disable=not err.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=batch.total)
+
+        def update(seen: "Batch") -> None:
+            ended = seen.total - seen.counts["queued"] - seen.counts["running"]
+            bar.update(task, completed=ended, description=tables.counted(seen.counts))
+
+        batch.wait(progress=update if err.is_terminal else None)
+
+
+def print_outcomes(client: "Client", batch: "Batch", *, as_json: bool, with_ids: bool) -> bool:
+    """Print each run's outcome, and return whether any went badly."""
+    if as_json:
+        outcomes = set()
+        for run in batch.result_dicts():
+            print_json(run)
+            outcomes.add((run["result"] or run)["status"])
+        return tables.went_badly(outcomes)
+    counts = tables.print_runs(client.runs(batch=batch.id), with_ids=with_ids)
+    say(f"{tables.plural(batch.total, 'run')}: {tables.counted(counts)}.")
+    return tables.went_badly(counts)

@@ -1,0 +1,144 @@
+"""Commands that follow up on what was submitted."""
+
+import json
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from makespan_cli.console import print_json, say
+from makespan_cli.flag_groups import with_flags
+from makespan_cli.service import delivery, tables
+from makespan_cli.service.flags import AsJson, Remote
+
+if TYPE_CHECKING:
+    from makespan_client import Batch, Client, Run
+
+_LATEST = 20
+
+Id = Annotated[str, typer.Argument(metavar="ID", help="A batch or a run.")]
+Wait = Annotated[bool, typer.Option("--wait", help="First wait until it has ended.")]
+
+
+@with_flags(remote=Remote)
+def status(
+    remote: Remote,
+    target: Annotated[str | None, typer.Argument(metavar="[ID]", help="A batch or a run.")] = None,
+    wait: Wait = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show how far a batch or a run is; without an id, the latest batches."""
+    with _client(remote, wait) as client:
+        if target is not None:
+            _print_state(_find(client, target, wait), as_json)
+        elif as_json:
+            print_json([batch.to_dict() for batch in islice(client.batches(), _LATEST)])
+        else:
+            tables.print_batches(islice(client.batches(), _LATEST))
+
+
+@with_flags(remote=Remote)
+def results(
+    remote: Remote,
+    target: Id,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            *("--out", "--output", "-o"),
+            metavar="PATH",
+            help="For a batch: a summary (.csv, .xlsx), all results (.jsonl, .json), or a folder."
+            " For a run: .json, .csv, .xlsx, .svg, .png or .html.",
+        ),
+    ] = None,
+    formats: delivery.Formats = None,
+    trace: Annotated[bool, typer.Option("--trace", help="Include a run's trace.")] = False,
+    wait: Wait = False,
+    as_json: AsJson = False,
+) -> None:
+    """Print or save the results of a batch or a run."""
+    from makespan_client import Run
+
+    with _client(remote, wait) as client:
+        found = _find(client, target, wait)
+        if isinstance(found, Run):
+            bad = _deliver_run(found, out, trace=trace, as_json=as_json)
+        else:
+            if out:
+                _save_batch(client, found, out, formats)
+            bad = delivery.print_outcomes(client, found, as_json=as_json, with_ids=True)
+    if bad:
+        raise typer.Exit(1)
+
+
+@with_flags(remote=Remote)
+def cancel(remote: Remote, target: Id, as_json: AsJson = False) -> None:
+    """Cancel a run, or the runs of a batch that have not ended."""
+    with remote.client() as client:
+        _print_state(_find(client, target).cancel(), as_json)
+
+
+@with_flags(remote=Remote)
+def retry(remote: Remote, target: Id, as_json: AsJson = False) -> None:
+    """Queue again a run, or the runs of a batch, that failed or were cancelled."""
+    with remote.client() as client:
+        _print_state(_find(client, target).retry(), as_json)
+
+
+def _client(remote: Remote, wait: bool) -> "Client":
+    return remote.client(retry_seconds=delivery.PATIENT_SECONDS) if wait else remote.client()
+
+
+def _find(client: "Client", target: str, wait: bool = False) -> "Batch | Run":
+    if "-" in target:  # a run's id is its batch's, a hyphen, and its position
+        run = client.run(target)
+        return run.wait() if wait else run
+    batch = client.batch(target)
+    if wait:
+        delivery.wait_with_progress(batch)
+    return batch
+
+
+def _print_state(found: "Batch | Run", as_json: bool) -> None:
+    from makespan_client import Run
+
+    if as_json:
+        print_json(found.to_dict())
+    elif isinstance(found, Run):
+        tables.print_runs([found])
+    else:
+        tables.print_batches([found])
+
+
+def _deliver_run(run: "Run", out: Path | None, *, trace: bool, as_json: bool) -> bool:
+    from makespan.output.saving import write
+
+    if run.status != "succeeded":
+        say(f"Run {run.id} has no result; its status is {run.status}. {run.error or ''}".strip())
+        return True
+    result = run.result(trace=trace)
+    if out:
+        write(result, out, trace=trace)
+        say(f"Wrote {out}")
+    if as_json:
+        print_json(result.to_dict(trace=trace))
+    else:
+        tables.print_runs([run])
+    return tables.went_badly([result.status])
+
+
+def _save_batch(client: "Client", batch: "Batch", out: Path, formats: list[str] | None) -> None:
+    from makespan.output.batch_summary import render_summary
+    from makespan.output.saving import check_suffix, write_atomically
+
+    if out.is_dir() or not out.suffix:
+        delivery.Folder(out, formats).save(client, batch)
+        return
+    kind = check_suffix(out, ("csv", "xlsx", "jsonl", "json"))
+    if kind in ("csv", "xlsx"):
+        data = render_summary(batch.result_dicts(), kind)
+    else:
+        lines = [json.dumps(run).encode() for run in batch.result_dicts()]
+        data = b"\n".join([*lines, b""]) if kind == "jsonl" else b"[%b]\n" % b",\n".join(lines)
+    write_atomically(out, data)
+    say(f"Wrote {out}")

@@ -1,0 +1,123 @@
+"""Commands that run the service, whole or a role at a time."""
+
+import signal
+import socket
+import threading
+from contextlib import closing
+from typing import Annotated
+
+import typer
+
+from makespan.model import fields
+from makespan_cli.console import say
+from makespan_cli.flag_groups import with_flags
+from makespan_cli.service import hosting
+from makespan_cli.service.flags import settings_flags
+from makespan_store.logs import configure_logs
+from makespan_store.settings import NUMBER_RANGES, Settings
+
+_SOLVERS = "How many runs to solve at once (default: the number of cores)."
+
+Host = Annotated[str, typer.Option(help="Any address but loopback needs API keys.", metavar="H")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.", metavar="P")]
+Child = Annotated[bool, typer.Option("--child", hidden=True)]  # started by `serve`
+
+
+@with_flags(settings=settings_flags)
+def serve(
+    settings: Settings,
+    host: Host = hosting.LOOPBACK,
+    port: Port = 8000,
+    workers: Annotated[
+        int | None, typer.Option(min=0, max=hosting.MOST_SOLVERS, help=_SOLVERS, metavar="N")
+    ] = None,
+) -> None:
+    """Run the whole service, with no set-up: API, dashboard, workers and routines."""
+    stopping = threading.Event()
+    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if ending != signal.SIGHUP or signal.getsignal(ending) != signal.SIG_IGN:  # as by nohup
+            signal.signal(ending, lambda *_: stopping.set())
+    from makespan_workers import embedded
+
+    configure_logs("serve", settings.log_level)
+    with (
+        embedded.sole_use_of(settings.data_dir),
+        hosting.listen(host, port) as listener,
+        embedded.running(settings, listener, hosting.core_count() if workers is None else workers),
+    ):
+        data = "" if settings.database_url else f", with its data in {settings.data_dir}"
+        say(f"Makespan is at {hosting.url_of(listener)}{data}. Ctrl-C stops it.")
+        while not stopping.wait(1):  # a signal may reach another thread, and not wake this one
+            pass
+
+
+@with_flags(settings=settings_flags)
+def api(
+    settings: Settings,
+    host: Host = hosting.LOOPBACK,
+    port: Port = 8000,
+    child: Child = False,
+    listener: Annotated[int | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Run only the HTTP API and the dashboard."""
+    with hosting.role_database("api", settings, child=child) as database:
+        from makespan_api.app import run_api
+
+        inherited = None if listener is None else socket.socket(fileno=listener)
+        run_api(settings, database, inherited or hosting.listen(host, port))
+
+
+@with_flags(settings=settings_flags)
+def worker(
+    settings: Settings,
+    concurrency: Annotated[
+        int | None,
+        typer.Option(
+            "--concurrency",
+            "--workers",
+            min=1,
+            max=hosting.MOST_SOLVERS,
+            help=_SOLVERS,
+            metavar="N",
+        ),
+    ] = None,
+    child: Child = False,
+) -> None:
+    """Run only a Celery worker."""
+    with hosting.role_database("worker", settings, child=child) as database:
+        from makespan_workers.worker import run_worker
+
+        run_worker(settings, database, concurrency or hosting.core_count())
+
+
+@with_flags(settings=settings_flags)
+def beat(settings: Settings, child: Child = False) -> None:
+    """Run only the periodic work: routines, expired leases and pruning."""
+    with hosting.role_database("beat", settings, child=child) as database:
+        from makespan_workers.beat import run_beat
+
+        run_beat(settings, database)
+
+
+@with_flags(settings=settings_flags)
+def migrate(settings: Settings) -> None:
+    """Create the database's tables, or bring them up to date."""
+    import makespan_migrations
+    from makespan_store.database import Database
+
+    with closing(Database(settings)) as database:
+        makespan_migrations.migrate(database)
+    say("The database is up to date.")
+
+
+@with_flags(settings=settings_flags)
+def prune(
+    settings: Settings,
+    older_than: Annotated[float, typer.Option(metavar="DAYS", help="Keep what ended since.")],
+) -> None:
+    """Delete the batches and single runs that ended long ago, with their results."""
+    from makespan_store.pruning import prune_one
+
+    days = fields.number(older_than, "--older-than", *NUMBER_RANGES["keep_days"])
+    with hosting.managed_database(settings) as database:
+        say(f"Deleted {sum(iter(lambda: prune_one(database, days), 0)):,} runs.")

@@ -1,0 +1,106 @@
+"""The `submit` command."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from makespan.files import ReadOptions, find_files, read_all
+from makespan.files.limits import MAX_PROBLEMS
+from makespan.model.errors import InputError, Problem
+from makespan.model.instance import Instance
+from makespan.model.limits import MAX_NAME_LENGTH
+from makespan.model.options import Options
+from makespan_cli.console import say
+from makespan_cli.flag_groups import with_flags
+from makespan_cli.read_flags import read_flags
+from makespan_cli.service import delivery, hosting, tables
+from makespan_cli.service.flags import AsJson, Priority, Remote
+from makespan_cli.solve_flags import solve_flags
+
+
+@with_flags(options=solve_flags, reading=read_flags, remote=Remote)
+def submit(
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Files or folders; - is standard input.")
+    ],
+    options: Options,
+    reading: ReadOptions,
+    remote: Remote,
+    wait: Annotated[bool, typer.Option("--wait", help="Wait, and print each outcome.")] = False,
+    local: Annotated[
+        bool, typer.Option("--local", help="Use a private service that lasts for this batch.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="DIR", help="Wait, and write each result there."),
+    ] = None,
+    formats: delivery.Formats = None,
+    name: Annotated[str | None, typer.Option(help="A name for the batch.")] = None,
+    priority: Priority = 0,
+    idempotency_key: Annotated[
+        str | None, typer.Option(metavar="KEY", help="A repeat with this key submits nothing new.")
+    ] = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, max=hosting.MOST_SOLVERS, metavar="N", help="Solvers for --local."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Queue the instances in files and folders as one batch."""
+    if local and remote.url:
+        raise InputError("--local starts a service of its own, so it does not go with --url")
+    files = find_files(paths)
+    folder = out and delivery.Folder(out, formats, keep=files)
+    with ExitStack() as stack:
+        if local:
+            remote = Remote(stack.enter_context(hosting.local_service(workers)))
+        client = stack.enter_context(remote.client(retry_seconds=delivery.PATIENT_SECONDS))
+        batch = client.submit(
+            checked_instances(files, reading, options),
+            options,
+            priority=priority,
+            name=_default_name(paths) if name is None else name,
+            idempotency_key=idempotency_key,
+        )
+        if not local:
+            say(f"Submitted {tables.plural(batch.total, 'run')} as batch {batch.id}.")
+        if not (wait or local or folder):
+            print(json.dumps(batch.to_dict()) if as_json else batch.id)
+            return
+        delivery.wait_with_progress(batch)
+        if folder:
+            folder.save(client, batch)
+        if delivery.print_outcomes(client, batch, as_json=as_json, with_ids=not local):
+            raise typer.Exit(1)
+
+
+def checked_instances(
+    files: Sequence[Path], reading: ReadOptions, options: Options
+) -> Iterator[Instance]:
+    """The files' instances, saying how each was read. The faults of all are raised at the end."""
+    problems: list[Problem] = []
+    for file in files:
+        try:
+            for found in read_all(file, reading):
+                if found.notes:
+                    say(f"{found.place}: {'; '.join(found.notes)}")
+                try:
+                    options.check(found.instance)
+                except InputError as error:
+                    problems += error.within(found.place, ", ").problems
+                if len(problems) >= MAX_PROBLEMS:
+                    break
+                yield found.instance
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+
+
+def _default_name(paths: Sequence[Path]) -> str:
+    first = "".join(filter(str.isprintable, paths[0].absolute().name))[: MAX_NAME_LENGTH // 2]
+    return first if len(paths) == 1 else f"{first} and {len(paths) - 1:,} more"

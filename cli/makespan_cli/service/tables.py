@@ -1,0 +1,131 @@
+"""Runs and batches, for people at a terminal."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from makespan.output.numbers import show
+from makespan_cli.console import out, printable, say
+
+if TYPE_CHECKING:
+    from makespan_client import Batch, Run
+
+_MOST_ROWS = 1_000
+_WIDEST_NAME = 48
+_SCHEDULED = ("optimal", "feasible")
+_COLOURS = {
+    **dict.fromkeys(("optimal", "submitted"), "green"),
+    **dict.fromkeys(("feasible", "unknown", "cancelled", "skipped"), "yellow"),
+    **dict.fromkeys(("infeasible", "failed"), "red"),
+    "running": "cyan",
+}
+_RIGHT_ALIGNED = (
+    *("Jobs", "Machines", "Makespan", "Lateness", "Value", "Bound"),
+    *("Gap", "Preemptions", "Seconds", "Runs", "Version"),
+)
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], if_empty: str) -> None:
+    """Aligned columns, a line for each row however narrow the terminal, so no id is ever cut."""
+    if not rows:
+        say(if_empty)
+        return
+    lines = [headings, *([printable(cell) for cell in row] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for cells in lines:
+        line = Text(style="bold" if cells is headings else "")
+        for heading, cell, width in zip(headings, cells, widths, strict=True):
+            gap = " " * (width - cell_len(cell))
+            padded = gap + cell if heading in _RIGHT_ALIGNED else cell + gap
+            line.append(padded + "  ", _COLOURS.get(cell) if heading == "Outcome" else None)
+        line.rstrip()
+        out.print(line, soft_wrap=True)
+
+
+def moment(iso: str | None) -> str:
+    """In this machine's time zone."""
+    return "" if iso is None else f"{datetime.fromisoformat(iso).astimezone():%Y-%m-%d %H:%M:%S}"
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def outcome_of(run: "Run") -> str:
+    """The result's status if there is a result, or else the run's."""
+    return str(run.summary["status"]) if run.summary else run.status
+
+
+def went_badly(outcomes: Iterable[str]) -> bool:
+    return any(outcome not in (*_SCHEDULED, "queued", "running") for outcome in outcomes)
+
+
+def print_batches(batches: Iterable["Batch"]) -> None:
+    rows = [
+        (
+            batch.id,
+            _short(batch.name),
+            moment(batch.created_at),
+            f"{batch.total:,}",
+            counted(batch.counts),
+        )
+        for batch in batches
+    ]
+    print_table(("Batch", "Name", "Submitted", "Runs", "State"), rows, "There are no batches yet.")
+
+
+def print_runs(runs: Iterable["Run"], *, with_ids: bool = True) -> Counter[str]:
+    """Print each run's outcome, and count them. Of a huge batch, only those that need a look."""
+    outcomes: Counter[str] = Counter()
+    first, notable = list["Run"](), list["Run"]()
+    for run in runs:
+        outcomes[outcome_of(run)] += 1
+        if len(first) < _MOST_ROWS:
+            first.append(run)
+        if len(notable) < _MOST_ROWS and outcome_of(run) not in ("optimal", "queued"):
+            notable.append(run)
+    shown = first if outcomes.total() <= _MOST_ROWS else notable
+    objective = next((run.summary["objective"] for run in shown if run.summary), "value")
+    headings = (
+        *("Name", "Jobs", "Machines", "Outcome", objective.capitalize()),
+        *("Bound", "Gap", "Preemptions", "Seconds", "Run"),
+    )
+    width = len(headings) if with_ids else -1
+    if shown:
+        print_table(headings[:width], [_run_row(run)[:width] for run in shown], "")
+    for run in shown:
+        if run.error:
+            say(f"{run.name or run.id}: {run.error}")
+    if hidden := outcomes.total() - len(shown):
+        say(f"{plural(hidden, 'run')} not shown; --json or --out gives them all.")
+    return outcomes
+
+
+def _run_row(run: "Run") -> tuple[str, ...]:
+    figures = run.summary or run.progress or {}
+    value, bound, gap, preemptions, seconds = map(
+        figures.get, ("value", "lower_bound", "gap", "preemptions", "seconds")
+    )
+    return (
+        _short(run.name or f"#{run.position + 1}"),
+        f"{run.jobs:,}",
+        f"{run.machines:,}",
+        outcome_of(run),
+        *("" if number is None else show(number) for number in (value, bound)),
+        "" if gap is None else "0" if outcome_of(run) == "optimal" else f"{100 * gap:.2g}%",
+        "" if preemptions is None else f"{preemptions:,}",
+        "" if seconds is None else f"{seconds:.3f}",
+        run.id,
+    )
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _WIDEST_NAME else f"{name[: _WIDEST_NAME - 3]}..."

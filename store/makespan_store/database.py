@@ -1,0 +1,149 @@
+"""Connections and transactions. What differs between SQLite and PostgreSQL is here."""
+
+import sqlite3
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sql
+from sqlalchemy import exc
+
+from makespan.model.errors import InputError, MakespanError
+from makespan_store.errors import UnavailableError
+from makespan_store.settings import Settings
+from makespan_store.tables import REVISION
+
+_LOCK_WAIT_SECONDS = 30
+_CONNECT_SECONDS = 5
+_POOL = {"pool_size": 10, "max_overflow": 40}  # together, more than the API has threads
+
+# A process that freezes inside a change loses its connection, and so the lock. The planner's
+# statistics lag far behind a queue, so it is told to use the indexes that each change is made for.
+_POSTGRES_CHANGE = """
+    SELECT set_config('idle_in_transaction_session_timeout', '15s', true),
+           set_config('lock_timeout', '{wait}s', true),
+           set_config('enable_seqscan', 'off', true),
+           set_config('enable_sort', 'off', true),
+           set_config('jit', 'off', true),
+           {lock}, extract(epoch FROM clock_timestamp())::float8
+"""
+_POSTGRES_LOCK = "pg_advisory_xact_lock(hashtext('makespan'))"
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """A writing transaction. `now` is the database's time, so hosts need not agree on theirs."""
+
+    connection: sql.Connection
+    now: float
+
+    def insert_many(
+        self, table: sql.Table, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]
+    ) -> None:
+        """Insert by the driver's fastest way, which is several times faster than SQLAlchemy's."""
+        target = f"{table.name} ({', '.join(columns)})"
+        if self.connection.dialect.name == "sqlite":
+            marks = ", ".join("?" * len(columns))
+            self.connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
+            return
+        cursor: Any = self.connection.connection.cursor()
+        with cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+
+
+class Database:
+    """A pool of connections, shared by a process's threads."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._engine = _create_engine(_url(settings))
+
+    @contextmanager
+    def reading(self) -> Iterator[sql.Connection]:
+        """A connection for queries. It never waits for a writer."""
+        driver = self._engine.dialect.loaded_dbapi
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except (exc.DBAPIError, exc.TimeoutError, driver.Error) as error:
+            cause = getattr(error, "orig", error)
+            if not _is_outage(error, cause, driver):
+                raise
+            reason = str(cause).partition("\n")[0]
+            raise UnavailableError(f"the database is unavailable: {reason}") from error
+
+    @contextmanager
+    def changing(self, *, only_inserts: bool = False) -> Iterator[Change]:
+        """A transaction that commits at the end of the block.
+
+        Changes take turns, on both databases, so that none can deadlock or act on a stale read.
+        One that `only_inserts` new rows runs beside the others where the database allows it.
+        """
+        with self.reading() as connection:
+            if connection.dialect.name == "sqlite":
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+                now = time.time()
+            else:
+                lock = "NULL" if only_inserts else _POSTGRES_LOCK
+                opening = _POSTGRES_CHANGE.format(wait=_LOCK_WAIT_SECONDS, lock=lock)
+                now = connection.exec_driver_sql(opening).one()[-1]
+            yield Change(connection, now)
+            connection.commit()
+
+    def check_schema(self) -> None:
+        """Refuse a database that was not migrated to this version's tables."""
+        with self.reading() as connection:
+            found = None
+            if sql.inspect(connection).has_table("alembic_version"):
+                found = connection.scalar(sql.text("SELECT version_num FROM alembic_version"))
+        if found != REVISION:
+            raise MakespanError(
+                f"the database has schema {found or 'none'}, and this version needs {REVISION};"
+                " run `makespan migrate`"
+            )
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+
+def _is_outage(error: Exception, cause: Exception, driver: Any) -> bool:
+    return (
+        isinstance(cause, driver.OperationalError | exc.TimeoutError)
+        or type(cause) is sqlite3.DatabaseError  # a damaged file, or not a database at all
+        or getattr(error, "connection_invalidated", False)
+    )
+
+
+def _url(settings: Settings) -> sql.URL:
+    if settings.database_url is None:
+        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return sql.URL.create("sqlite", database=str(settings.data_dir / "makespan.db"))
+    expected = "must look like postgresql://user:password@host/name or sqlite:///file"
+    try:
+        url = sql.make_url(settings.database_url)
+    except (exc.ArgumentError, ValueError):
+        raise InputError(expected, "MAKESPAN_DATABASE_URL") from None
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise InputError(expected, "MAKESPAN_DATABASE_URL")
+    return url.set(drivername="sqlite")
+
+
+def _create_engine(url: sql.URL) -> sql.Engine:
+    if url.get_backend_name() == "sqlite":
+        manual_begin = {"isolation_level": None, "timeout": _LOCK_WAIT_SECONDS}
+        engine = sql.create_engine(url, connect_args=manual_begin, **_POOL)
+        sql.event.listen(engine, "connect", _set_up_sqlite)
+        return engine
+    # A prepared plan would outlive the table sizes that it was made for.
+    arguments = {"connect_timeout": _CONNECT_SECONDS, "prepare_threshold": None}
+    return sql.create_engine(url, connect_args=arguments, pool_pre_ping=True, **_POOL)
+
+
+def _set_up_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    connection.execute("PRAGMA journal_mode = WAL")
+    connection.execute("PRAGMA synchronous = FULL")  # a commit survives a power cut
+    connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")

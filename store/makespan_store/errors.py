@@ -1,0 +1,18 @@
+"""Why the store could not do what was asked."""
+
+from makespan.model.errors import InputError, MakespanError, quote
+
+
+class NotFoundError(InputError):
+    """There is no run, batch, instance, routine or key of that name."""
+
+    def __init__(self, kind: str, name: str) -> None:
+        super().__init__(f"there is no {kind} {quote(name)}")
+
+
+class ConflictError(InputError):
+    """The request is well formed, but contradicts what is stored."""
+
+
+class UnavailableError(MakespanError):
+    """The database cannot be used at the moment."""

@@ -1,0 +1,139 @@
+"""New batches: gathered on disk, then stored all or nothing."""
+
+import hashlib
+import logging
+import pickle
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import sqlalchemy as sql
+from sqlalchemy.exc import IntegrityError
+
+from makespan.model.errors import InputError
+from makespan_store import ids, queue
+from makespan_store.database import Change, Database
+from makespan_store.documents import encode
+from makespan_store.errors import ConflictError
+from makespan_store.limits import MAX_BATCH
+from makespan_store.tables import batches, inputs, runs
+
+log = logging.getLogger(__name__)
+
+_GROUP_BYTES = 2**20
+_RUN_COLUMNS = ("number", "batch", "name", "jobs", "machines", "status", "rank", "turn", "attempts")
+
+
+class NewRun(NamedTuple):
+    """An instance that has been checked, with its size."""
+
+    name: str
+    jobs: int
+    machines: int
+    document: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class NewBatch:
+    name: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    priority: int = 0
+    single: bool = False
+    routine: str | None = None
+
+
+def submit(
+    database: Database, batch: NewBatch, new_runs: Iterable[NewRun], key: str | None = None
+) -> str:
+    """Store a batch and return its id, or that of the first one with this idempotency key.
+
+    `new_runs` is read to its end before the transaction starts, so it may be slow, or raise.
+    """
+    content = hashlib.sha256(encode([batch.name, batch.options, batch.priority, batch.single]))
+    with tempfile.SpooledTemporaryFile(4 * _GROUP_BYTES) as spool:
+        group_count = 0
+        for group in in_groups(new_runs):
+            content.update(b"".join(run.document for run in group))
+            pickle.dump([tuple(run) for run in group], spool)
+            group_count += 1
+        spool.seek(0)
+        groups = (pickle.load(spool) for _ in range(group_count))
+        try:
+            with database.changing(only_inserts=True) as change:
+                _, batch_id = insert_batch(change, batch, groups, key, content.hexdigest())
+        except IntegrityError:
+            if key is None:
+                raise
+            return _first_submission(database, key, content.hexdigest())
+    log.info("submitted", extra={"run": f"{batch_id}-0"} if batch.single else {"batch": batch_id})
+    return batch_id
+
+
+def check_count(count: int) -> None:
+    if count > MAX_BATCH:
+        raise InputError(f"there are more than the limit of {MAX_BATCH:,}", "instances")
+
+
+def in_groups(new_runs: Iterable[NewRun]) -> Iterator[list[NewRun]]:
+    """Groups that are large enough to insert quickly, and small enough to hold in memory."""
+    group, size = [], 0
+    for count, run in enumerate(new_runs, 1):
+        check_count(count)
+        group.append(run)
+        size += len(run.document)
+        if size >= _GROUP_BYTES:
+            yield group
+            group, size = [], 0
+    if group:
+        yield group
+
+
+def insert_batch(
+    change: Change,
+    batch: NewBatch,
+    groups: Iterable[Sequence[NewRun]],
+    key: str | None = None,
+    fingerprint: str | None = None,
+) -> tuple[int, str]:
+    """Queue a batch, and return its number and id."""
+    batch_id = ids.new_id()
+    heading = sql.insert(batches).values(
+        id=batch_id,
+        single=batch.single,
+        name=batch.name,
+        routine=batch.routine,
+        priority=batch.priority,
+        total=0,
+        idempotency_key=key,
+        fingerprint=fingerprint,
+        created_at=change.now,
+        options=encode(batch.options),
+    )
+    number: int = change.connection.execute(heading.returning(batches.c.number)).scalar_one()
+    first, rank, total = ids.first_run(number), -batch.priority, 0
+    turn = queue.current_turn(change, rank)
+    for group in groups:
+        run_rows, input_rows = [], []
+        for at, (name, jobs, machines, document) in enumerate(group, total):
+            run_rows.append(
+                (first + at, number, name, jobs, machines, "queued", rank, turn + at, 0)
+            )
+            input_rows.append((first + at, document))
+        change.insert_many(runs, _RUN_COLUMNS, run_rows)
+        change.insert_many(inputs, ("run", "document"), input_rows)
+        total += len(group)
+    if total == 0:
+        raise InputError("there are none; a batch needs at least one", "instances")
+    counted = sql.update(batches).values(total=total, queued=total)
+    change.connection.execute(counted.where(batches.c.number == number))
+    return number, batch_id
+
+
+def _first_submission(database: Database, key: str, fingerprint: str) -> str:
+    query = sql.select(batches.c.id, batches.c.fingerprint).where(batches.c.idempotency_key == key)
+    with database.reading() as connection:
+        first = connection.execute(query).one()
+    if first.fingerprint != fingerprint:
+        raise ConflictError("was already used for a different submission", "Idempotency-Key")
+    return str(first.id)

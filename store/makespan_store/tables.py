@@ -1,0 +1,159 @@
+"""The schema. Times are seconds since the epoch, and documents are JSON in UTF-8.
+
+Every run belongs to a batch; a run that was submitted alone has a `single` batch that users never
+see. A run's number is its batch's number times `MAX_BATCH` plus its position, so the runs, inputs
+and results of a batch are one range of each primary key.
+"""
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
+
+REVISION = "0001"  # the migration that builds these tables
+
+ACTIVE = ("queued", "running")
+STATUSES = (*ACTIVE, "succeeded", "failed", "cancelled")
+
+metadata = MetaData(
+    naming_convention={"uq": "%(table_name)s_%(column_0_N_name)s_key", "pk": "%(table_name)s_pkey"}
+)
+
+# Only a primary key of type INTEGER is SQLite's row id, and it has 64 bits there.
+_Number = BigInteger().with_variant(Integer, "sqlite")
+
+batches = Table(
+    "batches",
+    metadata,
+    Column("number", _Number, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("single", Boolean, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("routine", Text),
+    Column("priority", Integer, nullable=False),
+    Column("total", Integer, nullable=False),
+    *(Column(status, Integer, nullable=False, default=0) for status in STATUSES),
+    Column("idempotency_key", Text, unique=True),
+    Column("fingerprint", Text),
+    Column("created_at", Double, nullable=False),
+    Column("finished_at", Double),
+    Column("options", LargeBinary, nullable=False),
+    Index("batches_by_kind", "single", "number"),
+    Index("batches_by_end", "finished_at"),
+    sqlite_autoincrement=True,
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("number", _Number, primary_key=True, autoincrement=False),
+    Column("batch", BigInteger, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("jobs", Integer, nullable=False),
+    Column("machines", Integer, nullable=False),
+    Column("status", Text, nullable=False),
+    # The queue is in order of `rank`, which is minus the priority, and then of `turn`.
+    Column("rank", Integer, nullable=False),
+    Column("turn", BigInteger, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("token", Text),
+    Column("lease_until", Double),
+    Column("progress", JSON(none_as_null=True)),
+    Column("error", Text),
+    Column("started_at", Double),
+    Column("finished_at", Double),
+    Index("runs_by_status", "status", "number"),
+    Index("runs_by_name", "name", "number"),
+    Index(
+        "runs_in_queue",
+        *("status", "rank", "turn", "number"),
+        sqlite_where=text("status = 'queued'"),
+        postgresql_where=text("status = 'queued'"),
+    ),
+)
+
+inputs = Table(
+    "inputs",
+    metadata,
+    Column("run", _Number, primary_key=True, autoincrement=False),
+    Column("document", LargeBinary, nullable=False),
+)
+
+results = Table(
+    "results",
+    metadata,
+    Column("run", _Number, primary_key=True, autoincrement=False),
+    Column("summary", LargeBinary, nullable=False),
+    Column("document", LargeBinary, nullable=False),
+    Column("trace", LargeBinary, nullable=False),
+)
+
+named_instances = Table(
+    "named_instances",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("version", Integer, nullable=False),
+    Column("jobs", Integer, nullable=False),
+    Column("machines", Integer, nullable=False),
+    Column("updated_at", Double, nullable=False),
+    Column("document", LargeBinary, nullable=False),
+)
+
+routines = Table(
+    "routines",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("cron", Text, nullable=False),
+    Column("timezone", Text, nullable=False),
+    Column("instances", JSON, nullable=False),
+    Column("options", JSON, nullable=False),
+    Column("priority", Integer, nullable=False),
+    Column("paused", Boolean, nullable=False),
+    Column("next_at", Double),
+    Column("created_at", Double, nullable=False),
+)
+
+firings = Table(
+    "firings",
+    metadata,
+    Column("number", _Number, primary_key=True),
+    Column("routine", Text, nullable=False),
+    Column("slot", Double, nullable=False),
+    Column("fired_at", Double, nullable=False),
+    Column("manual", Boolean, nullable=False),
+    Column("outcome", Text, nullable=False),
+    Column("message", Text),
+    Column("batch", BigInteger),
+    UniqueConstraint("routine", "slot"),
+    Index("firings_by_routine", "routine", "number"),
+)
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("read_only", Boolean, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+)
+
+# Running totals for the metrics, which must not fall when old runs are pruned.
+tallies = Table(
+    "tallies",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("value", Double, nullable=False),
+)

@@ -1,0 +1,175 @@
+"""Runs, batches and results, as users see them."""
+
+import json
+from collections.abc import Collection, Iterator
+from typing import Any, NamedTuple
+
+import sqlalchemy as sql
+
+from makespan_store import ids
+from makespan_store.database import Database
+from makespan_store.documents import encode
+from makespan_store.errors import ConflictError, NotFoundError
+from makespan_store.paging import Paging, Record
+from makespan_store.queue import Kind
+from makespan_store.tables import ACTIVE, STATUSES, batches, inputs, results, runs
+
+BATCH_COLUMNS = [column for column in batches.c if column is not batches.c.options]
+
+_STREAM_ROWS = 500
+_STREAM_JOBS = 20_000  # results are read in groups of about this many jobs, a few megabytes
+_RUNS = sql.select(
+    runs,
+    batches.c.id.label("batch_id"),
+    *batches.c["single", "priority", "created_at"],
+    results.c.summary,
+).select_from(
+    # An outer join keeps the planner from starting anywhere but at the runs.
+    runs.outerjoin(batches, batches.c.number == runs.c.batch).outerjoin(
+        results, results.c.run == runs.c.number
+    )
+)
+
+
+class StoredResult(NamedTuple):
+    document: bytes
+    trace: bytes
+
+
+def get_run(database: Database, run_id: str) -> Record:
+    with database.reading() as connection:
+        number = ids.run_number(connection, run_id)
+        query = _RUNS.add_columns(batches.c.options).where(runs.c.number == number)
+        row = _one(connection, query, "run", run_id)
+    return _run_record(row) | {"options": json.loads(row.options)}
+
+
+def get_batch(database: Database, batch_id: str) -> Record:
+    with database.reading() as connection:
+        number = ids.batch_number(connection, batch_id)
+        query = sql.select(*BATCH_COLUMNS).where(batches.c.number == number)
+        return batch_record(_one(connection, query, "batch", batch_id))
+
+
+def list_runs(
+    database: Database,
+    paging: Paging,
+    *,
+    batch: str | None = None,
+    status: str | None = None,
+    name: str | None = None,
+    search: str | None = None,
+) -> Record:
+    query = _RUNS
+    if status:
+        query = query.where(runs.c.status == status)
+    if name:
+        query = query.where(runs.c.name == name)
+    if search:
+        query = query.where(runs.c.name.icontains(search, autoescape=True))
+    with database.reading() as connection:
+        if batch:
+            query = query.where(ids.in_batch(runs.c.number, ids.batch_number(connection, batch)))
+        return paging.read(connection, query, runs.c.number, _run_record, newest_first=not batch)
+
+
+def list_batches(
+    database: Database,
+    paging: Paging,
+    *,
+    done: bool | None = None,
+    routine: str | None = None,
+    search: str | None = None,
+) -> Record:
+    query = sql.select(*BATCH_COLUMNS).where(batches.c.single == sql.false())
+    if done is not None:
+        unfinished = batches.c.finished_at.is_(None)
+        query = query.where(~unfinished if done else unfinished)
+    if routine:
+        query = query.where(batches.c.routine == routine)
+    if search:
+        query = query.where(batches.c.name.icontains(search, autoescape=True))
+    with database.reading() as connection:
+        return paging.read(connection, query, batches.c.number, batch_record, newest_first=True)
+
+
+def still_active(database: Database, kind: Kind, numbers: Collection[int]) -> set[int]:
+    """Those of the runs or batches that have not ended."""
+    table = runs if kind == "run" else batches
+    query = sql.select(table.c.number, table.c.finished_at).where(table.c.number.in_(numbers))
+    with database.reading() as connection:
+        return {number for number, ended in connection.execute(query) if ended is None}
+
+
+def get_input(database: Database, run_id: str) -> bytes:
+    with database.reading() as connection:
+        number = ids.run_number(connection, run_id)
+        query = sql.select(inputs.c.document).where(inputs.c.run == number)
+        return bytes(_one(connection, query, "run", run_id).document)
+
+
+def get_result(database: Database, run_id: str) -> StoredResult:
+    query = sql.select(runs.c.status, runs.c.error, results.c.document, results.c.trace)
+    query = query.outerjoin_from(runs, results, results.c.run == runs.c.number)
+    with database.reading() as connection:
+        number = ids.run_number(connection, run_id)
+        row = _one(connection, query.where(runs.c.number == number), "run", run_id)
+    if row.document is None:
+        state = f"is still {row.status}" if row.status in ACTIVE else f"ended as {row.status}"
+        cause = f": {row.error}" if row.status == "failed" else ""
+        raise ConflictError(f"run {run_id} has no result; it {state}{cause}")
+    return StoredResult(row.document, row.trace)
+
+
+def result_lines(database: Database, batch: Record, start: int = 0) -> Iterator[list[bytes]]:
+    """Groups of `{id, name, status, error, result}` lines. No connection is held in between."""
+    first = ids.first_run(batch["number"])
+    end = first + batch["total"]
+    query = sql.select(*runs.c["number", "name", "status", "error"], results.c.document)
+    query = query.outerjoin_from(runs, results, results.c.run == runs.c.number)
+    at = first + start
+    while at < end:
+        with database.reading() as connection:
+            stop = _end_of_group(connection, at, min(end, at + _STREAM_ROWS))
+            group = query.where(runs.c.number.between(at, stop - 1)).order_by(runs.c.number)
+            rows = connection.execute(group).all()
+        yield [_result_line(batch["id"], row) for row in rows]
+        at = stop
+
+
+def batch_record(row: Any) -> Record:
+    record: Record = row._asdict()
+    counts = {status: record[status] for status in STATUSES}
+    return record | {"done": row.finished_at is not None, "counts": counts}
+
+
+def _run_record(row: Any) -> Record:
+    record: Record = row._asdict()
+    return record | {
+        "id": ids.run_id(row.batch_id, row.number),
+        "batch": None if row.single else row.batch_id,
+        "position": row.number - ids.first_run(row.batch),
+        "summary": row.summary and json.loads(row.summary),
+    }
+
+
+def _one(connection: sql.Connection, query: sql.Executable, kind: Kind, target: str) -> Any:
+    if (row := connection.execute(query).first()) is None:  # pruned a moment ago
+        raise NotFoundError(kind, target)
+    return row
+
+
+def _end_of_group(connection: sql.Connection, start: int, end: int) -> int:
+    sizes = sql.select(runs.c.number, runs.c.jobs).where(runs.c.number.between(start, end - 1))
+    total = 0
+    for number, jobs in connection.execute(sizes.order_by(runs.c.number)).all():
+        total += jobs
+        if total >= _STREAM_JOBS:
+            return int(number) + 1
+    return end
+
+
+def _result_line(batch_id: str, row: Any) -> bytes:
+    number, name, status, error, result = row
+    run = {"id": ids.run_id(batch_id, number), "name": name, "status": status, "error": error}
+    return b'%b,"result":%b}\n' % (encode(run)[:-1], result or b"null")

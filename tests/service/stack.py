@@ -1,0 +1,164 @@
+"""Starts real services, as processes of the `makespan` command on free loopback ports."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager, suppress
+
+import httpx
+import psutil
+
+from makespan_client import Client
+from makespan_store import keys
+from makespan_store.database import Database
+from makespan_store.settings import Settings
+
+PATIENCE = 120
+COMMAND = (sys.executable, "-m", "makespan_cli")
+
+
+def until(condition, what="the condition"):
+    """Wait for a true value, and return it."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return value
+
+
+def environment(**settings):
+    inherited = {key: item for key, item in os.environ.items() if not key.startswith("MAKESPAN_")}
+    return inherited | {f"MAKESPAN_{key.upper()}": str(item) for key, item in settings.items()}
+
+
+def run_command(*arguments, cwd=None, **settings):
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        env=environment(**settings),
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
+
+
+def is_running(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def kill_all(processes):
+    """Freeze them first, so that none reacts to the death of another."""
+    for number in (signal.SIGSTOP, signal.SIGKILL):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(number)
+
+
+class Role:
+    """A process that writes to a log file."""
+
+    def __init__(self, command, env, log_path):
+        self.log_path = log_path
+        with log_path.open("w") as log:
+            self.process = psutil.Popen(
+                command, env=env, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def events(self, message=""):
+        lines = [line for line in self.log.split("\n")[:-1] if line.startswith("{")]
+        return [event for event in map(json.loads, lines) if event["message"].startswith(message)]
+
+    def wait_for(self, pattern):
+        def found():
+            assert self.process.poll() is None, self.log
+            return re.search(pattern, self.log)
+
+        return until(found, pattern)
+
+    def family(self):
+        with suppress(psutil.NoSuchProcess):
+            return [self.process, *self.process.children(recursive=True)]
+        return []
+
+    def descendants(self, word):
+        """The descendants that have this word in their command."""
+        found = []
+        for process in self.family()[1:]:
+            with suppress(psutil.Error):
+                found += [process] if word in process.cmdline() else []
+        return found
+
+    def solvers(self):
+        return self.descendants("makespan_workers.solving")
+
+    def kill(self):
+        kill_all(self.family())
+        self.process.wait(PATIENCE)
+
+
+class Stack:
+    """The processes of one service, with clients for its API."""
+
+    def __init__(self, folder, **settings):
+        folder.mkdir(parents=True, exist_ok=True)
+        self.folder = folder
+        self.settings = {"data_dir": folder / "data", **settings}
+        self.roles = []
+        self.url = self.http = self.client = None
+
+    def start(self, *arguments, **settings):
+        log_path = self.folder / f"{len(self.roles)}-{arguments[0]}.log"
+        env = environment(**self.settings | settings)
+        self.roles.append(Role([*COMMAND, *map(str, arguments)], env, log_path))
+        return self.roles[-1]
+
+    def start_api(self, role="api", *arguments, **settings):
+        """Start `api` or `serve`, on the port of the one before if there was one."""
+        port = httpx.URL(self.url).port if self.url else 0
+        started = self.start(role, "--port", port, *arguments, **settings)
+        port = started.wait_for(r'"port": (\d+)')[1]
+        if self.url is None:
+            self.url = f"http://127.0.0.1:{port}"
+            self.http = httpx.Client(base_url=self.url, timeout=PATIENCE, trust_env=False)
+            self.client = Client(self.url, retry_seconds=PATIENCE)
+        return started
+
+    def command(self, *arguments, **settings):
+        return run_command(*arguments, cwd=self.folder, url=self.url, **self.settings | settings)
+
+    def database(self):
+        return closing(
+            Database(Settings(self.settings["data_dir"], self.settings.get("database_url")))
+        )
+
+    def create_key(self, read_only=False):
+        with self.database() as database:
+            return keys.create(database, None, read_only=read_only)["key"]
+
+    def close(self):
+        if self.url:
+            self.http.close()
+            self.client.close()
+        for role in self.roles:
+            if "serve" in role.process.args and role.process.poll() is None:
+                role.process.terminate()  # lets it remove its temporary folder
+                role.process.wait(PATIENCE)
+            role.kill()
+
+
+@contextmanager
+def embedded(folder, workers=2, **settings):
+    """`makespan serve`, with its data under `folder`."""
+    with closing(Stack(folder, **settings)) as stack:
+        stack.start_api("serve", "--workers", workers)
+        yield stack

@@ -1,0 +1,91 @@
+"""Works through the runs of one lease."""
+
+import logging
+import threading
+import time
+from collections import deque
+
+from makespan_store import queue
+from makespan_store.broker import Bell
+from makespan_store.database import Database
+from makespan_store.errors import UnavailableError
+from makespan_store.leases import Lease, Report, Solved, Task
+from makespan_workers.solver import Solver
+
+log = logging.getLogger(__name__)
+
+_GLANCE_SECONDS = 0.1  # between looks at the solver's memory, and at a request to stop
+_RETRY_SECONDS = 0.5
+
+
+def check_in_seconds(lease_seconds: float) -> float:
+    """How often a worker reports: soon enough for a cancel, and several times within a lease."""
+    return min(1.0, lease_seconds / 4)
+
+
+class Chunk:
+    """Quick runs are reported together at the end.
+
+    If that takes until a check-in, the runs that have not started are handed back, so that they do
+    not wait behind a slow one while other workers are idle.
+    """
+
+    def __init__(
+        self, database: Database, bell: Bell, lease: Lease, stopping: threading.Event
+    ) -> None:
+        self._database = database
+        self._bell = bell
+        self._lease = lease
+        self._stopping = stopping
+        self._waiting = deque(lease.tasks)
+        self._news = Report()
+        self._last_report = time.monotonic()
+
+    def work(self, solver: Solver) -> None:
+        while self._waiting and solver.alive and not self._stopping.is_set() and not self._is_due():
+            self._solve(solver, self._waiting.popleft())
+        self._news.solving = None
+        while self._report() is None and not self._stopping.wait(_RETRY_SECONDS):
+            pass  # results are kept until the database is back
+
+    def _solve(self, solver: Solver, task: Task) -> None:
+        solver.start(task)
+        while (ending := solver.outcome(task, _GLANCE_SECONDS)) is None:
+            if self._stopping.is_set():
+                self._abandon(solver, task, "handed back: the worker is stopping")
+                return
+            if self._is_due():
+                self._news.solving, self._news.progress = task, solver.progress()
+                if self._report() is False:
+                    self._abandon(
+                        solver, task, "abandoned: it was cancelled, or the lease was lost"
+                    )
+                    return
+        if isinstance(ending, Solved):
+            self._news.solved.append(ending)
+        else:
+            self._news.failed.append(ending)
+
+    def _abandon(self, solver: Solver, task: Task, why: str) -> None:
+        solver.kill()
+        self._waiting.append(task)
+        log.info(why, extra={"run": task.id})
+
+    def _is_due(self) -> bool:
+        return time.monotonic() - self._last_report > check_in_seconds(self._lease.seconds)
+
+    def _report(self) -> bool | None:
+        """Whether the run being solved is still this worker's; None if that cannot be told."""
+        self._news.handed_back += self._waiting
+        self._waiting.clear()
+        try:
+            held = queue.report(self._database, self._lease, self._news)
+        except UnavailableError as error:
+            log.warning(str(error), extra={"run": self._lease.tasks[0].id})
+            return None
+        finally:
+            self._last_report = time.monotonic()
+        if self._news.handed_back:
+            self._bell.ring()
+        self._news = Report()
+        return held

@@ -1,0 +1,108 @@
+"""A warm solver process, as its worker sees it.
+
+HiGHS can go seconds without looking at an interrupt, and can crash. In a process of its own a solve
+can always be ended, and takes nothing else down with it.
+"""
+
+import json
+import logging
+import os
+import select
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from multiprocessing import Pipe
+
+import psutil
+
+from makespan.model.options import Options
+from makespan_store.leases import Failed, Solved, Task
+from makespan_workers.processes import describe_exit
+from makespan_workers.scoreboard import Scoreboard
+
+log = logging.getLogger(__name__)
+
+_LONGEST_CAUSE = 2_000
+_OVERRUN_SECONDS = 600  # on top of twice the time limit: verifying a huge schedule takes a while
+# Each solver has a core to itself, and idle library threads would only spin on the others.
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+
+
+class Solver:
+    def __init__(self, memory_limit_mb: float) -> None:
+        self._memory_limit_mb = memory_limit_mb
+        self._ready = False
+        self._started = 0.0
+        self._pipe, far_end = Pipe()
+        with far_end, tempfile.TemporaryFile() as shared:
+            self._scoreboard = Scoreboard(shared.fileno())
+            descriptors = (far_end.fileno(), shared.fileno())
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "makespan_workers.solving", *map(str, descriptors)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                pass_fds=descriptors,
+                env=_ONE_THREAD | dict(os.environ),
+            )
+        self._answers = select.poll()
+        self._answers.register(self._pipe, select.POLLIN)
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def wait_until_ready(self) -> bool:
+        """False if the process has ended instead."""
+        with suppress(EOFError, OSError):
+            self._ready = self._ready or self._pipe.recv() == "ready"
+        return self._ready and self.alive
+
+    def start(self, task: Task) -> None:
+        self._scoreboard.write(None, None)
+        self._started = time.monotonic()
+        with suppress(OSError):  # `outcome` then finds the process dead
+            self._pipe.send((task.instance, task.options))
+
+    def progress(self) -> dict[str, float | None]:
+        return {"seconds": round(time.monotonic() - self._started, 3), **self._scoreboard.read()}
+
+    def outcome(self, task: Task, timeout: float) -> Solved | Failed | None:
+        """How the task ended, or None if it is still going after `timeout` seconds."""
+        if not self._answers.poll(timeout * 1000):
+            return self._enforce_limits(task)
+        try:
+            kind, *details = self._pipe.recv()
+        except (EOFError, OSError):
+            return self._crash(task, f"the solver process {describe_exit(self._process.wait())}")
+        if kind == "solved":
+            return Solved(task, *details)
+        cause, traceback = _storable(details[0]), details[1]
+        if traceback:
+            log.error("the solver failed", extra={"run": task.id, "traceback": traceback})
+        return self._crash(task, cause) if kind == "crashed" else Failed(task, cause, final=True)
+
+    def kill(self) -> None:
+        with self._process, self._pipe:
+            self._process.kill()
+
+    def _enforce_limits(self, task: Task) -> Failed | None:
+        with suppress(psutil.Error):
+            if psutil.Process(self._process.pid).memory_info().rss > self._memory_limit_mb * 2**20:
+                cap = f"{self._memory_limit_mb:,.0f} MB (MAKESPAN_MEMORY_LIMIT_MB)"
+                return self._crash(task, f"the solver passed the memory cap of {cap}")
+        if (overrun := time.monotonic() - self._started - _OVERRUN_SECONDS) > 0:
+            time_limit = json.loads(task.options).get("time_limit", Options().time_limit)
+            if overrun > 2 * time_limit:
+                return self._crash(task, "the solver did not stop at its time limit")
+        return None
+
+    def _crash(self, task: Task, cause: str) -> Failed:
+        self.kill()
+        return Failed(task, cause, final=False)
+
+
+def _storable(text: str) -> str:
+    """Text that both databases take."""
+    return text[:_LONGEST_CAUSE].replace("\0", "\\0").encode(errors="backslashreplace").decode()

@@ -32,6 +32,12 @@ class Allotment:
     instance: Instance
     amounts: Floats
 
+    @property
+    def pooled(self) -> list[str]:
+        """The pools that were given work as a whole, to be shared among their members freely."""
+        used = (self.instance.counts > 1) & self.amounts.any(axis=0)
+        return [self.instance.machines[pool].name for pool in np.flatnonzero(used)]
+
     @classmethod
     def of(cls, instance: Instance, amounts: Floats) -> "Allotment":
         """Scale away rounding error, so that each job is complete. One without time takes none."""

@@ -156,6 +156,12 @@ def _unschedulable(options: Options, allotment: Allotment) -> Iterator[Problem]:
     if options.max_preemptions is not None and preemptions.sum() > options.max_preemptions:
         cause = f"is {options.max_preemptions}, but the distribution needs {preemptions.sum()}"
         yield Problem("max_preemptions", cause)
+    if options.builder not in (None, "exact") and (pools := allotment.pooled):
+        yield Problem(
+            "builder",
+            f"'{options.builder}' needs the times on each member of the pool {quote(pools[0])},"
+            f" such as {quote(pools[0] + '#1')}; 'exact' can share them out",
+        )
     if options.builder == "little-preemptive":
         yield from _shared_by_split_jobs(allotment)
 
@@ -163,7 +169,7 @@ def _unschedulable(options: Options, allotment: Allotment) -> Iterator[Problem]:
 def _shared_by_split_jobs(allotment: Allotment) -> Iterator[Problem]:
     instance, used = allotment.instance, allotment.amounts > 0
     parts = used & (used.sum(axis=1) > 1)[:, None]
-    for machine in np.flatnonzero(parts.sum(axis=0) > instance.counts):
+    for machine in np.flatnonzero(parts.sum(axis=0) > 1):
         first, second = (instance.jobs[job] for job in np.flatnonzero(parts[:, machine])[:2])
         yield Problem(
             "builder",

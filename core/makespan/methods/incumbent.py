@@ -1,0 +1,124 @@
+"""The best schedule and the best bound of a search so far."""
+
+import math
+
+import numpy as np
+
+from makespan.builders.sequencing import OVERRUN, Part
+from makespan.model.arrays import Floats
+from makespan.model.distribution import Allotment
+from makespan.model.instance import Instance
+from makespan.model.outcome import Outcome
+from makespan.model.schedule import Timetable
+from makespan.model.tolerances import resolution
+from makespan.model.watch import Watch
+
+_FINEST_GAP = 1e-9  # solvers resolve no less, so a search for a smaller gap would never end
+_BOUND_ERROR = 1e-7  # the share of the span by which a solver's bound may be too high
+
+
+class Incumbent:
+    """Takes schedules and bounds, keeps the best, and reports them.
+
+    A `grain` above 0 says that the optimum is a multiple of it, so that bounds round up.
+    """
+
+    def __init__(
+        self, instance: Instance, objective: str, watch: Watch, gap: float, grain: float = 0.0
+    ) -> None:
+        self.instance, self.objective, self.watch, self.grain = instance, objective, watch, grain
+        self.gap = max(gap, _FINEST_GAP)
+        self.dues = instance.dues if objective == "lateness" else np.zeros(len(instance.jobs))
+        self.timetable: Timetable | None = None
+        self.value, self.bound, self.span = math.inf, -math.inf, 0.0
+        self._proof = Outcome(None)
+
+    @property
+    def tolerance(self) -> float:
+        """How far above the bound a value may be for the search to end."""
+        return self.gap * self.span
+
+    @property
+    def settled(self) -> bool:
+        if self.timetable is None:
+            return self.bound == math.inf
+        return self.value - self.bound <= self.tolerance + resolution(self.value)
+
+    @property
+    def done(self) -> bool:
+        return self.settled or self.watch.expired
+
+    @property
+    def ceiling(self) -> float:
+        """No better schedule has a value above this."""
+        return self.value - 0.99 * self.grain + _FINEST_GAP * self.span
+
+    def latest_ends(self, value: float) -> Floats:
+        """When each job must end for a schedule to reach this value."""
+        return np.minimum(self.instance.deadlines, self.dues + value)
+
+    def offer(self, timetable: Timetable) -> None:
+        """Keep a schedule if it is better and meets the deadlines. Its other rules must hold."""
+        ends, deadlines = timetable.ends, self.instance.deadlines[timetable.jobs]
+        slack = OVERRUN * (ends - timetable.starts) + resolution(ends.max())
+        if (ends <= deadlines + slack).all():
+            self.keep(timetable)
+
+    def keep(self, timetable: Timetable) -> None:
+        """Keep a valid schedule if it is better."""
+        value = timetable.value(self.instance, self.objective)
+        if value < self.value:
+            self.timetable, self.value = timetable, value
+            self.span = float(timetable.ends.max()) - self.instance.earliest_release
+            self.bound = min(self.bound, value)
+            self.watch.report(self.bound, value)
+
+    def prove(self, bound: float) -> None:
+        """Take a bound on the schedules that beat the best one; infinite if there are none."""
+        if self.grain and math.isfinite(bound):
+            error = _BOUND_ERROR * max(self.span, self.grain) + resolution(bound)
+            bound = max(bound, math.ceil((bound - error) / self.grain) * self.grain)
+        if bound + resolution(bound) >= self.value:
+            bound = self.value
+        self.bound = max(self.bound, bound)
+        if self.bound < math.inf:
+            self.watch.report(self.bound, self.value)
+
+    def learn(self, relaxed: Outcome) -> None:
+        """Take the bound of a relaxation, with its certificate for as long as none is better."""
+        self._proof = relaxed
+        self.prove(math.inf if relaxed.infeasible else relaxed.lower_bound)
+
+    def outcome(self) -> Outcome:
+        proof = self._proof
+        if self.bound == math.inf:
+            return proof if proof.infeasible else Outcome(None, infeasible=True)
+        is_certified = self.bound <= proof.lower_bound + _FINEST_GAP * self.span
+        return Outcome(self.timetable, self.bound, proof.certificate if is_certified else None)
+
+
+def work_bound(best: Incumbent, given: Allotment | None = None) -> float:
+    """A bound from sums alone: each job needs its time, and so do the jobs released together."""
+    instance = best.instance
+    lengths = instance.times.min(axis=1) if given is None else given.amounts.sum(axis=1)
+    order = np.argsort(-instance.releases, kind="stable")
+
+    def backlog(work: Floats, machine_count: int) -> float:
+        jobs = order[work[order] > 0]
+        ends = instance.releases[jobs] + work[jobs].cumsum() / machine_count
+        return float((ends - np.maximum.accumulate(best.dues[jobs])).max(initial=-math.inf))
+
+    bounds = [float((instance.releases + lengths - best.dues).max())]
+    if given is None:
+        return max(*bounds, backlog(lengths, len(instance.members)))
+    return max(*bounds, *map(backlog, given.amounts.T, instance.counts.tolist()))
+
+
+def by_urgency(parts: list[Part], best: Incumbent, noise: Floats | None = None) -> list[Part]:
+    """Parts by when their job must end; then split jobs, which must dodge themselves; then long."""
+    jobs, _, amounts = np.array(parts).T
+    jobs = jobs.astype(np.intp)
+    lengths = np.bincount(jobs, amounts)[jobs] * (1 if noise is None else noise)
+    latest = best.latest_ends(best.bound if best.timetable is None else best.value)
+    order = np.lexsort((-lengths, np.bincount(jobs)[jobs] == 1, latest[jobs]))
+    return [parts[at] for at in order.tolist()]

@@ -1,0 +1,1 @@
+"""Scheduling with less preemption: `no-split` and `none`. Both are NP-hard."""

@@ -1,0 +1,140 @@
+"""Whole jobs, where only the choice of machines matters: rounding, local search and a MILP."""
+
+import math
+
+import numpy as np
+
+from makespan.builders.sequencing import Floor, Part
+from makespan.methods.incumbent import Incumbent
+from makespan.methods.restricted.breakout import Breakout
+from makespan.model.arrays import Bools, Ints
+from makespan.model.instance import Instance
+from makespan.model.schedule import Timetable
+from makespan.model.watch import Watch
+from makespan.programs.load_prices import Pricing, balancing_prices, relax
+from makespan.programs.loads import Loads
+
+_RELAXATION_SHARE = 0.4  # of the time left
+_BALANCING_WEIGHT = 0.02  # steers the jobs and machines that the relaxation prices at nothing
+_PATIENCE_PER_JOB = 10  # steps without a better schedule that end a turn of effort 1
+_TARGET_STEP = 0.02  # the share of the gap by which the target lies below the best value
+_MILP_SPARE_COLUMNS = 1000  # beyond one a job; with more, HiGHS hardly leaves the root
+_PARTIAL_MILP_SHARE = 0.3  # of its turn, for a MILP that leaves columns out and so proves little
+_EXACT = 1e-9  # in units of about the optimum: what sums of scaled times may be off by
+
+
+def is_assignment_problem(instance: Instance, objective: str) -> bool:
+    """Whether each machine's best order is known: by release, or with equal ones by due date."""
+    if instance.has_downtime or instance.has_deadlines:
+        return False
+    return objective == "makespan" or np.ptp(instance.releases) == 0 or np.ptp(instance.dues) == 0
+
+
+def loads_of(best: Incumbent) -> Loads:
+    """The incumbent's problem, without the columns on which a job alone would do worse."""
+    instance = best.instance
+    heads, times = instance.releases - best.dues, instance.times[:, instance.machine_of_member]
+    usable = heads[:, None] + times <= best.value + _EXACT * best.span
+    usable[np.arange(len(heads)), assignment_of(best)] = True
+    return Loads.of(np.where(usable, times, np.inf), heads)
+
+
+def assignment_of(best: Incumbent) -> Ints:
+    assert best.timetable is not None
+    return best.timetable.members[best.timetable.jobs.argsort()]
+
+
+def timetable_of(best: Incumbent, assignment: Ints) -> Timetable:
+    instance = best.instance
+    jobs = np.lexsort((best.dues, instance.releases))
+    times = instance.times[jobs, instance.machine_of_member[assignment[jobs]]]
+    return Floor(instance).finish(
+        map(Part, jobs.tolist(), assignment[jobs].tolist(), times.tolist())
+    )
+
+
+class AssignmentSearch:
+    """Improves an incumbent that has a schedule. Setting it up solves the linear relaxation."""
+
+    def __init__(self, best: Incumbent) -> None:
+        self._best, self._loads = best, loads_of(best)
+        self._random = np.random.default_rng(0)
+        self._current = assignment_of(best)
+        watch = best.watch.part(_RELAXATION_SHARE * best.watch.remaining)
+        weights = balancing_prices(self._loads.times, watch)
+        self._pricing = relax(self._loads, weights, self._current, watch)
+        best.prove(self._loads.outside(self._pricing.bound))
+        blend = self._pricing.prices + _BALANCING_WEIGHT * weights[:, None]
+        self._guide = Pricing.at(self._loads, blend)
+        if self._pricing.shares is not None:
+            self._current = self._pricing.shares.argmax(axis=1)
+            self._offer(self._current)
+
+    def local_search(self, watch: Watch, effort: int) -> bool:
+        """Runs of the breakout search, each with its own columns and pace, drawn by lot."""
+        random, job_count = self._random, len(self._current)
+        patience = steps_left = effort * _PATIENCE_PER_JOB * job_count
+        while steps_left > 0 and not watch.expired and not self._best.settled:
+            spare = int(max(job_count, 100) * 2 ** random.uniform(-0.5, 2))
+            columns = self._guide.cheapest_columns(spare, random) & self._promising()
+            columns[np.arange(job_count), self._current] = True
+            search = Breakout(self._loads, self._guide, columns, self._current, random)
+            for _ in range(5):
+                search.relax_penalties(2 ** random.uniform(-4, -1))
+                steps = min(steps_left, int(len(self._guide.prices) * 2 ** random.uniform(4, 6)))
+                steps_left = patience if self._descend(search, steps, watch) else steps_left - steps
+            self._current = search.assignment
+        return False
+
+    def _descend(self, search: Breakout, steps: int, watch: Watch) -> bool:
+        """Take steps, lowering the target whenever it is met. Tells whether it ever was."""
+        value, target, found = self._loads.inside(self._best.value), self._target(), None
+        floor = self._loads.inside(self._best.bound + self._best.tolerance)
+        for _ in range(steps):
+            if watch.expired or value <= floor + _EXACT:
+                break
+            if search.step(target):
+                found = search.assignment.copy()
+                value = self._loads.value(found)
+                target = self._target(value)
+        if found is not None:
+            self._offer(found)
+        return found is not None
+
+    def _target(self, value: float | None = None) -> float:
+        best, loads = self._best, self._loads
+        value = loads.inside(best.value) if value is None else value
+        step = max(_TARGET_STEP * (value - loads.inside(best.bound)), 2 * _EXACT)
+        if grain := best.grain / loads.unit:
+            step = max(math.ceil(step / grain) * grain - _EXACT, _EXACT)
+        return value - step
+
+    def milp(self, watch: Watch, effort: int) -> bool:
+        """Search the cheapest columns exactly. If they are all that could help, that is a proof."""
+        best, loads, pricing = self._best, self._loads, self._pricing
+        promising = self._promising()
+        if not promising.any(axis=1).all():
+            best.prove(math.inf)
+            return True
+        columns = promising
+        if promising.sum() > len(promising) + _MILP_SPARE_COLUMNS:
+            columns = promising & self._guide.cheapest_columns(_MILP_SPARE_COLUMNS, self._random)
+            watch = watch.part(watch.remaining * _PARTIAL_MILP_SHARE)
+        most, value = loads.inside(best.ceiling), best.value
+        tolerance = max(best.tolerance / 2, best.value - best.ceiling) / loads.unit
+        found, bound = loads.best_assignment(columns, most, watch, tolerance)
+        if found is not None:
+            self._current = found
+            self._offer(found)
+        left_out = pricing.reduced_costs[promising & ~columns].min(initial=np.inf)
+        best.prove(loads.outside(min(bound, pricing.bound + left_out)))
+        return left_out == np.inf and best.value == value and not watch.expired
+
+    def _promising(self) -> Bools:
+        """The columns that a better schedule could use."""
+        most = self._loads.inside(self._best.ceiling) + _EXACT
+        cheap_enough = self._pricing.bound + self._pricing.reduced_costs <= most
+        return cheap_enough & (self._loads.finishes() <= most)
+
+    def _offer(self, assignment: Ints) -> None:
+        self._best.offer(timetable_of(self._best, assignment))

@@ -1,0 +1,83 @@
+"""Why deadlines cannot be met, where only the limit on preemption stands in the way."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from makespan.model.arrays import Ints
+from makespan.model.distribution import Allotment
+from makespan.model.errors import quote
+from makespan.model.instance import Instance
+from makespan.model.numbers import show
+from makespan.model.options import Options
+from makespan.model.outcome import Outcome
+from makespan.model.result import Explanation
+from makespan.model.tolerances import WORK
+from makespan.model.watch import Watch
+
+Solver = Callable[[Instance, Allotment | None, Options, Watch], Outcome]
+
+_MOST_SECONDS = 10.0  # the answer is known by now, so its explanation should not hold it up
+_MOST_NAMES = 8
+
+
+def explain_conflict(
+    instance: Instance, given: Allotment | None, options: Options, watch: Watch, solve: Solver
+) -> Explanation:
+    """Drop jobs while the rest stay infeasible, and find how far their deadlines must move.
+
+    Both are lateness problems, with the deadlines as due dates.
+    """
+    watch = watch.part(_MOST_SECONDS)
+
+    def late(jobs: Ints, gap: float) -> tuple[Instance, Outcome]:
+        part = _with_deadlines_as_dues(instance, jobs)
+        share = given and Allotment(part, given.amounts[jobs])
+        asked = replace(options, objective="lateness", gap=gap)
+        return part, solve(part, share, asked, watch.part(watch.remaining / 4))
+
+    jobs = np.flatnonzero(np.isfinite(instance.deadlines))
+    for job in jobs[np.argsort(-instance.deadlines[jobs])]:
+        rest = jobs[jobs != job]
+        if len(rest) and watch.remaining > watch.elapsed:
+            part, outcome = late(rest, options.gap)
+            if outcome.lower_bound > WORK * part.times.min(axis=1).max():
+                jobs = rest
+    part, outcome = late(jobs, 0)
+    assert outcome.timetable is not None
+    return _describe(part, outcome.timetable.value(part, "lateness"), options)
+
+
+def _with_deadlines_as_dues(instance: Instance, jobs: Ints) -> Instance:
+    return replace(
+        instance,
+        jobs=tuple(instance.jobs[job] for job in jobs),
+        times=instance.times[jobs],
+        releases=instance.releases[jobs],
+        dues=instance.deadlines[jobs],
+        deadlines=np.full(len(jobs), math.inf),
+    )
+
+
+def _describe(part: Instance, shift: float, options: Options) -> Explanation:
+    usable = np.isfinite(part.times).any(axis=0)
+    machines = tuple(part.machines[at].name for at in np.flatnonzero(usable))
+    window = (part.earliest_release, float(part.dues.max()))
+    rule = f"preemption '{options.preemption}'"
+    if options.max_preemptions is not None:
+        rule += f" and at most {options.max_preemptions} preemptions"
+    deadlines = "its deadline" if len(part.jobs) == 1 else "their deadlines"
+    message = (
+        f"With {rule}, {_listed('job', part.jobs)} cannot meet {deadlines} on"
+        f" {_listed('machine', machines)} between {show(window[0])} and {show(window[1])}."
+        f" Moving {deadlines} by {show(shift)} ends this conflict."
+    )
+    return Explanation(message, part.jobs, machines, window, deadline_shift=shift)
+
+
+def _listed(noun: str, names: tuple[str, ...]) -> str:
+    text = ", ".join(quote(name) for name in names[:_MOST_NAMES])
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return f"{noun}{'s' if len(names) > 1 else ''} {text}{more}"

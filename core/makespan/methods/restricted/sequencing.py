@@ -1,0 +1,85 @@
+"""The no-split MILP as a search: it decides machines and orders, and times are worked out anew."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from makespan.builders.sequencing import Floor, Part
+from makespan.methods.incumbent import Incumbent
+from makespan.methods.restricted.turns import Search
+from makespan.model.arrays import Floats
+from makespan.model.watch import Watch
+from makespan.programs.modelling import OutOfTimeError
+from makespan.programs.no_split import NoSplitProgram, Question
+
+_MOST_DECISIONS = 12_000  # pairs of pieces, and gaps of pieces; beyond, HiGHS finds nothing in time
+_MOST_ORDERED_PAIRS = 200_000  # where the order is known, a pair is only a coefficient
+
+
+def sequencing_searches(
+    best: Incumbent, amounts: Floats | None, max_preemptions: int | None
+) -> list[Search]:
+    """The MILP's search, unless the instance is too large for it."""
+
+    def question() -> Question:
+        return Question(best.instance, best.dues, _latest_ends(best), amounts, max_preemptions)
+
+    def turn(watch: Watch, effort: int) -> bool:
+        asked, value = question(), best.value
+        most = min(best.ceiling, float((asked.latest - best.dues).max()))
+        tolerance = max(best.tolerance / 2, 0.99 * best.grain)
+        try:
+            program = NoSplitProgram(asked, best.bound, max(most, best.bound), watch)
+            shares, bound = program.solve(tolerance, watch)
+        except OutOfTimeError:
+            return False
+        if shares:
+            best.offer(Floor(best.instance).finish(_parts(asked, shares)))
+        best.prove(bound)
+        return best.value == value and not watch.expired
+
+    return [turn] if _is_small(question()) else []
+
+
+def _latest_ends(best: Incumbent) -> Floats:
+    """When each job ends at the latest, in some optimal schedule if the best one is not."""
+    instance = best.instance
+    downtime_ends = [
+        machine.unavailable[-1][1] for machine in instance.machines if machine.unavailable
+    ]
+    calm = max([instance.releases.max(), *downtime_ends])  # from then on, no machine need be idle
+    longest = np.where(np.isfinite(instance.times), instance.times, 0).max(axis=1)
+    horizon = calm + longest.sum()
+    return np.minimum(best.latest_ends(best.ceiling), horizon)
+
+
+def _is_small(question: Question) -> bool:
+    instance = question.instance
+    usable = np.isfinite(instance.times)
+    job_counts = usable.sum(axis=0).astype(float)
+    pairs = (job_counts * (job_counts + 1) / 2) @ instance.counts
+    if question.order_is_known:
+        return bool(pairs <= _MOST_ORDERED_PAIRS)
+    if not question.whole:
+        pairs += ((usable @ instance.counts.astype(float)) ** 2).sum() / 2
+    first, last = instance.earliest_release, question.latest.max()
+    windows = [
+        sum(start < last and first < end for start, end in machine.unavailable)
+        for machine in instance.machines
+    ]
+    return bool(pairs + (job_counts * windows) @ instance.counts <= _MOST_DECISIONS)
+
+
+def _parts(question: Question, shares: list[tuple[int, int, float]]) -> list[Part]:
+    """The solver's shares as times that complete each job, or each given amount, exactly."""
+    instance, amounts = question.instance, question.amounts
+    machines = instance.machine_of_member.tolist()
+    wholes = instance.times if amounts is None else amounts
+    groups = [(job, -1 if amounts is None else machines[member]) for job, member, _ in shares]
+    totals: defaultdict[tuple[int, int], float] = defaultdict(float)
+    for group, (_, _, share) in zip(groups, shares, strict=True):
+        totals[group] += share
+    return [
+        Part(job, member, wholes.item(job, machines[member]) * (share / totals[group]))
+        for group, (job, member, share) in zip(groups, shares, strict=True)
+    ]

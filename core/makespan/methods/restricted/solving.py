@@ -1,0 +1,107 @@
+"""Which searches run for `no-split` and `none`, and from which start."""
+
+from dataclasses import replace
+
+from makespan.builders.greedy import deal
+from makespan.methods.exact import solve_exact, solve_given
+from makespan.methods.incumbent import Incumbent, work_bound
+from makespan.methods.restricted.assignment import is_assignment_problem
+from makespan.methods.restricted.conflict import explain_conflict
+from makespan.methods.restricted.rounding import solve_by_rounding
+from makespan.methods.restricted.sequencing import sequencing_searches
+from makespan.methods.restricted.split_jobs import dispatching, parts_of
+from makespan.methods.restricted.turns import Search, on_behalf, take_turns
+from makespan.methods.restricted.whole_jobs import (
+    start_greedily,
+    whole_jobs_incumbent,
+    whole_jobs_searches,
+)
+from makespan.model.distribution import Allotment
+from makespan.model.instance import Instance
+from makespan.model.options import Options
+from makespan.model.outcome import Outcome
+from makespan.model.schedule import Timetable
+from makespan.model.watch import Watch
+
+_PREEMPTIVE_SHARE = 0.2  # of the time left, for the bound from the problem with full preemption
+
+
+def solve_restricted(
+    instance: Instance, given: Allotment | None, options: Options, watch: Watch
+) -> Outcome:
+    """The best schedule found in time, and a bound that is the optimum if the search ended."""
+    instance = instance if given is None else given.instance
+    if options.method == "rounding":
+        greedy = whole_jobs_incumbent(instance, "makespan", watch.part(watch.remaining), 1)
+        start_greedily(greedy)
+        return solve_by_rounding(greedy, Incumbent(instance, "makespan", watch, options.gap))
+    outcome = _search(instance, given, options, watch)
+    if given is not None:
+        outcome = replace(outcome, certificate=None)
+    if outcome.infeasible and outcome.certificate is None:
+        return replace(
+            outcome, explanation=explain_conflict(instance, given, options, watch, _search)
+        )
+    return outcome
+
+
+def _search(instance: Instance, given: Allotment | None, options: Options, watch: Watch) -> Outcome:
+    cap = 0 if options.preemption == "none" else options.max_preemptions
+    if given is not None and not given.pooled and (given.amounts > 0).sum(axis=1).max() <= 1:
+        cap = 0
+    if cap == 0:
+        best = whole_jobs_incumbent(instance, options.objective, watch, options.gap)
+        searches = _without_preemption(best)
+    else:
+        best = Incumbent(instance, options.objective, watch, options.gap)
+        best.prove(work_bound(best, given))
+        searches = _with_free_parts(best, cap) if given is None else _with_given_parts(best, given)
+        searches += sequencing_searches(best, None if given is None else given.amounts, cap)
+    take_turns(best, searches)
+    return best.outcome()
+
+
+def _without_preemption(best: Incumbent) -> list[Search]:
+    start = start_greedily(best)
+    if not is_assignment_problem(best.instance, best.objective):
+        _learn_from_full_preemption(best)
+    return whole_jobs_searches(best, start)
+
+
+def _with_free_parts(best: Incumbent, cap: int | None) -> list[Search]:
+    """A schedule of whole jobs has no splits, and a preemptive one shows which jobs to share."""
+    watch = best.watch.part(best.watch.remaining)
+    whole = whole_jobs_incumbent(best.instance, best.objective, watch, best.gap)
+
+    def take() -> None:
+        if whole.timetable is not None:
+            best.keep(whole.timetable)
+
+    start = start_greedily(whole)
+    take()
+    searches = []
+    if preemptive := _learn_from_full_preemption(best):
+        parts = parts_of(best, preemptive, cap)
+        if len(parts) == len(preemptive.jobs):
+            best.keep(preemptive)
+        searches.append(dispatching(best, parts))
+    if best.done:
+        return []
+    return searches + on_behalf(whole, whole_jobs_searches(whole, start, exact=False), take)
+
+
+def _with_given_parts(best: Incumbent, given: Allotment) -> list[Search]:
+    search = dispatching(best, deal(given))
+    if not best.done:
+        watch = best.watch.part(_PREEMPTIVE_SHARE * best.watch.remaining)
+        best.learn(solve_given(best.instance, given.amounts, best.objective, watch))
+    return [search]
+
+
+def _learn_from_full_preemption(best: Incumbent) -> Timetable | None:
+    if best.done:
+        return None
+    watch = best.watch.part(_PREEMPTIVE_SHARE * best.watch.remaining)
+    relaxed = solve_exact(best.instance, best.objective, watch, best.gap)
+    best.learn(relaxed)
+    return relaxed.timetable

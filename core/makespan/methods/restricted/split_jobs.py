@@ -1,0 +1,45 @@
+"""The searches for schedules in which a job may move, but never returns to a machine."""
+
+import numpy as np
+
+from makespan.builders.sequencing import Part, dispatch
+from makespan.methods.incumbent import Incumbent, by_urgency
+from makespan.methods.restricted.turns import Search
+from makespan.model.schedule import Timetable
+from makespan.model.watch import Watch
+
+_TRIES = 10  # in a turn of effort 1
+
+
+def dispatching(best: Incumbent, parts: list[Part]) -> Search:
+    """List schedules of these parts: one now, and in each turn more, with shaken priorities."""
+    random = np.random.default_rng(0)
+    best.offer(dispatch(best.instance, by_urgency(parts, best), best.watch))
+
+    def turn(watch: Watch, effort: int) -> bool:
+        for _ in range(effort * _TRIES):
+            if watch.expired or best.settled:
+                break
+            noise = random.lognormal(0, random.random(), len(parts))
+            best.offer(dispatch(best.instance, by_urgency(parts, best, noise), best.watch))
+        return False
+
+    return turn
+
+
+def parts_of(best: Incumbent, preemptive: Timetable, max_preemptions: int | None) -> list[Part]:
+    """A preemptive schedule's times as parts. The smallest are given up to keep within the cap."""
+    instance, jobs = best.instance, preemptive.jobs
+    width = len(instance.members)
+    pairs, piece_pairs = np.unique(jobs * width + preemptive.members, return_inverse=True)
+    jobs, members = np.divmod(pairs, width)
+    times = instance.times[jobs, instance.machine_of_member[members]]
+    amounts = np.bincount(piece_pairs, preemptive.ends - preemptive.starts)
+    shares = np.divide(np.maximum(amounts, 1e-300), times, out=np.ones(len(times)), where=times > 0)
+    order = np.argsort(-shares, kind="stable")
+    is_main = np.zeros(len(order), dtype=bool)
+    is_main[np.unique(jobs[order], return_index=True)[1]] = True
+    kept = np.append(order[is_main], order[~is_main][:max_preemptions])
+    jobs, shares = jobs[kept], shares[kept]
+    amounts = times[kept] * (shares / np.bincount(jobs, shares)[jobs])
+    return list(map(Part, jobs.tolist(), members[kept].tolist(), amounts.tolist()))

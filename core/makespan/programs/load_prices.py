@@ -1,0 +1,100 @@
+"""The linear relaxation of `Loads`, and the prices that prove its bound.
+
+Take prices a[i,k] >= 0 that rise with the level and whose last values sum to 1. Adding up the
+machines' rows with the rises as weights shows that any assignment has
+
+    C >= sum of rise[i,k] head[k] + sum over j of a[i(j), level(j)] p[j,i(j)].
+
+Giving each job its cheapest machine turns this into a bound. What a job pays beyond its cheapest
+machine is that column's reduced cost: an assignment exceeds the bound by at least their sum.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from makespan.model.arrays import Bools, Floats, Ints
+from makespan.model.watch import Watch
+from makespan.programs.loads import Loads, cut_numbers
+
+_BALANCING_STEPS = np.geomspace(0.4, 0.001, 60)
+_SPARE_COLUMNS = 3000  # beyond one a job: enough for most optima, and solved in a blink
+_FIRST_CUTS = 12
+_VIOLATION = 1e-9  # of a row or a price, in units of about the optimum; HiGHS resolves no less
+
+
+@dataclass(frozen=True, slots=True)
+class Pricing:
+    """Machine prices by level, the bound they prove, and the relaxation's optimum if reached."""
+
+    prices: Floats
+    bound: float
+    reduced_costs: Floats
+    shares: Floats | None = None
+
+    @classmethod
+    def at(cls, loads: Loads, prices: Floats, shares: Floats | None = None) -> "Pricing":
+        prices = np.maximum.accumulate(np.maximum(prices, 0), axis=1)
+        prices = prices / max(prices[:, -1].sum(), 1)  # C >= 0 takes whatever weight is missing
+        costs = np.full(loads.times.shape, np.inf)
+        np.multiply(prices.T[loads.levels], loads.times, out=costs, where=np.isfinite(loads.times))
+        cheapest = costs.min(axis=1, keepdims=True)
+        rises = np.diff(prices, axis=1, prepend=0).sum(axis=0)
+        return cls(prices, float(rises @ loads.heads + cheapest.sum()), costs - cheapest, shares)
+
+    def cheapest_columns(self, spare: int, random: np.random.Generator) -> Bools:
+        """Each job's cheapest column and the `spare` cheapest others, with ties drawn by lot."""
+        costs = self.reduced_costs + _VIOLATION * random.random(self.reduced_costs.shape)
+        costs[np.arange(len(costs)), costs.argmin(axis=1)] = -1
+        count = min(len(costs) + spare, int(np.isfinite(costs).sum()))
+        columns = np.zeros(costs.shape, dtype=bool)
+        columns.flat[np.argpartition(costs, count - 1, axis=None)[:count]] = True
+        return columns
+
+
+def balancing_prices(times: Floats, watch: Watch) -> Floats:
+    """Machine prices, summing to 1, at which the jobs' cheapest machines get about equal work."""
+    jobs, machine_count = np.arange(len(times)), times.shape[1]
+    best = prices = np.full(machine_count, 1 / machine_count)
+    best_total = 0.0
+    for step in _BALANCING_STEPS:
+        choices = (times * prices).argmin(axis=1)
+        work = np.bincount(choices, times[jobs, choices], machine_count)
+        if (total := float(work @ prices)) > best_total:
+            best, best_total = prices, total
+        if total == 0 or watch.expired:
+            break
+        prices = prices * np.exp(step * np.clip(work / total - 1, -1, 2))
+        prices /= prices.sum()
+    return best
+
+
+def relax(loads: Loads, weights: Floats, assignment: Ints, watch: Watch) -> Pricing:
+    """Solve the relaxation by adding columns and cuts, or return the best prices found in time.
+
+    It starts from the columns that are cheap at `weights`, and from those of a known assignment.
+    """
+    level_count = len(loads.heads)
+    best = Pricing.at(loads, np.repeat(weights[:, None], level_count, axis=1))
+    columns = best.cheapest_columns(_SPARE_COLUMNS, np.random.default_rng(0))
+    columns[np.arange(len(columns)), assignment] = True
+    columns &= np.isfinite(loads.times)
+    cuts = np.zeros(best.prices.shape, dtype=bool)
+    cuts[:, level_count - np.geomspace(1, level_count, _FIRST_CUTS).round().astype(int)] = True
+    while True:
+        solution = loads.program(columns, cuts, whole=False).solve(watch)
+        if solution.values is None or solution.duals is None:
+            return best
+        cut_prices = solution.duals[len(columns) :]
+        shares = np.zeros(columns.shape)
+        shares[columns] = solution.values[: columns.sum()]
+        pricing = Pricing.at(loads, -cut_prices[cut_numbers(cuts)], shares)
+        ends = loads.ends(*np.nonzero(columns), shares[columns])
+        ends[cuts] = -np.inf
+        overrun = ends.max(axis=1) > solution.bound + _VIOLATION
+        cheaper = np.where(columns, pricing.reduced_costs, np.inf).min(axis=1) > _VIOLATION
+        if not overrun.any() and not cheaper.any():
+            return pricing
+        best = max(best, Pricing.at(loads, pricing.prices), key=lambda each: each.bound)
+        cuts[overrun, ends.argmax(axis=1)[overrun]] = True
+        columns[cheaper, pricing.reduced_costs.argmin(axis=1)[cheaper]] = True

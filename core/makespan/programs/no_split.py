@@ -1,0 +1,260 @@
+"""The exact MILP for schedules in which a job has at most one piece on each machine.
+
+Each possible piece has a start, a length and a binary that says whether it is used. Two pieces of
+one machine, or of one job, have a binary that says which is first. With no preemptions allowed, it
+is the program for scheduling without preemption.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from makespan.model.arrays import Floats
+from makespan.model.instance import Instance
+from makespan.model.machine import Machine, Window
+from makespan.model.tolerances import resolution
+from makespan.model.watch import Watch
+from makespan.programs.mixed_integer import MatrixProgram
+from makespan.programs.modelling import Expression, Model, Scale, Variable, total
+
+_SPAN_IN_UNITS = 100.0  # keeps HiGHS's absolute tolerances small against short jobs
+_MOST_LEVELS = 10  # of releases or of ends in the rows that only tighten the program
+_DUST = 1e-9  # a share this small is the solver's rounding, and would count as a preemption
+_POLISH_SECONDS = 0.5  # for the small LP that follows the search, also when time has run out
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """Which schedule has the least largest `end - dues[j]`, with each job ended by `latest[j]`?
+
+    `amounts[j, i]`, if given, is the time that job j must have on machine or pool i.
+    """
+
+    instance: Instance
+    dues: Floats
+    latest: Floats
+    amounts: Floats | None
+    max_preemptions: int | None
+
+    @property
+    def whole(self) -> bool:
+        return self.max_preemptions == 0
+
+    @property
+    def order_is_known(self) -> bool:
+        """Whether every machine does best to run its jobs by due date and deadline."""
+        instance = self.instance
+        if not self.whole or instance.has_downtime or np.ptp(instance.releases) > 0:
+            return False
+        latest = self.latest[np.lexsort((self.latest, self.dues))]
+        return bool((latest[:-1] <= latest[1:]).all())
+
+
+@dataclass(frozen=True, slots=True)
+class _Piece:
+    """A possible piece, in the model's scale. It lasts `longest * extent`."""
+
+    job: int
+    member: int
+    release: float
+    latest: float
+    due: float
+    longest: float
+    share: float
+    used: Variable
+    extent: Variable
+    start: Variable
+
+    @property
+    def length(self) -> Expression:
+        return self.longest * self.extent
+
+    @property
+    def end(self) -> Expression:
+        return self.start + self.length
+
+
+class NoSplitProgram:
+    """The MILP for a question whose answer is known to lie from `least` to `most`."""
+
+    def __init__(self, question: Question, least: float, most: float, watch: Watch) -> None:
+        self._question, instance = question, question.instance
+        origin = instance.earliest_release
+        unit = (question.latest.max() - origin) / _SPAN_IN_UNITS or 1.0
+        self._times, self.values = Scale(origin, unit), Scale(least, unit)
+        self._model = Model("no_split", "goal", watch, 0, self.values.inside(most))
+        self._orders: dict[tuple[int, ...], Variable] = {}
+        self._pieces: list[_Piece] = []
+        for job in range(len(instance.jobs)):
+            self._add_job(job)
+        on_member = defaultdict(list)
+        for piece in self._pieces:
+            if piece.longest:
+                on_member[piece.member].append(piece)
+        for pieces in on_member.values():
+            self._bound_loads(pieces)
+            if not question.order_is_known:
+                self._keep_apart(pieces)
+        if cap := question.max_preemptions:
+            used = total(piece.used for piece in self._pieces)
+            self._model.require(used <= len(instance.jobs) + cap)
+
+    def _add_job(self, job: int) -> None:
+        model, question = self._model, self._question
+        pieces: list[_Piece] = []
+        for machine in np.flatnonzero(np.isfinite(question.instance.times[job])).tolist():
+            in_pool = list(self._possible_pieces(job, machine))
+            if question.amounts is not None and question.amounts[job, machine]:
+                amount = question.amounts[job, machine] / self._times.unit
+                self._sum_to_one([piece.length * (1 / amount) for piece in in_pool])
+            pieces += in_pool
+        if question.amounts is None or not question.amounts[job].any():
+            self._sum_to_one([piece.share * piece.extent for piece in pieces])
+        if pieces:
+            length = total(piece.length for piece in pieces)
+            model.require(pieces[0].release + length - pieces[0].due <= model.goal)
+        if not question.whole:
+            self._keep_apart([piece for piece in pieces if piece.longest])
+        self._pieces += pieces
+
+    def _sum_to_one(self, shares: list[Expression]) -> None:
+        self._model.require(total(shares) == 1 if shares else self._model.goal <= -1)
+
+    def _possible_pieces(self, job: int, machine: int) -> Iterator[_Piece]:
+        """A piece on each member, if the job finds room on this machine."""
+        model, question, scale = self._model, self._question, self._times
+        instance, latest = question.instance, float(question.latest[job])
+        time, release = float(instance.times[job, machine]), float(instance.releases[job])
+        wanted = time if question.amounts is None else float(question.amounts[job, machine])
+        indivisible = question.whole or time == 0
+        gaps = _gaps(instance.machines[machine], release, latest, wanted if indivisible else 0)
+        room = max((end - start for start, end in gaps), default=0.0)
+        longest = wanted if indivisible else min(wanted, room)
+        if not gaps or (time and not longest):
+            return
+        for member in np.flatnonzero(instance.machine_of_member == machine).tolist():
+            name = f"{member + 1}_{job + 1}"
+            used = model.binary(f"used_{name}")
+            piece = _Piece(
+                job=job,
+                member=member,
+                release=scale.inside(release),
+                latest=scale.inside(latest),
+                due=scale.inside(question.dues[job] + self.values.origin),
+                longest=longest / scale.unit,
+                share=longest / time if time else 1.0,
+                used=used,
+                extent=used if indivisible else model.variable(f"extent_{name}", 0, 1),
+                start=model.variable(f"start_{name}", scale.inside(release), scale.inside(latest)),
+            )
+            if not indivisible:
+                model.require(piece.extent <= used)
+            model.require(piece.end - piece.due <= model.goal)
+            self._fit_in_a_gap(piece, [(scale.inside(a), scale.inside(b)) for a, b in gaps])
+            yield piece
+
+    def _fit_in_a_gap(self, piece: _Piece, gaps: list[Window]) -> None:
+        """A piece that is used lies between two downtime windows, and within its job's window."""
+        model = self._model
+        inside = [piece.used]
+        if len(gaps) > 1:
+            inside = [model.binary(f"gap{at}_{piece.used.name}") for at in range(len(gaps))]
+            model.require(total(inside) == piece.used)
+        delays = (
+            chosen * (start - piece.release)
+            for chosen, (start, _) in zip(inside, gaps, strict=True)
+        )
+        hurries = (
+            chosen * (piece.latest - end) for chosen, (_, end) in zip(inside, gaps, strict=True)
+        )
+        model.require(piece.start >= piece.release + total(delays))
+        model.require(piece.end <= piece.latest - total(hurries))
+
+    def _keep_apart(self, pieces: Sequence[_Piece]) -> None:
+        """Of any two of these pieces that are both used, one ends before the other starts."""
+        for one, other in combinations(pieces, 2):
+            if one.latest <= other.release or other.latest <= one.release:
+                continue
+            key: tuple[int, ...] = (one.job, other.job)
+            if not self._question.whole:  # whole jobs meet on one machine at most
+                key += (one.member, other.member)
+            if key not in self._orders:
+                self._orders[key] = self._model.binary("first_" + "_".join(map(str, key)))
+            first, unused = self._orders[key], 2 - one.used - other.used
+            for before, after, waived in ((one, other, 1 - first), (other, one, first)):
+                overlap = before.latest - after.release
+                self._model.require(before.end <= after.start + overlap * (waived + unused))
+
+    def _bound_loads(self, pieces: Sequence[_Piece]) -> None:
+        """A machine's work released from some time on, and needed by another, fits in between."""
+        model, scale, instance = self._model, self._times, self._question.instance
+        machine = instance.machines[instance.machine_of_member[pieces[0].member]]
+        most = len(pieces) if self._question.order_is_known else _MOST_LEVELS
+        for release in _levels(pieces, lambda piece: piece.release, most):
+            later = [piece for piece in pieces if piece.release >= release]
+            for due in _levels(later, lambda piece: piece.due, most):
+                load = total(piece.length for piece in later if piece.due <= due)
+                model.require(release + load - due <= model.goal)
+            for latest in _levels(later, lambda piece: piece.latest, most):
+                load = total(piece.length for piece in later if piece.latest <= latest)
+                down = sum(
+                    max(0, min(scale.inside(end), latest) - max(scale.inside(start), release))
+                    for start, end in machine.unavailable
+                )
+                model.require(release + load + down <= latest)
+
+    def solve(self, tolerance: float, watch: Watch) -> tuple[list[tuple[int, int, float]], float]:
+        """The best pieces found, as (job, member, share of the job) in time order, and a bound."""
+        program = self._model.program()
+        solution = program.solve(watch, mip_abs_gap=tolerance / self.values.unit)
+        bound = self.values.outside(solution.bound)
+        if solution.values is None:
+            return [], bound
+        values = _polished(program, solution.values)
+        extents = values[self._model.columns(piece.extent for piece in self._pieces)]
+        starts = values[self._model.columns(piece.start for piece in self._pieces)]
+        found = [
+            (piece, start + piece.longest * extent / 2, float(piece.share * extent))
+            for piece, start, extent in zip(self._pieces, starts, extents, strict=True)
+            if extent > _DUST
+        ]
+        by_due = self._question.order_is_known
+        found.sort(key=lambda each: (each[0].due, each[0].latest) if by_due else (each[1],))
+        return [(piece.job, piece.member, share) for piece, _, share in found], bound
+
+
+def _polished(program: MatrixProgram, values: Floats) -> Floats:
+    """The best point with these integer decisions. A binary that is only nearly 1 leaks time."""
+    rounded = np.where(program.integer, values.round(), values)
+    fixed = replace(
+        program,
+        lower=np.where(program.integer, rounded, program.lower),
+        upper=np.where(program.integer, rounded, program.upper),
+        integer=np.zeros_like(program.integer),
+    )
+    exact = fixed.solve(Watch(_POLISH_SECONDS)).values
+    return rounded if exact is None else exact
+
+
+def _gaps(machine: Machine, release: float, latest: float, needed: float) -> list[Window]:
+    """The stretches from `release` to `latest` in which the machine is up for at least `needed`."""
+    ups = [-math.inf, *(end for _, end in machine.unavailable)]
+    downs = [*(start for start, _ in machine.unavailable), math.inf]
+    gaps = [
+        (max(up, release), min(down, latest), down) for up, down in zip(ups, downs, strict=True)
+    ]
+    return [
+        (start, max(end, start + needed))
+        for start, end, down in gaps
+        if start < down and start + needed <= end + resolution(end)
+    ]
+
+
+def _levels(pieces: Sequence[_Piece], key: Callable[[_Piece], float], most: int) -> list[float]:
+    """Up to `most` of the values of `key`, evenly spread, with the first and the last."""
+    values = np.unique([key(piece) for piece in pieces])
+    return np.unique(values[np.linspace(0, len(values) - 1, most).round().astype(int)]).tolist()

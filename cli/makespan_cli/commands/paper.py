@@ -1,3 +1,210 @@
+"""Commands for studying the methods: trace, compare and export."""
+
+import dataclasses
+import json
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import groupby, islice, takewhile
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
+from rich import box
+from rich.table import Table
+
+from makespan.files import ReadOptions, find_files, read_all, read_json
+from makespan.model import fields
+from makespan.model.errors import InputError
+from makespan.model.instance import Instance
+from makespan.model.measures import measure
+from makespan.model.numbers import show
+from makespan.model.options import Options
+from makespan.model.result import Result
+from makespan.output.saving import check_suffix, write_atomically
+from makespan.output.sheets import csv_bytes
+from makespan.output.trace_tables import LEGEND, table_document, table_text, trace_tables
+from makespan.verifier import verify
+from makespan_cli import console
+from makespan_cli.console import print_json, printable, say
+from makespan_cli.flag_groups import with_flags
+from makespan_cli.read_flags import read_flags
+
+if TYPE_CHECKING:
+    from makespan.comparison import Standing
 
 app = typer.Typer()
+
+_PANEL = "Methods"
+_MOST_JOBS_SHOWN = 30  # a wider matrix fits no terminal
+
+
+@app.command(rich_help_panel=_PANEL)
+@with_flags(reading=read_flags)
+def trace(
+    instance_file: Annotated[Path, typer.Argument(metavar="INSTANCE", help="The instance.")],
+    result_file: Annotated[Path, typer.Argument(metavar="RESULT", help="Its result, as JSON.")],
+    reading: ReadOptions,
+    first: Annotated[int, typer.Option("--from", min=1, help="The first step to show.")] = 1,
+    steps: Annotated[int, typer.Option(min=1, max=10**9, help="The most steps to show.")] = 200,
+    all_jobs: Annotated[
+        bool, typer.Option("--all-jobs", help="Show every column, however many jobs there are.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Show a schedule step by step, as matrices of the time that is left."""
+    instance = _one_instance(instance_file, reading)
+    document = read_json(result_file)
+    try:
+        result = Result.from_dict(document, instance)
+    except InputError as error:
+        raise error.within(str(result_file)) from None
+    verify(instance, result)
+    if not result.schedule:
+        say(f"there is no schedule to trace: the result is {result.status}")
+        raise typer.Exit(1)
+    every_step = result.steps
+    distribution = measure(instance, result.schedule).distribution
+    tables = islice(trace_tables(instance, distribution, every_step, first), steps)
+    if as_json:
+        documents = [table_document(instance, table) for table in tables]
+        print_json({"total": len(every_step), "steps": documents})
+        return
+    narrow = len(instance.jobs) > _MOST_JOBS_SHOWN and not all_jobs
+    print(LEGEND)
+    for table in tables:
+        running = set(table.step.running.values())
+        columns = [at for at, job in enumerate(instance.jobs) if not narrow or job in running]
+        print("\n" + table_text(instance, table, columns, printable))
+    print(f"\nThe schedule ends at {show(max(piece.end for piece in result.schedule))}.")
+    if narrow:
+        say("only the running jobs' columns are shown; --all-jobs shows the others")
+    if first > 1 or len(every_step) > steps:
+        say(f"there are {len(every_step):,} steps; choose among them with --from and --steps")
+
+
+@app.command(rich_help_panel=_PANEL)
+@with_flags(reading=read_flags)
+def compare(
+    paths: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files or folders.")],
+    reading: ReadOptions,
+    methods: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Only these, such as auto,lp2/decrementing,none; or all."),
+    ] = None,
+    objective: Annotated[str, typer.Option(help="makespan or lateness.")] = "makespan",
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Time for each method.")] = 10,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", help="A .csv or .json file to write.")
+    ] = None,
+) -> None:
+    """Run every method, and show its bound, makespan, excess over the optimum and time."""
+    from makespan import comparison
+
+    if as_json and as_csv:
+        raise InputError("choose one of --json and --csv")
+    kind = check_suffix(out, ("csv", "json")) if out else None
+    names = comparison.CONTENDERS if methods == "all" else comparison.USUAL_CONTENDERS
+    if methods not in (None, "all"):
+        names = methods.split(",")
+    chosen = [fields.choice(name.strip(), "--methods", comparison.CONTENDERS) for name in names]
+    common = Options(objective=objective, time_limit=time_limit)
+    instances = [each.instance for path in find_files(paths) for each in read_all(path, reading)]
+    for instance in instances:
+        common.check(instance)
+    standings: list[Standing] = []
+    with _ctrl_c_flag() as stopped:
+        for instance in takewhile(lambda _: not stopped(), instances):
+            found = list(comparison.compare(instance, chosen, common, stopped))
+            standings += found
+            if not as_json and not as_csv:
+                _print_standings(instance.name, found, objective)
+    if out and kind:
+        write_atomically(out, _standings_bytes(standings, kind))
+        say(f"wrote {out}")
+    if as_json or as_csv:
+        sys.stdout.buffer.write(_standings_bytes(standings, "json" if as_json else "csv"))
+
+
+@app.command(rich_help_panel=_PANEL)
+@with_flags(reading=read_flags)
+def export(
+    file: Annotated[Path, typer.Argument(help="Any instance file, or - for standard input.")],
+    reading: ReadOptions,
+    method: Annotated[str, typer.Option(help="lp1, lp2, lp3 or milp.")] = "lp3",
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", help="An .lp or .mps file (default: print LP).")
+    ] = None,
+) -> None:
+    """Write one of the paper's programs, for any other solver."""
+    from makespan.programs.paper import FORMATS, export_program
+
+    kind = check_suffix(out, FORMATS) if out else "lp"
+    text = export_program(_one_instance(file, reading), method, kind)
+    if out:
+        write_atomically(out, text.encode())
+        say(f"wrote {out}")
+    else:
+        sys.stdout.write(text)
+
+
+def _one_instance(path: Path, reading: ReadOptions) -> Instance:
+    instances = [each.instance for each in islice(read_all(path, reading), 2)]
+    if len(instances) != 1:
+        raise InputError("must hold exactly one instance", str(path))
+    return instances[0]
+
+
+@contextmanager
+def _ctrl_c_flag() -> Iterator[Callable[[], bool]]:
+    """Tells whether Ctrl-C was pressed, so that it ends all the solves and not just one."""
+    pressed = threading.Event()
+
+    def note(_number: int, _frame: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, note)
+    try:
+        yield pressed.is_set
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _print_standings(name: str, standings: "list[Standing]", objective: str) -> None:
+    table = Table(
+        title=printable(name),
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    table.add_column("method", no_wrap=True)
+    table.add_column("status")
+    for title in ("bound", objective, "excess", "preemptions", "seconds"):
+        table.add_column(title, justify="right", overflow="fold")
+    for each in standings:
+        figures = [
+            (each.lower_bound, show),
+            (each.value, show),
+            (each.excess, "{:.2%}".format),
+            (each.preemptions, str),
+            (each.seconds, "{:.3f}".format),
+        ]
+        cells = ("" if figure is None else text(figure) for figure, text in figures)
+        table.add_row(each.method, each.status, *cells)
+    console.out.print(table)
+    for note, group in groupby(standings, key=lambda each: each.note):
+        if note:
+            say(f"{', '.join(each.method for each in group)}: {note}")
+
+
+def _standings_bytes(standings: "list[Standing]", kind: str) -> bytes:
+    rows = [dataclasses.asdict(standing) for standing in standings]
+    if kind == "json":
+        return (json.dumps(rows) + "\n").encode()
+    return csv_bytes([list(row) for row in rows[:1]] + [list(row.values()) for row in rows])

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from makespan.engine import solve
     from makespan.families import generate
+    from makespan.files import ReadWarning, read
     from makespan.model.clock import Clock
     from makespan.model.errors import InputError, MakespanError, VerificationError
     from makespan.model.instance import Instance
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from makespan.model.options import Options
     from makespan.model.result import Certificate, Explanation, Progress, Result
     from makespan.model.schedule import Piece, Step
+    from makespan.output.saving import write
     from makespan.verifier import verify
 
 __all__ = [
@@ -32,12 +34,15 @@ __all__ = [
     "Options",
     "Piece",
     "Progress",
+    "ReadWarning",
     "Result",
     "Step",
     "VerificationError",
     "generate",
+    "read",
     "solve",
     "verify",
+    "write",
 ]
 
 # Names load on first use, so that the client, the API and `--help` do not pay for the solvers.
@@ -52,12 +57,15 @@ _HOMES = {
     "Options": "model.options",
     "Piece": "model.schedule",
     "Progress": "model.result",
+    "ReadWarning": "files",
     "Result": "model.result",
     "Step": "model.schedule",
     "VerificationError": "model.errors",
     "generate": "families",
+    "read": "files",
     "solve": "engine",
     "verify": "verifier",
+    "write": "output.saving",
 }
 
 if not TYPE_CHECKING:

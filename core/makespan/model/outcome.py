@@ -2,9 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from makespan.model.result import Certificate, Explanation
 from makespan.model.schedule import Step, Timetable
+
+
+class Shift(NamedTuple):
+    """Deadlines must move by `least`, and moving all of them that far is known to be `enough`."""
+
+    least: float
+    enough: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,3 +30,4 @@ class Outcome:
     infeasible: bool = False
     explanation: Explanation | None = None
     steps: tuple[Step, ...] | None = None
+    deadline_shift: Shift | None = None

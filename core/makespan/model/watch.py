@@ -49,11 +49,25 @@ class Watch:
             return
         self._value = min(self._value, value)
         self._bound = min(max(self._bound, lower_bound), self._value)
-        point = Progress(
-            self.elapsed,
+        self._record(
             float(self._bound) if self._bound > -math.inf else None,
             float(self._value) if self._value < math.inf else None,
         )
-        self.search.append(point)
+
+    def close(self, lower_bound: float | None, value: float | None) -> None:
+        """End the log on the result's own figures, which rounding may have moved by a hair."""
+        if self.search and self.search[-1][1:] == (lower_bound, value):
+            return
+        if lower_bound is not None or value is not None:
+            self._record(lower_bound, value)
+        for position, (seconds, bound, reached) in enumerate(self.search):
+            if bound is not None and lower_bound is not None:
+                bound = min(bound, lower_bound)
+            if reached is not None and value is not None:
+                reached = max(reached, value)
+            self.search[position] = Progress(seconds, bound, reached)
+
+    def _record(self, lower_bound: float | None, value: float | None) -> None:
+        self.search.append(Progress(self.elapsed, lower_bound, value))
         if self._progress is not None:
-            self._progress(point)
+            self._progress(self.search[-1])

@@ -1,8 +1,14 @@
 """The one place that sets up HiGHS."""
 
+import time
+from typing import Any
+
 import highspy
 
 from makespan.model.watch import Watch
+
+_SMALL_MODEL = 5_000  # nonzeros; such an LP is solved before anyone could ask to stop it
+_LOOK_EVERY = 0.02  # seconds; HiGHS calls back on every pivot
 
 
 def new_solver(**options: bool | int | float | str) -> highspy.Highs:
@@ -21,5 +27,27 @@ def new_solver(**options: bool | int | float | str) -> highspy.Highs:
 def run(solver: highspy.Highs, watch: Watch) -> highspy.HighsModelStatus:
     """Solve until done or until the watch expires."""
     solver.setOptionValue("time_limit", solver.getRunTime() + watch.remaining)
-    solver.run()
+    if solver.getNumNz() < _SMALL_MODEL and not _has_integers(solver):
+        solver.run()
+        return solver.getModelStatus()
+    next_look = 0.0
+
+    def look(event: Any) -> None:
+        nonlocal next_look
+        if (now := time.perf_counter()) >= next_look:
+            next_look = now + _LOOK_EVERY
+            event.interrupt(watch.expired)
+
+    hooks = (solver.cbSimplexInterrupt, solver.cbIpmInterrupt, solver.cbMipInterrupt)
+    for hook in hooks:
+        hook.subscribe(look)
+    try:
+        solver.run()
+    finally:
+        for hook in hooks:
+            hook.unsubscribe(look)
     return solver.getModelStatus()
+
+
+def _has_integers(solver: highspy.Highs) -> bool:
+    return highspy.HighsVarType.kInteger in solver.getLp().integrality_

@@ -1,0 +1,68 @@
+"""`makespan.solve`: check, run a method, put its outcome in words and figures, and verify."""
+
+import dataclasses
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from makespan.methods import choice
+from makespan.model.instance import Instance
+from makespan.model.options import Options
+from makespan.model.result import Progress, Result
+from makespan.model.watch import Watch
+from makespan.summary import summarise
+from makespan.verifier import verify
+
+
+def solve(
+    instance: Instance | Mapping[str, Any],
+    options: Options | None = None,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+    **settings: Any,
+) -> Result:
+    """Find the best schedule, with a bound on all others. The result has passed `verify`.
+
+    Keywords are the fields of `Options`: `preemption`, `objective`, `method`, `builder`,
+    `distribution`, `time_limit`, `gap` and `max_preemptions`. They override `options`.
+
+    `progress` hears of every better bound or schedule. The solve ends early, with the best so far,
+    once `stop()` is true or on Ctrl-C; a second Ctrl-C raises as usual.
+
+    >>> solve(Instance.from_matrix([[2, 2], [2, 2], [2, 2]]), time_limit=10).makespan
+    3.0
+    """
+    if not isinstance(instance, Instance):
+        instance = Instance.from_dict(instance)
+    if settings or options is None:
+        options = Options.from_dict((options.to_dict() if options else {}) | settings)
+    watch = Watch(options.time_limit, progress, stop)
+    options.check(instance)
+    with _ctrl_c_stops(watch):
+        result = summarise(instance, options, choice.run(instance, options, watch))
+    verify(instance, result)
+    watch.close(result.lower_bound, result.value)
+    return dataclasses.replace(result, seconds=watch.elapsed, search=tuple(watch.search))
+
+
+@contextmanager
+def _ctrl_c_stops(watch: Watch) -> Iterator[None]:
+    """Turn the first Ctrl-C into a request to stop, unless the program has its own handler."""
+    usual = signal.default_int_handler
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not usual:
+        yield
+        return
+
+    def interrupt(_number: int, _frame: object) -> None:
+        watch.interrupted = True
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

@@ -1,0 +1,110 @@
+"""A first choice of machines, made without an LP."""
+
+import math
+
+import numpy as np
+
+from makespan.model.arrays import Bools, Floats, Ints
+from makespan.model.watch import Watch
+from makespan.programs.intervals.prices import Proof
+from makespan.programs.intervals.problem import Problem
+
+_CHOICES = 12  # machines tried for one job
+_SMOOTHING = (0.3, 0.1, 0.03, 0.01)
+
+
+def assign_backwards(problem: Problem, weights: Floats, value: float) -> Ints:
+    """Fill the machines from `value` backwards: each job takes the cheapest one on which it fits.
+
+    Going from the last release to the first, a job fits if it and all that follows it on the machine
+    can be done after its release. Where it fits nowhere, it takes the machine it overfills least.
+    """
+    choices = np.argsort(problem.times * weights, axis=1, kind="stable")[:, :_CHOICES]
+    times = np.take_along_axis(problem.times, choices, axis=1).tolist()
+    machines, releases, ends = (
+        choices.tolist(),
+        problem.releases.tolist(),
+        problem.ends(value).tolist(),
+    )
+    counts, timelines = problem.counts.tolist(), problem.calendar.timelines
+    fronts = [math.inf] * len(counts)
+    chosen = [0] * len(releases)
+    for job in np.argsort(-problem.releases, kind="stable").tolist():
+        release, end = releases[job], ends[job]
+        best, best_start, best_front = 0, -math.inf, 0.0
+        for machine, time in zip(machines[job], times[job], strict=True):
+            if time == math.inf:
+                break
+            line, count = timelines[machine], counts[machine]
+            start = front = line.latest_start(min(end, fronts[machine]), time / count)
+            if count > 1:
+                start = min(front, line.latest_start(end, time))
+            if start > best_start:
+                best, best_start, best_front = machine, start, front
+                if start >= release - 1e-12 * end:
+                    break
+        chosen[job], fronts[best] = best, best_front
+    return np.array(chosen)
+
+
+def machine_weights(problem: Problem, watch: Watch) -> Floats:
+    """Prices at which the jobs' cheapest machines get about equal work, as LP1's duals do.
+
+    Each job spreads over the machines by a softmax of its log costs, and Newton's method on the log
+    prices evens out the loads while the softmax sharpens.
+    """
+    log_times = np.log(problem.times).astype(np.float32)
+    times = np.where(problem.eligible, problem.times, 0) / problem.shortest.mean()
+    times = np.minimum(times, 1e9).astype(np.float32)
+    counts = problem.counts
+    logs = -np.log(times.sum(axis=0) / np.maximum(problem.eligible.sum(axis=0), 1) + 1e-30)
+    logs = np.where(problem.eligible.any(axis=0), logs, logs.min())
+    for smoothing in _SMOOTHING:
+        for _ in range(8):
+            if watch.expired:
+                break
+            shares = (log_times + logs.astype(np.float32)) * np.float32(-1 / smoothing)
+            shares -= shares.max(axis=1, keepdims=True)
+            np.exp(np.maximum(shares, -30, out=shares), out=shares)
+            shares /= shares.sum(axis=1, keepdims=True)
+            work = shares * times
+            loads = work.sum(axis=0, dtype=float)
+            prices = np.exp(logs - logs.max())
+            level = (prices @ loads) / (prices @ counts)
+            errors = loads - level * counts
+            if (prices * np.abs(errors)).sum() < 0.003 * (prices @ loads):
+                break
+            slopes = (np.diag(loads) - work.T @ shares) / smoothing
+            step = np.linalg.solve(
+                slopes + np.diag(level * counts * 0.3 + np.abs(errors) / (3 * smoothing)), errors
+            )
+            logs += np.clip(step, -1, 1)
+    return np.asarray(np.maximum(np.exp(logs - logs.max()), 1e-9))
+
+
+def cheap_pairs(problem: Problem, weights: Floats, spare: int) -> Bools:
+    """Each job's cheapest machine, and the `spare` other pairs that come closest to that."""
+    costs = problem.times * weights
+    jobs, cheapest = np.arange(len(costs)), costs.argmin(axis=1)
+    costs /= costs[jobs, cheapest, None]
+    costs += 1e-3 * np.random.default_rng(0).random(costs.shape)  # spreads ties over the jobs
+    costs[jobs, cheapest] = 0
+    count = min(len(jobs) + spare, costs.size) - 1
+    return np.asarray((costs <= np.partition(costs, count, axis=None)[count]) & problem.eligible)
+
+
+def backlog_proof(problem: Problem, weights: Floats) -> Proof:
+    """The best bound that charges `weights` from one release on, for the jobs released since."""
+    if problem.given:
+        costs = np.where(problem.eligible, problem.times, 0) @ weights
+    else:
+        costs = (problem.times * weights).min(axis=1)
+    order = np.argsort(-problem.releases, kind="stable")
+    finishes = problem.releases[order] + np.cumsum(costs[order]) / (weights @ problem.counts)
+    values = finishes - np.maximum.accumulate(problem.offsets[order])
+    best = int(values.argmax())
+    job_values = np.zeros(len(costs))
+    job_values[order[: best + 1]] = costs[order[: best + 1]]
+    times = np.array([problem.first_release, problem.releases[order[best]]])
+    prices = np.vstack((np.zeros(len(weights)), weights))
+    return Proof(float(values[best]), 0, float(job_values.sum()), times, prices, job_values)

@@ -1,0 +1,80 @@
+"""The largest value that a set of prices refutes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from makespan.model.tolerances import PROOF_MARGIN
+from makespan.programs.intervals.prices import Prices, Proof
+from makespan.programs.intervals.problem import Problem
+
+SHORTFALL = 1e-7
+"""Deadlines count as met if they are with this share of each job left out. That is a tenth of what
+the verifier allows, and it keeps a deadline that was computed from an earlier result feasible."""
+
+_MARGIN = 10 * PROOF_MARGIN
+_MOST_TRIES = 60
+
+
+@dataclass(frozen=True, slots=True)
+class Bound:
+    """No schedule has a value below `proof.value`, and `target` is the next value worth trying.
+
+    The target is infinite if the deadlines cannot be met.
+    """
+
+    proof: Proof
+    target: float
+
+
+def single_job_bound(problem: Problem) -> Bound:
+    """A job takes its time even with every machine to itself."""
+    finishes = problem.releases + problem.shortest
+    misses = (finishes - problem.deadlines) / problem.shortest
+    hopeless = bool(misses.max() > SHORTFALL)
+    job = int(misses.argmax() if hopeless else (finishes - problem.offsets).argmax())
+    value = float(finishes[job] - problem.offsets[job])
+    job_values = np.zeros(len(finishes))
+    job_values[job] = problem.shortest[job]
+    prices = np.zeros((1, len(problem.counts)))
+    proof = Proof(value, 0, job_values[job], np.array([problem.first_release]), prices, job_values)
+    return Bound(proof, math.inf if hopeless else value)
+
+
+def best_bound(prices: Prices, known: float, guess: float) -> Bound | None:
+    """Follow the excess from the value `known` to where it ends, or None if there is none.
+
+    The excess is piecewise linear, so secants find its root in a few steps; halving takes over
+    where they stall at a jump.
+    """
+    low = prices.proof(known)
+    if low.excess <= _MARGIN:
+        return None
+    ample = max(prices.frame.problem.ample_value, known)
+    high: Proof | None = None
+    previous, value = low, min(max(guess, known + 4 * math.ulp(known)), ample)
+    for tries in range(_MOST_TRIES):
+        trial = prices.proof(value)
+        if trial.excess > _MARGIN:
+            low = trial
+            if value == ample:
+                return Bound(low, math.inf) if low.excess > SHORTFALL else None
+        else:
+            high = trial
+        slope = (_room(previous) - _room(trial)) / (trial.value - previous.value)
+        if low is trial and low.excess <= 3 * _MARGIN and slope > 0:
+            return Bound(low, low.value + _room(low) / slope)
+        aim = _room(trial) - 2 * _MARGIN * trial.worth
+        previous, value = trial, trial.value + aim / slope if slope > 0 else math.inf
+        if high is None:
+            value = min(max(value, low.value + 4 * math.ulp(low.value)), ample)
+        elif not low.value < value < high.value or tries % 4 == 3:
+            value = (low.value + high.value) / 2
+            if high.value - low.value <= max(1e-12 * prices.frame.span, 2 * math.ulp(value)):
+                return Bound(low, high.value)
+    return Bound(low, low.value)
+
+
+def _room(proof: Proof) -> float:
+    return proof.excess * proof.worth

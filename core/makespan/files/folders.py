@@ -7,8 +7,9 @@ from pathlib import Path
 
 from makespan.model.errors import InputError
 
+_MACHINE_TABLES = [f"machines.{suffix}" for suffix in ("csv", "tsv", "xlsx", "xls", "ods")]
 _INSTANCE_NAME = re.compile(
-    r"(?![.~]|(readme|licen[cs]e|notice|copying)\.|machines\.(csv|tsv|xls|ods))"
+    r"(?![.~]|(readme|licen[cs]e|notice|copying)\.)"
     r".*\.(json|jsonl|ndjson|csv|tsv|txt|dat|xlsx|xlsm|xls|ods|\d+)(\.gz)?",
     re.IGNORECASE,
 )
@@ -30,10 +31,18 @@ def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     return found
 
 
+def machines_beside(path: str | os.PathLike[str]) -> Path | None:
+    """A table of machines in the same folder as a file."""
+    tables = (Path(path).parent / name for name in _MACHINE_TABLES)
+    return next((table for table in tables if table.is_file() and os.fspath(path) != "-"), None)
+
+
 def _walk(top: Path) -> Iterator[Path]:
     for folder, subfolders, names in os.walk(top):
         subfolders[:] = [name for name in subfolders if not name.startswith((".", "__"))]
-        yield from (Path(folder, name) for name in names if _INSTANCE_NAME.fullmatch(name))
+        for name in filter(_INSTANCE_NAME.fullmatch, names):
+            if name not in _MACHINE_TABLES:
+                yield Path(folder, name)
 
 
 def _natural_order(path: Path) -> str:

@@ -1,28 +1,30 @@
 """Instances in JSON: one, a list of them, or one on each line."""
 
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, BinaryIO, TypeVar
 
 from makespan.files import limits
-from makespan.files.decoding import decode, wide_encoding
+from makespan.files.decoding import decode, unwrap, wide_encoding
 from makespan.files.json_text import parse_json
 from makespan.files.reading import Reading
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 
 _T = TypeVar("_T")
+_TWO_LINES = re.compile(r"\{[^\r\n]*\}[ \t]*[\r\n][\s\ufeff]*\{")
+_ONE_DOCUMENT = re.compile(r'\[\s*\{|\{[ \t]*[\r\n]\s*"')
+_LONGEST_LINE = limits.MAX_FILE_BYTES + 1
 
 
-def is_json_lines(head: bytes) -> bool:
-    """Whether the text starts with two lines that each open an object at the margin."""
-    text = head.decode(wide_encoding(head) or "utf-8-sig", "replace")
-    lines = (line.rstrip() for line in io.StringIO(text, newline=None))
-    starts = (line for line in lines if line and not line.startswith("```"))
-    return all(next(starts, "").lstrip("\ufeff").startswith("{") for _ in range(2)) and not (
-        text.lstrip().partition("\n")[0].rstrip().endswith("[")
-    )
+def is_json_lines(head: bytes, suffix: str) -> bool:
+    """Whether an object fills the first line and another follows, or the suffix says so."""
+    text = unwrap(head.decode(wide_encoding(head) or "utf-8-sig", "replace")).lstrip()
+    if suffix in (".jsonl", ".ndjson"):
+        return not _ONE_DOCUMENT.match(text)
+    return bool(_TWO_LINES.match(text))
 
 
 def read_json_lines(stream: BinaryIO, head: bytes, encoding: str | None) -> Iterator[Reading]:
@@ -56,9 +58,6 @@ def _lines(stream: BinaryIO, encoding: str) -> Iterator[tuple[str, str]]:
                 yield f"line {number}", line
     except UnicodeError:
         raise InputError(f"the file is damaged, or is not {encoding} text") from None
-
-
-_LONGEST_LINE = limits.MAX_FILE_BYTES + 1
 
 
 def _each(

@@ -74,7 +74,7 @@ def _broken(error: json.JSONDecodeError) -> InputError:
 
 
 def _check_depth(document: Any) -> None:
-    level = [[document]]
+    level: list[Any] = [[document]]
     for _ in range(limits.MAX_JSON_DEPTH + 1):
         level = [
             child

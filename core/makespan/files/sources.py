@@ -14,6 +14,7 @@ import numpy as np
 
 from makespan.files.benchmark_text import read_benchmark
 from makespan.files.decoding import decode, unwrap
+from makespan.files.folders import machines_beside
 from makespan.files.json_instances import is_json_lines, read_json_document, read_json_lines
 from makespan.files.options import Attachment, ReadOptions, is_count
 from makespan.files.reading import Reading, ReadWarning
@@ -77,7 +78,15 @@ def read_all(
     except InputError as error:
         raise error.within(filename) from None
     with opened as stream:
-        yield from _read_stream(stream, filename, options)
+        for reading in _read_stream(stream, filename, options):
+            is_table = bool(reading.notes)
+            if (
+                is_table
+                and not (options and options.machines)
+                and (unread := machines_beside(source))
+            ):
+                reading = reading.assuming(f"{unread} is not read unless given with --machines")
+            yield reading
 
 
 def read_bytes(data: bytes, filename: str, options: ReadOptions | None = None) -> Iterator[Reading]:
@@ -110,10 +119,13 @@ def _by_format(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iterator[
     head, stream = peek(stream)
     if is_workbook(head):
         return iter([_read_table(read_workbook(read_whole(stream)), options)])
-    if is_json_lines(head):
+    if not is_json_lines(head, suffix):
+        head = read_whole(stream)  # a first line may be longer than the part seen so far
+        stream = io.BytesIO(head)
+    if is_json_lines(head, suffix):
         return _without_table_options(read_json_lines(stream, head, options.encoding), options)
-    text, notes = _text(read_whole(stream), options)
-    if _JSON_START.match(text) or suffix in (".json", ".jsonl", ".ndjson"):
+    text, notes = _text(head, options)
+    if _JSON_START.match(text) or suffix == ".json":
         return _without_table_options(read_json_document(text, notes), options)
     if reading := read_benchmark(text, options):
         return _without_table_options(iter([reading]), options)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -94,10 +95,11 @@ _ROLES = {
         ),
     ),
 }
+MOMENTS = ("release", "due", "deadline")
 _RANKED = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words)}
 
 # The notation of the literature. These count only where the machines are not named by letters.
-LETTER_ROLES = {"j": "job", "r": "release", "d": "due", "p": "time", "w": ""}
+LETTER_ROLES = {"j": "job", "r": "release", "d": "due", "p": "time", "w": "other"}
 
 # Numbers that are not processing times. A title that ends in one of these words is left out.
 _MEASURES = frozenset(
@@ -106,8 +108,8 @@ _MEASURES = frozenset(
         " profit penalty amount size volume demand pieces pcs units count rank rating score total"
         " sum average avg mean median slack lateness tardiness percent margin budget importance"
         " urgency id index idx zip postcode phone year setup changeover length width height"
-        " priorität gewicht menge anzahl stück stückzahl kosten preis summe gesamt rüstzeit priorité"
-        " poids quantité prioridad peso cantidad приоритет вес количество 优先级 权重 数量"
+        " priorität gewicht menge anzahl stück stückzahl kosten preis summe gesamt rüstzeit"
+        " priorité poids quantité prioridad peso cantidad приоритет вес количество 优先级 权重 数量"
     )
 )
 _DESCRIPTIONS = frozenset(
@@ -121,6 +123,7 @@ _DESCRIPTIONS = frozenset(
         " temperature memory"
     )
 )
+_OTHERS = _MEASURES | _DESCRIPTIONS
 _STATISTICS = re.compile(
     r"(total|sum|min|max|avg|average|mean|best|setup|changeover|lead|wait|waiting|flow|idle|slack"
     r"|completion|end|finish|turnaround|created|updated|modified|order|actual)"
@@ -132,7 +135,9 @@ _DOUBTFUL = frozenset(
 _UNSUPPORTED = re.compile(r"predecessors?|successors?|precedences?|depends on|dependenc(y|ies)")
 
 _TRAILING_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*)[)\]]|(.+?)(?: in |[ _,/]+)(\w+)")
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONGEST_TITLE = 100
+_MISSPELLED = 0.84  # how alike two words are when they differ by a letter in seven
 
 
 class Title(NamedTuple):
@@ -151,7 +156,7 @@ def unit_of(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def _parse_title(text: str) -> Title:
     name, unit, bare = text, None, text
-    if parts := _TRAILING_UNIT.fullmatch(text):
+    if parts := _TRAILING_UNIT.fullmatch(text.translate(_WIDE_BRACKETS)):
         if parts[2] is not None:
             bare = parts[1] or text
             unit = unit_of(parts[2])
@@ -178,11 +183,14 @@ def _role(title: str) -> tuple[str, int]:
         return "job", len(_ROLES["job"])
     if _UNSUPPORTED.fullmatch(folded):
         return "unsupported", 0
-    if words and (words[-1] in _MEASURES | _DESCRIPTIONS or _STATISTICS.fullmatch(folded)):
+    if _OTHERS.intersection([*words[-1:], "".join(words)]) or _STATISTICS.fullmatch(folded):
         return "other", 0
     if _DOUBTFUL.intersection(words) or folded in ("end", "finish", "completion", "speed"):
         return "doubtful", 0
-    return "", 0
+    is_misspelled = len(folded) > 5 and get_close_matches(
+        folded, (*_DOUBTFUL, "duration"), 1, _MISSPELLED
+    )
+    return "doubtful" if is_misspelled else "", 0
 
 
 def corner_roles(text: str) -> tuple[str, ...]:

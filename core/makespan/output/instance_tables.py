@@ -15,43 +15,44 @@ from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.output.sheets import Rows, Value, csv_bytes, workbook_bytes
 
+_Sheets = dict[str, list[list[Value]]]
+
 
 def table_bytes(instance: Instance, kind: str) -> bytes:
-    """CSV or xlsx that reads back as the same instance.
-
-    Names such as `Total` or `priority` mean something in a table. So the plain table is read
-    back, and if it does not survive, the file spells out its machines and keeps all its rows.
-    """
-    for is_explicit in (False, True):
-        sheets = instance_sheets(instance, is_complete=is_explicit or kind == "xlsx")
-        if is_explicit:
-            sheets["settings"].append(["keep_rows", "yes"])
+    """The plainest CSV or xlsx that reads back as the same instance."""
+    for sheets in table_forms(instance, is_named=kind == "xlsx"):
         data = workbook_bytes(sheets) if kind == "xlsx" else csv_bytes(_stacked(sheets))
         if _reads_back(data, instance):
             return data
     raise InputError("a table cannot keep this instance's names apart; write JSON instead")
 
 
-def instance_sheets(instance: Instance, *, is_complete: bool) -> dict[str, list[list[Value]]]:
-    """Unless `is_complete`, only the tables that the instance cannot do without."""
-    sheets = {"jobs": list(_job_rows(instance))}
-    if is_complete or instance.has_downtime or instance.counts.max() > 1:
-        sheets["machines"] = list(_machine_rows(instance))
-    settings = list(_settings(instance))
-    if is_complete or settings:
-        sheets["settings"] = [[*SETTINGS_HEADER], ["name", instance.name], *settings]
-    return sheets
+def table_forms(instance: Instance, *, is_named: bool) -> Iterator[_Sheets]:
+    """The instance as sheets: first with little more than the jobs, at last all spelled out.
+
+    The last form is for names such as `Total` or `priority`, which mean something in a table.
+    """
+    machines = {"machines": list(_machine_rows(instance))}
+    needed = machines if instance.has_downtime or instance.counts.max() > 1 else {}
+    settings: list[list[Value]] = [[*SETTINGS_HEADER], ["name", instance.name]]
+    if not is_named:
+        yield {"jobs": list(_job_rows(instance, has_units=True)), **needed}
+    jobs = {"jobs": list(_job_rows(instance, has_units=False))}
+    settings += _settings(instance)
+    yield {**jobs, **needed, "settings": settings}
+    yield {**jobs, **machines, "settings": [*settings, ["keep_rows", "yes"]]}
 
 
-def _stacked(sheets: dict[str, list[list[Value]]]) -> Rows:
+def _stacked(sheets: _Sheets) -> Rows:
     """One table under the other, with an empty row between them."""
     return list(chain.from_iterable([[], *rows] for rows in sheets.values()))[1:]
 
 
-def _job_rows(instance: Instance) -> Iterator[list[Value]]:
+def _job_rows(instance: Instance, *, has_units: bool) -> Iterator[list[Value]]:
     every = {"release": instance.releases, "due": instance.dues, "deadline": instance.deadlines}
     moments = {role: times.tolist() for role, times in every.items() if times.min() < math.inf}
-    yield ["job", *moments, *(machine.name for machine in instance.machines)]
+    unit = f" ({instance.clock.unit}s)" if instance.clock and has_units else ""
+    yield ["job", *moments, *(machine.name + unit for machine in instance.machines)]
     columns = [_moments(instance, times) for times in moments.values()]
     for job, times, *when in zip(instance.jobs, instance.times.tolist(), *columns, strict=True):
         yield [job, *when, *(time if time < math.inf else None for time in times)]

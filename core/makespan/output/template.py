@@ -1,7 +1,7 @@
 """A small shop to start from."""
 
 from makespan.model.instance import Instance
-from makespan.output.instance_tables import instance_sheets
+from makespan.output.instance_tables import table_forms
 from makespan.output.saving import render_instance
 from makespan.output.sheets import workbook_bytes
 
@@ -30,5 +30,5 @@ def template_bytes(kind: str) -> bytes:
     shop = Instance.from_dict(_SHOP)
     if kind != "xlsx":
         return render_instance(shop, kind)
-    sheets = instance_sheets(shop, is_complete=False)
+    sheets = next(table_forms(shop, is_named=False))
     return workbook_bytes({**sheets, "help": [[line] for line in _HELP]})

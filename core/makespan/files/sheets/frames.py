@@ -1,7 +1,6 @@
 """pandas frames and rows of Python values. pandas itself is never imported."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -51,9 +50,8 @@ def _sheet(rows: list[Any], *, has_header: bool) -> Sheet:
 def _cell(value: Any) -> Cell:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if isinstance(value, datetime | timedelta) and hasattr(value, "to_numpy"):
-        is_date = isinstance(value, datetime)
-        value = value.to_pydatetime(False) if is_date else value.to_pytimedelta()  # type: ignore[attr-defined]
+    if hasattr(value, "to_pydatetime"):
+        value = value.to_pydatetime(warn=False)
     if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 2**53:
         return float(value)
     return as_cell(value)

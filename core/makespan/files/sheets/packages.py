@@ -81,11 +81,20 @@ class _Survey:
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._start
         parser.StartDoctypeDeclHandler = _refuse_doctype
-        if re.search(rb"<(\w+:)?(sst|document-content)\b", content) or b"\0" in content[:100]:
+        if any(tag in content for tag in (b"si>", b"si ", b"table:table", b"\0")):
             parser.CharacterDataHandler = lambda text: self._add_text(len(text))
+            parser.EndElementHandler = lambda tag: (
+                self._end_sheet() if tag == "table:table" else None
+            )
         parser.Parse(content, True)
+        self._end_sheet()
         if self.shared_uses * self.longest_shared > _MOST_SHARED_TEXT:
             raise InputError("the workbook repeats long texts in too many cells")
+
+    def _end_sheet(self) -> None:
+        self.earlier_cells += self.height * self.width
+        self.row = self.column = self.height = self.width = 0
+        self.repeats = 1
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
@@ -97,9 +106,6 @@ class _Survey:
             self.row, self.column = _count(attributes.get("r", self.row + 1)), 0
         elif tag == "si":
             self.shared_length = 0
-        elif tag in ("sheetData", "table"):
-            self.earlier_cells += self.height * self.width
-            self.row = self.column = self.height = self.width = 0
         elif tag == "table-row":
             self.row_repeats = _count(attributes.get("table:number-rows-repeated", 1))
             self.row, self.column = self.row + self.row_repeats, 0
@@ -120,8 +126,9 @@ class _Survey:
     def _next_ods_cell(self, attributes: dict[str, str]) -> None:
         across = _count(attributes.get("table:number-columns-repeated", 1))
         self.column += across
-        self.repeats, self.shared_length = across * self.row_repeats, 0
+        self.repeats, self.shared_length = 1, 0
         if any("value" in key or "formula" in key for key in attributes):
+            self.repeats = across * self.row_repeats
             self._note_value()
             texts = (attributes.get(key, "") for key in ("office:string-value", "table:formula"))
             self._add_text(sum(map(len, texts)))

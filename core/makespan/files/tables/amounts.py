@@ -1,9 +1,11 @@
 """Numbers and durations, as people spell them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import timedelta
+from functools import cache, partial
 from typing import NamedTuple
 
 from makespan.files.sheets.packages import UNCALCULATED
@@ -34,13 +36,16 @@ class Unreadable(NamedTuple):
 
 Amount = float | Span | Unreadable | None  # None for a cell that is empty, or says so
 
+NOT_AN_AMOUNT = "is not a number or a duration"
+
 _NOTHING = frozenset(
-    {"", "na", "n a", "nan", "nat", "none", "null", "nil", "x", "no", "false", "not possible"}
+    {"na", "n a", "nan", "nat", "none", "null", "nil", "x", "no", "false", "not possible"}
     | {"cannot", "cannot run", "ineligible", "not applicable", "n v", "k a", "nein", "non"}
 )
 _INFINITY = re.compile(r"\+?(inf|infinity|infinite|∞)", re.IGNORECASE)
 _DASHES = "-./ \u2010\u2012\u2013\u2014\u00d7\u2717\u2718\u274c"
 _SHEET_ERROR = re.compile(r"#[A-Z/0_]{2,14}[!?]?|#{3,}|Err:\d+")
+_NEARLY_A_NUMBER = re.compile(r"(?:[~≈<>]|ca\.?|about|approx\.?)? ?[lo]?[\d.,]+[lo?*]?[\d.,]*")
 _LONGEST_AMOUNT = 60
 
 _DECIMALS = {
@@ -60,6 +65,7 @@ _PLAIN = {
     "comma": re.compile(r"\d+(,\d+)?").fullmatch,
     None: re.compile(r"\d+").fullmatch,
 }
+_TO_SHAPE = str.maketrans("23456789\xa0\u202f", "11111111  ")
 _MARKED = re.compile(r"^[+-]?(\d[\d ']{0,20}[.,][\d.,]{1,30})(?:[eE][+-]?\d+| ?[^\W\d]*)$", re.M)
 _COLON = re.compile(
     r"(?:(\d+) ?(?:days?|d),? |(\d+)\.(?=.*:.*:))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
@@ -81,27 +87,27 @@ class Marks(NamedTuple):
 
 
 def survey_marks(cells: Iterable[Cell]) -> Marks:
-    texts = {cell for cell in cells if isinstance(cell, str) and cell}
+    text = "\n".join([cell for cell in cells if type(cell) is str])
+    shapes = set(text.translate(_TO_SHAPE).split("\n"))  # far fewer than there are numbers
     shown, doubtful = set(), []
-    for number in _MARKED.findall("\n".join(texts).replace("\xa0", " ").replace("\u202f", " ")):
-        fits = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(number)]
-        if len(fits) == 2:
-            doubtful.append(number)
-        else:
+    for shape in _MARKED.findall("\n".join(sorted(shapes))):
+        fits = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(shape)]
+        if len(fits) == 1:
             shown.update(fits)
-    has_whole = any(text.isdecimal() and text != "0" for text in texts)
-    return Marks(shown, min(doubtful, default=None), not has_whole)
+        elif fits:
+            doubtful.append(shape)
+    example = doubtful and re.search(
+        "(?m)^[+-]?(" + re.escape(doubtful[0]).replace("1", "[1-9]") + r")(?![\d.,])", text
+    )
+    has_whole = any(shape.isdecimal() and shape != "0" for shape in shapes)
+    return Marks(shown, example[1] if example else None, not has_whole)
 
 
 def parse_amounts(cells: Iterable[Cell], mark: str | None, unit: str | None) -> list[Amount]:
     """The cells of a column whose title gives `unit`. Without a `mark`, 1.250 is unreadable."""
-    is_plain = _PLAIN[mark]
+    is_plain, parse = _PLAIN[mark], cache(partial(parse_amount, mark=mark, unit=unit))
     return [
-        cell
-        if type(cell) is float
-        else float(cell.replace(",", "."))
-        if type(cell) is str and is_plain(cell)
-        else parse_amount(cell, mark, unit)
+        float(cell.replace(",", ".")) if type(cell) is str and is_plain(cell) else parse(cell)
         for cell in cells
     ]
 
@@ -110,11 +116,13 @@ def parse_amount(cell: Cell, mark: str | None = None, unit: str | None = None) -
     if isinstance(cell, timedelta):
         return Span(cell / timedelta(hours=1), "hour", has_colon=True)
     if not isinstance(cell, str):
-        return cell if isinstance(cell, float) else Unreadable("is a date, not a duration")
+        if isinstance(cell, float):
+            return None if math.isnan(cell) else float(cell)
+        return Unreadable("is a date, not a duration")
     if not cell.strip(_DASHES):
         return None
     if len(cell) > _LONGEST_AMOUNT:
-        return Unreadable("is not a number")
+        return Unreadable(NOT_AN_AMOUNT)
     if cell == UNCALCULATED:
         return Unreadable("is a formula without a result; open the workbook and save it", True)
     if _SHEET_ERROR.fullmatch(cell):
@@ -125,15 +133,13 @@ def parse_amount(cell: Cell, mark: str | None = None, unit: str | None = None) -
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").lower().removeprefix("'")
     if _INFINITY.fullmatch(text):
         return float("inf")
-    for parsed in (_number(text, mark), _colon(text, unit), _worded(text, mark), _iso(text)):
-        if parsed is not None:
-            return parsed
-    if fold(text) in _NOTHING - {""}:
+    if (number := _number(text, mark)) is not None:
+        return number
+    if span := _colon(text, unit) or _worded(text, mark) or _iso(text):
+        return span
+    if fold(text) in _NOTHING:
         return None
-    return Unreadable("is not a number or a duration", is_numeric=bool(_NUMERAL.fullmatch(text)))
-
-
-_NUMERAL = re.compile(r"[\d.,]+")
+    return Unreadable(NOT_AN_AMOUNT, is_numeric=bool(_NEARLY_A_NUMBER.fullmatch(text)))
 
 
 def _number(text: str, mark: str | None) -> float | Unreadable | None:

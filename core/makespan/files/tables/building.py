@@ -91,10 +91,14 @@ class Builder:
         if times.rows is not None:
             rows = map(times.rows.get, range(len(self.layout.jobs)))
             numbers = [None if row is None else numbers[row] for row in rows]
-        barred = (None, math.inf, 0 if self.options.zero == "ineligible" else None)
+        barred = {math.inf, 0} if self.options.zero == "ineligible" else {math.inf}
         speed = speed if speed > 0 else 1
         return [
-            None if number in barred else number / speed if number == number else _STAND_IN  # type: ignore[operator]
+            None
+            if number is None or number in barred
+            else _STAND_IN
+            if math.isnan(number)
+            else number / speed
             for number in numbers
         ]
 
@@ -130,5 +134,7 @@ class Builder:
             series, rows = self.layout.machines[int(field[4])][1]
             hint = "; leave the cell empty where a job cannot run" * ("negative" in message)
             return Problem(series.place(rows[at] if rows else row), message + hint)
+        if field[3] == "times" and sum(cell != "" for cell in self.table.row(row)) == 1:
+            message += "; if the row is a heading, leave it out with --ignore"
         moments = self.moments.get(field[3])
         return Problem(moments.place(row) if moments else self.table.place(row), message)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import Cell, text_of
+from makespan.files.sheets.sheet import text_of
+from makespan.files.tables.contents import flag, is_list, names_in, same_name
 from makespan.files.tables.findings import Findings
-from makespan.files.tables.roles import Roles, flag, is_list, same_name
+from makespan.files.tables.roles import Roles
 from makespan.files.tables.table import Column, Table
 from makespan.files.tables.timeline import Series
 from makespan.model.errors import InputError, quote
@@ -97,14 +98,6 @@ def _numbered(count: int) -> list[str]:
     return [f"M{number}" for number in range(1, count + 1)]
 
 
-def _machine_names(cell: Cell) -> list[str]:
-    text = text_of(cell)
-    if re.fullmatch(r"[A-Za-z]*\d+( [A-Za-z]*\d+)+", text):
-        return text.split()
-    parts = re.split(r"[,;|/\n]", text[1:-1] if is_list(text) else text)
-    return [name for part in parts if (name := part.strip(" '\""))]
-
-
 def _eligible(column: Column, listed: list[str]) -> dict[str, dict[int, int] | None]:
     spellings = {same_name(name): name for name in listed}
     rows: dict[str, dict[int, int]] = {}
@@ -113,7 +106,7 @@ def _eligible(column: Column, listed: list[str]) -> dict[str, dict[int, int] | N
         if text_of(cell).lower() in ("all", "any", "*"):
             anywhere.append(row)
             continue
-        for name in _machine_names(cell):
+        for name in names_in(cell):
             rows.setdefault(spellings.setdefault(same_name(name), name), {})[row] = row
     check_size(len(column.cells), len(spellings))
     return {
@@ -143,12 +136,12 @@ def _unpack_lists(table: Table, column: Column, listed: list[str]) -> list[Colum
 
 
 def _list_items(text: str) -> dict[str, str]:
-    inner = _NUMPY_SCALAR.sub(r"\1", text[1:-1]).strip().removesuffix(",")
+    inner = _NUMPY_SCALAR.sub(r"\1", text).strip("[](){} ").removesuffix(",").replace("|", ";")
     parts = inner.split(";" if ";" in inner else "," if "," in inner or ": " in inner else None)
     if text.startswith("{"):
         pairs = (part.partition(":") for part in parts)
         return {key.strip(" '\""): value.strip(" '\"") for key, _, value in pairs}
-    # A list has decimal points whatever the table has, and an exponent keeps 1.250 from doubt.
+    # A list has decimal points whatever the table has, and a fourth decimal keeps 1.250 from doubt.
     items = [re.sub(r"^(\d+\.\d{3})$", r"\g<1>0", part.strip(" '\"\n")) for part in parts]
     return dict(zip(_numbered(len(items)), items, strict=True))
 
@@ -163,7 +156,6 @@ def _long(table: Table, roles: Roles, findings: Findings) -> Layout:
     positions = {name: at for at, name in enumerate(dict.fromkeys(job_names))}
     rows: dict[str, dict[int, int]] = {name: {} for name in machine_names}
     check_size(len(positions), len(rows))
-    _refuse_lists_of_machines(table, roles.named["machine"], machine_names)
     for row, (job, machine) in enumerate(zip(job_names, machine_names, strict=True)):
         if (first := rows[machine].setdefault(positions[job], row)) != row:
             cause = f"{quote(job)} on {quote(machine)} is also in {table.row_label(first)}"
@@ -172,15 +164,6 @@ def _long(table: Table, roles: Roles, findings: Findings) -> Layout:
     machines = [(name, Times(series, jobs)) for name, jobs in rows.items()]
     job_of_row = [positions[name] for name in job_names]
     return Layout("a row per job and machine", list(positions), job_of_row, machines)
-
-
-def _refuse_lists_of_machines(table: Table, column: Column, names: list[str]) -> None:
-    parts = {name: _machine_names(name) for name in names}
-    uses = Counter(part for each in parts.values() for part in set(each))
-    for name, each in parts.items():
-        if len(each) > 1 and (name in ("all", "any") or all(uses[part] > 1 for part in each)):
-            cause = f"{quote(name)} seems to list several machines; title the column 'machines'"
-            raise InputError(cause, table.place(names.index(name), column))
 
 
 def _spelled_alike(

@@ -7,8 +7,8 @@ from typing import Any
 
 from makespan.files.sheets.sheet import Cell, text_of
 from makespan.files.tables.amounts import Unreadable, parse_amount
+from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.roles import same_name
 from makespan.files.tables.table import Column, Table, is_value
 from makespan.files.tables.timeline import Series
 from makespan.files.vocabulary import fold, parse_title
@@ -36,8 +36,9 @@ def fact_of(heading: Cell) -> str | None:
 
 def is_machines_header(row: list[Cell]) -> bool:
     facts = {fact_of(cell) for cell in row if cell != ""}
-    roles = {parse_title(text_of(cell)).role for cell in row if cell != "" and not fact_of(cell)}
-    return "name" in facts and len(facts - {None}) > 1 and not roles & {"job", "time"}
+    roles = [parse_title(text_of(cell)).role for cell in row if cell != "" and not fact_of(cell)]
+    is_of_jobs = "job" in roles or "time" in roles or roles.count("") > 1
+    return "name" in facts and len(facts - {None}) > 1 and not is_of_jobs
 
 
 @dataclass(slots=True)
@@ -67,10 +68,11 @@ class MachineFacts:
 
 @dataclass(slots=True)
 class MachineList:
-    """The machines of all such tables, by `same_name`, and the columns of downtime."""
+    """The machines of all such tables, by name, and the columns of downtime."""
 
     machines: dict[str, MachineFacts] = field(default_factory=dict)
     series: list[Series] = field(default_factory=list)
+    _spellings: dict[str, str] = field(default_factory=dict)
 
     @property
     def names(self) -> list[str]:
@@ -80,8 +82,6 @@ class MachineList:
         return self.machines.get(name) or self.machines.get(
             self._spellings.get(same_name(name), "")
         )
-
-    _spellings: dict[str, str] = field(default_factory=dict)
 
     def add(self, table: Table, decimal: str | None, findings: Findings) -> None:
         """A machine may have several rows, one for each window; its name is needed only once."""
@@ -131,7 +131,7 @@ class MachineList:
 
 def _columns(table: Table, findings: Findings) -> dict[str, list[Column]]:
     columns: dict[str, list[Column]] = {fact: [] for fact in ("name", *_FACTS)}
-    unknown = []
+    unknown: list[Column] = []
     for column in table.columns:
         fact = fact_of(re.sub(r"[ _]?\d+$", "", column.heading))
         (columns[fact] if fact else unknown).append(column)

@@ -4,16 +4,19 @@ from dataclasses import replace
 
 from makespan.files.options import ReadOptions
 from makespan.files.reading import Reading
-from makespan.files.sheets.sheet import Sheet, text_of
+from makespan.files.sheets.sheet import Sheet
 from makespan.files.tables.building import Builder
 from makespan.files.tables.findings import Findings, counted, listed
 from makespan.files.tables.layouts import Layout, find_layout
 from makespan.files.tables.machines import MachineList
-from makespan.files.tables.roles import MOMENTS, assign, job_position, retitled
+from makespan.files.tables.orientation import with_jobs_as_rows
+from makespan.files.tables.roles import assign, job_position
 from makespan.files.tables.rows import only_jobs
 from makespan.files.tables.sections import sort_sheets, with_settings
-from makespan.files.tables.table import Table, find_table, has_machines_as_rows, turned
+from makespan.files.tables.table import Table, find_table
 from makespan.files.tables.timeline import Series, Timeline
+from makespan.files.tables.titles import retitled
+from makespan.files.vocabulary import MOMENTS
 from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
 from makespan.model.parsing import check_size
@@ -26,7 +29,9 @@ def read_sheets(
     sections = sort_sheets(sheets, options.sheet, findings)
     options, name = with_settings(sections.settings, options)
     machine_list = _machine_list(machines_file or ("", sections.machines), options, findings)
-    table = _jobs_table(sections.jobs[0], machine_list.names, options, findings)
+    table = find_table(sections.jobs[0], findings)
+    table = with_jobs_as_rows(table, machine_list.names, options, findings)
+    table = retitled(table, options, machine_list.names)
     job = job_position(table)
     table = only_jobs(table, job, options, findings)
     roles = assign(table, job, options, findings)
@@ -60,27 +65,6 @@ def _machine_list(
         place = ", ".join(filter(None, (filename, table.sheet)))
         machine_list.add(replace(table, sheet=place), options.decimal, findings)
     return machine_list
-
-
-def _jobs_table(
-    sheet: Sheet, machines: list[str], options: ReadOptions, findings: Findings
-) -> Table:
-    table = find_table(sheet, findings)
-    is_turned = options.layout == "machines-as-rows"
-    if not options.layout and not any(column.heading in machines for column in table.columns):
-        labels = {text_of(cell) for cell in table.columns[0].cells}
-        is_free = not options.columns.keys() & {"machine", "job"}
-        is_turned = is_free and has_machines_as_rows(table, findings)
-        is_turned |= bool(machines) and not table.columns[0].heading and labels >= set(machines)
-        if not is_turned and not table.columns[0].heading and not _has_roles(table):
-            findings.assume("no title says so, but the rows are read as jobs; --layout settles it")
-    if is_turned and len(table.columns) < 2:
-        raise InputError("there are no jobs beside the machines", table.place())
-    return retitled(turned(table) if is_turned else table, options, machines)
-
-
-def _has_roles(table: Table) -> bool:
-    return any(column.title.role in ("job", "time", *MOMENTS) for column in table.columns)
 
 
 def _check_machine_count(table: Table, layout: Layout, options: ReadOptions) -> None:

@@ -1,30 +1,18 @@
 """Takes out the rows that are not jobs: units, totals, notes and repeated headers."""
 
-import math
 import re
-from collections.abc import Sequence
 from dataclasses import replace
-from statistics import fmean
 
 from makespan.files.options import ReadOptions
 from makespan.files.sheets.sheet import Cell, text_of
-from makespan.files.tables.amounts import Span, parse_amount
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.table import Column, Table, first_text, is_value
+from makespan.files.tables.table import Table, first_text, is_value
+from makespan.files.tables.totals import find_totals
 from makespan.files.vocabulary import fold, unit_of
 from makespan.model.errors import InputError, quote
 
-_SUMS = (
-    "totals?|sub ?totals?|sum|summe|gesamt|gesamtsumme|gesamtergebnis|zwischensumme|ergebnis|somme"
-    "|suma|soma|totale|totaal|razem|celkem|итого|всего|合计|总计|合計|小计|σ"  # noqa: RUF001
-)
-_STATISTICS = "average|avg|mean|mittelwert|durchschnitt|min|minimum|max|maximum|count|all"
-_SUMMARY_WORD = re.compile(rf"(?<!\w)({_SUMS}|{_STATISTICS})(?!\w)", re.IGNORECASE)
-_SUM_LABEL = re.compile(rf"(grand |sous )?({_SUMS})( (time|hours|load|work|general|per machine))?")
 _MACHINE_FACT = re.compile(r"(machine )?(count|speed|capacity|unavailable|downtime)", re.IGNORECASE)
 _RULE = re.compile(r"[-=:+_ ]{3,}")
-_ROUNDING = 0.006  # a total shown to fewer digits than its parts is off by about this share
-_MOST_SUMMARIES = 1000
 
 
 def only_jobs(table: Table, job: int | None, options: ReadOptions, findings: Findings) -> Table:
@@ -36,8 +24,8 @@ def only_jobs(table: Table, job: int | None, options: ReadOptions, findings: Fin
     dropped = {at for at, name in enumerate(names) if name.casefold() in ignored}
     if not options.keep_rows:
         dropped |= _notes(table, rows, job)
-        dropped |= _summaries(table, names, dropped)
         _refuse_machine_facts(table, names, dropped)
+        dropped |= find_totals(table, names, dropped)
     shown = [
         f"{table.row_label(at)} ({quote(first_text(rows[at]))})"
         for at in sorted(dropped)
@@ -56,7 +44,7 @@ def _with_units(table: Table, job: int | None) -> Table:
     has_name = job is not None and texts and fold(texts[job]) not in ("", "unit", "units", "text")
     if has_name or not texts or any(map(is_value, table.row(0))):
         return table
-    if not any(map(unit_of, texts)) and any(map(fold, texts)):
+    if not any(map(unit_of, texts)) and (job is None or any(map(fold, texts))):
         return table
     columns = [
         replace(column, title=column.title._replace(unit=unit_of(text) or column.title.unit))
@@ -85,68 +73,18 @@ def _footnotes(table: Table, rows: list[tuple[Cell, ...]]) -> set[int]:
     found: set[int] = set()
     for at in range(len(rows) - 1, 0, -1):
         texts = [text_of(cell) for cell in rows[at] if cell != ""]
+        if not texts or is_value(texts[0]):
+            break
         is_labelled = len(texts) == 2 < len(rows[at]) and texts[0].endswith(":")
-        if not is_labelled and any(map(is_value, rows[at][1:] or rows[at])):
+        if not is_labelled and any(map(str.isdigit, "".join(texts[1:]))):
             break
         is_prose = len(texts) == 1 and (len(texts[0].split()) > 3 or re.search(r":( |$)", texts[0]))
         if is_labelled or is_prose:
             found.add(at)
-        if table.numbers[at] > table.numbers[at - 1] + 1 and len(texts) <= 2:
+        is_apart = table.numbers[at] > table.numbers[at - 1] + 1 and len(texts) <= 2
+        if is_apart and (len(texts[0].split()) > 1 or at < len(rows) - 1):
             found.update(range(at, len(rows)))
     return found
-
-
-def _summaries(table: Table, names: list[str], dropped: set[int]) -> set[int]:
-    """Rows whose label or numbers show that they sum up the others."""
-    labels = [
-        name or first_text(table.row(at)) if not name else name for at, name in enumerate(names)
-    ]
-    last = max(set(range(len(names))) - dropped, default=0)
-    suspects = [at for at, label in enumerate(labels) if _SUMMARY_WORD.search(label)]
-    if any(names) and not names[last] and last not in suspects:
-        suspects.append(last)
-    if not suspects or len(suspects) > _MOST_SUMMARIES:
-        return set()
-    columns = [_numbers(column) for column in table.columns if column.title.role != "job"]
-    found: set[int] = set()
-    for at in suspects:
-        others = [row for row in range(len(names)) if row not in dropped | found | {at}]
-        above = [row for row in others if row < at]
-        since = [row for row in above if row > max(found, default=-1)]
-        is_sum_label = bool(_SUM_LABEL.fullmatch(fold(labels[at])))
-        is_at_end = all(row in suspects for row in others if row > at)
-        groups = (above, since) if above else (others,)
-        if (is_sum_label and is_at_end and above) or any(
-            _sums_up(columns, at, group, least=1 if is_sum_label else 2) for group in groups
-        ):
-            found.add(at)
-    return found
-
-
-def _numbers(column: Column) -> list[float | None]:
-    def number(cell: Cell) -> float | None:
-        for amount in (parse_amount(cell, "point"), parse_amount(cell, "comma")):
-            if isinstance(amount, float | Span):
-                value = amount.to("hour") if isinstance(amount, Span) else amount
-                return value if abs(value) < 1e300 else None
-        return None
-
-    known = {cell: number(cell) for cell in set(column.cells)}
-    return [known[cell] for cell in column.cells]
-
-
-def _sums_up(columns: Sequence[list[float | None]], at: int, rows: list[int], least: int) -> bool:
-    """Whether each number in a row is the sum, mean, least, most or count of those in `rows`."""
-    pairs = [
-        (total, [part for row in rows if (part := column[row]) is not None])
-        for column in columns
-        if (total := column[at]) is not None
-    ]
-    pairs = [(total, parts) for total, parts in pairs if parts]
-    return bool(pairs and len(rows) >= least) and any(
-        all(math.isclose(total, summary(parts), rel_tol=_ROUNDING) for total, parts in pairs)  # type: ignore[operator]
-        for summary in (sum, fmean, min, max, len)
-    )
 
 
 def _refuse_machine_facts(table: Table, names: list[str], dropped: set[int]) -> None:

@@ -104,12 +104,15 @@ def _holds_table(sheet: Sheet) -> bool:
 def _without_blocks(sheet: Sheet, sections: Sections) -> Sheet:
     """Moves out each table of machines or settings that empty rows set apart from the jobs."""
     rows, start = list(sheet.rows), 0
-    for has_content, group in groupby(map(_has_content, sheet.rows)):
+    for _, group in groupby(map(_has_content, sheet.rows)):
         end = start + sum(1 for _ in group)
-        is_titled = has_content and end - start > 1 and len(set(rows[start]) - {""}) == 1
-        top = start + (is_titled and fold(text_of(max(rows[start], key=bool))) in _MACHINE_SHEETS)
-        is_machines = has_content and is_machines_header(rows[top])
-        if is_machines or (has_content and _is_settings_header(rows[top])):
+        title = [fold(text_of(cell)) for cell in rows[start] if cell != ""]
+        is_titled = (
+            len(title) == 1 and title[0] in _MACHINE_SHEETS and end - start > 2 and start > 0
+        )
+        top = start + is_titled
+        is_machines = is_titled or is_machines_header(rows[top])
+        if is_machines or _is_settings_header(rows[top]):
             block = replace(sheet, rows=rows[top:end], first_row=sheet.first_row + top)
             (sections.machines if is_machines else sections.settings).append(block)
             rows[start:end] = [[] for _ in range(start, end)]

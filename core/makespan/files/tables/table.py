@@ -1,21 +1,18 @@
-"""A header with its columns, found in a sheet and turned so that a row is a job."""
+"""A header with its columns, found in a sheet."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 from makespan.files import limits
-from makespan.files.sheets.sheet import Cell, Sheet, column_number, letters, text_of
+from makespan.files.sheets.sheet import Cell, Sheet, letters, text_of
 from makespan.files.tables.amounts import Span, parse_amount
 from makespan.files.tables.dates import is_date
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.vocabulary import Title, corner_roles, count_roles, parse_title
+from makespan.files.vocabulary import Title, count_roles, parse_title
 from makespan.model.errors import InputError, quote
 
 _HEADER_ROWS = 100  # how far down a header is looked for
-_MACHINE_LIKE = re.compile(r"(m|mach|machine|maschine|gpu|cpu|line)[ _#-]?\d+", re.IGNORECASE)
-_JOB_LIKE = re.compile(r"(j|job|t|task|order)[ _#-]?\d+", re.IGNORECASE)
 
 _Row = tuple[int, list[Cell]]  # with its number in the sheet
 
@@ -92,7 +89,7 @@ def find_table(sheet: Sheet, findings: Findings) -> Table:
     if sheet.separator:
         _check_widths(body, header, sheet.separator, findings)
     columns = [
-        _column(cells[0], f"column {letters(at)}", cells[1:])
+        make_column(cells[0], f"column {letters(at)}", cells[1:])
         for at, cells in enumerate(zip_longest(header, *(row for _, row in body), fillvalue=""))
         if _filled(cells)
     ]
@@ -107,28 +104,28 @@ def _filled(row: Sequence[Cell]) -> int:
     return len(row) - row.count("")
 
 
-def _column(heading: Cell, position: str, cells: Sequence[Cell]) -> Column:
+def make_column(heading: Cell, position: str, cells: Sequence[Cell]) -> Column:
     return Column(text_of(heading), parse_title(text_of(heading)), position, cells)
 
 
 def _header_position(rows: list[list[Cell]]) -> int | None:
     """The row that names most roles, or else the widest row of names above the numbers."""
     width = max(map(_filled, rows))
-    merits = []
+    best, best_merit, data_width, has_met_data = None, (0, 0), 0, False
     for at, row in enumerate(rows):
-        roles, filled = count_roles(row), _filled(row)
-        values = sum(map(is_value, row))
-        has_open_corner = values and row[0] == "" and _counts_up(row[1:])
-        is_comment = first_text(row).startswith("#") and len(first_text(row)) > 1 and not roles
-        if (roles or not values or has_open_corner) and not is_comment:
-            merits.append((roles if roles > 1 else 0, len(set(row) - {""}) + roles, -at))
-        if values and filled == width > 2:
-            break
-    best = -max(merits)[2] if merits else None
-    first_values = next((at for at, row in enumerate(rows) if any(map(is_value, row))), len(rows))
-    if best is not None and best > first_values and not count_roles(rows[best]):
-        is_narrow = _filled(rows[best]) <= max(map(_filled, rows[:best]))
-        return None if is_narrow else best
+        roles, filled, has_values = count_roles(row), _filled(row), any(map(is_value, row))
+        merit = (roles if roles > 1 else 0, len(set(row) - {""}) + roles)
+        if has_met_data:
+            is_header = bool(roles) and not has_values and merit[1] - roles > best_merit[1]
+        elif has_values:
+            is_header = bool(roles) or (row[0] == "" and _counts_up(row[1:]))
+        else:
+            is_header = bool(roles) or (filled > data_width and first_text(row)[:2] != "# ")
+        if is_header and merit > best_merit:
+            best, best_merit = at, merit
+        if has_values:
+            data_width = max(data_width, filled)
+            has_met_data = has_met_data or filled == width > 2
     return best
 
 
@@ -202,44 +199,3 @@ def _check_widths(body: list[_Row], header: list[Cell], separator: str, findings
 
 def _ragged(body: list[_Row], width: int) -> bool:
     return any(len(row) != width for _, row in body)
-
-
-def has_machines_as_rows(table: Table, findings: Findings) -> bool:
-    first, *others = table.columns
-    if corner := corner_roles(first.heading):
-        return corner[0] == "machine"
-    roles = {column.title.role for column in others}
-    if roles & {"job", "time", "release", "due", "deadline", "machine"}:
-        return False
-    labels = [text_of(cell) for cell in islice(first.cells, limits.MAX_PROBLEMS)]
-    if first.title.role in ("machine", "eligible"):
-        return True
-    for row, label in enumerate(labels):
-        is_role = parse_title(label).role in ("release", "due", "deadline", "time")
-        if is_role and (first.title.role != "job" or re.match("(?i)release|due|deadline", label)):
-            findings.assume(
-                f"{table.row_label(row)} is {quote(label)}, so the jobs are the columns"
-            )
-            return True
-    if all(map(_MACHINE_LIKE.fullmatch, labels)) or (
-        others and all(_JOB_LIKE.fullmatch(column.heading) for column in others)
-    ):
-        if first.title.role == "job" and not _JOB_LIKE.fullmatch(
-            others[0].heading if others else ""
-        ):
-            return False
-        findings.assume("by their names, the rows are machines; --layout settles it")
-        return True
-    return False
-
-
-def turned(table: Table) -> Table:
-    """The table with its rows as columns."""
-    first, *others = table.columns
-    names = _column("job", "header", [column.heading for column in others])
-    columns = [
-        _column(heading, table.row_label(row), [column.cells[row] for column in others])
-        for row, heading in enumerate(first.cells)
-    ]
-    numbers = [column_number(column.position.removeprefix("column ")) for column in others]
-    return Table([names, *columns], numbers, table.sheet, is_turned=True)

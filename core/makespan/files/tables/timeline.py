@@ -9,7 +9,14 @@ from zoneinfo import ZoneInfo
 
 from makespan.files.options import ReadOptions
 from makespan.files.sheets.sheet import text_of
-from makespan.files.tables.amounts import Amount, Span, Unreadable, parse_amounts, survey_marks
+from makespan.files.tables.amounts import (
+    NOT_AN_AMOUNT,
+    Amount,
+    Span,
+    Unreadable,
+    parse_amounts,
+    survey_marks,
+)
 from makespan.files.tables.dates import date_from_number, orders_shown, parse_date
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.table import Column, Table
@@ -64,7 +71,7 @@ class Timeline:
         self._read_serial_dates()
         origin = self._origin()
         self._unit = self._common_unit(has_dates=origin is not None)
-        self.clock = origin and Clock(origin, self._unit or "hour", options.timezone)
+        self.clock = Clock(origin, self._unit or "hour", options.timezone) if origin else None
         for each in series:
             each.numbers = self._numbers(each)
         self._describe()
@@ -97,6 +104,8 @@ class Timeline:
             value = values[row]
             if series.role != "time":
                 value = parse_date(cells[row], self._order, is_order_given=is_given) or value
+                if value == Unreadable(NOT_AN_AMOUNT):
+                    value = Unreadable("is not a number, a duration or a date with its year")
             if isinstance(value, datetime):
                 value = self._zoned(value)
             if isinstance(value, Unreadable):

@@ -1,0 +1,88 @@
+"""How long it takes to read large tables: `python -m benchmarks.reading`."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from makespan.files import read_all
+from makespan.output.saving import write
+
+JOBS, MACHINES = 10_000, 50
+TARGET_SECONDS = 2.0
+TARGET_GROWTH = 12.0  # "about ten times" for ten times the rows
+REPEATS = 3
+
+
+def wide_csv(
+    jobs: int,
+    spell: Callable[[float], str] = "{:.2f}".format,
+    release: Callable[[int], str] = str,
+    separator: str = ",",
+) -> str:
+    """Times from 1 to 1,000, with a tenth of the cells empty."""
+    random = np.random.default_rng(7)
+    times = random.uniform(1, 1000, (jobs, MACHINES))
+    times[:, 1:][random.random((jobs, MACHINES - 1)) < 0.1] = 0
+    rows = [["job", "release", *(f"M{number + 1}" for number in range(MACHINES))]]
+    for job, row in enumerate(times.tolist()):
+        rows.append([f"order {job}", release(job), *(spell(t) if t else "" for t in row)])
+    return "".join(separator.join(row) + "\n" for row in rows)
+
+
+def german_csv(jobs: int) -> str:
+    return wide_csv(jobs, lambda value: f"{value:.2f}".replace(".", ","), separator=";")
+
+
+def dated_csv(jobs: int) -> str:
+    start = datetime.fromisoformat("2026-03-02T08:00")
+    return wide_csv(
+        jobs,
+        lambda minutes: "{}:{:02}".format(*divmod(int(minutes), 60)),
+        lambda job: str(start + timedelta(minutes=job)),
+    )
+
+
+def seconds_to_read(path: Path, jobs: int) -> float:
+    """The best of a few runs."""
+    timings = []
+    for _ in range(REPEATS):
+        start = time.perf_counter()
+        (reading,) = read_all(path)
+        timings.append(time.perf_counter() - start)
+        assert reading.instance.times.shape == (jobs, MACHINES)
+    return min(timings)
+
+
+def main() -> None:
+    seconds = {}
+    print("| File | Jobs x machines | Seconds |\n|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        cases = {
+            "CSV": (wide_csv, JOBS, "csv"),
+            "CSV, ten times the rows": (wide_csv, 10 * JOBS, "csv"),
+            "CSV with semicolons and decimal commas": (german_csv, JOBS, "csv"),
+            "CSV with dates and h:mm": (dated_csv, JOBS, "csv"),
+            "Workbook": (wide_csv, JOBS, "xlsx"),
+            "JSON": (wide_csv, JOBS, "json"),
+        }
+        for label, (make, jobs, kind) in cases.items():
+            path = Path(folder, "shop.csv")
+            path.write_text(make(jobs))
+            if kind != "csv":
+                write(next(read_all(path)).instance, path := path.with_suffix(f".{kind}"))
+            seconds[label] = seconds_to_read(path, jobs)
+            print(f"| {label} | {jobs:,} x {MACHINES} | {seconds[label]:.2f} |", flush=True)
+    growth = seconds["CSV, ten times the rows"] / seconds["CSV"]
+    verdicts = {True: "met", False: "MISSED"}
+    print(f"\nCSV in under {TARGET_SECONDS:g} s: {verdicts[seconds['CSV'] < TARGET_SECONDS]}.")
+    print(
+        f"Ten times the rows take {growth:.1f} times as long: {verdicts[growth <= TARGET_GROWTH]}."
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""What kind of thing a cell or a column holds, whatever its title says."""
+
+import re
+import unicodedata
+from collections import Counter
+
+from makespan.files.sheets.sheet import Cell, text_of
+from makespan.files.tables.amounts import Unreadable, parse_amount
+from makespan.files.tables.dates import is_date
+from makespan.files.tables.table import Column
+
+_YES = {"1", "1.0", "1,0", "yes", "y", "true", "x", "ok", "ja", "j", "wahr", "oui", "si", "sí"}
+_YES |= {"vrai", "\u2713", "\u2714", "\u2705"}
+_NO = {"", "0", "0.0", "0,0", "no", "n", "false", "-", "nein", "falsch", "non", "faux", "n/a"}
+_NO |= {"nan", "\u2013", "\u2717", "\u274c"}
+_BARE_LIST = re.compile(r"[\d.]+(?: ?(?:[;|]|, ) ?[\w.-]+)+")
+_SAMPLE_CELLS = 200  # different values that are looked at to tell numbers from text
+
+
+def same_name(name: str) -> str:
+    """What the spellings of one name have in common."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().removesuffix(".").split())
+
+
+def flag(cell: Cell) -> bool | None:
+    text = text_of(cell).lower()
+    return True if text in _YES else False if text in _NO else None
+
+
+def holds_flags(column: Column) -> bool:
+    return None not in map(flag, set(column.cells))
+
+
+def is_list(cell: Cell) -> bool:
+    return isinstance(cell, str) and (
+        cell[:1] + cell[-1:] in ("[]", "()", "{}") or bool(_BARE_LIST.fullmatch(cell))
+    )
+
+
+def is_text(cell: Cell) -> bool:
+    amount = parse_amount(cell)
+    return isinstance(amount, Unreadable) and not amount.is_numeric
+
+
+def content(column: Column) -> str:
+    """One of "empty", "numbers", "lists", "dates", "text" and "mixed"."""
+    sample = list(dict.fromkeys(column.cells))[:_SAMPLE_CELLS]
+    cells = [cell for cell in sample if parse_amount(cell) is not None]
+    texts = list(filter(is_text, cells))
+    if len(texts) * 2 <= len(cells):
+        return "numbers" if cells else "empty"
+    for kind, test in (("lists", is_list), ("dates", is_date)):
+        if sum(map(test, texts)) * 2 > len(cells):
+            return kind
+    return "text" if len(texts) == len(cells) else "mixed"
+
+
+def names_in(cell: Cell) -> list[str]:
+    """The names in `Lathe, Mill`, `['a', 'b']` or `M1 M2`."""
+    text = text_of(cell)
+    if re.fullmatch(r"[A-Za-z]*\d+( [A-Za-z]*\d+)+", text):
+        return text.split()
+    parts = re.split(r"[,;|/\n]", text[1:-1] if text[:1] + text[-1:] in ("[]", "{}") else text)
+    return [name for part in parts if (name := part.strip(" '\""))]
+
+
+def lists_names(column: Column) -> bool:
+    """Whether cells hold several names, rather than one name with a comma in it."""
+    parts = {text_of(cell): names_in(cell) for cell in set(column.cells)}
+    uses = Counter(name for names in parts.values() for name in set(names))
+    return any(
+        len(names) > 1 and (";" in text or text[0] == "[" or all(uses[name] > 1 for name in names))
+        for text, names in parts.items()
+    )

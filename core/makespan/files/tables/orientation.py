@@ -1,0 +1,90 @@
+"""Tells which way round a table lies, and turns it so that a row is a job."""
+
+import re
+
+from makespan.files.options import ReadOptions
+from makespan.files.sheets.sheet import column_number, text_of
+from makespan.files.tables.dates import is_date
+from makespan.files.tables.findings import Findings
+from makespan.files.tables.table import Table, make_column
+from makespan.files.vocabulary import MOMENTS, corner_roles, parse_title
+from makespan.model.errors import InputError, quote
+from makespan.model.parsing import check_size
+
+_MOST_TURNED_ROWS = 500  # a longer table is turned only if its corner or --layout says so
+_MACHINE_LIKE = re.compile(r"(m|mach|machine|maschine|gpu|cpu|line)[ _#-]?\d+", re.IGNORECASE)
+_JOB_LIKE = re.compile(r"(j|job|t|task|order)[ _#-]?\d+", re.IGNORECASE)
+_SURE_ROLE = re.compile("rel|arriv|due|deadl|ready.t|dura|processing.t|freig", re.IGNORECASE)
+
+
+def with_jobs_as_rows(
+    table: Table, machines: list[str], options: ReadOptions, findings: Findings
+) -> Table:
+    """`machines` are the names in the table of machines."""
+    if options.layout:
+        return _turned(table) if options.layout == "machines-as-rows" else table
+    headings = {column.heading for column in table.columns}
+    if headings.intersection(machines) or options.columns.keys() & {"machine", "job"}:
+        return table
+    is_turned = _by_titles(table)
+    if is_turned is None:
+        is_turned = _by_labels(table, machines, findings)
+    return _turned(table) if is_turned else table
+
+
+def _by_titles(table: Table) -> bool | None:
+    first, *others = table.columns
+    if corner := corner_roles(first.heading):
+        return corner[0] == "machine"
+    roles = {column.title.role for column in others}
+    if not others or roles & {"job", "time", "machine", *MOMENTS}:
+        return False
+    if first.title.role in ("machine", "eligible"):
+        return True
+    return False if len(first.cells) > _MOST_TURNED_ROWS else None
+
+
+def _by_labels(table: Table, machines: list[str], findings: Findings) -> bool:
+    first, *others = table.columns
+    labels = [text_of(cell) for cell in first.cells]
+    says_jobs = first.title.role == "job"
+    row = next((at for at, label in enumerate(labels) if _names_a_role(label)), None)
+    if row is not None and not all(_MACHINE_LIKE.fullmatch(each.heading) for each in others):
+        starts_at_zero = any(text_of(cell) == "0" or is_date(cell) for cell in table.row(row))
+        if says_jobs and row and not starts_at_zero:
+            raise InputError(
+                f"{quote(labels[row])} may be a job, or a row of times for jobs that are columns;"
+                " give --layout jobs-as-rows|machines-as-rows",
+                table.place(row),
+            )
+        findings.assume(
+            f"{table.row_label(row)} is {quote(labels[row])}, so the jobs are the columns"
+        )
+        return True
+    rows_look_like_machines = all(map(_MACHINE_LIKE.fullmatch, labels)) or (
+        bool(machines) and set(labels) >= set(machines)
+    )
+    columns_look_like_jobs = all(_JOB_LIKE.fullmatch(column.heading) for column in others)
+    if rows_look_like_machines + columns_look_like_jobs > says_jobs:
+        findings.assume("by their names, the rows are machines; --layout settles it")
+        return True
+    if not first.heading:
+        findings.assume("no title says so, but the rows are read as jobs; --layout settles it")
+    return False
+
+
+def _names_a_role(label: str) -> bool:
+    """Only the plainest titles count, since a job may well be called `Start` or `Delivery`."""
+    return bool(_SURE_ROLE.match(label)) and parse_title(label).role in (*MOMENTS, "time")
+
+
+def _turned(table: Table) -> Table:
+    first, *others = table.columns
+    if not others:
+        raise InputError("there are no jobs beside the machines", table.place())
+    check_size(len(others), len(first.cells))
+    names = make_column("job", "header", [column.heading for column in others])
+    rows = zip(first.cells, *(column.cells for column in others), strict=True)
+    columns = [make_column(row[0], table.row_label(at), row[1:]) for at, row in enumerate(rows)]
+    numbers = [column_number(column.position.removeprefix("column ")) for column in others]
+    return Table([names, *columns], numbers, table.sheet, is_turned=True)

@@ -1,6 +1,8 @@
 """Describes request bodies for OpenAPI. `intake` checks them, with the engine's own rules."""
 
+import json
 from collections.abc import Iterable
+from importlib.resources import files
 from typing import Any
 
 from makespan.model.options import BUILDERS, METHODS, OBJECTIVES, PREEMPTIONS
@@ -36,31 +38,22 @@ def _json(schema: Schema, example: Schema) -> dict[str, Schema]:
     return {"application/json": {"schema": schema, "example": example}}
 
 
+def _inlined(node: Any) -> Any:
+    """The published schema's references would not resolve inside the OpenAPI document."""
+    if isinstance(node, list):
+        return [_inlined(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    target = _PUBLISHED["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else {}
+    return {key: _inlined(item) for key, item in (target | node).items() if key != "$ref"}
+
+
 _TEXT = {"type": "string"}
 _FILE = {"type": "string", "format": "binary"}
 _TIME = {"type": "number", "minimum": 0}
 _PRIORITY = {"type": "integer", "minimum": -MAX_PRIORITY, "maximum": MAX_PRIORITY}
-_TIME_OR_NEVER = {"type": ["number", "null"], "minimum": 0}
-_MACHINE = _object(
-    "name", name=_TEXT, count={"type": "integer"}, speed=_TIME, unavailable=_list(_list(_TIME))
-)
-_JOB = _object(
-    name=_TEXT,
-    times={
-        "anyOf": [_list(_TIME_OR_NEVER), {"type": "object", "additionalProperties": _TIME_OR_NEVER}]
-    },
-    work=_TIME,
-    release=_TIME,
-    due={"type": "number"},
-    deadline=_TIME,
-)
-_INSTANCE = _object(
-    *("machines", "jobs"),
-    name=_TEXT,
-    machines=_list({"anyOf": [_TEXT, _MACHINE]}),
-    jobs=_list(_JOB),
-    clock=_object("origin", "unit", origin=_TEXT, unit=_TEXT, timezone=_TEXT),
-)
+_PUBLISHED = json.loads((files("makespan.files") / "instance.schema.json").read_bytes())
+_INSTANCE = _inlined({key: part for key, part in _PUBLISHED.items() if not key.startswith("$")})
 _OPTIONS = _object(
     preemption=_choice(PREEMPTIONS),
     objective=_choice(OBJECTIVES),

@@ -87,7 +87,9 @@ def parse_options(data: object) -> Options:
 
 
 def parse_priority(value: object) -> int:
-    return fields.whole_number(value or 0, "priority", -MAX_PRIORITY, MAX_PRIORITY)
+    return fields.whole_number(
+        0 if value is None else value, "priority", -MAX_PRIORITY, MAX_PRIORITY
+    )
 
 
 def _contents(upload: Upload, key: str) -> tuple[Mapping[str, Any], Iterable[_Entry]]:

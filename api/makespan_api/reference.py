@@ -26,11 +26,13 @@ def _render(specification: dict[str, Any]) -> str:
     return environment.get_template("docs.html").render(api=specification, groups=groups)
 
 
-def _shape(schema: dict[str, Any]) -> str:
+def _shape(schema: dict[str, Any] | bool) -> str:
     """A JSON Schema in a few words: `{name: string, jobs?: [Job]}`."""
+    if isinstance(schema, bool):
+        return "any"
     if "$ref" in schema:
         return str(schema["$ref"]).rpartition("/")[2]
-    if "anyOf" in schema:
+    if "anyOf" in schema and "properties" not in schema:
         return " | ".join(map(_shape, schema["anyOf"]))
     if "enum" in schema:
         return " | ".join(map(json.dumps, schema["enum"]))

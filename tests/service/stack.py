@@ -16,6 +16,7 @@ from makespan_client import Client
 from makespan_store import keys
 from makespan_store.database import Database
 from makespan_store.settings import Settings
+from tests.service import samples
 
 PATIENCE = 120
 COMMAND = (sys.executable, "-m", "makespan_cli")
@@ -135,6 +136,12 @@ class Stack:
 
     def command(self, *arguments, **settings):
         return run_command(*arguments, cwd=self.folder, url=self.url, **self.settings | settings)
+
+    def mid_solve(self, time_limit=600):
+        """Submit a slow run, and return it once a solver is working on it."""
+        run = self.client.submit_one(**samples.slow(time_limit=time_limit))
+        until(lambda: run.refresh().progress, "the solve to start")
+        return run
 
     def database(self):
         return closing(

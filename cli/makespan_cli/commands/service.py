@@ -12,6 +12,8 @@ for command in (following.status, following.results, following.cancel, following
     app.command(rich_help_panel=_USING)(command)
 app.add_typer(routines.instance_app, name="instance", rich_help_panel=_USING)
 app.add_typer(routines.routine_app, name="routine", rich_help_panel=_USING)
-for role in (roles.serve, roles.api, roles.worker, roles.beat, roles.migrate, roles.prune):
+for role in (roles.serve, roles.api, roles.worker, roles.beat):
     app.command(rich_help_panel=_RUNNING)(role)
+for chore in (roles.migrate, roles.check, roles.prune):
+    app.command(rich_help_panel=_RUNNING)(chore)
 app.add_typer(keys.app, name="key", rich_help_panel=_RUNNING)

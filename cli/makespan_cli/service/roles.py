@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from makespan.model import fields
+from makespan.model.errors import MakespanError
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.service import hosting
@@ -108,6 +109,20 @@ def migrate(settings: Settings) -> None:
     with closing(Database(settings)) as database:
         makespan_migrations.migrate(database)
     say("The database is up to date.")
+
+
+@with_flags(settings=settings_flags)
+def check(settings: Settings) -> None:
+    """Exit with 0 if the database and the broker can be used from here, as a health check."""
+    from makespan_store.broker import Bell, celery_app
+    from makespan_store.database import Database
+
+    bell = Bell(celery_app(settings))
+    with closing(Database(settings)) as database:
+        database.check_schema()
+    if not bell.broker_answers():
+        raise MakespanError("the broker is unavailable")
+    say("The database and the broker answer.")
 
 
 @with_flags(settings=settings_flags)

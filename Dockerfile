@@ -1,0 +1,12 @@
+FROM python:3.13-slim AS build
+COPY . /source
+RUN python -m venv /opt/makespan && /opt/makespan/bin/pip install --no-cache-dir /source
+
+FROM python:3.13-slim
+RUN useradd --uid 10001 --create-home makespan && install --directory --owner makespan /data
+COPY --from=build /opt/makespan /opt/makespan
+ENV PATH=/opt/makespan/bin:$PATH MAKESPAN_DATA_DIR=/data
+USER 10001
+WORKDIR /home/makespan
+EXPOSE 8000
+CMD ["makespan", "serve", "--host", "0.0.0.0"]

@@ -1,0 +1,202 @@
+"""The rules of the queue, on both databases."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+import sqlalchemy as sql
+
+from makespan import InputError
+from makespan_store import metrics, pruning, queue, submissions, tables, views
+from makespan_store.errors import ConflictError, NotFoundError
+from makespan_store.leases import Failed, Report, Solved
+from makespan_store.paging import Paging
+from makespan_store.submissions import NewBatch, NewRun
+
+LONG, EXPIRED = 1000, -1
+
+
+def submit(database, label, count, jobs=10, key=None, **batch):
+    runs = (NewRun(f"{label}{at}", jobs, 3, f"{label}{at}".encode()) for at in range(count))
+    return submissions.submit(database, NewBatch(**batch), runs, key)
+
+
+def labels(lease):
+    return [task.instance.decode() for task in lease.tasks]
+
+
+def finish(database, lease, document=b"{}", seconds=0.5):
+    solved = [Solved(task, seconds, b"{}", document, b"{}") for task in lease.tasks]
+    queue.report(database, lease, Report(solved=solved))
+
+
+def counts(database, batch):
+    """The batch's own counts, which must agree with its runs."""
+    runs = views.list_runs(database, Paging(1000), batch=batch)["items"]
+    kept = +Counter(views.get_batch(database, batch)["counts"])
+    assert kept == Counter(run["status"] for run in runs)
+    return kept
+
+
+def test_higher_priority_goes_first_and_then_submission_order(database):
+    for label, priority in (("low", -1), ("first", 0), ("high", 5), ("second", 0)):
+        submit(database, label, 1, priority=priority)
+    assert labels(queue.claim(database, 10, LONG)) == ["high0", "first0", "second0", "low0"]
+
+
+def test_a_single_run_is_not_stuck_behind_a_batch_of_its_priority(database):
+    submit(database, "batch", 500)
+    queue.claim(database, 100, LONG)
+    submit(database, "single", 1, single=True)
+    assert labels(queue.claim(database, 3, LONG)) == ["batch100", "single0", "batch101"]
+
+
+def test_a_later_batch_advances_beside_an_earlier_one(database):
+    submit(database, "a", 50)
+    queue.claim(database, 20, LONG)
+    submit(database, "b", 50)
+    assert labels(queue.claim(database, 4, LONG)) == ["a20", "b0", "a21", "b1"]
+
+
+def test_a_large_run_is_claimed_alone(database):
+    submit(database, "small", 2, priority=2)
+    submit(database, "large", 2, jobs=5000, priority=1)
+    claimed = [labels(queue.claim(database, 10, LONG)) for _ in range(3)]
+    assert claimed == [["small0", "small1"], ["large0"], ["large1"]]
+    assert queue.claim(database, 10, LONG) is None
+
+
+def test_workers_that_race_never_claim_the_same_run(database):
+    batch = submit(database, "run", 300)
+
+    def drain(_):
+        claimed = []
+        while lease := queue.claim(database, 7, LONG):
+            claimed += labels(lease)
+            finish(database, lease)
+        return claimed
+
+    with ThreadPoolExecutor(4) as threads:
+        claimed = [label for some in threads.map(drain, range(4)) for label in some]
+    assert sorted(claimed) == sorted(f"run{at}" for at in range(300))
+    assert counts(database, batch) == {"succeeded": 300}
+    assert views.get_batch(database, batch)["done"]
+
+
+def test_a_worker_that_lost_its_lease_cannot_write(database):
+    batch = submit(database, "run", 1)
+    lost = queue.claim(database, 1, EXPIRED)
+    queue.release_expired(database)
+    current = queue.claim(database, 1, LONG)
+    (task,) = lost.tasks
+
+    finish(database, lost, b'"stale"')
+    stale = Report(failed=[Failed(task, "x", final=True)], handed_back=[task], solving=task)
+    assert queue.report(database, lost, stale) is False
+    assert counts(database, batch) == {"running": 1}
+
+    finish(database, current, b'"fresh"')
+    finish(database, current, b'"again"')
+    assert views.get_result(database, task.id).document == b'"fresh"'
+
+
+def test_a_renewed_lease_is_not_taken_back(database):
+    batch = submit(database, "run", 1)
+    lease = queue.claim(database, 1, EXPIRED)
+    assert queue.report(database, replace(lease, seconds=LONG), Report(solving=lease.tasks[0]))
+    queue.release_expired(database)
+    assert counts(database, batch) == {"running": 1}
+
+
+def test_a_run_that_kills_its_worker_costs_its_neighbours_one_attempt(database):
+    batch = submit(database, "run", 4)
+    while lease := queue.claim(database, 10, EXPIRED):
+        if "run2" not in labels(lease):
+            finish(database, lease)
+        queue.release_expired(database)
+    runs = views.list_runs(database, Paging(10), batch=batch)["items"]
+    assert [run["attempts"] for run in runs] == [2, 2, 3, 2]
+    assert [run["error"] is None for run in runs] == [True, True, False, True]
+    assert "after 3 attempts: its worker died" in runs[2]["error"]
+    assert counts(database, batch) == {"succeeded": 3, "failed": 1}
+
+
+def test_a_run_that_is_handed_back_keeps_its_attempts(database):
+    batch = submit(database, "run", 1)
+    for _ in range(5):
+        lease = queue.claim(database, 1, LONG)
+        queue.report(database, lease, Report(handed_back=list(lease.tasks)))
+    run = views.get_run(database, f"{batch}-0")
+    assert (run["status"], run["attempts"]) == ("queued", 0)
+
+
+def test_cancel_and_retry_leave_results_and_other_batches_alone(database):
+    batch, other = submit(database, "run", 5, priority=1), submit(database, "other", 2)
+    finish(database, queue.claim(database, 2, LONG))
+    running = queue.claim(database, 1, LONG)
+    queue.cancel(database, "batch", batch)
+    finish(database, running)
+    assert counts(database, batch) == {"succeeded": 2, "cancelled": 3}
+    assert views.get_batch(database, batch)["done"]
+
+    queue.retry(database, "batch", batch)
+    assert counts(database, batch) == {"succeeded": 2, "queued": 3}
+    assert not views.get_batch(database, batch)["done"]
+    assert counts(database, other) == {"queued": 2}
+
+
+def test_a_submission_that_fails_at_its_end_stores_nothing(database):
+    def runs():
+        yield from [NewRun("good", 1, 1, bytes(100_000))] * 30
+        raise InputError("bad")
+
+    with pytest.raises(InputError):
+        submissions.submit(database, NewBatch(), runs())
+    assert views.list_runs(database, Paging(1))["items"] == []
+
+
+def test_submissions_that_race_with_one_key_make_one_batch(database):
+    with ThreadPoolExecutor(6) as threads:
+        (batch,) = set(threads.map(lambda _: submit(database, "run", 50, key="k"), range(6)))
+    assert [each["id"] for each in views.list_batches(database, Paging(9))["items"]] == [batch]
+    with pytest.raises(ConflictError):
+        submit(database, "run", 50, key="k", priority=1)
+
+
+def test_pruning_deletes_only_what_ended_long_ago(database):
+    old, recent, waiting = (submit(database, "run", 3, priority=-at) for at in range(3))
+    finish(database, queue.claim(database, 6, LONG))
+    with database.changing() as change:
+        aged = sql.update(tables.batches).values(created_at=0)
+        change.connection.execute(aged)
+        ended = aged.values(finished_at=change.now - 8 * 86_400)
+        change.connection.execute(ended.where(tables.batches.c.id == old))
+
+    assert [pruning.prune_one(database, 7) for _ in range(2)] == [3, 0]
+    with pytest.raises(NotFoundError):
+        views.get_batch(database, old)
+    assert (counts(database, recent), counts(database, waiting)) == (
+        {"succeeded": 3},
+        {"queued": 3},
+    )
+    with database.reading() as connection:
+        kept = (tables.runs, tables.inputs, tables.results)
+        assert [len(connection.execute(sql.select(table)).all()) for table in kept] == [6, 6, 3]
+    assert metrics.figures(database).ended["succeeded"] == 6
+
+
+def test_the_metrics_count_the_queue_solve_times_and_failures(database):
+    submit(database, "run", 10)
+    finish(database, queue.claim(database, 2, LONG), seconds=0.5)
+    finish(database, queue.claim(database, 1, LONG), seconds=30)
+    lease = queue.claim(database, 3, LONG)
+    failed = [Failed(lease.tasks[0], "bad", final=True), Failed(lease.tasks[1], "crash", False)]
+    queue.report(database, lease, Report(failed=failed))
+
+    figures = metrics.figures(database)
+    assert (figures.queued, figures.running, figures.attempts_lost) == (5, 1, 1)
+    assert figures.ended == {"succeeded": 3, "failed": 1, "cancelled": 0}
+    assert figures.solve_seconds == 31
+    assert [figures.solves_within[bound] for bound in (0.1, 1, 10, 60)] == [0, 2, 2, 3]
+    assert figures.oldest_queued_seconds > 0

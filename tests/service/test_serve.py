@@ -1,0 +1,80 @@
+"""`makespan serve` as the parent of the whole service."""
+
+import signal
+import socket
+
+import pytest
+
+from tests.service import samples
+from tests.service.stack import embedded, is_running, kill_all, run_command, until
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_however_serve_ends_it_leaves_no_process_and_hands_its_runs_back(tmp_path, ending):
+    with embedded(tmp_path, workers=1) as stack:
+        run, (serve,) = stack.mid_solve(), stack.roles
+        family = serve.family()
+        serve.process.send_signal(ending)
+        assert serve.process.wait(100) == (-ending if ending == signal.SIGKILL else 0)
+        until(lambda: not any(map(is_running, family)), "every process to end")
+        assert "Traceback" not in serve.log or ending == signal.SIGKILL
+
+        stack.start_api("serve", "--workers", 0)
+        assert (run.refresh().status, run.attempts) == ("queued", 0)
+
+
+def test_serve_starts_cleanly_after_kill_9_of_everything(tmp_path):
+    with embedded(tmp_path, workers=1, lease_seconds=2) as stack:
+        run = stack.mid_solve(time_limit=3)
+        batch = stack.client.submit(samples.tinies(20))
+        stack.roles[0].kill()
+        stack.start_api("serve", "--workers", 2)
+        assert batch.wait(110).counts["succeeded"] == 20
+        assert (run.wait(110).status, run.attempts) == ("succeeded", 2)
+
+
+def test_serve_restarts_each_child_that_dies(tmp_path):
+    with embedded(tmp_path, workers=1) as stack:
+        (serve,) = stack.roles
+        children = serve.process.children()
+        assert len(children) == 4
+        kill_all(children)
+        assert stack.client.submit_one(samples.tiny()).wait(110).status == "succeeded"
+        for role in ("broker", "api", "worker", "beat"):
+            serve.wait_for(f"the {role} was killed by SIGKILL; starting it again")
+        assert len(serve.process.children()) == 4
+
+
+def test_a_data_folder_in_use_is_refused(embedded_service):
+    second = embedded_service.command("serve", "--port", 0)
+    assert second.returncode == 2
+    assert "in use by another `makespan serve`" in second.stderr
+    assert embedded_service.http.get("/readyz").status_code == 200
+
+
+def test_a_port_in_use_is_refused(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        refusal = run_command("serve", "--port", taken.getsockname()[1], data_dir=tmp_path)
+    assert refusal.returncode == 2
+    assert "the port is in use" in refusal.stderr
+
+
+def test_a_damaged_database_is_reported_and_left_as_it_is(tmp_path):
+    (tmp_path / "makespan.db").write_text("not a database" * 100)
+    refusal = run_command("serve", "--port", 0, data_dir=tmp_path)
+    assert refusal.returncode == 1
+    assert refusal.stderr == "error: the database is unavailable: file is not a database\n"
+    assert (tmp_path / "makespan.db").read_text() == "not a database" * 100
+
+
+def test_the_api_loads_no_solver(embedded_service):
+    run = embedded_service.client.submit_one(samples.tiny(), method="lp2").wait()
+    for file in ("gantt.svg", "report.html", "result.xlsx", "trace"):
+        assert embedded_service.http.get(f"/v1/runs/{run.id}/{file}").status_code == 200
+    (serve,) = embedded_service.roles
+
+    def has_highs(process):
+        return any("highspy" in mapped.path for mapped in process.memory_maps())
+
+    assert not has_highs(*serve.descendants("api"))
+    assert any(map(has_highs, serve.solvers()))

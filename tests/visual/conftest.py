@@ -20,7 +20,7 @@ QUIET = [
 expect.set_options(timeout=1000 * PATIENCE)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser():
     given = os.environ.get("MAKESPAN_TEST_BROWSER")
     path = next(filter(None, map(shutil.which, [given] if given else BROWSERS)), None)
@@ -31,7 +31,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def stack(browser, tmp_path_factory):
     with embedded(tmp_path_factory.mktemp("dashboard")) as stack:
         yield stack

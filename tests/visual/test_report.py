@@ -49,6 +49,12 @@ def test_a_report_says_how_good_the_schedule_is_and_what_limits_it():
     assert result.explanation.message in report.text
 
 
+def test_without_an_explanation_a_report_names_the_last_job_and_the_busiest_machine():
+    instance = Instance.from_matrix([[6, None], [None, 2]], releases=[0, 6])
+    text = Report(instance, replace(makespan.solve(instance), explanation=None)).text
+    assert "Job J2 ends last, on machine M2. The busiest machine is M1, which works 75.0%" in text
+
+
 def test_a_report_holds_the_chart_and_needs_no_script_or_other_file():
     report = report_on(EXAMPLES["1"])
     assert "svg" in report.tags

@@ -31,6 +31,7 @@ async function show() {
   const [, section = "", id] = location.hash.split("?")[0].split("/");
   const root = h("div.stack");
   put(main, root);
+  document.getElementById("offline").hidden = true;
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#/${section}` ? "page" : null;
   }
@@ -42,13 +43,16 @@ async function show() {
     if (page) await page({ root, id: id && decodeURIComponent(id), signal });
     else showFailure(root, { status: 404, message: "There is no such page." });
   } catch (error) {
-    if (!signal.aborted) showFailure(root, error);
+    if (signal.aborted) return;
+    visit.abort();
+    showFailure(root, error);
   }
 }
 
 async function learnAccess(signal) {
-  access = await get("access", { signal });
-  document.body.classList.toggle("read-only", access.read_only);
+  // Both replies say whether keys are on, and only the second needs none.
+  access = await get(storedKey() ? "access" : "../readyz", { signal });
+  document.body.classList.toggle("read-only", access.read_only === true);
   const account = [
     h("small", h("bdi", access.name), access.read_only && " (read-only)"),
     h("button", { onclick: signOut }, "Sign out"),
@@ -59,7 +63,14 @@ async function learnAccess(signal) {
 function showFailure(root, { status, message }) {
   const heading = status === 404 ? "Not found" : "Something went wrong";
   document.title = `${heading} · Makespan`;
-  put(root, h("div.card", { role: "alert" }, empty(heading, message, h("a.button", { href: "#/runs" }, "See all runs"))));
+  put(
+    root,
+    h(
+      "div.card",
+      { role: "alert" },
+      empty(heading, message, h("a.button", { href: "#/runs" }, "See all runs")),
+    ),
+  );
 }
 
 function signOut() {

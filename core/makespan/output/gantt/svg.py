@@ -69,14 +69,15 @@ def text_width(words: str, size: float = FONT_SIZE) -> float:
 
 
 def fit(words: str, room: float, size: float = FONT_SIZE) -> str:
-    """The words, shortened in the middle if need be, or nothing if too little would be left.
+    """The words, shortened if need be, or nothing if too little would be left.
 
-    Names often differ only at the end, as a pool's members do, so both ends are kept.
+    Numbered and long names keep their end, since they often differ only there.
     """
     if text_width(words, size) <= room:
         return words
     for kept in range(min(len(words) - 1, int(2 * room / size)), 3, -1):
-        short = f"{words[: (kept + 1) // 2]}…{words[-(kept // 2) :]}"
+        tail = kept // 2 if kept > 11 or words[-1].isdigit() else 0
+        short = f"{words[: kept - tail]}…{words[len(words) - tail :]}"
         if text_width(short, size) <= room:
             return short
     return ""

@@ -2,8 +2,8 @@
 
 from makespan.model.clock import UNIT_SECONDS, Clock
 from makespan.model.instance import Instance
+from makespan.model.numbers import show
 from makespan.model.result import Result
-from makespan.output.numbers import show
 
 STATUS_WORDS = {
     "optimal": "Proven optimal",

@@ -10,7 +10,7 @@ from makespan.model.result import Result
 from makespan.output.gantt import gantt_svg, wording
 from makespan.output.gantt.svg import printable
 from makespan.output.report import tables
-from makespan.output.report.verdict import figures, verdict
+from makespan.output.report.verdict import figures, limit, verdict
 
 __all__ = ["report_html"]
 
@@ -25,7 +25,8 @@ def report_html(instance: Instance, result: Result) -> str:
         verdict=verdict(instance, result),
         figures=figures(instance, result),
         chart=Markup(gantt_svg(instance, result)),
-        limits=tables.bottlenecks(instance, result),
+        limit=limit(result),
+        bottlenecks=tables.bottlenecks(instance, result),
         tables=tables.of_result(instance, result),
         moment=partial(wording.moment, clock=instance.clock),
         length=partial(wording.length, clock=instance.clock),

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from makespan.model.instance import Instance
+from makespan.model.numbers import show
 from makespan.model.result import Result
 from makespan.output.gantt.wording import moment
-from makespan.output.numbers import show
 
 
 @dataclass(frozen=True, slots=True)

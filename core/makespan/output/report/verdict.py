@@ -31,6 +31,20 @@ def verdict(instance: Instance, result: Result) -> str:
     )
 
 
+def limit(result: Result) -> str:
+    """The proof's own account, or for a method without one, what can be seen in the schedule."""
+    if result.explanation:
+        return result.explanation.message
+    if not (result.schedule and result.machines):
+        return ""
+    last = max(result.schedule, key=lambda piece: piece.end)
+    busiest = max(result.machines, key=lambda name: result.machines[name].utilisation)
+    return (
+        f"Job {last.job} ends last, on machine {last.machine}. The busiest machine is {busiest},"
+        f" which works {percent(result.machines[busiest].utilisation)} of the time."
+    )
+
+
 def figures(instance: Instance, result: Result) -> dict[str, str]:
     times = {
         "Largest lateness": result.value if result.objective == "lateness" else None,

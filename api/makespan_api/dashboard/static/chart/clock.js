@@ -21,7 +21,9 @@ export function clockOf(clock) {
 
   function moment(time) {
     const fine = unit === 1;
-    const text = wall(time + (fine ? 0 : 500 / unit))?.toISOString().replace("T", " ");
+    const text = wall(time + (fine ? 0 : 500 / unit))
+      ?.toISOString()
+      .replace("T", " ");
     if (!text) return number(time);
     return fine ? text.slice(0, 23) : text.slice(0, 19).replace(/:00$/, "");
   }

@@ -20,7 +20,7 @@ export function frameOf(plan, width, { start, end }) {
     height: count * laneHeight,
     barHeight: laneHeight - 2 * padding,
     barTop: (lane) => lane.row * laneHeight + padding,
-    holds: (time) => time >= start && time <= end,
+    holds: (time) => time >= start && time <= end + 0.5 / scale,
     x: (time) => left + (Math.min(end, Math.max(start, time)) - start) * scale,
     timeAt: (x) => start + (x - left) / scale,
   };

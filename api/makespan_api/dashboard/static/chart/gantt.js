@@ -10,6 +10,7 @@ import { timeTicks } from "./ticks.js";
 import { Zoom } from "./zoom.js";
 
 const HOVER_SLACK = 3; // pixels
+const TALL = 500; // pixels: above this, the axis stays in view while the lanes scroll
 
 export class Gantt {
   #head = s("svg.head");
@@ -26,11 +27,22 @@ export class Gantt {
     this.plan = plan;
     this.zoom = new Zoom(plan, () => this.#redraw());
     const about = `${label}. Plus and minus zoom, the arrow keys move, and 0 shows everything.`;
-    this.element = h("div.gantt", { tabindex: 0, role: "img", "aria-label": about }, this.#head, this.#body, this.#tip);
+    this.element = h(
+      "div.gantt",
+      { tabindex: 0, role: "img", "aria-label": about },
+      this.#head,
+      this.#body,
+      this.#tip,
+    );
     this.zoom.steer(this.element, () => this.#frame);
-    for (const type of ["pointermove", "pointerdown"]) this.element.addEventListener(type, (event) => this.#hover(event));
-    this.element.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this.#unhover());
-    new ResizeObserver(() => this.#redraw()).observe(this.element);
+    for (const type of ["pointermove", "pointerdown"])
+      this.element.addEventListener(type, (event) => this.#hover(event));
+    this.element.addEventListener(
+      "pointerleave",
+      (event) => event.pointerType === "touch" || this.#unhover(),
+    );
+    const resized = () => this.element.clientWidth !== this.#frame?.width && this.#redraw();
+    new ResizeObserver(resized).observe(this.element);
   }
 
   /** Keep these jobs lit while the pointer is on no other. */
@@ -43,7 +55,8 @@ export class Gantt {
   stopAt({ time, delta }) {
     this.#step = { start: time, end: time + delta };
     const { zoom } = this;
-    if (time < zoom.start || time + delta > zoom.end) zoom.show(time - zoom.length / 3, zoom.length);
+    if (time < zoom.start || time + delta > zoom.end)
+      zoom.show(time - zoom.length / 3, zoom.length);
     this.#redraw();
   }
 
@@ -59,22 +72,45 @@ export class Gantt {
     const { content, height } = heading(plan, frame, ticks);
     this.#head.setAttribute("height", height);
     this.#body.setAttribute("height", frame.height);
+    this.element.classList.toggle("tall", frame.height > TALL);
     put(this.#head, content);
-    put(this.#base, bars(plan.lanes.flatMap((lane) => lane.pieces), frame, this.#step?.end));
-    put(this.#body, ground(plan, frame, ticks), this.#base, this.#lit, this.#band(), upright("makespan", plan.makespan, frame));
+    put(
+      this.#base,
+      bars(
+        plan.lanes.flatMap((lane) => lane.pieces),
+        frame,
+        this.#step?.end,
+      ),
+    );
+    put(
+      this.#body,
+      ground(plan, frame, ticks),
+      this.#base,
+      this.#lit,
+      this.#band(),
+      upright("makespan", plan.makespan, frame),
+    );
     this.#unhover();
   }
 
   #band() {
     if (!this.#step) return null;
     const [left, right] = [this.#step.start, this.#step.end].map(this.#frame.x);
-    return s("rect.step", { x: left, y: 1, width: Math.max(1, right - left), height: this.#frame.height - 2 });
+    return s("rect.step", {
+      x: left,
+      y: 1,
+      width: Math.max(1, right - left),
+      height: this.#frame.height - 2,
+    });
   }
 
   #light(jobs) {
     const frame = this.#frame;
     const pieces = jobs.flatMap((job) => job.pieces).sort((a, b) => a.start - b.start);
-    const dates = jobs.length === 1 ? ["release", "due", "deadline"].map((kind) => upright(kind, jobs[0][kind], frame)) : [];
+    const dates =
+      jobs.length === 1
+        ? ["release", "due", "deadline"].map((kind) => upright(kind, jobs[0][kind], frame))
+        : [];
     this.#base.classList.toggle("dimmed", jobs.length > 0);
     put(this.#lit, bars(pieces, frame, this.#step?.end), dates);
   }
@@ -89,11 +125,16 @@ export class Gantt {
     if (!piece || piece.start >= this.#step?.end) return this.#unhover();
     this.#light([piece.job]);
     put(this.#tip, tipFor(piece, this.plan.clock));
+    this.#placeTip(event, box);
+  }
+
+  /** Outside the lanes if they leave room, so that the tip covers no lit piece. */
+  #placeTip({ clientX, clientY }, lanes) {
     this.#tip.hidden = false;
-    const { offsetWidth, offsetHeight } = this.#tip;
-    const below = event.clientY + 20 + offsetHeight < innerHeight;
-    this.#tip.style.left = `${Math.max(4, Math.min(event.clientX + 12, innerWidth - offsetWidth - 20))}px`;
-    this.#tip.style.top = `${event.clientY + (below ? 20 : -12 - offsetHeight)}px`;
+    const { offsetWidth: width, offsetHeight: height, style } = this.#tip;
+    const tops = [lanes.bottom + 6, lanes.top - height - 6, clientY + 20, clientY - height - 12];
+    style.top = `${tops.find((top) => top >= 0 && top + height <= innerHeight) ?? 0}px`;
+    style.left = `${Math.max(4, Math.min(clientX - width / 2, innerWidth - width - 20))}px`;
   }
 
   #unhover() {
@@ -110,7 +151,9 @@ export function aboutJob(job, { moment }) {
     job.due != null && `due ${moment(job.due)}`,
     job.deadline != null && `deadline ${moment(job.deadline)}`,
     counted(job.pieces.length, "piece"),
-  ].filter(Boolean).join(" · ");
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 function tipFor({ job, lane, start, end }, clock) {

@@ -7,13 +7,15 @@ import { upright } from "./lanes.js";
 
 const ROW = 20;
 const FONT = 11;
-const MOST_FLAGS = 60; // more marks than this are drawn as thin strokes
+const FLAG_ROOM = 16; // pixels: with less for each, marks are drawn as thin strokes
 const STRIPS = { release: "Releases", due: "Due dates", deadline: "Deadlines" };
 
 /** {content, height} */
 export function heading(plan, frame, ticks) {
   const jobs = [...plan.jobs.values()];
-  const kinds = Object.keys(STRIPS).filter((kind) => jobs.some((job) => (kind === "release" ? job.release : job[kind] != null)));
+  const kinds = Object.keys(STRIPS).filter((kind) =>
+    jobs.some((job) => (kind === "release" ? job.release : job[kind] != null)),
+  );
   const top = ticks.some((tick) => tick.context) ? 34 : 20;
   const height = top + kinds.length * ROW + 4;
   const centred = (words, time, y) => {
@@ -37,13 +39,18 @@ function strip(kind, jobs, frame, y) {
   const places = Map.groupBy(inView, (job) => Math.round(frame.x(job[kind])));
   const xs = [...places.keys()].sort((a, b) => a - b);
   const title = s("text.row-name.quiet", { x: frame.left - LABEL_GAP, y }, STRIPS[kind]);
-  if (xs.length > MOST_FLAGS) return [title, s("path.rug", { d: xs.map((x) => `M${x} ${y - 5}v10`).join("") })];
+  if (xs.length * FLAG_ROOM > frame.right - frame.left)
+    return [title, s("path.rug", { d: xs.map((x) => `M${x} ${y - 5}v10`).join("") })];
   const flags = xs.map((x, at) => {
     const [job, ...others] = places.get(x);
     const who = others.length ? `${others.length + 1} jobs` : job.name;
     const room = Math.min(120, (xs[at + 1] ?? frame.width) - x - 15);
     return [
-      s(others.length ? "path.flag" : `path.flag.colour-${job.colour}`, { d: `M${x - 5} ${y - 4}h10l-5 9z` }, s("title", who)),
+      s(
+        others.length ? "path.flag" : `path.flag.colour-${job.colour}`,
+        { d: `M${x - 5} ${y - 4}h10l-5 9z` },
+        s("title", who),
+      ),
       s("text.quiet", { x: x + 8, y }, fit(who, room, FONT)),
     ];
   });

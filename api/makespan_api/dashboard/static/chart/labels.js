@@ -15,14 +15,14 @@ export function textWidth(words, size) {
   return width * size;
 }
 
-/** The words, shortened in the middle if need be, or nothing if too little would be left. */
+/** The words, shortened if need be, or nothing. Numbered and long names keep their end. */
 export function fit(words, room, size) {
   if (room < size / 2) return "";
   if (textWidth(words, size) <= room) return words;
   const letters = [...words];
   for (let kept = Math.min(letters.length - 1, Math.floor((2.5 * room) / size)); kept > 3; kept--) {
-    const [head, tail] = [Math.ceil(kept / 2), Math.floor(kept / 2)];
-    const short = `${letters.slice(0, head).join("")}…${letters.slice(-tail).join("")}`;
+    const tail = kept > 11 || /\d$/.test(words) ? Math.floor(kept / 2) : 0;
+    const short = letters.toSpliced(kept - tail, letters.length - kept, "…").join("");
     if (textWidth(short, size) <= room) return short;
   }
   return "";

@@ -10,7 +10,8 @@ export function ground(plan, frame, ticks) {
   const { left, right, barHeight } = frame;
   const stride = Math.ceil((SMALLEST_FONT + 2) / frame.laneHeight);
   const size = Math.max(SMALLEST_FONT, Math.min(FONT, frame.laneHeight - 3));
-  const band = (lane, from, to) => outline(from, frame.barTop(lane), Math.max(1, to - from), barHeight);
+  const band = (lane, from, to) =>
+    outline(from, frame.barTop(lane), Math.max(1, to - from), barHeight);
   const downtime = plan.lanes.flatMap((lane) =>
     lane.downtime
       .filter(([start, end]) => end > frame.start && start < frame.end)
@@ -21,7 +22,11 @@ export function ground(plan, frame, ticks) {
     return s("text.row-name", place, fit(lane.name, left - LABEL_GAP, size), s("title", lane.name));
   };
   return [
-    s("pattern", { id: "downtime", width: 6, height: 6, patternUnits: "userSpaceOnUse" }, s("path", { d: "M-1 7L7 -1M-1 1L1 -1M5 7L7 5" })),
+    s(
+      "pattern",
+      { id: "downtime", width: 6, height: 6, patternUnits: "userSpaceOnUse" },
+      s("path", { d: "M-1 7L7 -1M-1 1L1 -1M5 7L7 5" }),
+    ),
     s("path.lane", { d: plan.lanes.map((lane) => band(lane, left, right)).join("") }),
     s("path.grid", { d: ticks.map((tick) => `M${frame.x(tick.time)} 0V${frame.height}`).join("") }),
     s("path.downtime", { d: downtime.join("") }),
@@ -40,7 +45,13 @@ export function bars(pieces, frame, until = Infinity) {
     if (left + width < covered.get(lane) + 1) continue;
     covered.set(lane, left + width);
     const [top, inset] = [frame.barTop(lane), width < 5 ? 0 : 0.5];
-    const bar = outline(left + inset, top, width - 2 * inset, frame.barHeight, inset && Math.min(3, frame.barHeight / 8, width / 10));
+    const bar = outline(
+      left + inset,
+      top,
+      width - 2 * inset,
+      frame.barHeight,
+      inset && Math.min(3, frame.barHeight / 8, width / 10),
+    );
     paths.set(job.colour, (paths.get(job.colour) ?? "") + bar);
     const label = size >= SMALLEST_FONT && fit(job.name, width - 6, size);
     const place = { x: left + width / 2, y: top + frame.barHeight / 2, "font-size": size };

@@ -21,11 +21,20 @@ export function planOf(instance, result) {
     piece.job.pieces.push(piece);
     piece.lane.pieces.push(piece);
   }
-  const shown = [...lanes.values()].filter((lane) => lane.pieces.length || lanes.size <= MOST_LANES_WITH_IDLE);
+  const shown = [...lanes.values()].filter(
+    (lane) => lane.pieces.length || lanes.size <= MOST_LANES_WITH_IDLE,
+  );
   shown.forEach((lane, row) => (lane.row = row));
   const { makespan } = result;
   const idle = lanes.size - shown.length;
-  return { jobs, lanes: shown, idle, makespan, clock: clockOf(instance.clock), ...span(jobs, makespan) };
+  return {
+    jobs,
+    lanes: shown,
+    idle,
+    makespan,
+    clock: clockOf(instance.clock),
+    ...span(jobs, makespan),
+  };
 }
 
 /** The piece at `time` in a lane, or else the nearest one within `slack` of it. */
@@ -37,7 +46,11 @@ export function pieceAt(lane, time, slack) {
 }
 
 function lanesOf(machine) {
-  const { name = machine, count = 1, unavailable = [] } = typeof machine === "string" ? {} : machine;
+  const {
+    name = machine,
+    count = 1,
+    unavailable = [],
+  } = typeof machine === "string" ? {} : machine;
   return Array.from({ length: count }, (_, at) => ({
     name: count === 1 ? name : `${name}#${at + 1}`,
     downtime: unavailable,

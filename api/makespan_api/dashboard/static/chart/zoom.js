@@ -15,7 +15,7 @@ export class Zoom {
     const finest = Math.max(1e-9 * (whole.end - whole.start), 1e-13 * whole.end);
     length = Math.min(Math.max(length, finest), whole.end - whole.start);
     this.start = Math.max(whole.start, Math.min(start, whole.end - length));
-    this.end = start + length >= whole.end ? whole.end : this.start + length;
+    this.end = this.start + length;
     this.changed();
   }
 
@@ -63,8 +63,10 @@ export class Zoom {
     surface.addEventListener("dblclick", (event) => this.by(STEP, timeAt(event)));
     const wheel = (event) => {
       // A plain wheel scrolls the page. A touchpad's pinch arrives as Ctrl and the wheel.
-      if (event.ctrlKey || event.metaKey) this.by(STEP ** Math.tanh(-event.deltaY / 100), timeAt(event));
-      else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) this.pan(event.deltaX / frame().scale);
+      if (event.ctrlKey || event.metaKey)
+        this.by(STEP ** Math.tanh(-event.deltaY / 100), timeAt(event));
+      else if (Math.abs(event.deltaX) > Math.abs(event.deltaY))
+        this.pan(event.deltaX / frame().scale);
       else return;
       event.preventDefault();
     };

@@ -4,7 +4,7 @@
 const KEY = "makespan-key";
 const UNAVAILABLE = [0, 502, 503, 504];
 
-export class ApiError extends Error {
+class ApiError extends Error {
   /** `faults` are {field, message}. Status 0 means that no answer came. */
   constructor(status, message, faults = []) {
     super(message);
@@ -33,19 +33,33 @@ export function queryString(values) {
 }
 
 /** The response to a request under /v1. `body` is a form, or else is sent as JSON. */
-export async function send(route, { method = "GET", query = {}, body, signal, key = storedKey() } = {}) {
+export async function send(
+  route,
+  { method = "GET", query = {}, body, signal, key = storedKey() } = {},
+) {
   const headers = key ? { Authorization: `Bearer ${key}` } : {};
   if (body && !(body instanceof FormData)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
   }
-  const response = await fetch(`v1/${route}${queryString(query)}`, { method, headers, body, signal }).catch((error) => {
-    throw signal?.aborted ? error : new ApiError(0, "The service did not answer. Is it still running?");
+  const response = await fetch(`v1/${route}${queryString(query)}`, {
+    method,
+    headers,
+    body,
+    signal,
+  }).catch((error) => {
+    throw signal?.aborted
+      ? error
+      : new ApiError(0, "The service did not answer. Is it still running?");
   });
   if (response.ok) return response;
   if (response.status === 401 && key === storedKey()) dispatchEvent(new Event("signed-out"));
   const problem = await response.json().catch(() => ({}));
-  throw new ApiError(response.status, problem.detail ?? `The service answered ${response.status}.`, problem.errors);
+  throw new ApiError(
+    response.status,
+    problem.detail ?? `The service answered ${response.status}.`,
+    problem.errors,
+  );
 }
 
 export async function get(route, settings) {

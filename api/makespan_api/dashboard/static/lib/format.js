@@ -25,7 +25,10 @@ export function counted(count, noun) {
 }
 
 export function duration(seconds) {
-  if (seconds == null) return NONE;
+  return seconds == null ? NONE : inUnits(seconds).replaceAll(" ", "\u00a0");
+}
+
+function inUnits(seconds) {
   if (seconds < 0.9995) return `${Math.max(1, Math.round(seconds * 1000))} ms`;
   if (seconds < 60) return `${seconds.toFixed(1)} s`;
   const minutes = Math.floor(seconds / 60);
@@ -33,13 +36,13 @@ export function duration(seconds) {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** An ISO date in the reader's time zone. */
-export function date(iso) {
+/** An ISO date in the reader's time zone, which `timeZoneName: "short"` names. */
+export function date(iso, { timeZoneName } = {}) {
   if (!iso) return NONE;
   const then = new Date(iso);
   const year = then.getFullYear() === new Date().getFullYear() ? undefined : "numeric";
   const day = { weekday: "short", day: "numeric", month: "short", year };
-  return then.toLocaleString("en-GB", { ...day, hour: "2-digit", minute: "2-digit" });
+  return then.toLocaleString("en-GB", { ...day, hour: "2-digit", minute: "2-digit", timeZoneName });
 }
 
 /** "in 3 hours" or "2 days ago". */

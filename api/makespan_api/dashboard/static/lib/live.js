@@ -11,7 +11,8 @@ export async function live(signal, update) {
   while (!signal.aborted) {
     const round = new AbortController();
     const woken = new Promise((wake) => {
-      for (const type of ["changed", "visibilitychange"]) addEventListener(type, wake, { signal: round.signal });
+      for (const type of ["changed", "visibilitychange"])
+        addEventListener(type, wake, { signal: round.signal });
     });
     try {
       const delay = await outlastingOutages(update);
@@ -37,7 +38,7 @@ async function outlastingOutages(update) {
   } catch (error) {
     if (!error.passing) throw error;
     notice.hidden = false;
-    return LATER;
+    return 2 * SOON;
   }
 }
 

@@ -11,30 +11,50 @@ import { listing } from "../parts/listing.js";
 import { batchBadge, capital, ended, meter, RUN_STATES } from "../parts/status.js";
 import { runListing } from "./runs.js";
 
-const FILES = { Excel: ["summary.xlsx", "xlsx"], CSV: ["summary.csv", "csv"], "JSON Lines": ["results", "jsonl"] };
+const FILES = {
+  Excel: ["summary.xlsx", "xlsx"],
+  CSV: ["summary.csv", "csv"],
+  "JSON Lines": ["results", "jsonl"],
+};
 
 const nameOf = (batch) => batch.name || batch.routine || `Batch ${batch.id}`;
-const routineLink = ({ routine }) => routine && h("a", { href: path`#/routines/${routine}` }, routine);
+const routineLink = ({ routine }) =>
+  routine && h("a", { href: path`#/routines/${routine}` }, routine);
 
 export function batchesPage(page) {
-  put(page.root, title("Batches", { about: "Instances that were submitted together, by you or by a routine." }));
+  put(
+    page.root,
+    title("Batches", { about: "Instances that were submitted together, by you or by a routine." }),
+  );
   const solve = () => h("a.button.primary", { href: "#/" }, "Solve something");
   return listing(page, {
     route: "batches",
     columns: [
-      ["Batch", (batch) => h("a", { href: path`#/batches/${batch.id}`, title: batch.name }, nameOf(batch))],
+      [
+        "Batch",
+        (batch) => h("a", { href: path`#/batches/${batch.id}`, title: batch.name }, nameOf(batch)),
+      ],
+      ["Routine", (batch) => routineLink(batch) || NONE, ".wide-only.short"],
       ["Status", batchBadge],
       ["Progress", meter, ".wide-only"],
       ["Ended", (batch) => `${number(ended(batch))} of ${number(batch.total)}`, ".figure"],
-      ["Routine", (batch) => routineLink(batch) || NONE, ".wide-only.short"],
       ["Submitted", (batch) => date(batch.created_at), ".figure.wide-only"],
     ],
     filters: [
-      input("search", { type: "search", placeholder: "Search by name", "aria-label": "Search by name" }),
-      select("done", { "": "Any status", false: "Under way", true: "Ended" }, { "aria-label": "Status" }),
+      input("search", {
+        type: "search",
+        placeholder: "Search by name",
+        "aria-label": "Search by name",
+      }),
+      select(
+        "done",
+        { "": "Any status", false: "Under way", true: "Ended" },
+        { "aria-label": "Status" },
+      ),
     ],
     busy: (batch) => !batch.done,
-    nothing: () => empty("No batches yet", "Submit several instances at once, and follow them here.", solve()),
+    nothing: () =>
+      empty("No batches yet", "Submit several instances at once, and follow them here.", solve()),
   });
 }
 
@@ -48,11 +68,28 @@ export function batchPage(page) {
     const about = dotted(
       counted(batch.total, "run"),
       `submitted ${date(batch.created_at)}`,
-      batch.finished_at && `took ${duration((new Date(batch.finished_at) - new Date(batch.created_at)) / 1000)}`,
+      batch.finished_at &&
+        `took ${duration((new Date(batch.finished_at) - new Date(batch.created_at)) / 1000)}`,
       batch.routine && ["by the routine ", routineLink(batch)],
     );
-    patch(heading, title(nameOf(batch), { badge: batchBadge(batch), about, actions: actionsOn(batch, route, alerts) }));
-    patch(progress, figures(RUN_STATES.map((state) => [capital(state), number(batch.counts[state])])), meter(batch));
+    patch(
+      heading,
+      title(nameOf(batch), {
+        badge: batchBadge(batch),
+        about,
+        actions: actionsOn(batch, route, alerts),
+      }),
+    );
+    patch(
+      progress,
+      figures(
+        RUN_STATES.map((state) => [
+          h(`span.swatch.${state}`, capital(state)),
+          number(batch.counts[state]),
+        ]),
+      ),
+      meter(batch),
+    );
     return batch.done ? LATER : SOON;
   });
   return Promise.all([watching, runListing(page, { batch: id })]);

@@ -10,41 +10,77 @@ import { listing } from "../parts/listing.js";
 import { describeOptions } from "../parts/solve-options.js";
 import { badge, batchBadge, meter } from "../parts/status.js";
 
+export const TIMETABLES = {
+  "0 2 * * *": "Every night at 02:00",
+  "0 6 * * 1-5": "Weekdays at 06:00",
+  "0 * * * *": "Every hour",
+  "0 20 * * 0": "Sundays at 20:00",
+  "": "Another timetable",
+};
+
 export function routinePage(page) {
   const { root, id, signal } = page;
   const route = path`routines/${id}`;
   const [heading, alerts, details] = [h("div"), h("div"), h("div.card")];
   put(root, heading, alerts, details);
-  const removal = { method: "DELETE", question: "Delete this routine? Its batches stay.", then: () => (location.hash = "#/routines") };
+  const removal = {
+    method: "DELETE",
+    question: "Delete this routine? Its batches stay.",
+    leaveFor: "#/routines",
+  };
   const watching = live(signal, async () => {
     const routine = await get(route, { signal });
-    const actions = [h("div.joined", routineActions(routine, alerts)), action("Delete", route, alerts, removal)];
-    patch(heading, title(routine.name, { badge: routine.paused ? badge("Paused") : badge("Active", "good"), actions }));
+    const actions = [
+      h("div.joined", routineActions(routine, alerts)),
+      action("Delete", route, alerts, removal),
+    ];
+    patch(
+      heading,
+      title(routine.name, {
+        badge: routine.paused ? badge("Paused") : badge("Active", "good"),
+        actions,
+      }),
+    );
     patch(details, settings(routine));
     return LATER;
   });
   const firings = listing(page, {
     route: `${route}/firings`,
     columns: [
-      ["Firing", when],
+      ["Firing", when, ".prose"],
       ["Outcome", firingBadge],
       ["Progress", ({ batch }) => batch && meter(batch), ".wide-only"],
-      ["Details", ({ batch, message }) => (batch ? `${number(batch.counts.succeeded)} of ${number(batch.total)} succeeded` : message), ".prose"],
+      [
+        "Details",
+        ({ batch, message }) =>
+          batch ? `${number(batch.counts.succeeded)} of ${number(batch.total)} succeeded` : message,
+        ".prose",
+      ],
     ],
     busy: ({ batch }) => batch?.done === false,
-    nothing: () => empty("It has not fired yet", "Each firing will appear here, with how its batch went."),
+    nothing: () =>
+      empty("It has not fired yet", "Each firing will appear here, with how its batch went."),
   });
   return Promise.all([watching, firings]);
 }
 
 export function routineActions({ name, paused }, alerts) {
   const route = path`routines/${name}`;
-  return [action("Run now", `${route}/run`, alerts), action(paused ? "Resume" : "Pause", `${route}/${paused ? "resume" : "pause"}`, alerts)];
+  return [
+    action("Run now", `${route}/run`, alerts),
+    action(paused ? "Resume" : "Pause", `${route}/${paused ? "resume" : "pause"}`, alerts),
+  ];
+}
+
+export function timetable({ cron, timezone }) {
+  return [TIMETABLES[cron] ?? h("code", cron), h("small", ` ${timezone}`)];
 }
 
 export function nextFiring({ next_at, paused }) {
   if (paused) return badge("Paused");
-  return next_at ? [date(next_at), h("small.wide-only", ` ${relative(next_at)}`)] : NONE;
+  return next_at
+    ? [date(next_at, { timeZoneName: "short" }), h("small.wide-only", ` ${relative(next_at)}`)]
+    : NONE;
 }
 
 export function firingBadge(firing) {
@@ -56,13 +92,22 @@ export function firingBadge(firing) {
 function settings(routine) {
   return facts([
     ["Next firing", nextFiring(routine)],
-    ["Timetable", [h("code", routine.cron), ` in ${routine.timezone}`]],
-    ["Instances", h("div.chips", routine.instances.map((pattern) => h("span.chip", { title: pattern }, pattern)))],
+    ["Timetable", timetable(routine)],
+    [
+      "Instances",
+      h(
+        "div.chips",
+        routine.instances.map((pattern) => h("span.chip", { title: pattern }, pattern)),
+      ),
+    ],
     ["Options", describeOptions(routine.options) || "The defaults"],
   ]);
 }
 
 function when({ slot, fired_at, manual, batch }) {
   const words = date(manual ? fired_at : slot);
-  return [batch ? h("a", { href: path`#/batches/${batch.id}` }, words) : words, manual && h("small.wide-only", " on request")];
+  return [
+    batch ? h("a", { href: path`#/batches/${batch.id}` }, words) : words,
+    manual && h("small.wide-only", " on request"),
+  ];
 }

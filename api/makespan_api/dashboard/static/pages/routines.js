@@ -9,33 +9,38 @@ import { card, empty, title } from "../parts/layout.js";
 import { listing } from "../parts/listing.js";
 import { solveOptions } from "../parts/solve-options.js";
 import { Uploads } from "../parts/uploads.js";
-import { firingBadge, nextFiring, routineActions } from "./routine.js";
-
-const TIMETABLES = {
-  "0 2 * * *": "Every night at 02:00",
-  "0 6 * * 1-5": "Weekdays at 06:00",
-  "0 * * * *": "Every hour",
-  "0 20 * * 0": "Sundays at 20:00",
-  "": "Another timetable",
-};
+import { firingBadge, nextFiring, routineActions, timetable, TIMETABLES } from "./routine.js";
 
 export function routinesPage(page) {
   const { root } = page;
   const alerts = h("div");
   const creating = routineForm();
   const about = "A routine solves the current version of named instances, on a timetable.";
-  put(root, title("Routines", { about, actions: opener("New routine", creating) }), creating, alerts);
+  put(
+    root,
+    title("Routines", { about, actions: opener("New routine", creating) }),
+    creating,
+    alerts,
+  );
   const routines = listing(page, {
     route: "routines",
     columns: [
       ["Routine", ({ name }) => h("a", { href: path`#/routines/${name}`, title: name }, name)],
-      ["Timetable", ({ cron, timezone }) => [h("code", cron), h("small", ` ${timezone}`)], ".wide-only"],
-      ["Next firing", nextFiring],
+      ["Timetable", timetable, ".wide-only"],
+      ["Next firing", nextFiring, ".prose"],
       ["Last firing", (routine) => firingBadge(routine.last_firing)],
-      ["Actions", (routine) => h("div.joined", routineActions(routine, alerts)), ".figure.writes.wide-only"],
+      [
+        "Actions",
+        (routine) => h("div.joined", routineActions(routine, alerts)),
+        ".figure.writes.wide-only",
+      ],
     ],
     busy: (routine) => routine.last_firing?.batch?.done === false,
-    nothing: () => empty("No routines yet", "Store an instance below, then create a routine to solve it every night."),
+    nothing: () =>
+      empty(
+        "No routines yet",
+        "Store an instance below, then create a routine to solve it every night.",
+      ),
   });
   return Promise.all([routines, namedInstances(page)]);
 }
@@ -55,30 +60,57 @@ function routineForm() {
   const [alerts, options] = [h("div"), solveOptions()];
   const cron = input("cron", { required: true, value: Object.keys(TIMETABLES)[0] });
   const preset = select(null, TIMETABLES, { onchange: () => (cron.value = preset.value) });
-  cron.addEventListener("input", () => (preset.value = Object.hasOwn(TIMETABLES, cron.value) ? cron.value : ""));
+  cron.addEventListener(
+    "input",
+    () => (preset.value = Object.hasOwn(TIMETABLES, cron.value) ? cron.value : ""),
+  );
   const fields = h(
     "div.fields",
     field("Name", input("name", { required: true, placeholder: "nightly" })),
-    field("Instances", input("instances", { required: true, value: "*" }), "Names or patterns such as plant-*, with commas between."),
-    field("Time zone", input("timezone", { required: true, value: Intl.DateTimeFormat().resolvedOptions().timeZone })),
+    field(
+      "Instances",
+      input("instances", { required: true, value: "*" }),
+      "Names or patterns such as plant-*, with commas between.",
+    ),
+    field(
+      "Time zone",
+      input("timezone", {
+        required: true,
+        value: Intl.DateTimeFormat().resolvedOptions().timeZone,
+      }),
+    ),
     field("When", preset),
     field("Cron expression", cron, "Minute, hour, day, month and weekday."),
   );
 
   async function create() {
     const { instances = "", ...routine } = valuesOf(fields);
-    const patterns = instances.split(",").map((pattern) => pattern.trim()).filter(Boolean);
-    const { name } = await post("routines", { ...routine, instances: patterns, ...(await options.read()) });
+    const patterns = instances
+      .split(",")
+      .map((pattern) => pattern.trim())
+      .filter(Boolean);
+    const { name } = await post("routines", {
+      ...routine,
+      instances: patterns,
+      ...(await options.read()),
+    });
     location.hash = path`#/routines/${name}`;
   }
 
   const submit = h("div", h("button.primary", { type: "submit" }, "Create routine"));
-  return form((button) => attempt(button, alerts, create), card("New routine", null, fields, options.element, alerts, submit));
+  return form(
+    (button) => attempt(button, alerts, create),
+    card("New routine", null, fields, options.element, alerts, submit),
+  );
 }
 
 function namedInstances(page) {
   const alerts = h("div");
-  const store = h("button.primary", { hidden: true, onclick: () => attempt(store, alerts, storeAll) }, "Store");
+  const store = h(
+    "button.primary",
+    { hidden: true, onclick: () => attempt(store, alerts, storeAll) },
+    "Store",
+  );
   const uploads = new Uploads(() => (store.hidden = !uploads.ready));
   const adding = h("div.stack", uploads.element, h("div", store));
 
@@ -91,9 +123,20 @@ function namedInstances(page) {
   }
 
   const remove = ({ name }) =>
-    action("Delete", path`instances/${name}`, alerts, { method: "DELETE", question: `Delete the instance “${name}”? Its runs stay.` });
-  const words = h("div", h("h2", "Named instances"), h("p", "Each is named after its file. Storing that name again makes a new version."));
-  page.root.append(h("div.title.row.spread.apart", words, opener("Add instances", adding)), adding, alerts);
+    action("Delete", path`instances/${name}`, alerts, {
+      method: "DELETE",
+      question: `Delete the instance “${name}”? Its runs stay.`,
+    });
+  const words = h(
+    "div",
+    h("h2", "Named instances"),
+    h("p", "Each is named after its file. Storing that name again makes a new version."),
+  );
+  page.root.append(
+    h("div.title.row.spread.apart", words, opener("Add instances", adding)),
+    adding,
+    alerts,
+  );
   return listing(page, {
     route: "instances",
     columns: [

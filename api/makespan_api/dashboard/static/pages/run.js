@@ -27,7 +27,14 @@ export function runPage({ root, id, signal }) {
   put(root, heading, alerts, body);
   return live(signal, async () => {
     const run = await get(route, { signal });
-    patch(heading, title(run.name || `Run ${id}`, { badge: runBadge(run), about: about(run), actions: actionsOn(run, route, alerts) }));
+    patch(
+      heading,
+      title(run.name || `Run ${id}`, {
+        badge: runBadge(run),
+        about: about(run),
+        actions: actionsOn(run, route, alerts),
+      }),
+    );
     if (run.status === "succeeded") {
       put(body, h("div.card", empty("Loading the result…")));
       return put(body, await resultView(route, signal));
@@ -50,12 +57,16 @@ function about(run) {
 
 function actionsOn(run, route, alerts) {
   if (run.status === "succeeded") return downloads(route, run.name || run.id, FILES, alerts);
-  return isUnderWay(run) ? action("Cancel run", `${route}/cancel`, alerts) : action("Retry", `${route}/retry`, alerts);
+  return isUnderWay(run)
+    ? action("Cancel run", `${route}/cancel`, alerts)
+    : action("Retry", `${route}/retry`, alerts);
 }
 
 function withoutResult(run) {
-  if (run.status === "queued") return empty("Waiting for a worker", "This page follows the run as soon as it starts.");
-  if (run.status === "cancelled") return empty("This run was cancelled", "Retry it to solve the instance from the start.");
+  if (run.status === "queued")
+    return empty("Waiting for a worker", "This page follows the run as soon as it starts.");
+  if (run.status === "cancelled")
+    return empty("This run was cancelled", "Retry it to solve the instance from the start.");
   return h("div.stack", h("h2", "This run failed"), problem({ message: run.error }));
 }
 
@@ -69,7 +80,14 @@ function progressView(body) {
     const { value, lower_bound, seconds } = progress ?? {};
     // A new attempt starts its clock again.
     points = progress ? [...points.filter((point) => point.seconds < seconds), progress] : [];
-    patch(numbers, figures([["Best so far", number(value)], ["Proven bound", number(lower_bound)], ["Solving for", duration(seconds)]]));
+    patch(
+      numbers,
+      figures([
+        ["Best so far", number(value)],
+        ["Proven bound", number(lower_bound)],
+        ["Solving for", duration(seconds)],
+      ]),
+    );
     plot.show(points);
   };
 }

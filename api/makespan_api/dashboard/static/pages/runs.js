@@ -17,7 +17,11 @@ const COLUMNS = [
   ["Machines", (run) => number(run.machines), ".figure.wide-only"],
   ["Value", (run) => number(latest(run).value), ".figure"],
   ["Bound", (run) => number(latest(run).lower_bound), ".figure.wide-only"],
-  ["Gap", (run) => percent(run.summary?.status === "optimal" ? 0 : run.summary?.gap), ".figure.wide-only"],
+  [
+    "Gap",
+    (run) => percent(run.summary?.status === "optimal" ? 0 : run.summary?.gap),
+    ".figure.wide-only",
+  ],
   ["Solve time", (run) => duration(latest(run).seconds), ".figure.wide-only"],
   ["Submitted", (run) => date(run.created_at), ".figure.wide-only"],
 ];
@@ -32,16 +36,28 @@ export function isUnderWay(run) {
 }
 
 export function runListing(page, query) {
-  const states = { "": "Any status", ...Object.fromEntries(RUN_STATES.map((state) => [state, capital(state)])) };
+  const states = {
+    "": "Any status",
+    ...Object.fromEntries(RUN_STATES.map((state) => [state, capital(state)])),
+  };
   return listing(page, {
     route: "runs",
     query,
     columns: query.batch ? COLUMNS.slice(0, -1) : COLUMNS,
     filters: [
-      input("search", { type: "search", placeholder: "Search by name", "aria-label": "Search by name" }),
+      input("search", {
+        type: "search",
+        placeholder: "Search by name",
+        "aria-label": "Search by name",
+      }),
       select("status", states, { "aria-label": "Status" }),
     ],
     busy: isUnderWay,
-    nothing: () => empty("No runs yet", "Drop in a file, or try the example.", h("a.button.primary", { href: "#/" }, "Solve something")),
+    nothing: () =>
+      empty(
+        "No runs yet",
+        "Drop in a file, or try the example.",
+        h("a.button.primary", { href: "#/" }, "Solve something"),
+      ),
   });
 }

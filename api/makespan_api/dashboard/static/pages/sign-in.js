@@ -8,7 +8,11 @@ import { title } from "../parts/layout.js";
 
 export function signInPage(root, signedIn) {
   const alerts = h("div");
-  const secret = input("key", { type: "password", required: true, autocomplete: "current-password" });
+  const secret = input("key", {
+    type: "password",
+    required: true,
+    autocomplete: "current-password",
+  });
   const remember = h("input", { type: "checkbox" });
 
   async function signIn() {
@@ -25,7 +29,7 @@ export function signInPage(root, signedIn) {
   const fields = form(
     (button) => attempt(button, alerts, signIn),
     title("Sign in", { about: "This service needs an API key." }),
-    field("API key", secret, ["Whoever runs the service makes one with ", h("code", "makespan key create"), "."]),
+    field("API key", secret, ["Make one with ", h("code", "makespan key create"), "."]),
     h("label.row", remember, "Stay signed in on this browser"),
     alerts,
     h("button.primary", { type: "submit" }, "Sign in"),

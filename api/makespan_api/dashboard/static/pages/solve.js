@@ -16,7 +16,11 @@ export function solvePage({ root }) {
   const solve = h("button.primary", { type: "submit" });
   const name = input("name", { placeholder: "Optional" });
   const naming = h("div.fields", field("Name of the batch", name));
-  const example = h("button", { type: "button", onclick: () => attempt(example, alerts, addExample) }, "Try an example");
+  const example = h(
+    "button",
+    { type: "button", onclick: () => attempt(example, alerts, addExample) },
+    "Try an example",
+  );
   const uploads = new Uploads(refresh, example);
   const total = () => uploads.entries.reduce((sum, entry) => sum + entry.total, 0);
 
@@ -24,7 +28,11 @@ export function solvePage({ root }) {
     solve.disabled = !uploads.ready;
     naming.hidden = total() < 2;
     put(solve, total() > 1 ? `Solve ${counted(total(), "instance")}` : "Solve");
-    put(advice, !uploads.ready && (uploads.entries.length ? "Every file must be ready, or removed." : "Add a file first."));
+    put(
+      advice,
+      !uploads.ready &&
+        (uploads.entries.length ? "Every file must be ready, or removed." : "Add a file first."),
+    );
   }
 
   async function addExample() {
@@ -45,12 +53,21 @@ export function solvePage({ root }) {
   const browse = h("a.button", { href: "#/batches" }, "See the batches");
   put(
     root,
-    title("Solve", { about: "Give the jobs and how long each takes on each machine. Get the best schedule, with a proof." }),
-    h("div.card.reads", empty("This key is read-only", "It can see and download results, but cannot submit.", browse)),
+    title("Solve", {
+      about:
+        "Give the jobs and how long each takes on each machine. Get the best schedule, with a proof.",
+    }),
+    h(
+      "div.card.reads",
+      empty("This key is read-only", "It can see and download results, but cannot submit.", browse),
+    ),
     h(
       "div.writes.stack",
       uploads.element,
-      form((button) => attempt(button, alerts, submit), card("Options", null, naming, options.element, alerts, h("div.row", solve, advice))),
+      form(
+        (button) => attempt(button, alerts, submit),
+        card("Options", null, naming, options.element, alerts, h("div.row", solve, advice)),
+      ),
     ),
   );
 }

@@ -21,14 +21,21 @@ export async function attempt(button, alerts, work) {
 }
 
 /** A button that makes one request. Read-only keys do not see it. */
-export function action(label, route, alerts, { method = "POST", question, then } = {}) {
+export function action(label, route, alerts, { method = "POST", question, leaveFor } = {}) {
   async function request() {
     if (question && !confirm(question)) return;
     await send(route, { method });
-    then?.();
+    if (!leaveFor) return;
+    // Leave first, or this page would look again for what has just been deleted.
+    location.hash = leaveFor;
+    await new Promise((left) => addEventListener("hashchange", left, { once: true }));
   }
   const onclick = (event) => attempt(event.currentTarget, alerts, request);
-  return h(question ? "button.writes.danger" : "button.writes", { onclick, "data-id": route }, label);
+  return h(
+    question ? "button.writes.danger" : "button.writes",
+    { onclick, "data-id": route },
+    label,
+  );
 }
 
 /** Links that save files under `route`, given as {label: [last part of the route, suffix]}. */
@@ -48,5 +55,10 @@ export function downloads(route, name, files, alerts) {
     }
     return h("a.button", { href: `v1/${route}/${file}`, download, onclick }, label);
   });
-  return h("div.row", { role: "group", "aria-label": "Download" }, h("small.wide-only", "Download"), h("div.joined", links));
+  return h(
+    "div.row",
+    { role: "group", "aria-label": "Download" },
+    h("small.wide-only", "Download"),
+    h("div.joined", links),
+  );
 }

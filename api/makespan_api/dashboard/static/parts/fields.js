@@ -7,16 +7,28 @@ let count = 0;
 export function field(label, control, hint) {
   control.id = `field-${++count}`;
   if (hint) control.setAttribute("aria-describedby", `hint-${count}`);
-  return h("div.field", h("label", { for: control.id }, label), control, hint && h("small", { id: `hint-${count}` }, hint));
+  return h(
+    "div.field",
+    h("label", { for: control.id }, label),
+    control,
+    hint && h("small", { id: `hint-${count}` }, hint),
+  );
 }
 
 export function input(name, attributes = {}) {
   return h("input", { name, autocomplete: "off", spellcheck: "false", ...attributes });
 }
 
-/** `choices` maps each value to its label. */
+/** `choices` maps each value to its label, or lists values that are their own labels. */
 export function select(name, choices, attributes = {}) {
-  return h("select", { name, ...attributes }, Object.entries(choices).map(([value, label]) => h("option", { value }, label)));
+  const pairs = Array.isArray(choices)
+    ? choices.map((value) => [value, value || "Not set"])
+    : Object.entries(choices);
+  return h(
+    "select",
+    { name, ...attributes },
+    pairs.map(([value, label]) => h("option", { value }, label)),
+  );
 }
 
 /** The filled-in controls under `element`, by name. */
@@ -44,6 +56,10 @@ export function form(onsubmit, ...content) {
     onsubmit(element.querySelector("[type=submit]"));
   });
   // A control in a folded section cannot show the browser's complaint.
-  element.addEventListener("invalid", (event) => event.target.closest("details")?.setAttribute("open", ""), true);
+  element.addEventListener(
+    "invalid",
+    (event) => event.target.closest("details")?.setAttribute("open", ""),
+    true,
+  );
   return element;
 }

@@ -8,7 +8,11 @@ const MOST_FAULTS = 10;
 /** A page's heading, which also names the tab. */
 export function title(name, { badge, about, actions } = {}) {
   document.title = `${name} · Makespan`;
-  const words = h("div", h("div.row", h("h1", name), badge), about && h("p", about));
+  const words = h(
+    "div",
+    h("div.row", h("h1", { title: name }, name), badge),
+    about && h("p", about),
+  );
   return h("div.title.row.spread", words, h("div.row", actions));
 }
 
@@ -22,11 +26,17 @@ export function empty(heading, advice, action) {
 
 /** Large numbers under small names. */
 export function figures(pairs) {
-  return h("dl.figures", pairs.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+  return h(
+    "dl.figures",
+    pairs.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
 }
 
 export function facts(pairs) {
-  return h("dl.facts", pairs.filter(Boolean).map(([name, value]) => [h("dt", name), h("dd", value)]));
+  return h(
+    "dl.facts",
+    pairs.filter(Boolean).map(([name, value]) => [h("dt", name), h("dd", value)]),
+  );
 }
 
 export function dotted(...parts) {
@@ -35,7 +45,10 @@ export function dotted(...parts) {
 
 /** An error, with a line for each fault that the service named. */
 export function problem({ message, faults = [] }) {
-  const lines = faults.slice(0, MOST_FAULTS).map(({ field, message }) => h("p", field && h("strong", `${field}: `), message));
-  const more = faults.length > MOST_FAULTS && h("p", `and ${number(faults.length - MOST_FAULTS)} more`);
+  const lines = faults
+    .slice(0, MOST_FAULTS)
+    .map(({ field, message }) => h("p", field && h("strong", `${field}: `), message));
+  const more =
+    faults.length > MOST_FAULTS && h("p", `and ${number(faults.length - MOST_FAULTS)} more`);
   return h("div.problem", { role: "alert" }, lines.length ? [lines, more] : h("p", message));
 }

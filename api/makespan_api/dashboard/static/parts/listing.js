@@ -15,7 +15,10 @@ const TYPING_PAUSE = 250; // milliseconds
  * `columns` are [heading, cell(item), classes]. `filters` are controls named after the route's
  * parameters, and are kept in the address. `busy(item)` says that an item will soon change.
  */
-export function listing({ root, signal }, { route, query = {}, columns, filters = [], nothing, busy = () => false }) {
+export function listing(
+  { root, signal },
+  { route, query = {}, columns, filters = [], nothing, busy = () => false },
+) {
   const [table, pager] = [h("div.scroll"), h("div.bar-below.row.spread", { hidden: true })];
   const toolbar = h("div.bar-above.row", { role: "search", hidden: true }, filters);
   root.append(h("div.card.flush", toolbar, table, pager));
@@ -43,26 +46,47 @@ export function listing({ root, signal }, { route, query = {}, columns, filters 
 
   return live(signal, async () => {
     const [asked, chosen] = [cursors, valuesOf(toolbar)];
-    const page = await get(route, { query: { ...query, ...chosen, limit: PAGE, cursor: asked.at(-1) }, signal });
+    const page = await get(route, {
+      query: { ...query, ...chosen, limit: PAGE, cursor: asked.at(-1) },
+      signal,
+    });
     const { items } = page;
     const narrowed = asked.length > 0 || Object.keys(chosen).length > 0;
     const first = asked.length * PAGE;
     next = page.next == null ? null : [...asked, page.next];
     toolbar.hidden = !filters.length || !(items.length || narrowed);
     pager.hidden = !next && !asked.length;
-    patch(table, items.length ? rows(columns, items) : narrowed ? empty("Nothing matches", "Try another filter.") : nothing());
+    patch(
+      table,
+      items.length
+        ? rows(columns, items)
+        : narrowed
+          ? empty("Nothing matches", "Try another filter.")
+          : nothing(),
+    );
     patch(
       pager,
       h("small", items.length > 0 && `${number(first + 1)} to ${number(first + items.length)}`),
-      h("div.joined", pageButton("Previous", asked.length, () => cursors.slice(0, -1)), pageButton("Next", next, () => next)),
+      h(
+        "div.joined",
+        pageButton("Previous", asked.length, () => cursors.slice(0, -1)),
+        pageButton("Next", next, () => next),
+      ),
     );
     return items.some(busy) ? SOON : LATER;
   });
 }
 
 function rows(columns, items) {
-  const head = h("tr", columns.map(([heading, , classes = ""]) => h(`th${classes}`, { scope: "col" }, heading)));
+  const head = h(
+    "tr",
+    columns.map(([heading, , classes = ""]) => h(`th${classes}`, { scope: "col" }, heading)),
+  );
   const row = (item) =>
-    h("tr", { "data-id": item.id ?? item.name }, columns.map(([, cell, classes = ""]) => h(`td${classes}`, cell(item))));
+    h(
+      "tr",
+      { "data-id": item.id ?? item.name },
+      columns.map(([, cell, classes = ""]) => h(`td${classes}`, cell(item))),
+    );
   return h("table.listing", h("thead", head), h("tbody", items.map(row)));
 }

@@ -1,5 +1,6 @@
 // The matrix of remaining times before a step, with the step's decrementing set marked.
 
+import { fit } from "../chart/labels.js";
 import { h } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 
@@ -7,40 +8,67 @@ const MOST_ROWS = 20;
 const MOST_COLUMNS = 8; // unless more jobs than this are running
 const ROUNDING = 1e-14; // a step's time and a piece's end may differ by this share
 
-const short = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 4, maximumFractionDigits: 0, roundingPriority: "morePrecision" });
+const plain = new Intl.NumberFormat("en-US", {
+  maximumSignificantDigits: 3,
+  maximumFractionDigits: 1,
+  roundingPriority: "morePrecision",
+  useGrouping: false,
+});
+
+/** Short enough for a cell. */
+function amount(time) {
+  if (time <= 0) return "·";
+  return time >= 0.01 && time < 1e4 ? plain.format(time) : time.toExponential(1).replace("+", "");
+}
 
 export function matrix(plan, step) {
-  const isLeft = (piece) => piece.end - step.time > ROUNDING * piece.end;
-  const remaining = (pieces) => pieces.filter(isLeft).reduce((sum, piece) => sum + piece.end - Math.max(piece.start, step.time), 0);
   const running = new Map(Object.entries(step.running));
   const lanes = shownLanes(plan, running);
-  const jobs = shownJobs(plan, lanes, running, isLeft);
-  const [tightRows, tightColumns] = [new Set(step.tight_machines), new Set(step.tight_jobs)];
-  const amount = (time) => (time > 0 ? short.format(time) : "·");
-  const total = (pieces, tight) => h(tight ? "td.sum.tight" : "td.sum", amount(remaining(pieces)));
-  const name = (scope, words) => h("th", { scope, title: words }, words);
-  const entry = (lane, job) => {
-    const time = amount(remaining(job.pieces.filter((piece) => piece.lane === lane)));
-    return h("td", running.get(lane.name) === job.name ? h(`mark.colour-${job.colour}`, time) : time);
-  };
-  const waits = h("tr.waits", name("row", "Release in"), jobs.map((job) => h("td", amount(job.release - step.time))), h("td"));
-  const table = h(
-    "table.matrix",
-    h("thead", h("tr", h("td"), jobs.map((job) => name("col", job.name)), name("col", "Total"))),
-    h(
-      "tbody",
-      waits,
-      lanes.map((lane) => h("tr", name("row", lane.name), jobs.map((job) => entry(lane, job)), total(lane.pieces, tightRows.has(lane.name)))),
-      h("tr", name("row", "Total"), jobs.map((job) => total(job.pieces, tightColumns.has(job.name))), h("td")),
-    ),
-  );
+  const jobs = shownJobs(plan, lanes, running, step.time);
   const notes = [
-    running.size ? "The marked entries run in this step: they are its decrementing set." : "Nothing runs in this step.",
-    tightRows.size + tightColumns.size > 0 && "Underlined totals are tight.",
-    jobs.length < plan.jobs.size && `Shown are the jobs that run now or next, ${jobs.length} of ${counted(plan.jobs.size, "job")}.`,
-    lanes.length < plan.lanes.length && `Shown are ${lanes.length} of ${counted(plan.lanes.length, "machine")}.`,
+    running.size
+      ? "The marked entries run in this step: they are its decrementing set."
+      : "Nothing runs in this step.",
+    (step.tight_machines?.length || step.tight_jobs?.length) && "Underlined totals are tight.",
+    jobs.length < plan.jobs.size &&
+      `Of ${counted(plan.jobs.size, "job")}, the ${jobs.length} that run now or next are shown.`,
+    lanes.length < plan.lanes.length &&
+      `Of ${counted(plan.lanes.length, "machine")}, ${lanes.length} are shown.`,
   ];
-  return [h("div.scroll", table), h("p.legend", notes.filter(Boolean).join(" "))];
+  const legend = h("p.legend", notes.filter(Boolean).join(" "));
+  return [h("div.scroll", table(lanes, jobs, running, step)), legend];
+}
+
+function table(lanes, jobs, running, { time, tight_machines = [], tight_jobs = [] }) {
+  const heading = (scope, title, words = title) => h("th", { scope, title }, words);
+  const row = (first, cell, last = h("td")) => h("tr", first, jobs.map(cell), last);
+  const total = ({ name, pieces }, tight) =>
+    h(tight.includes(name) ? "td.aside.tight" : "td.aside", remaining(pieces, time));
+  const entry = (lane) => (job) => {
+    const here = job.pieces.filter((piece) => piece.lane === lane);
+    const left = remaining(here, time);
+    const runs = running.get(lane.name) === job.name;
+    return h("td", runs ? h(`mark.colour-${job.colour}`, left) : left);
+  };
+  const laneName = ({ name }) => heading("row", name, fit(name, 70, 12));
+  const head = row(h("td"), (job) => heading("col", job.name), heading("col", "Total"));
+  const body = [
+    row(heading("row", "Release in"), (job) => h("td.aside", amount(job.release - time))),
+    lanes.map((lane) => row(laneName(lane), entry(lane), total(lane, tight_machines))),
+    row(heading("row", "Total"), (job) => total(job, tight_jobs)),
+  ];
+  const element = h("table.matrix", h("thead", head), h("tbody", body));
+  element.style.setProperty("--columns", jobs.length + 1);
+  return element;
+}
+
+function remaining(pieces, time) {
+  const lengths = after(pieces, time).map(({ start, end }) => end - Math.max(start, time));
+  return amount(lengths.reduce((sum, length) => sum + length, 0));
+}
+
+function after(pieces, time) {
+  return pieces.filter(({ end }) => end - time > ROUNDING * end);
 }
 
 function shownLanes({ lanes }, running) {
@@ -48,10 +76,10 @@ function shownLanes({ lanes }, running) {
   return busyFirst.slice(0, MOST_ROWS).sort((a, b) => a.row - b.row);
 }
 
-function shownJobs(plan, lanes, running, isLeft) {
+function shownJobs(plan, lanes, running, time) {
   if (plan.jobs.size <= MOST_COLUMNS) return [...plan.jobs.values()];
   const shown = new Set(lanes.map((lane) => plan.jobs.get(running.get(lane.name))).filter(Boolean));
-  const coming = lanes.flatMap((lane) => lane.pieces.filter(isLeft).slice(0, MOST_COLUMNS));
+  const coming = lanes.flatMap((lane) => after(lane.pieces, time).slice(0, MOST_COLUMNS));
   for (const piece of coming.sort((a, b) => a.start - b.start)) {
     if (shown.size < MOST_COLUMNS) shown.add(piece.job);
   }

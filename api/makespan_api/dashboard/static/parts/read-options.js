@@ -3,39 +3,56 @@
 import { h } from "../lib/dom.js";
 import { field, input, select } from "./fields.js";
 
-const UNITS = ["millisecond", "second", "minute", "hour", "day", "week"];
-
 // name: [label, choices or an example]
 const OPTIONS = {
   sheet: ["Sheet", "Its name"],
-  layout: ["Layout", ["jobs-as-rows", "machines-as-rows", "long"]],
-  zero: ["A time of 0 means", ["ineligible", "instant"]],
+  layout: ["Layout", ["", "jobs-as-rows", "machines-as-rows", "long"]],
+  zero: ["A time of 0 means", ["", "ineligible", "instant"]],
   machines: ["Number of identical machines", "4"],
-  unit: ["Unit of plain numbers", UNITS],
-  date_order: ["Date order", ["day-first", "month-first"]],
+  unit: ["Unit of plain numbers", ["", "millisecond", "second", "minute", "hour", "day", "week"]],
+  date_order: ["Date order", ["", "day-first", "month-first"]],
   timezone: ["Time zone", "Europe/Berlin"],
   origin: ["Date of time 0", "2026-03-02T08:00"],
   columns: ["Roles of columns", "release=Start, job=Order"],
   machine_columns: ["Machine columns", "lathe, mill"],
   ignore: ["Columns to ignore", "Customer, Notes"],
-  decimal: ["Decimal mark", ["point", "comma"]],
+  keep_rows: ["Rows like totals or notes", { "": "Leave them out", yes: "Read them as jobs" }],
+  decimal: ["Decimal mark", ["", "point", "comma"]],
   separator: ["Separator", "; or tab"],
   encoding: ["Encoding", "cp1250"],
-  ignore_setups: ["Ignore setup times", ["yes"]],
+  ignore_setups: ["Setup times", { "": "Refuse the file", yes: "Ignore them" }],
 };
 
-/** A folded section; `valuesOf` reads it. */
+/** {element, offer(message)}. The fields are folded away until a message names their flag. */
 export function readOptions(onchange) {
   const fields = Object.entries(OPTIONS).map(([name, [label, kind]]) => {
-    const control = Array.isArray(kind)
-      ? select(name, { "": "Not set", ...Object.fromEntries(kind.map((choice) => [choice, choice])) })
-      : input(name, { placeholder: kind });
-    return field(label, control, h("code", `--${name.replace("_", "-")}`));
+    const flag = `--${name.replace("_", "-")}`;
+    const control =
+      typeof kind === "string" ? input(name, { placeholder: kind }) : select(name, kind);
+    return [flag, field(label, control, h("code", flag))];
   });
-  const table = field("Table of machines", input("machines", { type: "file" }), "Counts and downtime.");
-  return h("details", { onchange }, h("summary", "Change how files are read"), h("div.fields", fields, table));
-}
+  fields.push([
+    "--machines",
+    field("Table of machines", input("machines", { type: "file" }), "Counts and downtime."),
+  ]);
+  const offered = h("div.fields");
+  const folded = h(
+    "details",
+    h("summary", "Change how files are read"),
+    h(
+      "div.fields",
+      fields.map(([, each]) => each),
+    ),
+  );
 
-export function namesAReadOption(text) {
-  return Object.keys(OPTIONS).some((name) => text.includes(`--${name.replace("_", "-")}`));
+  function offer(message) {
+    const named = message.match(/--[a-z-]+/g) ?? [];
+    offered.append(
+      ...fields
+        .filter(([flag, each]) => named.includes(flag) && folded.contains(each))
+        .map(([, each]) => each),
+    );
+  }
+
+  return { element: h("div.bar-below.stack", { onchange }, offered, folded), offer };
 }

@@ -9,7 +9,7 @@ import { h, put } from "../lib/dom.js";
 import { counted, duration, number, percent } from "../lib/format.js";
 import { input } from "./fields.js";
 import { card, figures } from "./layout.js";
-import { limitsCard } from "./limits.js";
+import { limits } from "./limits.js";
 import { traceCard, tracePages } from "./trace.js";
 
 export async function resultView(route, signal) {
@@ -21,7 +21,13 @@ export async function resultView(route, signal) {
   ]);
   const clock = clockOf(instance.clock);
   if (!result.schedule.length) {
-    return [h("div.card", h("p.lead", verdict(result))), limitsCard(result, clock), await windowsCard(route, signal)];
+    const why = card(
+      "Why there is no schedule",
+      null,
+      h("p.lead", verdict(result)),
+      limits(result, clock),
+    );
+    return [why, await windowsCard(route, signal)];
   }
   const plan = planOf(instance, result);
   const chart = scheduleCard(plan);
@@ -30,7 +36,11 @@ export async function resultView(route, signal) {
   return [
     h("div.card.stack", headline(result, clock), h("p.quiet", verdict(result))),
     chart.element,
-    h("div.pair", limitsCard(result, clock, plan, chart.choose), card("Closing in", null, plot.element)),
+    h(
+      "div.pair",
+      card("What limits it", null, limits(result, clock, plan, chart.choose)),
+      card("Closing in", null, plot.element),
+    ),
     trace.total > 0 && traceCard(plan, trace.total, pages),
   ];
 }
@@ -53,7 +63,8 @@ function verdict({ status, preemption, given_distribution, gap }) {
     optimal: `Proven optimal: no ${rival} does better.`,
     feasible: `Not proven optimal. The best ${rival} is better by at most ${percent(gap)} of this one's length.`,
     infeasible: `It is proven that no ${rival} meets every constraint.`,
-    unknown: "Time ran out before a schedule was found, or proven not to exist. Try a longer time limit.",
+    unknown:
+      "Time ran out before a schedule was found, or proven not to exist. Try a longer time limit.",
   }[status];
 }
 
@@ -61,18 +72,29 @@ function verdict({ status, preemption, given_distribution, gap }) {
 function scheduleCard(plan) {
   const gantt = new Gantt(plan, `Gantt chart of ${counted(plan.jobs.size, "job")}`);
   const found = h("p", { role: "status" });
-  const finder = input("job", { type: "search", placeholder: "Find a job", "aria-label": "Find a job" });
+  const finder = input("job", {
+    type: "search",
+    placeholder: "Find a job",
+    "aria-label": "Find a job",
+  });
 
   function choose(jobs) {
     gantt.choose(jobs);
     const [job] = jobs;
-    put(found, jobs.length === 1 ? [h("strong", job.name), h("div.quiet", aboutJob(job, plan.clock))] : job && `${number(jobs.length)} jobs are lit.`);
+    put(
+      found,
+      jobs.length === 1
+        ? [h("strong", job.name), h("div.quiet", aboutJob(job, plan.clock))]
+        : job && `${number(jobs.length)} jobs are lit.`,
+    );
   }
 
   finder.addEventListener("input", () => {
     const wanted = finder.value.trim();
     const like = (job) => wanted && job.name.toLowerCase().includes(wanted.toLowerCase());
-    const jobs = plan.jobs.has(wanted) ? [plan.jobs.get(wanted)] : [...plan.jobs.values()].filter(like);
+    const jobs = plan.jobs.has(wanted)
+      ? [plan.jobs.get(wanted)]
+      : [...plan.jobs.values()].filter(like);
     choose(jobs);
     if (wanted && !jobs.length) put(found, "No job has such a name.");
   });
@@ -92,5 +114,11 @@ function scheduleCard(plan) {
 async function windowsCard(route, signal) {
   const src = URL.createObjectURL(await (await send(`${route}/gantt.svg`, { signal })).blob());
   signal.addEventListener("abort", () => URL.revokeObjectURL(src));
-  return h("div.card.flush", h("div.scroll", h("img.picture", { src, alt: "Each job's window, from its release to its deadline" })));
+  return h(
+    "div.card.flush",
+    h(
+      "div.scroll",
+      h("img.picture", { src, alt: "Each job's window, from its release to its deadline" }),
+    ),
+  );
 }

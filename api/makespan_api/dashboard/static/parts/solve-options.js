@@ -4,20 +4,18 @@ import { h } from "../lib/dom.js";
 import { field, input, select, valuesOf } from "./fields.js";
 
 const PREEMPTIONS = {
-  "": "Jobs may be paused and moved",
+  full: "Jobs may be paused and moved",
   "no-split": "One piece per job and machine",
   none: "Jobs run without a break",
 };
-const OBJECTIVES = { "": "Finish everything soonest", lateness: "Least lateness" };
-const METHODS = {
-  "": "auto",
-  ...Object.fromEntries(["interval-lp", "lp1", "lp2", "lp3", "milp", "rounding"].map((name) => [name, name])),
-};
-const BUILDERS = { "": "The method's own", exact: "exact", decrementing: "decrementing", "little-preemptive": "little-preemptive" };
+const OBJECTIVES = { makespan: "Finish everything soonest", lateness: "Least lateness" };
+const METHODS = ["auto", "interval-lp", "lp1", "lp2", "lp3", "milp", "rounding"];
+const BUILDERS = ["", "exact", "decrementing", "little-preemptive"];
 
 /** {element, read()}, where `read` gives {options, priority}. */
 export function solveOptions() {
-  const amount = (name, placeholder, step = "any") => input(name, { type: "number", min: 0, step, placeholder });
+  const amount = (name, placeholder, step = "any") =>
+    input(name, { type: "number", min: 0, step, placeholder });
   const element = h(
     "div.stack",
     h(
@@ -34,9 +32,21 @@ export function solveOptions() {
         field("Method", select("method", METHODS)),
         field("Builder", select("builder", BUILDERS), "Turns a distribution into a schedule."),
         field("Gap", amount("gap", "0.000001"), "0.01 stops within 1% of the best."),
-        field("Priority", input("priority", { type: "number", placeholder: "0" }), "Higher goes first."),
-        field("Most preemptions", amount("max_preemptions", "No limit", 1), "With one piece per job and machine."),
-        field("Distribution", input("distribution", { type: "file", accept: ".json" }), "{job: {machine: time}} to schedule as given."),
+        field(
+          "Priority",
+          input("priority", { type: "number", placeholder: "0" }),
+          "Higher goes first.",
+        ),
+        field(
+          "Most preemptions",
+          amount("max_preemptions", "No limit", 1),
+          "With one piece per job and machine.",
+        ),
+        field(
+          "Distribution",
+          input("distribution", { type: "file", accept: ".json" }),
+          "{job: {machine: time}} to schedule as given.",
+        ),
       ),
     ),
   );
@@ -52,7 +62,8 @@ export function solveOptions() {
 
 /** The options that differ from their defaults, in a few words. */
 export function describeOptions(options = {}) {
-  const words = ([name, value]) => (name === "distribution" ? "a given distribution" : `${name.replace("_", " ")} ${value}`);
+  const words = ([name, value]) =>
+    name === "distribution" ? "a given distribution" : `${name.replace("_", " ")} ${value}`;
   return Object.entries(options).map(words).join(", ");
 }
 

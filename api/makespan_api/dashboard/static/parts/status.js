@@ -45,6 +45,10 @@ export function meter(batch) {
     reached += width;
     return s(`rect.${state}`, { x: `${x}%`, width: `${width}%`, height: "100%" });
   });
-  const progress = { "aria-label": "Runs ended", "aria-valuenow": ended(batch), "aria-valuemax": batch.total };
+  const progress = {
+    "aria-label": "Runs ended",
+    "aria-valuenow": ended(batch),
+    "aria-valuemax": batch.total,
+  };
   return s("svg.meter", { role: "progressbar", ...progress }, stretches);
 }

@@ -2,7 +2,7 @@
 
 import { Gantt } from "../chart/gantt.js";
 import { get } from "../lib/api.js";
-import { h, put } from "../lib/dom.js";
+import { h, patch, put } from "../lib/dom.js";
 import { number } from "../lib/format.js";
 import { card, problem } from "./layout.js";
 import { matrix } from "./matrix.js";
@@ -28,7 +28,14 @@ export function tracePages(route, signal) {
 export function traceCard(plan, total, pages) {
   const gantt = new Gantt(plan, "The schedule up to this step");
   const [caption, remaining] = [h("p", { role: "status" }), h("div")];
-  const slider = h("input", { type: "range", min: 0, max: total - 1, value: 0, "aria-label": "Step", oninput: show });
+  const slider = h("input", {
+    type: "range",
+    min: 0,
+    max: total - 1,
+    value: 0,
+    "aria-label": "Step",
+    oninput: show,
+  });
   const play = h("button", { "aria-pressed": "false", onclick: togglePlay }, "Play");
   let [playing, loading] = [];
 
@@ -49,10 +56,12 @@ export function traceCard(plan, total, pages) {
   function showStep(at, step) {
     const { moment, length } = plan.clock;
     slider.ariaValueText = `Step ${number(at + 1)} of ${number(total)}`;
-    put(caption, h("strong", slider.ariaValueText), h("span.quiet", ` · from ${moment(step.time)}, for ${length(step.delta)}`));
-    const scrolled = remaining.firstChild?.scrollTop;
-    put(remaining, matrix(plan, step));
-    remaining.firstChild.scrollTop = scrolled;
+    put(
+      caption,
+      h("strong", slider.ariaValueText),
+      h("span.quiet", ` · from ${moment(step.time)}, for ${length(step.delta)}`),
+    );
+    patch(remaining, matrix(plan, step));
     gantt.stopAt(step);
   }
 
@@ -64,17 +73,27 @@ export function traceCard(plan, total, pages) {
   function togglePlay() {
     const atEnd = () => slider.valueAsNumber === total - 1;
     if (!playing && atEnd()) move(-total);
-    playing = playing ? clearInterval(playing) : setInterval(() => (atEnd() || !play.isConnected ? togglePlay() : move(1)), PLAY_PAUSE);
+    playing = playing
+      ? clearInterval(playing)
+      : setInterval(() => (atEnd() || !play.isConnected ? togglePlay() : move(1)), PLAY_PAUSE);
     play.ariaPressed = Boolean(playing);
   }
 
   gantt.zoom.show(plan.start, ((plan.end - plan.start) * STEPS_IN_VIEW) / total);
   show();
-  const stepper = h("div.joined", h("button", { onclick: () => move(-1) }, "Previous step"), h("button", { onclick: () => move(1) }, "Next step"));
+  const stepper = h(
+    "div.joined",
+    h("button", { onclick: () => move(-1) }, "Previous step"),
+    h("button", { onclick: () => move(1) }, "Next step"),
+  );
   return card(
     "Trace",
     caption,
     h("div.stepper", stepper, play, slider, gantt.zoom.buttons()),
-    h("div.trace", h("div", h("h3", "Time that remains"), remaining), h("div", h("h3", "Schedule so far"), h("div.growing", gantt.element))),
+    h(
+      "div.trace",
+      h("div", h("h3", "Time that remains"), remaining),
+      h("div", h("h3", "Schedule so far"), h("div.growing", gantt.element)),
+    ),
   );
 }

@@ -5,31 +5,36 @@ import { h, put } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 import { formData, valuesOf } from "./fields.js";
 import { dotted, problem } from "./layout.js";
-import { namesAReadOption, readOptions } from "./read-options.js";
-import { badge } from "./status.js";
+import { readOptions } from "./read-options.js";
+import { badge, capital } from "./status.js";
 
 export class Uploads {
   /** {file, row, total}, where `total` counts the instances once the file has been read. */
   entries = [];
   #list = h("ul", { "aria-label": "Files", "aria-live": "polite" });
   #options = readOptions(() => this.entries.forEach((entry) => this.#read(entry)));
-  #card = h("div.files.card.flush", { hidden: true }, this.#list, h("div.bar-below", this.#options));
+  #card = h("div.files.card.flush", { hidden: true }, this.#list, this.#options.element);
   #queue = Promise.resolve();
 
   /** `extra` goes beside the button that chooses files. */
   constructor(changed, extra) {
     this.changed = changed;
-    this.element = h("div.stack", dropZone((files) => this.add(files), extra), this.#card);
+    this.element = h(
+      "div.stack",
+      dropZone((files) => this.add(files), extra),
+      this.#card,
+    );
   }
 
   get ready() {
     return this.entries.length > 0 && this.entries.every((entry) => entry.total);
   }
 
-  /** A file takes the place of an earlier one of its name, so a corrected file can be dropped again. */
+  /** A file replaces an earlier one of its name, so a corrected file can be dropped again. */
   add(files) {
+    const names = new Set(files.map((file) => file.name));
+    this.remove(this.entries.filter((entry) => names.has(entry.file.name)));
     for (const file of files) {
-      this.remove(this.entries.filter((entry) => entry.file.name === file.name));
       const entry = { file, row: h("li") };
       this.entries.push(entry);
       this.#list.append(entry.row);
@@ -45,7 +50,10 @@ export class Uploads {
 
   /** The files, the read options and more fields, as the body of a request. */
   body(entries, fields = {}) {
-    return formData({ ...valuesOf(this.#options), ...fields }, entries.map((entry) => entry.file));
+    return formData(
+      { ...valuesOf(this.#options.element), ...fields },
+      entries.map((entry) => entry.file),
+    );
   }
 
   // One at a time, so that a folder of files does not crowd out other requests.
@@ -56,22 +64,39 @@ export class Uploads {
       if (entry.turn !== turn || !entry.row.isConnected) return;
       const reply = await this.#ask(entry).catch((error) => error);
       if (entry.turn !== turn) return;
-      if (!(reply instanceof Error)) return this.#show(entry, reply.total, badge("Ready", "good"), about(reply));
-      this.#options.open ||= namesAReadOption(reply.message + JSON.stringify(reply.faults));
-      this.#show(entry, 0, badge("Cannot be used", "bad"), problem(reply));
+      if (!(reply instanceof Error))
+        return this.#show(entry, reply.total, badge("Ready", "good"), about(reply));
+      const refusal = problem(reply);
+      this.#options.offer(refusal.textContent);
+      this.#show(entry, 0, badge("Cannot be used", "bad"), refusal);
     });
   }
 
   async #ask(entry) {
-    await entry.file.slice(0, 1).arrayBuffer().catch(() => {
-      throw new Error("This is a folder, or the file has changed since it was chosen. Choose it again.");
+    await entry.file
+      .slice(0, 1)
+      .arrayBuffer()
+      .catch(() => {
+        throw new Error(
+          "This is a folder, or the file has changed since it was chosen. Choose it again.",
+        );
+      });
+    const reply = await get("read", {
+      method: "POST",
+      query: { limit: 1 },
+      body: this.body([entry]),
     });
-    return get("read", { method: "POST", query: { limit: 1 }, body: this.body([entry]) });
+    if (reply.errors.length) throw Object.assign(new Error(), { faults: reply.errors });
+    return reply;
   }
 
   #show(entry, total, state, details) {
     const { name } = entry.file;
-    const remove = h("button", { type: "button", "aria-label": `Remove ${name}`, onclick: () => this.remove([entry]) }, "Remove");
+    const remove = h(
+      "button",
+      { type: "button", "aria-label": `Remove ${name}`, onclick: () => this.remove([entry]) },
+      "Remove",
+    );
     entry.total = total;
     put(entry.row, h("div.row", h("strong", name), state), remove, details);
     this.#refresh();
@@ -84,7 +109,12 @@ export class Uploads {
 }
 
 function dropZone(take, extra) {
-  const picker = h("input", { type: "file", multiple: true, hidden: true, "aria-label": "Instance files" });
+  const picker = h("input", {
+    type: "file",
+    multiple: true,
+    hidden: true,
+    "aria-label": "Instance files",
+  });
   picker.addEventListener("change", () => {
     take([...picker.files]);
     picker.value = "";
@@ -92,8 +122,16 @@ function dropZone(take, extra) {
   const zone = h(
     "div.drop",
     h("h2", "Drop one file or many"),
-    h("p.quiet", "Excel, OpenDocument, CSV, JSON or JSON Lines. A table has a row per job and a column per machine."),
-    h("div.row", h("button", { type: "button", onclick: () => picker.click() }, "Choose files"), extra, picker),
+    h(
+      "p.quiet",
+      "Excel, OpenDocument, CSV, JSON or JSON Lines. A table has a row per job and a column per machine.",
+    ),
+    h(
+      "div.row",
+      h("button", { type: "button", onclick: () => picker.click() }, "Choose files"),
+      extra,
+      picker,
+    ),
   );
   for (const type of ["dragover", "dragleave", "drop"]) {
     zone.addEventListener(type, () => zone.classList.toggle("over", type === "dragover"));
@@ -116,5 +154,10 @@ function about({ total, items: [{ instance, notes }] }) {
     instance.machines.some((machine) => machine.unavailable) && "downtime",
     instance.clock && `times in ${instance.clock.unit}s`,
   );
-  return h("div", h("p", total > 1 && `${counted(total, "instance")}. The first has `, size), notes.map((note) => h("p.quiet", note)));
+  const lines = notes.length ? notes.map((note) => h("p", capital(note))) : h("p", size);
+  return h(
+    "div.quiet",
+    total > 1 && h("p", `${counted(total, "instance")}, of which the first:`),
+    lines,
+  );
 }

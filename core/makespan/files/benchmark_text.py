@@ -24,6 +24,8 @@ _NUMERIC_LINE = re.compile(r"\s*[\d.][\d.eE+\- \t]*(\n|$)")
 
 def read_benchmark(text: str, options: ReadOptions) -> Reading | None:
     """The instance, or None if the text does not start as these formats do."""
+    if not re.match(r"\s*[\d#]", text):
+        return None
     text = _COMMENT.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
     size = _SIZE.match(text)
     if not size or not _NUMERIC_LINE.match(text, size.end()):

@@ -14,7 +14,7 @@ from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 
 _T = TypeVar("_T")
-_TWO_LINES = re.compile(r"\{[^\r\n]*\}[ \t]*[\r\n][\s\ufeff]*\{")
+TWO_JSON_LINES = re.compile(r"\s*\{[^\r\n]*\}[ \t]*[\r\n][\s\ufeff]*\{")
 _ONE_DOCUMENT = re.compile(r'\[\s*\{|\{[ \t]*[\r\n]\s*"')
 _LONGEST_LINE = limits.MAX_FILE_BYTES + 1
 
@@ -24,7 +24,7 @@ def is_json_lines(head: bytes, suffix: str) -> bool:
     text = unwrap(head.decode(wide_encoding(head) or "utf-8-sig", "replace")).lstrip()
     if suffix in (".jsonl", ".ndjson"):
         return not _ONE_DOCUMENT.match(text)
-    return bool(_TWO_LINES.match(text))
+    return bool(TWO_JSON_LINES.match(text))
 
 
 def read_json_lines(stream: BinaryIO, head: bytes, encoding: str | None) -> Iterator[Reading]:

@@ -15,7 +15,12 @@ import numpy as np
 from makespan.files.benchmark_text import read_benchmark
 from makespan.files.decoding import decode, unwrap
 from makespan.files.folders import machines_beside
-from makespan.files.json_instances import is_json_lines, read_json_document, read_json_lines
+from makespan.files.json_instances import (
+    TWO_JSON_LINES,
+    is_json_lines,
+    read_json_document,
+    read_json_lines,
+)
 from makespan.files.options import Attachment, ReadOptions, is_count
 from makespan.files.reading import Reading, ReadWarning
 from makespan.files.sheets.delimited import read_delimited
@@ -119,12 +124,14 @@ def _by_format(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iterator[
     head, stream = peek(stream)
     if is_workbook(head):
         return iter([_read_table(read_workbook(read_whole(stream)), options)])
-    if not is_json_lines(head, suffix):
-        head = read_whole(stream)  # a first line may be longer than the part seen so far
-        stream = io.BytesIO(head)
     if is_json_lines(head, suffix):
         return _without_table_options(read_json_lines(stream, head, options.encoding), options)
-    text, notes = _text(head, options)
+    data = read_whole(stream)
+    text, notes = _text(data, options)
+    if TWO_JSON_LINES.match(text):  # the first line was longer than the head
+        return _without_table_options(
+            read_json_lines(io.BytesIO(data), head, options.encoding), options
+        )
     if _JSON_START.match(text) or suffix == ".json":
         return _without_table_options(read_json_document(text, notes), options)
     if reading := read_benchmark(text, options):

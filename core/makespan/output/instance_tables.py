@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from datetime import UTC, timedelta
 from itertools import chain
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from makespan.files import read_bytes
 from makespan.files.sheets.sheet import tidy
 from makespan.files.tables.sections import SETTINGS_HEADER
-from makespan.model.clock import UNIT_SECONDS
+from makespan.files.tables.timeline import elapsed
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.output.sheets import Rows, Value, csv_bytes, workbook_bytes
@@ -87,11 +86,9 @@ def _date(instance: Instance, time: float) -> Value:
     date = clock and clock.date(time)
     if not clock or not date or date.microsecond or not 1970 <= date.year <= 9000:
         return None
-    # A workbook's dates have no zone, so those with one are written as text.
-    elapsed: timedelta = (date.astimezone(UTC) if date.tzinfo else date) - clock.origin
-    if elapsed.total_seconds() / UNIT_SECONDS[clock.unit] != time:
+    if elapsed(clock, date) != time:
         return None
-    return date.isoformat(" ") if date.tzinfo else date
+    return date.isoformat(" ") if date.tzinfo else date  # a workbook's own dates have no zone
 
 
 def _reads_back(data: bytes, instance: Instance) -> bool:

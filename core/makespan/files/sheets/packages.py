@@ -23,7 +23,7 @@ _EMPTY_FORMULA = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 _STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*(["'])[^"'<>]*\1""")
-_EMPTY_ODS_VALUE = re.compile(rb' office:string-value=""')
+_ODS_ERROR = re.compile(rb' office:string-value=""| calcext:value-type="error"')
 
 
 def checked_package(data: bytes) -> io.BytesIO:
@@ -58,7 +58,7 @@ def _with_errors_as_text(content: bytes) -> bytes:
     if b"<f" in content:
         marked = rb'<c r="\1" t="str"><v>' + UNCALCULATED.encode() + b"</v></c>"
         content = _EMPTY_FORMULA.sub(marked, content)
-    return _EMPTY_ODS_VALUE.sub(b"", content)
+    return _ODS_ERROR.sub(b"", content) if b"office:" in content else content
 
 
 @dataclass(slots=True)

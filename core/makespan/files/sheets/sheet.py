@@ -1,7 +1,9 @@
 """A grid of cells, the same for every format."""
 
+import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -34,7 +36,9 @@ def tidy(text: str) -> str:
 def as_cell(value: object) -> Cell:
     if isinstance(value, str):
         return tidy(value).strip()
-    if isinstance(value, float | datetime | timedelta):
+    if isinstance(value, float):
+        return "" if math.isnan(value) else float(value)
+    if isinstance(value, datetime | timedelta):
         return value
     if isinstance(value, date):
         return datetime.combine(value, time())
@@ -48,6 +52,10 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, str):
         return quoted[1] if (quoted := _EXCEL_TEXT.fullmatch(cell)) else cell
     return str(cell).removesuffix(".0").removesuffix(" 00:00:00")
+
+
+def has_content(cells: Sequence[Cell]) -> bool:
+    return any(cells) or cells.count("") < len(cells)
 
 
 def letters(column: int) -> str:

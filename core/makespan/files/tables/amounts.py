@@ -3,9 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
-from functools import cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 from makespan.files.sheets.packages import UNCALCULATED
@@ -60,11 +60,12 @@ _TO_PYTHON = {
     "point": str.maketrans("", "", ", '\u2019"),
     "comma": str.maketrans(",", ".", ". '\u2019"),
 }
-_PLAIN = {
-    "point": re.compile(r"\d+(\.\d+)?").fullmatch,
-    "comma": re.compile(r"\d+(,\d+)?").fullmatch,
-    None: re.compile(r"\d+").fullmatch,
+_PLAIN_LINES = {
+    mark: re.compile(rf"(?:\d{{1,30}}(?:{decimals})?\n|\n)*+").fullmatch
+    for mark, decimals in {"point": r"\.\d+", "comma": r",\d+", None: r"[.,]\d\d?"}.items()
 }
+_TO_ASCII = {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # full-width forms
+_TO_ASCII |= {0x2212: ord("-"), **dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), ord(" "))}
 _TO_SHAPE = str.maketrans("23456789\xa0\u202f", "11111111  ")
 _MARKED = re.compile(r"^[+-]?(\d[\d ']{0,20}[.,][\d.,]{1,30})(?:[eE][+-]?\d+| ?[^\W\d]*)$", re.M)
 _COLON = re.compile(
@@ -86,8 +87,8 @@ class Marks(NamedTuple):
     are_all_doubtful: bool
 
 
-def survey_marks(cells: Iterable[Cell]) -> Marks:
-    text = "\n".join([cell for cell in cells if type(cell) is str])
+def survey_marks(columns: Iterable[Sequence[Cell]]) -> Marks:
+    text = "\n".join(map(_lines, columns))
     shapes = set(text.translate(_TO_SHAPE).split("\n"))  # far fewer than there are numbers
     shown, doubtful = set(), []
     for shape in _MARKED.findall("\n".join(sorted(shapes))):
@@ -103,26 +104,41 @@ def survey_marks(cells: Iterable[Cell]) -> Marks:
     return Marks(shown, example[1] if example else None, not has_whole)
 
 
-def parse_amounts(cells: Iterable[Cell], mark: str | None, unit: str | None) -> list[Amount]:
+def _lines(cells: Sequence[Cell]) -> str:
+    """The cells that are text, one on a line."""
+    try:
+        return "\n".join(cells)  # type: ignore[arg-type]
+    except TypeError:
+        return "\n".join(cell for cell in cells if isinstance(cell, str))
+
+
+def parse_amounts(cells: Sequence[Cell], mark: str | None, unit: str | None) -> list[Amount]:
     """The cells of a column whose title gives `unit`. Without a `mark`, 1.250 is unreadable."""
-    is_plain, parse = _PLAIN[mark], cache(partial(parse_amount, mark=mark, unit=unit))
-    return [
-        float(cell.replace(",", ".")) if type(cell) is str and is_plain(cell) else parse(cell)
-        for cell in cells
-    ]
+    text = _lines(cells)
+    if (
+        set(map(type, cells)) == {str}
+        and text.count("\n") < len(cells)
+        and _PLAIN_LINES[mark](text + "\n")
+    ):
+        return [float(line) if line else None for line in text.replace(",", ".").split("\n")]
+    return [cell if type(cell) is float else parse_amount(cell, mark, unit) for cell in cells]
 
 
 def parse_amount(cell: Cell, mark: str | None = None, unit: str | None = None) -> Amount:
+    if isinstance(cell, str):
+        is_short = len(cell) <= _LONGEST_AMOUNT
+        return _parse_text(cell, mark, unit) if is_short else Unreadable(NOT_AN_AMOUNT)
     if isinstance(cell, timedelta):
         return Span(cell / timedelta(hours=1), "hour", has_colon=True)
-    if not isinstance(cell, str):
-        if isinstance(cell, float):
-            return None if math.isnan(cell) else float(cell)
-        return Unreadable("is a date, not a duration")
+    return cell if isinstance(cell, float) else Unreadable("is a date, not a duration")
+
+
+@lru_cache(maxsize=2**14)
+def _parse_text(cell: str, mark: str | None, unit: str | None) -> Amount:
+    if cell and "\n" not in cell and _PLAIN_LINES[mark](cell + "\n"):
+        return float(cell.replace(",", "."))
     if not cell.strip(_DASHES):
         return None
-    if len(cell) > _LONGEST_AMOUNT:
-        return Unreadable(NOT_AN_AMOUNT)
     if cell == UNCALCULATED:
         return Unreadable("is a formula without a result; open the workbook and save it", True)
     if _SHEET_ERROR.fullmatch(cell):
@@ -130,7 +146,7 @@ def parse_amount(cell: Cell, mark: str | None = None, unit: str | None = None) -
     if fraction := _FRACTION.fullmatch(cell):
         part = int(fraction[2]) / int(fraction[3]) if fraction[2] else unicodedata.numeric(cell[-1])
         return int(fraction[1] or fraction[4] or 0) + part
-    text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").lower().removeprefix("'")
+    text = cell.translate(_TO_ASCII).lower().removeprefix("'")
     if _INFINITY.fullmatch(text):
         return float("inf")
     if (number := _number(text, mark)) is not None:
@@ -148,6 +164,8 @@ def _number(text: str, mark: str | None) -> float | Unreadable | None:
         for each in ([mark] if mark else _NUMBERS)
         if _NUMBERS[each].fullmatch(text)
     }
+    if any(map(math.isinf, readings)):
+        return Unreadable("is too large", is_numeric=True)
     if len(readings) > 1:
         low, high = sorted(readings, key=abs)
         return Unreadable(f"may be {low:g} or {high:g}; give --decimal point|comma", True)

@@ -3,17 +3,22 @@
 import math
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
+
+import numpy as np
 
 from makespan.files.options import ReadOptions
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.layouts import Layout, Times
 from makespan.files.tables.machines import MachineFacts, MachineList
+from makespan.files.tables.series import Series
 from makespan.files.tables.table import Table
-from makespan.files.tables.timeline import Series
+from makespan.model.arrays import Floats
 from makespan.model.clock import Clock
 from makespan.model.errors import InputError, Problem, quote, suggest
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_TIME, MIN_TIME
 
 _FIELD = re.compile(r"(job|machine)s\[(\d+)\]\.?(\w*)(?:\[(\d+)\])?.*")
 _STAND_IN = 1.0  # for a cell already reported, so that the faults of the others are found too
@@ -61,14 +66,20 @@ class Builder:
 
     def _jobs(self, machines: list[Any]) -> list[dict[str, Any]]:
         self._check_zeros()
-        columns = [
-            self._times(times, machine.get("speed", 1) if self.layout.is_work else 1)
-            for (_, times), machine in zip(self.layout.machines, machines, strict=True)
-        ]
-        jobs: list[dict[str, Any]] = [
+        matrix = np.array([self._times(times) for _, times in self.layout.machines]).T
+        if self.layout.is_work:
+            speeds = np.array([machine.get("speed", 1) for machine in machines])
+            matrix /= np.where((speeds >= MIN_TIME) & (matrix <= MAX_TIME), speeds, 1)
+        barred = np.isnan(matrix) | (matrix == math.inf)
+        if self.options.zero == "ineligible":
+            barred |= matrix == 0
+        rows = zip(self.layout.jobs, np.ascontiguousarray(matrix).tolist(), strict=True)
+        jobs = [
             {"name": name or f"in {self.table.row_label(at)}", "times": times}
-            for at, (name, *times) in enumerate(zip(self.layout.jobs, *columns, strict=True))
+            for at, (name, times) in enumerate(rows)
         ]
+        for job, machine in zip(*(each.tolist() for each in np.nonzero(barred)), strict=True):
+            jobs[job]["times"][machine] = None
         for role, series in self.moments.items():
             self._add_moments(jobs, role, series)
         return jobs
@@ -77,7 +88,9 @@ class Builder:
         if self.options.zero or self.layout.is_work:
             return
         every = dict.fromkeys(times.series for _, times in self.layout.machines)
-        zeros = [(each.numbers.index(0), each) for each in every if 0 in each.numbers]
+        zeros = [
+            (int(row), each) for each in every for row in np.flatnonzero(each.numbers == 0)[:1]
+        ]
         if zeros:
             row, series = min(zeros, key=lambda zero: zero[0])
             self.findings.fault(
@@ -86,34 +99,27 @@ class Builder:
                 " give --zero ineligible|instant",
             )
 
-    def _times(self, times: Times, speed: float) -> list[float | None]:
-        numbers = times.series.numbers
-        if times.rows is not None:
-            rows = map(times.rows.get, range(len(self.layout.jobs)))
-            numbers = [None if row is None else numbers[row] for row in rows]
-        barred = {math.inf, 0} if self.options.zero == "ineligible" else {math.inf}
-        speed = speed if speed > 0 else 1
-        return [
-            None
-            if number is None or number in barred
-            else _STAND_IN
-            if math.isnan(number)
-            else number / speed
-            for number in numbers
-        ]
+    def _times(self, times: Times) -> Floats:
+        """One machine's time for each job."""
+        series, rows = times
+        series.numbers[list(series.faulty)] = _STAND_IN
+        if rows is None:
+            return series.numbers
+        numbers = np.full(len(self.layout.jobs), np.nan)
+        numbers[list(rows)] = series.numbers[list(rows.values())]
+        return numbers
 
     def _add_moments(self, jobs: list[dict[str, Any]], role: str, series: Series) -> None:
-        for row, (job, number) in enumerate(
-            zip(self.layout.job_of_row, series.numbers, strict=True)
-        ):
-            if number is None or math.isnan(number) or (number == math.inf and role != "release"):
+        numbers = zip(self.layout.job_of_row, series.numbers.tolist(), strict=True)
+        for row, (job, number) in enumerate(numbers):
+            if math.isnan(number) or (number == math.inf and role != "release"):
                 continue
-            if number < 0 and role != "due" and not isinstance(series.values[row], float):
+            if number < 0 and role != "due" and isinstance(series.values[row], datetime):
                 cause = "is before time 0, which is the earliest release unless --origin is given"
-                self.findings.fault(series.place(row), f"{series.quoted(row)} {cause}")
+                series.reject(row, cause, self.findings)
             elif jobs[job].setdefault(role, number) != number:
                 cause = f"differs from the {role} of {quote(jobs[job]['name'])} in an earlier row"
-                self.findings.fault(series.place(row), f"{series.quoted(row)} {cause}")
+                series.reject(row, cause, self.findings)
 
     def _placed(self, problem: Problem, facts: list[MachineFacts | None]) -> Problem:
         """A fault of `jobs[2].times[1]`, as one of `row 4, column 'Mill'`."""

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from itertools import islice
 
 from makespan.files.sheets.sheet import Cell, text_of
 from makespan.files.tables.amounts import Unreadable, parse_amount
@@ -14,7 +15,7 @@ _YES |= {"vrai", "\u2713", "\u2714", "\u2705"}
 _NO = {"", "0", "0.0", "0,0", "no", "n", "false", "-", "nein", "falsch", "non", "faux", "n/a"}
 _NO |= {"nan", "\u2013", "\u2717", "\u274c"}
 _BARE_LIST = re.compile(r"[\d.]+(?: ?(?:[;|]|, ) ?[\w.-]+)+")
-_SAMPLE_CELLS = 200  # different values that are looked at to tell numbers from text
+_SAMPLE_CELLS = 200  # that are looked at to tell numbers from text
 
 
 def same_name(name: str) -> str:
@@ -28,7 +29,7 @@ def flag(cell: Cell) -> bool | None:
 
 
 def holds_flags(column: Column) -> bool:
-    return None not in map(flag, set(column.cells))
+    return None not in map(flag, column.cells)
 
 
 def is_list(cell: Cell) -> bool:
@@ -44,8 +45,8 @@ def is_text(cell: Cell) -> bool:
 
 def content(column: Column) -> str:
     """One of "empty", "numbers", "lists", "dates", "text" and "mixed"."""
-    sample = list(dict.fromkeys(column.cells))[:_SAMPLE_CELLS]
-    cells = [cell for cell in sample if parse_amount(cell) is not None]
+    filled = (cell for cell in column.cells if cell != "" and parse_amount(cell) is not None)
+    cells = list(islice(filled, _SAMPLE_CELLS))
     texts = list(filter(is_text, cells))
     if len(texts) * 2 <= len(cells):
         return "numbers" if cells else "empty"

@@ -11,8 +11,8 @@ from makespan.files.sheets.sheet import text_of
 from makespan.files.tables.contents import flag, is_list, names_in, same_name
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.roles import Roles
+from makespan.files.tables.series import Series
 from makespan.files.tables.table import Column, Table
-from makespan.files.tables.timeline import Series
 from makespan.model.errors import InputError, quote
 from makespan.model.parsing import check_size
 
@@ -52,7 +52,7 @@ def find_layout(
         return _one_duration(table, names, roles, listed, options)
     columns = _unpack_lists(table, duration, listed) if duration else roles.machines
     way = "a column per job" if table.is_turned else "a row per job"
-    machines = [(each.title.name, Times(Series.of(table, each, "time"))) for each in columns]
+    machines = [(each.title.name, Times(Series(table, each, "time"))) for each in columns]
     return Layout(way, names, range(len(names)), machines)
 
 
@@ -69,7 +69,7 @@ def _row_names(table: Table, column: Column | None, findings: Findings) -> list[
 def _one_duration(
     table: Table, names: list[str], roles: Roles, listed: list[str], options: ReadOptions
 ) -> Layout:
-    series = Series.of(table, roles.named["time"], "time")
+    series = Series(table, roles.named["time"], "time")
     allowed: list[tuple[str, dict[int, int] | None]]
     if "eligible" in roles.named:
         way = "one duration per job, and a list of the machines allowed"
@@ -160,7 +160,7 @@ def _long(table: Table, roles: Roles, findings: Findings) -> Layout:
         if (first := rows[machine].setdefault(positions[job], row)) != row:
             cause = f"{quote(job)} on {quote(machine)} is also in {table.row_label(first)}"
             findings.fault(table.place(row), cause)
-    series = Series.of(table, roles.named["time"], "time")
+    series = Series(table, roles.named["time"], "time")
     machines = [(name, Times(series, jobs)) for name, jobs in rows.items()]
     job_of_row = [positions[name] for name in job_names]
     return Layout("a row per job and machine", list(positions), job_of_row, machines)

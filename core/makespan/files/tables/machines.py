@@ -9,8 +9,8 @@ from makespan.files.sheets.sheet import Cell, text_of
 from makespan.files.tables.amounts import Unreadable, parse_amount
 from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
+from makespan.files.tables.series import Series
 from makespan.files.tables.table import Column, Table, is_value
-from makespan.files.tables.timeline import Series
 from makespan.files.vocabulary import fold, parse_title
 from makespan.model.errors import InputError, quote
 
@@ -53,15 +53,17 @@ class MachineFacts:
     def document(self, findings: Findings, *, has_clock: bool) -> dict[str, Any]:
         windows = []
         for starts, ends, row in self.windows:
-            start, end = starts.numbers[row], ends.numbers[row]
-            if start is None or end is None:
+            start, end = float(starts.numbers[row]), float(ends.numbers[row])
+            if row in starts.faulty | ends.faulty:
+                continue
+            if math.isnan(start) or math.isnan(end):
                 findings.fault(starts.place(row), "downtime needs both a start and an end")
             elif end < start:
                 cause = (
                     f"downtime ends at {ends.quoted(row)}, before its start {starts.quoted(row)}"
                 )
                 findings.fault(ends.place(row), cause)
-            elif not math.isnan(start + end):
+            else:
                 windows.append([max(start, 0), max(end, 0)] if has_clock else [start, end])
         return {**self.facts, "unavailable": windows}
 
@@ -106,7 +108,7 @@ class MachineList:
     def _add_windows(
         self, table: Table, starts: Column, ends: Column, owners: list[MachineFacts]
     ) -> None:
-        pair = Series.of(table, starts, "downtime"), Series.of(table, ends, "downtime")
+        pair = Series(table, starts, "downtime"), Series(table, ends, "downtime")
         self.series += pair
         for row, owner in enumerate(owners):
             if any(parse_amount(column.cells[row]) is not None for column in (starts, ends)):

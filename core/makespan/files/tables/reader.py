@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from makespan.files.options import ReadOptions
 from makespan.files.reading import Reading
-from makespan.files.sheets.sheet import Sheet
+from makespan.files.sheets.sheet import Sheet, has_content
 from makespan.files.tables.building import Builder
 from makespan.files.tables.findings import Findings, counted, listed
 from makespan.files.tables.layouts import Layout, find_layout
@@ -13,8 +13,9 @@ from makespan.files.tables.orientation import with_jobs_as_rows
 from makespan.files.tables.roles import assign, job_position
 from makespan.files.tables.rows import only_jobs
 from makespan.files.tables.sections import sort_sheets, with_settings
+from makespan.files.tables.series import Series
 from makespan.files.tables.table import Table, find_table
-from makespan.files.tables.timeline import Series, Timeline
+from makespan.files.tables.timeline import Timeline
 from makespan.files.tables.titles import retitled
 from makespan.files.vocabulary import MOMENTS
 from makespan.model.errors import InputError, quote
@@ -39,7 +40,7 @@ def read_sheets(
     layout = find_layout(table, roles, machine_list.names, options, findings)
     _check_machine_count(table, layout, options)
 
-    moments = {r: Series.of(table, roles.named[r], r) for r in MOMENTS if r in roles.named}
+    moments = {r: Series(table, roles.named[r], r) for r in MOMENTS if r in roles.named}
     durations = dict.fromkeys(times.series for _, times in layout.machines)
     series = [*moments.values(), *durations, *machine_list.series]
     clock = Timeline(series, sections.jobs[0].separator, options, findings).clock
@@ -55,7 +56,7 @@ def _machine_list(
     filename, sheets = source
     machine_list = MachineList()
     for sheet in sheets:
-        if sum(row.count("") < len(row) for row in sheet.rows) < 2:
+        if sum(map(has_content, sheet.rows)) < 2:
             continue
         try:
             table = find_table(sheet, findings)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import Cell, text_of
+from makespan.files.sheets.sheet import text_of
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.table import Table, first_text, is_value
 from makespan.files.tables.totals import find_totals
@@ -12,28 +12,31 @@ from makespan.files.vocabulary import fold, unit_of
 from makespan.model.errors import InputError, quote
 
 _MACHINE_FACT = re.compile(r"(machine )?(count|speed|capacity|unavailable|downtime)", re.IGNORECASE)
+_COMMENT = re.compile(r"[#*]\s|//")
+_LEADING_COLUMNS = 4  # a row with two cells among these is no note
+_MOST_FOOTNOTES = 100
 _RULE = re.compile(r"[-=:+_ ]{3,}")
 
 
 def only_jobs(table: Table, job: int | None, options: ReadOptions, findings: Findings) -> Table:
     """`job` is the position of the column of names."""
     table = _with_units(table, job)
-    rows = list(zip(*(column.cells for column in table.columns), strict=True))
-    names = [text_of(row[job]) if job is not None else "" for row in rows]
+    cells = [""] * len(table.numbers) if job is None else table.columns[job].cells
+    names = list(map(text_of, cells))
     ignored = {name.casefold() for name in options.ignore}
     dropped = {at for at, name in enumerate(names) if name.casefold() in ignored}
     if not options.keep_rows:
-        dropped |= _notes(table, rows, job)
+        dropped |= _notes(table, job) | _footnotes(table)
         _refuse_machine_facts(table, names, dropped)
         dropped |= find_totals(table, names, dropped)
     shown = [
-        f"{table.row_label(at)} ({quote(first_text(rows[at]))})"
+        f"{table.row_label(at)} ({quote(first_text(table.row(at)))})"
         for at in sorted(dropped)
-        if not _RULE.fullmatch(first_text(rows[at]))
+        if not _RULE.fullmatch(first_text(table.row(at)))
     ]
     if shown:
         findings.assume(f"left out, as not jobs: {listed(shown, quoted=False)}")
-    if len(dropped) == len(rows):
+    if len(dropped) == len(names):
         raise InputError("there are no jobs under the header", table.place())
     return table.without(dropped)
 
@@ -53,37 +56,45 @@ def _with_units(table: Table, job: int | None) -> Table:
     return replace(table, columns=columns).without({0})
 
 
-def _notes(table: Table, rows: list[tuple[Cell, ...]], job: int | None) -> set[int]:
-    """Repeated headers, rules, comments, text beside the names, and footnotes."""
-    header = tuple(column.heading for column in table.columns)
+def _notes(table: Table, job: int | None) -> set[int]:
+    """Repeated headers, rules, comments, and text beside the names."""
+    header = [column.heading for column in table.columns]
     found = set()
-    for at, row in enumerate(rows):
+    leading = zip(*(column.cells for column in table.columns[:_LEADING_COLUMNS]), strict=True)
+    for at, cells in enumerate(leading):
+        may_be_header = cells[0] == header[0] or _RULE.fullmatch(text_of(cells[0]))
+        if not may_be_header and len(cells) - cells.count("") > 1:
+            continue
+        row = table.row(at)
         is_lone = row.count("") == len(row) - 1 > 0
-        if row == header or (_RULE.fullmatch(first_text(row)) and not any(map(is_value, row))):
+        is_beside = job is not None and row[job] == ""
+        is_note = _RULE.fullmatch(first_text(row)) or (
+            is_lone and (is_beside or _COMMENT.match(first_text(row)))
+        )
+        if row == header or (is_note and not any(map(is_value, row))):
             found.add(at)
-        elif is_lone and not any(map(is_value, row)):
-            is_beside = job is not None and row[job] == ""
-            if is_beside or re.match(r"[#*]\s|//", first_text(row)):
-                found.add(at)
-    return found | _footnotes(table, rows)
+    return found
 
 
-def _footnotes(table: Table, rows: list[tuple[Cell, ...]]) -> set[int]:
+def _footnotes(table: Table) -> set[int]:
     """The last rows, if they read as prose or an empty row sets them apart."""
     found: set[int] = set()
-    for at in range(len(rows) - 1, 0, -1):
-        texts = [text_of(cell) for cell in rows[at] if cell != ""]
-        if not texts or is_value(texts[0]):
+    end = len(table.numbers)
+    for at in range(end - 1, max(end - _MOST_FOOTNOTES, 0), -1):
+        texts = [text_of(cell) for cell in table.row(at) if cell != ""]
+        is_labelled = len(texts) == 2 < len(table.columns) and texts[0].endswith(":")
+        if (
+            not texts
+            or is_value(texts[0])
+            or (not is_labelled and re.search(r"\d", "".join(texts[1:])))
+        ):
             break
-        is_labelled = len(texts) == 2 < len(rows[at]) and texts[0].endswith(":")
-        if not is_labelled and any(map(str.isdigit, "".join(texts[1:]))):
-            break
-        is_prose = len(texts) == 1 and (len(texts[0].split()) > 3 or re.search(r":( |$)", texts[0]))
-        if is_labelled or is_prose:
+        words = len(texts[0].split())
+        if is_labelled or (len(texts) == 1 and (words > 3 or re.search(r":( |$)", texts[0]))):
             found.add(at)
         is_apart = table.numbers[at] > table.numbers[at - 1] + 1 and len(texts) <= 2
-        if is_apart and (len(texts[0].split()) > 1 or at < len(rows) - 1):
-            found.update(range(at, len(rows)))
+        if is_apart and (words > 1 or at < end - 1):
+            found.update(range(at, end))
     return found
 
 

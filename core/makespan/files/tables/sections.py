@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, islice
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import Cell, Sheet, text_of
+from makespan.files.sheets.sheet import Cell, Sheet, has_content, text_of
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.machines import is_machines_header
 from makespan.files.tables.table import is_value
@@ -32,11 +32,11 @@ def sort_sheets(sheets: list[Sheet], chosen: str | None, findings: Findings) -> 
     sections, others = Sections(), []
     for sheet in sheets:
         is_beside = sheet is not wanted and len(sheets) > 1
-        if is_beside and (sheet.is_hidden or not any(map(_has_content, sheet.rows))):
+        if is_beside and (sheet.is_hidden or not any(map(has_content, sheet.rows))):
             continue
         if is_beside and _lists_machines(sheet):
             sections.machines.append(sheet)
-        elif is_beside and _is_settings_header(next(filter(_has_content, sheet.rows))):
+        elif is_beside and _is_settings_header(next(filter(has_content, sheet.rows))):
             sections.settings.append(sheet)
         else:
             others.append(sheet)
@@ -52,12 +52,8 @@ def machine_sheets(sheets: list[Sheet]) -> list[Sheet]:
     return [sheet for sheet in sheets if _lists_machines(sheet)] or sheets[:1]
 
 
-def _has_content(row: list[Cell]) -> bool:
-    return row.count("") < len(row)
-
-
 def _top(sheet: Sheet) -> Iterator[list[Cell]]:
-    return islice(filter(_has_content, sheet.rows), _SAMPLE_ROWS)
+    return islice(filter(has_content, sheet.rows), _SAMPLE_ROWS)
 
 
 def _lists_machines(sheet: Sheet) -> bool:
@@ -104,7 +100,7 @@ def _holds_table(sheet: Sheet) -> bool:
 def _without_blocks(sheet: Sheet, sections: Sections) -> Sheet:
     """Moves out each table of machines or settings that empty rows set apart from the jobs."""
     rows, start = list(sheet.rows), 0
-    for _, group in groupby(map(_has_content, sheet.rows)):
+    for _, group in groupby(map(has_content, sheet.rows)):
         end = start + sum(1 for _ in group)
         title = [fold(text_of(cell)) for cell in rows[start] if cell != ""]
         is_titled = (
@@ -117,7 +113,7 @@ def _without_blocks(sheet: Sheet, sections: Sections) -> Sheet:
             (sections.machines if is_machines else sections.settings).append(block)
             rows[start:end] = [[] for _ in range(start, end)]
         start = end
-    if sections.machines and not any(map(_has_content, rows)):
+    if sections.machines and not any(map(has_content, rows)):
         raise InputError("this is a table of machines, not of jobs; give it with --machines FILE")
     return replace(sheet, rows=rows)
 
@@ -126,7 +122,7 @@ def with_settings(sheets: list[Sheet], options: ReadOptions) -> tuple[ReadOption
     """The options with the file's own settings filling their gaps, and the instance's name."""
     settings = {}
     for sheet in sheets:
-        for row in islice(filter(_has_content, sheet.rows), 1, None):
+        for row in islice(filter(has_content, sheet.rows), 1, None):
             key, value, *_ = [*(text_of(cell) for cell in row if cell != ""), ""]
             key = fold(key).replace(" ", "_")
             if key not in _SETTINGS:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from makespan.files import limits
-from makespan.files.sheets.sheet import Cell, Sheet, letters, text_of
+from makespan.files.sheets.sheet import Cell, Sheet, has_content, letters, text_of
 from makespan.files.tables.amounts import Span, parse_amount
 from makespan.files.tables.dates import is_date
 from makespan.files.tables.findings import Findings, listed
@@ -71,7 +71,7 @@ def is_value(cell: Cell) -> bool:
 def find_table(sheet: Sheet, findings: Findings) -> Table:
     """The table under the sheet's header, without its empty rows and columns."""
     place = f"sheet {quote(sheet.name)}" if sheet.name else ""
-    rows = [(at, row) for at, row in enumerate(sheet.rows, sheet.first_row) if _filled(row)]
+    rows = [(at, row) for at, row in enumerate(sheet.rows, sheet.first_row) if has_content(row)]
     if not rows:
         raise InputError("the table is empty", place)
     limits.check_table(len(rows), len(rows) * max(len(row) for _, row in rows))
@@ -91,7 +91,7 @@ def find_table(sheet: Sheet, findings: Findings) -> Table:
     columns = [
         make_column(cells[0], f"column {letters(at)}", cells[1:])
         for at, cells in enumerate(zip_longest(header, *(row for _, row in body), fillvalue=""))
-        if _filled(cells)
+        if has_content(cells)
     ]
     return Table(columns, [at for at, _ in body], place)
 
@@ -180,22 +180,18 @@ def _header_of_matrix(rows: list[_Row], place: str, findings: Findings) -> list[
 def _check_widths(body: list[_Row], header: list[Cell], separator: str, findings: Findings) -> None:
     """A row with a separator too many or too few has its cells under the wrong titles."""
     width = len(header)
-    rows = (
-        [(at, row) for at, row in body if any(map(is_value, row[1:]))]
-        if _ragged(body, width)
-        else []
-    )
-    are_all_longer = len({len(row) for _, row in rows}) == 1
-    for at, row in rows:
-        is_over = len(row) > width and (_filled(row[width:]) or not are_all_longer)
-        if (is_over and separator == ",") or (len(row) != width and separator == " "):
+    are_even = len({len(row) for _, row in body if len(row) >= width}) == 1
+    titles = max((at for at, cell in enumerate(header, 1) if cell != ""), default=0)
+    short = []
+    for at, row in body:
+        if len(row) == width or not any(map(is_value, row[1:])):
+            continue
+        is_over = len(row) > width and (has_content(row[width:]) or not are_even)
+        if separator == " " or (is_over and separator == ","):
             hint = "write - in empty cells" if separator == " " else "is a comma not in quotes?"
             findings.fault(f"row {at}", f"has {len(row)} cells under {width} titles; {hint}")
+        elif len(row) < titles:
+            short.append(str(at))
     findings.raise_faults()
-    titles = max((at for at, cell in enumerate(header, 1) if cell != ""), default=0)
-    if short := [str(at) for at, row in rows if len(row) < titles]:
+    if short:
         findings.assume(f"cells missing at the end of row {listed(short, quoted=False)} are empty")
-
-
-def _ragged(body: list[_Row], width: int) -> bool:
-    return any(len(row) != width for _, row in body)

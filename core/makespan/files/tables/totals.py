@@ -107,7 +107,7 @@ def _is_total(
 def _numbers(column: Column) -> Floats:
     if column.title.role in ("job", "other", "machine", *MOMENTS):
         return np.full(len(column.cells), np.nan)
-    mark = "comma" if survey_marks(column.cells).shown == {"comma"} else "point"
+    mark = "comma" if survey_marks([column.cells]).shown == {"comma"} else "point"
     numbers = np.array(
         [
             amount if type(amount) is float else amount.to("hour") if type(amount) is Span else None

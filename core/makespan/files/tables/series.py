@@ -1,0 +1,46 @@
+"""A column of durations or moments, on its way from cells to numbers."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from makespan.files.sheets.sheet import text_of
+from makespan.files.tables.amounts import Amount
+from makespan.files.tables.findings import Findings
+from makespan.files.tables.table import Column, Table
+from makespan.model.arrays import Floats
+from makespan.model.errors import quote
+
+
+@dataclass(eq=False, slots=True)
+class Series:
+    """`Timeline` parses the cells into `values`, and turns those into `numbers`.
+
+    An empty cell is None among the values and NaN among the numbers. So is a `faulty` one.
+    """
+
+    table: Table
+    column: Column
+    role: str  # "time" for durations; or "release", "due", "deadline", "downtime"
+    values: list[Amount | datetime] = field(default_factory=list)
+    kinds: set[type] = field(default_factory=set)  # of the values
+    numbers: Floats = field(default_factory=lambda: np.empty(0))
+    faulty: set[int] = field(default_factory=set)
+
+    def place(self, row: int) -> str:
+        return self.table.place(row, self.column)
+
+    def quoted(self, row: int) -> str:
+        return quote(text_of(self.column.cells[row]))
+
+    def reject(self, row: int, cause: str, findings: Findings) -> None:
+        self.values[row] = None
+        self.faulty.add(row)
+        findings.fault(self.place(row), f"{self.quoted(row)} {cause}")
+
+    def first_bare(self) -> int | None:
+        """The first row with a number that lacks a unit. 0 and infinity need none."""
+        rows = enumerate(self.values if float in self.kinds and not self.column.title.unit else ())
+        return next((at for at, v in rows if type(v) is float and 0 < abs(v) < math.inf), None)

@@ -18,35 +18,35 @@ _FINISH, _UNBOOK, _CAPACITY, _BOOK, _RELEASE, _URGENT = range(6)
 _WAITING, _AWAY = -1, -2  # where a job is when not on a machine; away is unreleased, booked or done
 
 
-def dispatch(
-    problem: Problem, amounts: list[dict[int, float]], booked: Sequence[Run], ends: list[float]
-) -> list[Run]:
-    """Give each job its `amounts[job][machine]`, aiming to finish it by `ends[job]`."""
-    return _Dispatcher(problem, amounts, booked, ends).run()
+Stage = tuple[float, dict[int, float]]
+"""A time to aim at, and how long a job must run on each machine by then."""
+
+_Entry = tuple[bool, float, bool, float, int, int]  # three ranks, a tie-break, job, version
+
+
+def dispatch(problem: Problem, stages: list[list[Stage]], booked: Sequence[Run]) -> list[Run]:
+    """Run each job's `stages` one after the other. They are used up."""
+    return _Dispatcher(problem, stages, booked).run()
 
 
 class _Dispatcher:
-    def __init__(
-        self,
-        problem: Problem,
-        left: list[dict[int, float]],
-        booked: Sequence[Run],
-        ends: list[float],
-    ) -> None:
+    def __init__(self, problem: Problem, stages: list[list[Stage]], booked: Sequence[Run]) -> None:
         counts = problem.counts.tolist()
-        self.left, self.ends, self.runs = left, ends, list(booked)
+        self.stages, self.runs = stages, list(booked)
+        self.ends = [own[0][0] if own else 0.0 for own in stages]
+        left = self.left = [own.pop(0)[1] if own else {} for own in stages]
         self.releases, self.timelines = problem.releases.tolist(), problem.calendar.timelines
         self.pooled = [count > 1 for count in counts]
         self.free = counts
         self.where = [_AWAY] * len(left)
         self.since = [0.0] * len(left)
         self.urgent = [False] * len(left)
-        self.negligible = [_DONE * sum(times.values()) for times in left]
+        self.negligible = (_DONE * problem.shortest).tolist()
         self.booked_left = [0.0] * len(left)
         # Heap entries name the job's version, and are dead once the job has moved on.
         self.version = [0] * len(left)
-        self.queues: list[list[tuple[bool, float, bool, float, int, int]]] = [[] for _ in counts]
-        self.yielders: list[list[tuple[bool, float, bool, float, int, int]]] = [[] for _ in counts]
+        self.queues: list[list[_Entry]] = [[] for _ in counts]
+        self.yielders: list[list[_Entry]] = [[] for _ in counts]
         self.movable: dict[int, None] = {}
         self.dirty: set[int] = set()
         self.now = 0.0
@@ -112,11 +112,8 @@ class _Dispatcher:
             self.where[job] = _AWAY
             return
         self.where[job] = _WAITING
-        work, end, whole = (
-            sum(times.values()) + self.booked_left[job],
-            self.ends[job],
-            len(times) == 1,
-        )
+        end, whole = self.ends[job], len(times) == 1
+        work = sum(times.values()) + (0 if self.stages[job] else self.booked_left[job])
         for machine in times:
             # A pool starts long jobs first, which leaves short ones to even out its members.
             order = -work if self.pooled[machine] or not whole else self.releases[job]
@@ -143,7 +140,11 @@ class _Dispatcher:
         times[machine] -= self.now - since
         if finished or times[machine] <= self.negligible[job]:
             del times[machine]
-            self.unfinished -= not times
+            if not times and self.stages[job]:
+                self.ends[job], self.left[job] = self.stages[job].pop(0)
+                self.urgent[job] = False
+            elif not times:
+                self.unfinished -= 1
         if since < self.now or not times:
             self.runs.append((job, machine, since, self.now))
         self.where[job] = _AWAY
@@ -151,9 +152,7 @@ class _Dispatcher:
         self.movable.pop(job, None)
         self.dirty.add(machine)
 
-    def _top(
-        self, heap: list[tuple[bool, float, bool, float, int, int]]
-    ) -> tuple[bool, float, bool, float, int, int] | None:
+    def _top(self, heap: list[_Entry]) -> _Entry | None:
         while heap and heap[0][5] != self.version[heap[0][4]]:
             heappop(heap)
         return heap[0] if heap else None

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from makespan.builders.timing import Run
-from makespan.builders.timing.dispatch import dispatch
+from makespan.builders.timing.dispatch import Stage, dispatch
 from makespan.builders.timing.open_shop import Amount, schedule_interval
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.schedule import Timetable
 from makespan.programs.intervals.bounds import SHORTFALL
+from makespan.programs.intervals.plan import NOISE, Plan
 from makespan.programs.intervals.problem import Problem
-from makespan.programs.intervals.solving import NOISE, Plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,41 +29,32 @@ class Draft:
     @classmethod
     def of(cls, problem: Problem, runs: list[Run]) -> "Draft":
         table = Timetable.from_rows(runs)
-        finishes = table.finishes(len(problem.releases))
-        excused = SHORTFALL * problem.shortest + np.spacing(finishes)
-        if (finishes > problem.deadlines + excused).any():
-            return cls(runs, table, math.inf, float(finishes.max()))
-        return cls(runs, table, float((finishes - problem.offsets).max()), float(finishes.max()))
+        jobs, ends = table.jobs, table.ends
+        value = float((ends - problem.offsets[jobs]).max())
+        if not problem.open_ended:
+            overruns = ends - np.maximum(table.starts, problem.deadlines[jobs]) - np.spacing(ends)
+            if (np.bincount(jobs, np.maximum(overruns, 0)) > SHORTFALL * problem.shortest).any():
+                value = math.inf
+        return cls(runs, table, value, float(ends.max()))
 
 
 def draft_amounts(
-    problem: Problem,
-    jobs: Ints,
-    machines: Ints,
-    amounts: Floats,
-    value: float,
-    booked: list[Run] | None = None,
+    problem: Problem, jobs: Ints, machines: Ints, amounts: Floats, dues: Floats, booked: list[Run]
 ) -> Draft:
-    by_job: list[dict[int, float]] = [{} for _ in range(len(problem.releases))]
-    for job, machine, amount in zip(
-        jobs.tolist(), machines.tolist(), amounts.tolist(), strict=True
-    ):
-        by_job[job][machine] = by_job[job].get(machine, 0.0) + amount
-    return Draft.of(problem, dispatch(problem, by_job, booked or [], problem.ends(value).tolist()))
-
-
-def is_spread(plan: Plan) -> Bools:
-    """Which jobs could run in two places at once, by being on several machines or in a pool."""
-    problem, jobs = plan.frame.problem, plan.jobs
-    some_machine = np.zeros(len(problem.releases), dtype=np.intp)
-    some_machine[jobs] = plan.machines
-    spread = np.zeros(len(some_machine), dtype=bool)
-    spread[jobs[(plan.machines != some_machine[jobs]) | (problem.counts[plan.machines] > 1)]] = True
-    return spread
+    """Dispatch amounts that come in order of their `dues`; each due of a job makes one stage."""
+    stages: list[list[Stage]] = [[] for _ in range(len(problem.releases))]
+    columns = (jobs, machines, amounts, dues)
+    for job, machine, amount, due in zip(*(each.tolist() for each in columns), strict=True):
+        own = stages[job]
+        if own and own[-1][0] == due:
+            own[-1][1][machine] = own[-1][1].get(machine, 0.0) + amount
+        else:
+            own.append((due, {machine: amount}))
+    return Draft.of(problem, dispatch(problem, stages, booked))
 
 
 def drafts(plan: Plan) -> Iterator[Draft]:
-    """First the dispatcher alone, then around the spread jobs booked interval by interval.
+    """First the dispatcher with a free hand, then with spread jobs held to the plan's segments.
 
     With the LP cut everywhere, a last draft books every job, and cannot miss the plan's value.
     """
@@ -71,40 +62,33 @@ def drafts(plan: Plan) -> Iterator[Draft]:
     amounts = plan.amounts
     if not problem.open_ended and NOISE / 10 < plan.slack <= 2 * SHORTFALL:
         amounts = amounts / (1 + plan.slack)
-    yield draft_amounts(problem, plan.jobs, plan.machines, amounts, plan.value)
-    if not problem.open_ended and plan.slack > 2 * SHORTFALL:
-        return
+    ends = problem.ends(plan.value)[plan.jobs]
+    yield draft_amounts(problem, plan.jobs, plan.machines, amounts, ends, [])
+
+    spread = plan.spread[plan.jobs]
+    dues = np.where(spread, plan.ends, ends)
     bookable = _bookable(plan)
-    spread = bookable & is_spread(plan)[plan.jobs]
-    if spread.any():
-        yield _around_bookings(plan, amounts, spread)
+    if (bookable & spread).any() or (dues < ends).any():
+        yield _around_bookings(plan, amounts, dues, bookable & spread)
     if frame.layout.is_cut_everywhere and (bookable & ~spread).any():
-        yield _around_bookings(plan, amounts, bookable)
-
-
-def _stretches(plan: Plan) -> tuple[Floats, Floats]:
-    frame = plan.frame
-    ends = frame.ends[plan.segments]
-    last = max(plan.value, float(frame.moments[frame.end_ranks[0]]))
-    return frame.moments[frame.starts[plan.segments]], np.where(
-        frame.is_last(ends), last, frame.moments[ends]
-    )
+        yield _around_bookings(plan, amounts, dues, bookable)
 
 
 def _bookable(plan: Plan) -> Bools:
-    """The amounts in a grid interval throughout which their machine is up."""
-    bookable = plan.frame.atomic[plan.segments]
-    calendar = plan.frame.problem.calendar
-    if len(calendar.edges):
-        starts, ends = _stretches(plan)
-        bookable &= calendar.uptime(plan.machines, starts, ends) == ends - starts
+    """The amounts in a grid interval that they fit in, and throughout which their machine is up."""
+    problem = plan.frame.problem
+    fits = problem.open_ended or plan.slack <= 2 * SHORTFALL
+    bookable = plan.frame.atomic[plan.segments] & fits
+    if len(problem.calendar.edges):
+        uptimes = problem.calendar.uptime(plan.machines, plan.starts, plan.ends)
+        bookable &= uptimes == plan.ends - plan.starts
     return bookable
 
 
-def _around_bookings(plan: Plan, amounts: Floats, chosen: Bools) -> Draft:
-    problem, jobs = plan.frame.problem, plan.jobs
+def _around_bookings(plan: Plan, amounts: Floats, dues: Floats, chosen: Bools) -> Draft:
+    problem = plan.frame.problem
     intervals: dict[tuple[float, float], list[Amount]] = defaultdict(list)
-    columns = (*_stretches(plan), jobs, plan.machines, amounts)
+    columns = (plan.starts, plan.ends, plan.jobs, plan.machines, amounts)
     for start, end, job, machine, amount in zip(
         *(c[chosen].tolist() for c in columns), strict=True
     ):
@@ -117,5 +101,5 @@ def _around_bookings(plan: Plan, amounts: Floats, chosen: Bools) -> Draft:
     ]
     rest = ~chosen
     return draft_amounts(
-        problem, jobs[rest], plan.machines[rest], amounts[rest], plan.value, booked
+        problem, plan.jobs[rest], plan.machines[rest], amounts[rest], dues[rest], booked
     )

@@ -82,9 +82,13 @@ def machine_weights(problem: Problem, watch: Watch) -> Floats:
     return np.asarray(np.maximum(np.exp(logs - logs.max()), 1e-9))
 
 
-def cheap_pairs(problem: Problem, weights: Floats, spare: int) -> Bools:
-    """Each job's cheapest machine, and the `spare` other pairs that come closest to that."""
-    costs = problem.times * weights
+def cheap_pairs(problem: Problem, weights: Floats, spare: int, value: float) -> Bools:
+    """Each job's cheapest machine, and the `spare` other pairs that come closest to that.
+
+    A machine on which the job would overrun its window counts only if all do, and then by speed.
+    """
+    fits = problem.times <= (problem.ends(value) - problem.releases)[:, None]
+    costs = problem.times * np.where(fits, weights, 2)
     jobs, cheapest = np.arange(len(costs)), costs.argmin(axis=1)
     costs /= costs[jobs, cheapest, None]
     costs += 1e-3 * np.random.default_rng(0).random(costs.shape)  # spreads ties over the jobs

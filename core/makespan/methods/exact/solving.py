@@ -8,8 +8,9 @@ import numpy as np
 
 from makespan.builders.timing import Run
 from makespan.builders.timing.tidy import tidy
+from makespan.methods.exact import opening
 from makespan.methods.exact.instants import Instant, find_instants
-from makespan.methods.exact.search import Search
+from makespan.methods.exact.standing import Standing
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.outcome import Outcome, Shift
@@ -104,15 +105,17 @@ class _Task:
             self.watch.report(lower_bound, max(value + problem.shift, reached))
 
         watch = self.watch.part(self.watch.remaining - _WRAP_UP * len(jobs))
-        search = Search(problem, watch, self.gap, floor - problem.shift, report)
-        search.run(self.whole)
-        proven = ceiling if search.infeasible else min(search.proof.value + problem.shift, ceiling)
+        standing = Standing(problem, floor - problem.shift, report)
+        opening.run(standing, self.gap, watch, whole=self.whole)
+        proven = (
+            ceiling if standing.infeasible else min(standing.proof.value + problem.shift, ceiling)
+        )
         if proven > floor:
-            bound, certificate = proven, self._certificate(problem, jobs, search.proof)
-        if search.best is None:
+            bound, certificate = proven, self._certificate(problem, jobs, standing.proof)
+        if standing.best is None:
             return Outcome(None, bound, certificate, infeasible=bound == math.inf)
         numbers = jobs.tolist()
-        tidied = tidy(problem, search.best.runs, search.best.value)
+        tidied = tidy(problem, standing.best.runs, standing.best.value)
         rows += [(numbers[job], member, start, end) for job, member, start, end in tidied]
         return Outcome(Timetable.from_rows(rows), bound, certificate)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from makespan.model.arrays import Bools, Floats, Ints
+from makespan.model.arrays import Bools, Floats, Ints, spread_ranges
 from makespan.programs.intervals.problem import Problem
 
 
@@ -19,13 +19,17 @@ class Layout:
     - `grid` and the zones: job j's window is cut at the grid's points from `zone_starts[j]` to
       `zone_ends[j]`. It has variables for each of the segments, and within one segment the LP lets
       it run on several machines at once, which relaxes it too.
+    - `walls`: points of the grid at which every job is cut, so that no window need cross one. With
+      due dates or deadlines, the windows that matter would otherwise be quadratic in number.
     """
 
     pairs: Bools
     windows: Ints
     grid: Bools
+    walls: Ints
     zone_starts: Floats
     zone_ends: Floats
+    is_cut_everywhere: bool = False
 
     @classmethod
     def coarse(cls, problem: Problem, pairs: Bools) -> "Layout":
@@ -35,6 +39,7 @@ class Layout:
             pairs,
             np.zeros((0, 3), dtype=np.intp),
             np.zeros(2 * job_count + len(problem.calendar.edges), dtype=bool),
+            np.zeros(0, dtype=np.intp),
             np.full(job_count, math.inf),
             np.full(job_count, -math.inf),
         )
@@ -48,15 +53,8 @@ class Layout:
     def cut_everywhere(self) -> None:
         self.grid[:] = True
         self.zone_starts[:], self.zone_ends[:] = -math.inf, math.inf
-        self.windows = self.windows[:0]
-
-    @property
-    def is_cut_everywhere(self) -> bool:
-        return bool(
-            self.grid.all()
-            and self.zone_starts.max() == -math.inf
-            and self.zone_ends.min() == math.inf
-        )
+        self.windows, self.walls = self.windows[:0], self.walls[:0]
+        self.is_cut_everywhere = True
 
     def cut(self, jobs: Ints, start: Floats | float, end: Floats | float) -> None:
         """Widen these jobs' zones to cover a stretch of time."""
@@ -93,30 +91,42 @@ class Frame:
         self.as_end[self.ranks[order]] = order
 
     def _cut_segments(self) -> None:
-        layout = self.layout
-        self.on_grid = np.zeros(len(self.moments), dtype=bool)
-        self.on_grid[self.ranks[layout.grid]] = True
-        grid = np.flatnonzero(self.on_grid)
-        times, passed = self.moments[grid], np.cumsum(self.on_grid)
-        first = np.maximum(passed[self.release_ranks], np.searchsorted(times, layout.zone_starts))
-        last = np.minimum(
-            passed[self.end_ranks - 1], np.searchsorted(times, layout.zone_ends, "right")
-        )
-        sizes = np.maximum(last - first, 0) + 1
-        closing = np.cumsum(sizes) - 1
-        self.first_segments = closing - sizes + 1
-        self.jobs = np.repeat(np.arange(len(sizes)), sizes)
-        cuts = np.arange(len(self.jobs)) + (first - self.first_segments)[self.jobs]
-        self.ends = np.append(grid, 0).take(cuts, mode="clip")
-        self.ends[closing] = self.end_ranks
-        self.starts = np.empty_like(self.ends)
-        self.starts[1:] = self.ends[:-1]
-        self.starts[self.first_segments] = self.release_ranks
+        layout, size = self.layout, len(self.moments)
+        if layout.is_cut_everywhere:
+            self.jobs, self.starts = spread_ranges(self.release_ranks, self.end_ranks)
+            self.ends, self.atomic = self.starts + 1, np.ones(len(self.jobs), dtype=bool)
+            self.first_segments = np.searchsorted(self.jobs, np.arange(len(self.end_ranks)))
+            return
+        grid = np.unique(self.ranks[layout.grid])
+        openings = np.arange(len(self.end_ranks)) * size + self.release_ranks
+        cuts = [openings, self._cuts(grid, layout.zone_starts, layout.zone_ends)]
+        if len(layout.walls):
+            cuts.append(self._cuts(np.unique(self.ranks[layout.walls]), -math.inf, math.inf))
+        keys = np.unique(np.concatenate(cuts))
+        self.jobs, self.starts = np.divmod(keys, size)
+        self.first_segments = np.searchsorted(keys, openings)
+        self.ends = np.roll(self.starts, -1)
+        self.ends[self.first_segments - 1] = np.roll(self.end_ranks, 1)
+        following = np.full(size, -1)
+        following[grid[:-1]] = grid[1:]
         self.atomic = (
-            self.on_grid[self.starts]
-            & self.on_grid[self.ends]
-            & (passed[self.ends] - passed[self.starts] == 1)
+            (following[self.starts] == self.ends)
+            & (self.moments[self.starts] < layout.zone_ends[self.jobs])
+            & (self.moments[self.ends] > layout.zone_starts[self.jobs])
         )
+
+    def _cuts(self, ranks: Ints, earliest: Floats | float, latest: Floats | float) -> Ints:
+        """Job times size plus rank, for those of `ranks` inside both a job's window and its zone."""
+        times = self.moments[ranks]
+        jobs, positions = spread_ranges(
+            np.maximum(
+                np.searchsorted(ranks, self.release_ranks), np.searchsorted(times, earliest)
+            ),
+            np.minimum(
+                np.searchsorted(ranks, self.end_ranks), np.searchsorted(times, latest, "right")
+            ),
+        )
+        return jobs * len(self.moments) + ranks[positions]
 
     def is_last(self, ranks: Ints) -> Bools:
         """Which stretches, given by their ends, grow with the value in an open-ended problem."""

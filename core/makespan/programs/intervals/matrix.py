@@ -4,10 +4,13 @@ With t[c] the time of column c (a segment of job j, on machine i) and s the slac
 
     sum of t[c] / p[i,j] = 1                          each job (each pair, for a given distribution)
     sum of t[c] <= length + stretch                   each segment
-    sum of t[c] <= count x (up time + stretch)        each machine and window or grid interval
+    sum of t[c] <= count x (up time + stretch)        each machine and grid interval or window
 
 In an open-ended problem the stretch is s x span for what ends last and 0 elsewhere, so s measures
 how far the value must rise. Otherwise it is s x length everywhere, and s = 0 says the value is met.
+
+Windows with one machine and one end are nested, so each is written as its difference from the next,
+with a column for its spare time. A job's column then meets one of them rather than all.
 
 Each row is divided by its length, and a column counts in units of its job or its segment, whichever
 is shorter. Every entry is then at most 1, and HiGHS's tolerances are relative to each job and each
@@ -18,7 +21,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from makespan.model.arrays import Bools, Floats, Ints
+from makespan.model.arrays import Bools, Floats, Ints, spread_ranges
 from makespan.programs.intervals.layout import Frame
 
 _Entries = tuple[Ints, Ints]  # rows, and the columns in them
@@ -26,47 +29,75 @@ _Entries = tuple[Ints, Ints]  # rows, and the columns in them
 
 @dataclass(frozen=True, slots=True)
 class Stretches:
-    """Rows that each belong to an owner (a job or a machine) and lie between two ranks."""
+    """Stretches of time on machines, between two ranks each."""
 
-    owners: Ints
+    machines: Ints
     starts: Ints
     ends: Ints
 
+    def __getitem__(self, chosen: Ints | Bools | slice) -> "Stretches":
+        return Stretches(self.machines[chosen], self.starts[chosen], self.ends[chosen])
+
+    def __add__(self, other: "Stretches") -> "Stretches":
+        return Stretches(
+            np.concatenate((self.machines, other.machines)),
+            np.concatenate((self.starts, other.starts)),
+            np.concatenate((self.ends, other.ends)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.machines)
+
 
 class Matrix:
-    """Rows come in three blocks: demands, `limited` segments, and `loads` of machines."""
+    """Rows: the demands, the `limited` segments, then `loads`, which end with the `windows`.
+
+    Columns: the jobs' times, each window's spare time, then the slack.
+    """
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
-        problem = frame.problem
-        self.segments, self.machines = np.nonzero(_usable(frame))
+        problem, moments = frame.problem, frame.moments
+        self.segments, machines = np.nonzero(_usable(frame))
+        self.columns = Stretches(machines, frame.starts[self.segments], frame.ends[self.segments])
         self.jobs = frame.jobs[self.segments]
-        self.times = problem.times[self.jobs, self.machines]
-        starts, ends = frame.moments[frame.starts], frame.moments[frame.ends]
+        self.times = problem.times[self.jobs, machines]
+        self.demands, self.demand_count = self._demands()
         segment_scales = self._scales(frame.starts, frame.ends)
         self.units = np.minimum(self.times, segment_scales[self.segments])
 
-        lengths = problem.calendar.shop.uptime(starts, ends)
+        lengths = problem.calendar.shop.uptime(moments[frame.starts], moments[frame.ends])
         self.limited, limit_entries = self._limited_segments(lengths)
-        self.loads, load_entries, self.window_count = self._loads()
-        counts = problem.counts[self.loads.owners]
-        supplies = counts * problem.calendar.uptime(
-            self.loads.owners, frame.moments[self.loads.starts], frame.moments[self.loads.ends]
-        )
-        self.scales = np.concatenate(
-            (
-                segment_scales[self.limited],
-                counts * self._scales(self.loads.starts, self.loads.ends),
+        self.loads, interval_entries = self._intervals()
+        entries = [limit_entries, (interval_entries[0] + len(self.limited), interval_entries[1])]
+        load_scales = self._scales(self.loads.starts, self.loads.ends)
+        self.windows = self.loads[:0]
+        self.nested = np.zeros(0, dtype=np.intp)
+        if len(frame.layout.windows):
+            entries.append(self._add_windows())
+            load_scales = np.append(
+                load_scales, self._scales(self.windows.starts, self.windows.ends)
             )
+
+        loads, counts = self.loads, problem.counts[self.loads.machines]
+        supplies = problem.calendar.uptime(
+            loads.machines, moments[loads.starts], moments[loads.ends]
         )
-        self.limits = np.concatenate((lengths[self.limited], supplies)) / self.scales
-        self._assemble(limit_entries, load_entries)
+        self.scales = np.concatenate((segment_scales[self.limited], counts * load_scales))
+        self.limits = np.concatenate((lengths[self.limited], counts * supplies)) / self.scales
+        self._assemble(*(np.concatenate(part) for part in zip(*entries, strict=True)))
+
+    def _demands(self) -> tuple[Ints, int]:
+        problem = self.frame.problem
+        if not problem.given:
+            return self.jobs, len(problem.releases)
+        numbers = np.cumsum(problem.eligible).reshape(problem.eligible.shape) - 1
+        return numbers[self.jobs, self.columns.machines], int(numbers[-1, -1]) + 1
 
     def _scales(self, starts: Ints, ends: Ints) -> Floats:
         frame = self.frame
-        return np.where(
-            frame.is_last(ends), frame.span, frame.moments[ends] - frame.moments[starts]
-        )
+        lengths = frame.moments[ends] - frame.moments[starts]
+        return np.where(frame.is_last(ends), frame.span, lengths)
 
     def _limited_segments(self, lengths: Floats) -> tuple[Ints, _Entries]:
         """The segments that their job could overfill."""
@@ -77,79 +108,74 @@ class Matrix:
         columns = np.flatnonzero(needed[self.segments])
         return np.flatnonzero(needed), ((np.cumsum(needed) - 1)[self.segments[columns]], columns)
 
-    def _loads(self) -> tuple[Stretches, _Entries, int]:
-        """The layout's windows, then a row for each machine and grid interval that is in use."""
-        frame, size = self.frame, len(self.frame.moments)
-        starts, ends = frame.starts[self.segments], frame.ends[self.segments]
+    def _intervals(self) -> tuple[Stretches, _Entries]:
+        """The machines and grid intervals that the atomic segments could overfill."""
+        frame, problem = self.frame, self.frame.problem
         atomic = np.flatnonzero(frame.atomic[self.segments])
-        _, samples, rows = np.unique(
-            self.machines[atomic] * size + starts[atomic], return_index=True, return_inverse=True
-        )
-        samples = atomic[samples]
-        intervals = Stretches(self.machines[samples], starts[samples], ends[samples])
-        if not len(frame.layout.windows):
-            return intervals, (rows, atomic), 0
+        keys = (self.columns.machines * len(frame.moments) + self.columns.starts)[atomic]
+        _, samples, rows, sizes = np.unique(keys, True, True, True)
+        intervals = self.columns[atomic[samples]]
+        needed = (sizes > problem.counts[intervals.machines]) | (len(problem.calendar.edges) > 0)
+        kept = needed[rows]
+        return intervals[needed], ((np.cumsum(needed) - 1)[rows[kept]], atomic[kept])
 
-        owners, firsts, lasts = frame.layout.windows.T
-        windows = Stretches(owners, frame.ranks[firsts], frame.ranks[lasts])
-        inside_rows, inside = _contained(windows, Stretches(self.machines, starts, ends))
-        loads = Stretches(
-            np.concatenate((windows.owners, intervals.owners)),
-            np.concatenate((windows.starts, intervals.starts)),
-            np.concatenate((windows.ends, intervals.ends)),
-        )
-        entries = (
-            np.concatenate((inside_rows, rows + len(owners))),
-            np.concatenate((inside, atomic)),
-        )
-        return loads, entries, len(owners)
+    def _add_windows(self) -> _Entries:
+        """Each window's load row takes the columns that start before the next window does."""
+        frame, size = self.frame, len(self.frame.moments)
+        machines, firsts, lasts = frame.layout.windows.T
+        keys = np.unique((machines * size + frame.ranks[lasts]) * size + frame.ranks[firsts])
+        chains, starts = np.divmod(keys[keys % size < keys // size % size], size)
+        machines, ends = np.divmod(chains, size)
+        self.windows = Stretches(machines, starts, ends)
+        self.nested = np.flatnonzero(chains[1:] == chains[:-1])
+        until = ends.copy()
+        until[self.nested] = starts[self.nested + 1]
+        first_row = len(self.limited) + len(self.loads)
+        self.loads += Stretches(machines, starts, until)
 
-    def _assemble(self, limit_entries: _Entries, load_entries: _Entries) -> None:
-        """Lay the entries out by column, with the slack as the last column."""
-        frame, problem, column_count = self.frame, self.frame.problem, len(self.jobs)
-        if problem.given:
-            numbers = np.cumsum(problem.eligible).reshape(problem.eligible.shape) - 1
-            demands, self.demand_count = numbers[self.jobs, self.machines], int(numbers[-1, -1]) + 1
+        places = self.columns.machines * size + self.columns.starts
+        order = np.argsort(places, kind="stable")
+        rows, positions = spread_ranges(
+            np.searchsorted(places, machines * size + starts, sorter=order),
+            np.searchsorted(places, machines * size + until, sorter=order),
+        )
+        inside = order[positions]
+        kept = self.columns.ends[inside] <= ends[rows]
+        return rows[kept] + first_row, inside[kept]
+
+    def _assemble(self, rows: Ints, columns: Ints) -> None:
+        """Lay the entries out by column. `rows` count from the first one after the demands."""
+        frame, scales, nested = self.frame, self.scales, self.nested
+        time_count, first_window = len(self.jobs), len(scales) - len(self.windows)
+        spares = np.arange(len(self.windows))
+        starts = np.concatenate((frame.starts[self.limited], self.loads.starts))
+        ends = np.concatenate((frame.ends[self.limited], self.loads.ends))
+        if frame.problem.open_ended:
+            stretched = np.flatnonzero(frame.is_last(ends))
+            stretch = np.ones(len(stretched))
         else:
-            demands, self.demand_count = self.jobs, len(problem.releases)
-        self.demands = demands
-        rows = np.concatenate((limit_entries[0], load_entries[0] + len(self.limited)))
-        columns = np.concatenate((limit_entries[1], load_entries[1]))
-        row_ends = np.concatenate((frame.ends[self.limited], self.loads.ends))
-        stretched = (
-            np.flatnonzero(frame.is_last(row_ends))
-            if problem.open_ended
-            else np.arange(len(row_ends))
-        )
-        values = np.concatenate(
+            stretched = np.arange(len(ends))
+            stretch = frame.moments[ends] - frame.moments[starts]
+            stretch[len(self.limited) :] *= frame.problem.counts[self.loads.machines]
+            stretch /= scales
+        self.column_count = time_count + len(spares) + 1
+        blocks = (
+            (self.demands - self.demand_count, np.arange(time_count), self.units / self.times),
+            (rows, columns, self.units[columns] / scales[rows]),
+            (first_window + spares, time_count + spares, np.ones(len(spares))),
             (
-                self.units / self.times,
-                self.units[columns] / self.scales[rows],
-                -np.ones(len(stretched)),
-            )
+                first_window + nested,
+                time_count + nested + 1,
+                -scales[first_window + nested + 1] / scales[first_window + nested],
+            ),
+            (stretched, np.full(len(stretched), self.column_count - 1), -stretch),
         )
-        rows = np.concatenate((demands, rows + self.demand_count, stretched + self.demand_count))
-        columns = np.concatenate(
-            (np.arange(column_count), columns, np.full(len(stretched), column_count))
-        )
+        rows, columns, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
         order = np.argsort(columns, kind="stable")
-        self.entry_rows, self.entry_values = rows[order].astype(np.int32), values[order]
-        self.column_starts = np.searchsorted(columns[order], np.arange(column_count + 1)).astype(
-            np.int32
-        )
-
-    def keys(self) -> tuple[Ints, Ints]:
-        """Numbers for the columns and the rows that stay the same from one frame to the next."""
-        frame, loads = self.frame, self.loads
-        size, machine_count = len(frame.ranks), len(frame.problem.counts)
-        openings = frame.as_start[frame.starts]
-        columns = (self.jobs * machine_count + self.machines) * size + openings[self.segments]
-        segment_rows = frame.jobs[self.limited] * size + openings[self.limited]
-        load_rows = (loads.owners * size + frame.as_start[loads.starts]) * size
-        load_rows += frame.as_end[loads.ends]
-        kinds = np.where(np.arange(len(load_rows)) < self.window_count, 2, 3)
-        rows = (4 * np.arange(self.demand_count), 4 * segment_rows + 1, 4 * load_rows + kinds)
-        return np.append(columns, -1), np.concatenate(rows)
+        self.entry_rows = (rows[order] + self.demand_count).astype(np.int32)
+        self.entry_values = values[order]
+        column_starts = np.searchsorted(columns[order], np.arange(self.column_count))
+        self.column_starts = column_starts.astype(np.int32)
 
 
 def _usable(frame: Frame) -> Bools:
@@ -167,16 +193,3 @@ def _usable(frame: Frame) -> Bools:
     if not problem.given:
         served = served.any(axis=1, keepdims=True)
     return np.asarray(usable | (chosen & ~served[frame.jobs]))
-
-
-def _contained(windows: Stretches, columns: Stretches) -> _Entries:
-    """Every window and column such that the column lies inside the window, on its machine."""
-    order = np.lexsort((columns.starts, columns.owners))
-    size = max(int(columns.ends.max()), int(windows.ends.max())) + 1
-    keys = (columns.owners * size + columns.starts)[order]
-    firsts = np.searchsorted(keys, windows.owners * size + windows.starts)
-    sizes = np.maximum(np.searchsorted(keys, windows.owners * size + windows.ends) - firsts, 0)
-    rows = np.repeat(np.arange(len(sizes)), sizes)
-    inside = order[np.arange(len(rows)) + (firsts - np.cumsum(sizes) + sizes)[rows]]
-    kept = columns.ends[inside] <= windows.ends[rows]
-    return rows[kept], inside[kept]

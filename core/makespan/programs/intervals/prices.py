@@ -37,7 +37,7 @@ class Prices:
         self, frame: Frame, values: Floats, rows: Stretches, rates: Floats, surpluses: Floats
     ) -> None:
         self.frame, self._values, self._rates, self._surpluses = frame, values, rates, surpluses
-        self._machines = rows.owners
+        self._machines = rows.machines
         self._row_points = frame.as_start[rows.starts], frame.as_end[rows.ends]
         self._segment_points = frame.as_start[frame.starts], frame.as_end[frame.ends]
 
@@ -72,9 +72,9 @@ class Prices:
         frame = self.frame
         _, _, cheapest = self._cheapest(frame.problem.points(frame.value), open_end=True)
         earnings = self._earnings()
-        gains = np.zeros(earnings.shape)
+        gains = np.full(earnings.shape, -math.inf)
         margins = earnings - cheapest - self._surpluses[:, None]
-        np.divide(margins, earnings, out=gains, where=margins > 0)
+        np.divide(margins, earnings, out=gains, where=earnings > 0)
         return np.maximum.reduceat(gains, frame.first_segments)
 
     def _earnings(self) -> Floats:

@@ -1,53 +1,26 @@
 """Solves a frame's LP with HiGHS, each time starting from the basis of the time before."""
 
-from dataclasses import dataclass
-
 import highspy
 import numpy as np
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.watch import Watch
 from makespan.programs import highs
+from makespan.programs.intervals.basis import Basis
 from makespan.programs.intervals.layout import Frame
 from makespan.programs.intervals.matrix import Matrix, Stretches
+from makespan.programs.intervals.plan import NOISE, Plan
 from makespan.programs.intervals.prices import Prices
 
-NOISE = 1e-9
-"""What HiGHS is asked to resolve, as a share of a job or an interval."""
+import os
 
-_FIRST_WEIGHT = 1e3  # of 1% of slack against 1% of machine time
+TT = float(os.environ.get("TT", 0))
+HOME = float(os.environ.get("HOME_", 0))
+BOX = float(os.environ.get("BOX", 0))
+
+_FIRST_WEIGHT = float(os.environ.get("W", 1e3))  # of 1% of slack against 1% of machine time
 _INTERIOR_POINT_FROM = 3_000  # columns; below this the simplex method wins from a cold start
-_STATUSES = np.array(
-    [
-        highspy.HighsBasisStatus.kLower,
-        highspy.HighsBasisStatus.kUpper,
-        highspy.HighsBasisStatus.kBasic,
-    ]
-)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-
-
-@dataclass(frozen=True, slots=True)
-class Plan:
-    """An optimum of a frame's LP: `amounts[c]` of time on `machines[c]` in `segments[c]`."""
-
-    frame: Frame
-    slack: float
-    segments: Ints
-    machines: Ints
-    amounts: Floats
-    prices: Prices | None
-    window_slacks: Floats
-
-    @property
-    def jobs(self) -> Ints:
-        return self.frame.jobs[self.segments]
-
-    @property
-    def value(self) -> float:
-        """The value that a schedule of these amounts aims at."""
-        frame = self.frame
-        return frame.value + (self.slack * frame.span if frame.problem.open_ended else 0)
 
 
 class Solver:
@@ -61,60 +34,73 @@ class Solver:
         self._highs = highs.new_solver(
             primal_feasibility_tolerance=NOISE,
             small_matrix_value=1e-12,
-            simplex_dual_edge_weight_strategy=1,  # Devex: exact weights cost more than they save
+            simplex_dual_edge_weight_strategy=int(os.environ.get("EW", 1)),
+            simplex_scale_strategy=int(os.environ.get("SC", 2)),
+            dual_simplex_cost_perturbation_multiplier=float(
+                os.environ.get("PT", 1)
+            ),  # Devex: exact weights cost more than they save
         )
         self._weight = _FIRST_WEIGHT
-        self._basis: tuple[Ints, Ints] | None = None  # keys of basic columns and of tight rows
+        self._basis: Basis | None = None
 
-    def solve(self, frame: Frame, watch: Watch) -> Plan | None:
-        """None if time runs out first."""
+    def solve(self, frame: Frame, tolerance: float, watch: Watch) -> Plan | None:
+        """A plan whose slack is within `tolerance` of the least. None if time runs out first."""
         matrix = Matrix(frame)
         self.its = []
         problem = frame.problem
-        weight = self._weight * len(problem.releases)
-        costs = np.append(matrix.units / problem.shortest.mean(), weight)
+        slack_cost = np.zeros(matrix.column_count)
+        slack_cost[-1] = self._weight * len(problem.releases)
+        costs = slack_cost.copy()
+        costs[: len(matrix.units)] = matrix.units / problem.shortest.mean()
+        if TT:
+            costs[: len(matrix.units)] *= 1 + TT * frame.moments[matrix.columns.starts] / frame.span
+        if HOME:
+            costs[: len(matrix.units)] *= 1 - HOME * self.home[matrix.jobs, matrix.columns.machines]
         self._load(matrix, costs)
-        keys = None if frame.layout.is_cut_everywhere and self._basis is None else matrix.keys()
-        if not self._first_run(keys, len(costs), watch):
+        if not self._first_run(matrix, costs, watch):
             return None
         solution = self._highs.getSolution()
         values = np.array(solution.col_value)
-        row_values = np.array(solution.row_value)
-        self._remember(matrix, keys, values[-1])
+        basic = self._highs.getBasicVariables()[1]
+        self._basis = Basis(matrix, basic, np.array(solution.row_dual))
 
         prices = None
         if values[-1] > NOISE / 100:
-            self._set_costs(np.append(np.zeros(len(costs) - 1), weight))
+            self._set_costs(slack_cost)
             if not self._run(watch, _PRIMAL_SIMPLEX):
                 return None
             solution = self._highs.getSolution()
-            prices = _prices(matrix, np.array(solution.row_dual) / weight)
-            least = self._highs.getObjectiveValue() / weight
-            if least < values[-1] - NOISE:
+            prices = _prices(matrix, np.array(solution.row_dual) / slack_cost[-1])
+            least = self._highs.getObjectiveValue() / slack_cost[-1]
+            if least < values[-1] - tolerance:
                 self._weight = min(10 * self._weight, 1e6)
                 self._highs.changeColBounds(len(costs) - 1, 0, max(least, 0))
                 self._set_costs(costs)
                 if self._run(watch, _PRIMAL_SIMPLEX):
                     solution = self._highs.getSolution()
-                values, row_values = np.array(solution.col_value), np.array(solution.row_value)
-        first_window = len(matrix.limited)
-        slacks = (matrix.limits - row_values[matrix.demand_count :])[first_window:]
-        return _plan(matrix, values, prices, slacks[: matrix.window_count])
+                values = np.array(solution.col_value)
+        return _plan(matrix, values, prices)
 
     def _load(self, matrix: Matrix, costs: Floats) -> None:
-        column_count, ones = len(costs), np.ones(matrix.demand_count)
+        column_count = len(costs)
+        upper = np.concatenate((np.ones(matrix.demand_count), matrix.limits))
+        lower = upper.copy()
+        lower[matrix.demand_count : len(upper) - len(matrix.windows)] = -np.inf
+        most = np.full(column_count, np.inf)
+        if BOX:
+            most[: len(matrix.units)] = BOX * matrix.times / matrix.units
         self._highs.passModel(
             column_count,
-            len(ones) + len(matrix.limits),
+            len(upper),
             len(matrix.entry_values),
             int(highspy.MatrixFormat.kColwise),
             int(highspy.ObjSense.kMinimize),
             0.0,
             costs,
             np.zeros(column_count),
-            np.full(column_count, np.inf),
-            np.concatenate((ones, np.full(len(matrix.limits), -np.inf))),
-            np.concatenate((ones, matrix.limits)),
+            most,
+            lower,
+            upper,
             matrix.column_starts,
             matrix.entry_rows,
             matrix.entry_values,
@@ -124,14 +110,10 @@ class Solver:
     def _set_costs(self, costs: Floats) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
-    def _first_run(self, keys: tuple[Ints, Ints] | None, size: int, watch: Watch) -> bool:
-        if keys is not None and self._basis is not None:
-            basis = highspy.HighsBasis()
-            basis.col_status = _STATUSES[2 * np.isin(keys[0], self._basis[0])].tolist()
-            basis.row_status = _STATUSES[2 - np.isin(keys[1], self._basis[1])].tolist()
-            basis.alien = True
-            self._highs.setBasis(basis)
-        elif size >= _INTERIOR_POINT_FROM:
+    def _first_run(self, matrix: Matrix, costs: Floats, watch: Watch) -> bool:
+        if self._basis is not None:
+            self._highs.setBasis(self._basis.carried_to(matrix, costs))
+        elif matrix.column_count >= _INTERIOR_POINT_FROM:
             return self._run(watch, _DUAL_SIMPLEX, "ipm", presolve=True)
         return self._run(watch, _DUAL_SIMPLEX)
 
@@ -156,19 +138,9 @@ class Solver:
             self._highs.clearSolver()
         return False
 
-    def _remember(self, matrix: Matrix, keys: tuple[Ints, Ints] | None, slack: float) -> None:
-        problem = matrix.frame.problem
-        if keys is None and problem.open_ended and not len(problem.calendar.edges):
-            return  # the whole LP needs no second round
-        column_keys, row_keys = keys or matrix.keys()
-        basic = self._highs.getBasicVariables()[1]
-        tight = np.ones(len(row_keys), dtype=bool)
-        tight[-1 - basic[basic < 0]] = False
-        self._basis = column_keys[basic[basic >= 0]], row_keys[tight]
 
-
-def _plan(matrix: Matrix, values: Floats, prices: Prices | None, window_slacks: Floats) -> Plan:
-    shares = values[:-1] * matrix.units / matrix.times
+def _plan(matrix: Matrix, values: Floats, prices: Prices | None) -> Plan:
+    shares = values[: len(matrix.units)] * matrix.units / matrix.times
     used = np.flatnonzero(shares > NOISE / 10)
     demands = matrix.demands[used]
     shares = shares[used] / np.bincount(demands, shares[used])[demands]
@@ -176,10 +148,9 @@ def _plan(matrix: Matrix, values: Floats, prices: Prices | None, window_slacks: 
         matrix.frame,
         max(0.0, float(values[-1])),
         matrix.segments[used],
-        matrix.machines[used],
+        matrix.columns.machines[used],
         shares * matrix.times[used],
         prices,
-        window_slacks,
     )
 
 
@@ -195,5 +166,5 @@ def _prices(matrix: Matrix, duals: Floats) -> Prices:
     surpluses[matrix.limited] = rates[: len(matrix.limited)]
     rates = rates[len(matrix.limited) :]
     priced = np.flatnonzero(rates)
-    rows = Stretches(loads.owners[priced], loads.starts[priced], loads.ends[priced])
+    rows = loads[priced]
     return Prices(frame, values.reshape(len(problem.releases), -1), rows, rates[priced], surpluses)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from makespan.files import limits
-from makespan.files.sheets.sheet import Cell, Sheet, tidy
+from makespan.files.sheets.sheet import Cell, Row, Sheet, tidy
 from makespan.files.vocabulary import count_roles
 from makespan.model.errors import InputError
 
@@ -33,7 +33,7 @@ def read_delimited(text: str, separator: str | None) -> Sheet:
     limits.check_table(text.count("\n"), text.count(separator))
     rows = _split_at_spaces(text) if separator == " " else _split(text, separator)
     if "'" in text:
-        rows = [[_unguarded(cell) for cell in row] for row in rows]
+        rows = [tuple(map(_unguarded, row)) for row in rows]
     return Sheet(rows, separator=separator)
 
 
@@ -58,13 +58,13 @@ def _find_separator(sample: str) -> str:
     return best if split else ","
 
 
-def _split(text: str, separator: str) -> list[list[Cell]]:
+def _split(text: str, separator: str) -> list[Row]:
     if '" ' in text:
         text = re.sub(f'(?<!")" +(?=[{re.escape(separator)}\n]|$)', '"', text)
-    rows: list[list[Cell]] = []
+    rows: list[Row] = []
     try:
         for row in _reader(text, separator, strict=True):
-            rows.append([cell.strip() for cell in row])
+            rows.append(tuple(map(str.strip, row)))  # the garbage collector skips tuples of text
     except csv.Error as error:
         is_long = "limit" in str(error)
         cause = "a cell is too long, or a quote is open" if is_long else 'a quote (") is not closed'
@@ -72,10 +72,10 @@ def _split(text: str, separator: str) -> list[list[Cell]]:
     return rows
 
 
-def _split_at_spaces(text: str) -> list[list[Cell]]:
+def _split_at_spaces(text: str) -> list[Row]:
     """Split at wide gaps if that gives even rows, so that names may hold single spaces."""
     lines = [line.strip() for line in text.split("\n")]
-    wide: list[list[Cell]] = [list(_GAP.split(line)) if line else [] for line in lines]
+    wide: list[Row] = [_GAP.split(line) if line else [] for line in lines]
     widths = {len(row) for row in wide if row}
     return wide if len(widths) == 1 != max(widths) else _split("\n".join(lines), " ")
 

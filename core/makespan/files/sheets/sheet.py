@@ -9,6 +9,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
 Cell = str | float | datetime | timedelta  # an empty cell is ""
+Row = Sequence[Cell]
 
 _INVISIBLE = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep the zeros of 007
@@ -18,7 +19,7 @@ _EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep the zeros of 007
 class Sheet:
     """Rows of trimmed cells, of any lengths. `rows[0]` is row `first_row` of a spreadsheet."""
 
-    rows: list[list[Cell]]
+    rows: Sequence[Row]
     name: str = ""
     first_row: int = 1
     separator: str = ""  # of delimited text
@@ -54,7 +55,7 @@ def text_of(cell: Cell) -> str:
     return str(cell).removesuffix(".0").removesuffix(" 00:00:00")
 
 
-def has_content(cells: Sequence[Cell]) -> bool:
+def has_content(cells: Row) -> bool:
     return any(cells) or cells.count("") < len(cells)
 
 

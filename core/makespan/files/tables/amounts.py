@@ -4,9 +4,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from makespan.files.sheets.packages import UNCALCULATED
 from makespan.files.sheets.sheet import Cell
@@ -88,7 +89,7 @@ class Marks(NamedTuple):
 
 
 def survey_marks(columns: Iterable[Sequence[Cell]]) -> Marks:
-    text = "\n".join(map(_lines, columns))
+    text = "\n".join([cell for cells in columns for cell in cells if type(cell) is str])
     shapes = set(text.translate(_TO_SHAPE).split("\n"))  # far fewer than there are numbers
     shown, doubtful = set(), []
     for shape in _MARKED.findall("\n".join(sorted(shapes))):
@@ -104,24 +105,20 @@ def survey_marks(columns: Iterable[Sequence[Cell]]) -> Marks:
     return Marks(shown, example[1] if example else None, not has_whole)
 
 
-def _lines(cells: Sequence[Cell]) -> str:
-    """The cells that are text, one on a line."""
-    try:
-        return "\n".join(cells)  # type: ignore[arg-type]
-    except TypeError:
-        return "\n".join(cell for cell in cells if isinstance(cell, str))
+def plain_numbers(cells: Sequence[Cell], mark: str | None) -> list[Amount] | None:
+    """The quick way, for a column of text that is all plain numbers or empty."""
+    with suppress(TypeError):
+        text = "\n".join(cast(Sequence[str], cells))
+        if text.count("\n") < len(cells) and _PLAIN_LINES[mark](text + "\n"):
+            return [float(line) if line else None for line in text.replace(",", ".").split("\n")]
+    return None
 
 
 def parse_amounts(cells: Sequence[Cell], mark: str | None, unit: str | None) -> list[Amount]:
     """The cells of a column whose title gives `unit`. Without a `mark`, 1.250 is unreadable."""
-    text = _lines(cells)
-    if (
-        set(map(type, cells)) == {str}
-        and text.count("\n") < len(cells)
-        and _PLAIN_LINES[mark](text + "\n")
-    ):
-        return [float(line) if line else None for line in text.replace(",", ".").split("\n")]
-    return [cell if type(cell) is float else parse_amount(cell, mark, unit) for cell in cells]
+    return plain_numbers(cells, mark) or [
+        cell if type(cell) is float else parse_amount(cell, mark, unit) for cell in cells
+    ]
 
 
 def parse_amount(cell: Cell, mark: str | None = None, unit: str | None = None) -> Amount:

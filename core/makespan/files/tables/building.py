@@ -73,13 +73,12 @@ class Builder:
         barred = np.isnan(matrix) | (matrix == math.inf)
         if self.options.zero == "ineligible":
             barred |= matrix == 0
-        rows = zip(self.layout.jobs, np.ascontiguousarray(matrix).tolist(), strict=True)
+        rows = matrix.astype(object, order="C")
+        rows[barred] = None
         jobs = [
-            {"name": name or f"in {self.table.row_label(at)}", "times": times}
-            for at, (name, times) in enumerate(rows)
+            {"name": name or f"in {self.table.row_label(at)}", "times": tuple(times)}
+            for at, (name, times) in enumerate(zip(self.layout.jobs, rows, strict=True))
         ]
-        for job, machine in zip(*(each.tolist() for each in np.nonzero(barred)), strict=True):
-            jobs[job]["times"][machine] = None
         for role, series in self.moments.items():
             self._add_moments(jobs, role, series)
         return jobs

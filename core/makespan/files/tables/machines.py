@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from makespan.files.sheets.sheet import Cell, text_of
+from makespan.files.sheets.sheet import Cell, Row, text_of
 from makespan.files.tables.amounts import Unreadable, parse_amount
 from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
@@ -34,7 +34,7 @@ def fact_of(heading: Cell) -> str | None:
     return next((fact for fact, words in _FACTS.items() if words.fullmatch(fold(title.name))), None)
 
 
-def is_machines_header(row: list[Cell]) -> bool:
+def is_machines_header(row: Row) -> bool:
     facts = {fact_of(cell) for cell in row if cell != ""}
     roles = [parse_title(text_of(cell)).role for cell in row if cell != "" and not fact_of(cell)]
     is_of_jobs = "job" in roles or "time" in roles or roles.count("") > 1

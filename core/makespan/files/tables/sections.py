@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, islice
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import Cell, Sheet, has_content, text_of
+from makespan.files.sheets.sheet import Row, Sheet, has_content, text_of
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.machines import is_machines_header
 from makespan.files.tables.table import is_value
@@ -52,7 +52,7 @@ def machine_sheets(sheets: list[Sheet]) -> list[Sheet]:
     return [sheet for sheet in sheets if _lists_machines(sheet)] or sheets[:1]
 
 
-def _top(sheet: Sheet) -> Iterator[list[Cell]]:
+def _top(sheet: Sheet) -> Iterator[Row]:
     return islice(filter(has_content, sheet.rows), _SAMPLE_ROWS)
 
 
@@ -62,7 +62,7 @@ def _lists_machines(sheet: Sheet) -> bool:
     )
 
 
-def _is_settings_header(row: list[Cell]) -> bool:
+def _is_settings_header(row: Row) -> bool:
     return [text_of(cell).lower() for cell in row if cell != ""] == SETTINGS_HEADER
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from makespan.files import limits
-from makespan.files.sheets.sheet import Cell, Sheet, has_content, letters, text_of
+from makespan.files.sheets.sheet import Cell, Row, Sheet, has_content, letters, text_of
 from makespan.files.tables.amounts import Span, parse_amount
 from makespan.files.tables.dates import is_date
 from makespan.files.tables.findings import Findings, listed
@@ -14,7 +14,7 @@ from makespan.model.errors import InputError, quote
 
 _HEADER_ROWS = 100  # how far down a header is looked for
 
-_Row = tuple[int, list[Cell]]  # with its number in the sheet
+_Numbered = tuple[int, Row]  # with its number in the sheet
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -88,19 +88,21 @@ def find_table(sheet: Sheet, findings: Findings) -> Table:
         raise InputError("there are no jobs: the table has a header and no rows under it", place)
     if sheet.separator:
         _check_widths(body, header, sheet.separator, findings)
+    blank = ("",) * len(body)
+    cells_under = zip_longest(*(row for _, row in body), fillvalue="")
     columns = [
-        make_column(cells[0], f"column {letters(at)}", cells[1:])
-        for at, cells in enumerate(zip_longest(header, *(row for _, row in body), fillvalue=""))
-        if has_content(cells)
+        make_column(heading, f"column {letters(at)}", cells or blank)
+        for at, (heading, cells) in enumerate(zip_longest(header, cells_under, fillvalue=""))
+        if heading != "" or has_content(cells)
     ]
     return Table(columns, [at for at, _ in body], place)
 
 
-def first_text(row: Sequence[Cell]) -> str:
+def first_text(row: Row) -> str:
     return text_of(next((cell for cell in row if cell != ""), ""))
 
 
-def _filled(row: Sequence[Cell]) -> int:
+def _filled(row: Row) -> int:
     return len(row) - row.count("")
 
 
@@ -108,7 +110,7 @@ def make_column(heading: Cell, position: str, cells: Sequence[Cell]) -> Column:
     return Column(text_of(heading), parse_title(text_of(heading)), position, cells)
 
 
-def _header_position(rows: list[list[Cell]]) -> int | None:
+def _header_position(rows: list[Row]) -> int | None:
     """The row that names most roles, or else the widest row of names above the numbers."""
     width = max(map(_filled, rows))
     best, best_merit, data_width, has_met_data = None, (0, 0), 0, False
@@ -140,7 +142,7 @@ def is_numbering(cells: Sequence[Cell]) -> bool:
     return len(cells) > 3 and _counts_up(cells)
 
 
-def _joined_header(rows: list[_Row], top: int) -> list[Cell]:
+def _joined_header(rows: list[_Numbered], top: int) -> Row:
     """A header in two rows has its gaps filled from the other row, which is then taken out."""
     number, header = rows[top]
     below = rows[top + 1][1] if top + 1 < len(rows) else []
@@ -162,7 +164,7 @@ def _joined_header(rows: list[_Row], top: int) -> list[Cell]:
     ]
 
 
-def _header_of_matrix(rows: list[_Row], place: str, findings: Findings) -> list[Cell]:
+def _header_of_matrix(rows: list[_Numbered], place: str, findings: Findings) -> Row:
     """Names for the columns of a table that is nothing but times."""
     number, first = rows[0]
     if len(first) > 1 and text_of(first[0]) == "0" and _counts_up(first):
@@ -177,7 +179,7 @@ def _header_of_matrix(rows: list[_Row], place: str, findings: Findings) -> list[
     return [f"M{at}" if is_used else "" for at, is_used in enumerate(used, 1)]
 
 
-def _check_widths(body: list[_Row], header: list[Cell], separator: str, findings: Findings) -> None:
+def _check_widths(body: list[_Numbered], header: Row, separator: str, findings: Findings) -> None:
     """A row with a separator too many or too few has its cells under the wrong titles."""
     width = len(header)
     are_even = len({len(row) for _, row in body if len(row) >= width}) == 1

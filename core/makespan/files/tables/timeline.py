@@ -14,6 +14,7 @@ from makespan.files.tables.amounts import (
     Span,
     Unreadable,
     parse_amounts,
+    plain_numbers,
     survey_marks,
 )
 from makespan.files.tables.dates import date_from_number, orders_shown, parse_date
@@ -36,7 +37,10 @@ class Timeline:
         self._series, self._options, self._findings = series, options, findings
         self._moments = [each for each in series if each.role != "time"]
         self._order = options.date_order or self._date_order()
-        mark = options.decimal or self._decimal_mark(separator)
+        for each in series:
+            each.values += plain_numbers(each.column.cells, options.decimal) or ()
+        is_plain = all(each.values for each in series)
+        mark = options.decimal or (None if is_plain else self._decimal_mark(separator))
         for each in series:
             self._parse(each, mark)
         for each in self._moments:
@@ -46,6 +50,8 @@ class Timeline:
         self.clock = Clock(origin, unit or "hour", options.timezone) if origin else None
         for each in series:
             each.numbers = self._numbers(each, unit or "hour")
+            if each.role == "time":
+                each.values.clear()  # in a large table they take most of the memory
         self._describe(unit)
 
     def _decimal_mark(self, separator: str) -> str | None:
@@ -65,7 +71,8 @@ class Timeline:
         return shown.pop() if len(shown) == 1 else None
 
     def _parse(self, series: Series, mark: str | None) -> None:
-        series.values = [*parse_amounts(series.column.cells, mark, series.column.title.unit)]
+        if not series.values:
+            series.values += parse_amounts(series.column.cells, mark, series.column.title.unit)
         series.kinds = set(map(type, series.values))
         for row, value in enumerate(series.values if Unreadable in series.kinds else ()):
             if isinstance(value, Unreadable) and series.role == "time":

@@ -1,7 +1,6 @@
 """The recomputed values of the paper's examples."""
 
 import pytest
-from pytest import approx
 
 from makespan import InputError, solve
 from makespan.constructions import partition_instance
@@ -26,15 +25,17 @@ VALUES = {
 @pytest.mark.parametrize("example", VALUES)
 def test_the_bound_of_each_program_is_its_own_optimum(example):
     results = [solve(EXAMPLES[example], method=name) for name in ("lp1", "lp2", "lp3", "milp")]
-    assert [result.lower_bound for result in results] == approx(VALUES[example][0])
+    assert [result.lower_bound for result in results] == pytest.approx(VALUES[example][0])
     for result in results:
-        assert (result.status == "optimal") == (result.makespan == approx(result.lower_bound))
+        assert (result.status == "optimal") == (
+            result.makespan == pytest.approx(result.lower_bound)
+        )
 
 
 @pytest.mark.parametrize("example", VALUES)
 def test_each_kind_of_preemption_has_its_proven_optimum(example):
     results = [solve(EXAMPLES[example], preemption=kind) for kind in ("full", "no-split", "none")]
-    assert [result.makespan for result in results] == approx(VALUES[example][1])
+    assert [result.makespan for result in results] == pytest.approx(VALUES[example][1])
     assert {result.status for result in results} == {"optimal"}
 
 
@@ -43,8 +44,10 @@ def test_example_1s_distributions_allow_21_but_not_always_without_splits(number,
     distribution = example_1_distribution(number)
     for preemption, expected in (("full", 21), ("no-split", without_splits)):
         result = solve(EXAMPLES["1"], distribution=distribution, preemption=preemption)
-        assert (result.status, result.makespan) == ("optimal", approx(expected))
-        assert result.distribution == {job: approx(times) for job, times in distribution.items()}
+        assert (result.status, result.makespan) == ("optimal", pytest.approx(expected))
+        assert result.distribution == {
+            job: pytest.approx(times) for job, times in distribution.items()
+        }
 
 
 @pytest.mark.parametrize(
@@ -55,9 +58,9 @@ def test_theorem_1s_instance_reaches_6_without_splits_only_if_the_items_halve(
     items, without_splits
 ):
     instance = partition_instance(items)
-    assert solve(instance).makespan == approx(6)
+    assert solve(instance).makespan == pytest.approx(6)
     result = solve(instance, preemption="no-split")
-    assert (result.status, result.makespan) == ("optimal", approx(without_splits))
+    assert (result.status, result.makespan) == ("optimal", pytest.approx(without_splits))
 
 
 @pytest.mark.parametrize("items", [[], [1, 0], [2, -1], ["1"]])
@@ -71,7 +74,7 @@ def test_the_extended_procedure_ends_at_7_where_6_is_possible():
     by_rules = solve(SEVEN_AGAINST_SIX, builder="decrementing", **given)
     assert (by_rules.status, by_rules.makespan, by_rules.lower_bound) == ("feasible", 7, 6)
     assert by_rules.steps[0].running == {"1": "B"}
-    assert solve(SEVEN_AGAINST_SIX, builder="exact", **given).makespan == approx(6)
+    assert solve(SEVEN_AGAINST_SIX, builder="exact", **given).makespan == pytest.approx(6)
 
 
 def test_section_4_2_does_not_reach_lp3s_12_in_example_2():

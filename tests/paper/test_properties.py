@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from makespan import InputError, Machine, solve
 from tests.paper.cases import (
@@ -45,14 +44,14 @@ def test_each_preemption_allowed_can_only_help(instance, objective):
     values = [value_of(result) for result in results]
     assert is_rising(values)
     assert (results[2].preemptions or 0) <= 1
-    assert values[3] == approx(best_without_preemption(instance, objective), abs=1e-4)
+    assert values[3] == pytest.approx(best_without_preemption(instance, objective), abs=1e-4)
 
 
 @settings(max_examples=150)
 @given(instances(jobs=6) | instances(shop=True), objectives)
 def test_without_preemption_the_value_is_that_of_brute_force(instance, objective):
     result = solve(instance, preemption="none", objective=objective)
-    assert value_of(result) == approx(best_without_preemption(instance, objective))
+    assert value_of(result) == pytest.approx(best_without_preemption(instance, objective))
 
 
 @given(instances(jobs=7, releases=False))
@@ -67,7 +66,7 @@ def test_rounding_is_within_twice_its_bound_and_so_twice_the_optimum(instance):
 def test_with_equal_releases_decrementing_ends_at_the_largest_sum(case):
     instance, distribution = case
     result = solve(instance, distribution=distribution, builder="decrementing")
-    assert result.makespan == approx(2 + largest_sum(distribution), rel=1e-12)
+    assert result.makespan == pytest.approx(2 + largest_sum(distribution), rel=1e-12)
     for step in result.steps:
         assert set(step.tight_machines) <= set(step.running)
         assert set(step.tight_jobs) <= set(step.running.values())
@@ -86,7 +85,9 @@ def test_exact_is_never_worse_than_another_builder(case):
             continue
         other = solve(instance, distribution=distribution, builder=builder)
         assert is_rising([other.lower_bound, exact.makespan, other.makespan])
-        assert other.distribution == {job: approx(times) for job, times in distribution.items()}
+        assert other.distribution == {
+            job: pytest.approx(times) for job, times in distribution.items()
+        }
 
 
 @given(with_distribution(jobs=6))
@@ -94,8 +95,10 @@ def test_the_recorded_steps_tile_the_schedule(case):
     instance, distribution = case
     result = solve(instance, distribution=distribution, builder="decrementing")
     ends = [step.time + step.delta for step in result.steps]
-    assert [step.time for step in result.steps] == approx([instance.earliest_release, *ends[:-1]])
-    assert ends[-1] == approx(result.makespan)
+    assert [step.time for step in result.steps] == pytest.approx(
+        [instance.earliest_release, *ends[:-1]]
+    )
+    assert ends[-1] == pytest.approx(result.makespan)
     assert min(step.delta for step in result.steps) > 1e-6
 
 
@@ -108,7 +111,7 @@ def test_no_split_finds_the_best_order_of_a_given_distribution(case, objective):
         for machine, time in times.items()
     ]
     result = solve(instance, distribution=distribution, preemption="no-split", objective=objective)
-    assert value_of(result) == approx(best_order(instance, parts, objective), abs=1e-6)
+    assert value_of(result) == pytest.approx(best_order(instance, parts, objective), abs=1e-6)
 
 
 @settings(max_examples=30)
@@ -117,8 +120,10 @@ def test_a_results_distribution_is_taken_back_and_gives_the_same_value(instance,
     first = solve(instance, preemption=preemption)
     if first.status != "infeasible":
         again = solve(instance, preemption=preemption, distribution=first.distribution)
-        assert again.makespan == approx(first.makespan, abs=1e-4)
-        assert again.distribution == {j: approx(times) for j, times in first.distribution.items()}
+        assert again.makespan == pytest.approx(first.makespan, abs=1e-4)
+        assert again.distribution == {
+            j: pytest.approx(times) for j, times in first.distribution.items()
+        }
 
 
 @settings(max_examples=40)
@@ -140,7 +145,7 @@ def test_epoch_seconds_shift_the_value_and_nothing_else(instance, preemption, ob
         value_of(solve(each, preemption=preemption, objective=objective))
         for each in (instance, shifted)
     )
-    assert epoch == approx(later(plain) if objective == "makespan" else 60 * plain, abs=0.01)
+    assert epoch == pytest.approx(later(plain) if objective == "makespan" else 60 * plain, abs=0.01)
 
 
 @given(instances(), objectives)
@@ -149,7 +154,7 @@ def test_jobs_a_million_times_longer_than_others_keep_every_method_right(instanc
     instance = replace(instance, times=instance.times * factors[:, None])
     none = solve(instance, preemption="none", objective=objective)
     slack = 2e-6 * none.makespan
-    assert value_of(none) == approx(best_without_preemption(instance, objective), abs=slack)
+    assert value_of(none) == pytest.approx(best_without_preemption(instance, objective), abs=slack)
     assert (
         value_of(solve(instance, preemption="no-split", objective=objective)) <= none.value + slack
     )

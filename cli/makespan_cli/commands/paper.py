@@ -108,9 +108,8 @@ def compare(
     if as_json and as_csv:
         raise InputError("choose one of --json and --csv")
     kind = check_suffix(out, ("csv", "json")) if out else None
-    names = comparison.CONTENDERS if methods == "all" else comparison.USUAL_CONTENDERS
-    if methods not in (None, "all"):
-        names = methods.split(",")
+    groups = {None: comparison.USUAL_CONTENDERS, "all": tuple(comparison.CONTENDERS)}
+    names = groups.get(methods) or str(methods).split(",")
     chosen = [fields.choice(name.strip(), "--methods", comparison.CONTENDERS) for name in names]
     common = Options(objective=objective, time_limit=time_limit)
     instances = [each.instance for path in find_files(paths) for each in read_all(path, reading)]
@@ -188,7 +187,7 @@ def _print_standings(name: str, standings: "list[Standing]", objective: str) -> 
     for title in ("bound", objective, "excess", "preemptions", "seconds"):
         table.add_column(title, justify="right", overflow="fold")
     for each in standings:
-        figures = [
+        figures: list[tuple[float | None, Callable[[float], str]]] = [
             (each.lower_bound, show),
             (each.value, show),
             (each.excess, "{:.2%}".format),

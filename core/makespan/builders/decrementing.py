@@ -170,4 +170,5 @@ def _cover(
             del mates[back[end]]
         while end is not None:
             line = back[end] = reached_from[end]
-            end, mates[line] = mates.get(line), end
+            given_up = mates.get(line)
+            mates[line], end = end, given_up

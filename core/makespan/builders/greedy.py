@@ -16,7 +16,7 @@ class _Pools:
 
     def __init__(self, instance: Instance) -> None:
         firsts = (instance.counts.cumsum() - instance.counts).tolist()
-        self._heaps = [
+        self._heaps: list[list[tuple[float, int]]] = [
             [(0.0, first + member) for member in range(machine.count)]
             for first, machine in zip(firsts, instance.machines, strict=True)
         ]

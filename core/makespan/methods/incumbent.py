@@ -1,11 +1,12 @@
 """The best schedule and the best bound of a search so far."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
-from makespan.builders.sequencing import OVERRUN, Part
-from makespan.model.arrays import Floats
+from makespan.builders.sequencing import OVERRUN, Part, dispatch
+from makespan.model.arrays import Floats, Ints
 from makespan.model.distribution import Allotment
 from makespan.model.instance import Instance
 from makespan.model.outcome import Outcome
@@ -57,6 +58,11 @@ class Incumbent:
         """When each job must end for a schedule to reach this value."""
         return np.minimum(self.instance.deadlines, self.dues + value)
 
+    def urgency(self) -> Ints:
+        """The jobs' ranks by when they must end. Until there is a schedule, deadlines lead."""
+        ends = np.column_stack([self.latest_ends(self.value), self.dues])
+        return np.unique(ends, axis=0, return_inverse=True)[1].ravel()
+
     def offer(self, timetable: Timetable) -> None:
         """Keep a schedule if it is better and meets the deadlines. Its other rules must hold."""
         ends, deadlines = timetable.ends, self.instance.deadlines[timetable.jobs]
@@ -77,7 +83,8 @@ class Incumbent:
         """Take a bound on the schedules that beat the best one; infinite if there are none."""
         if self.grain and math.isfinite(bound):
             error = _BOUND_ERROR * max(self.span, self.grain) + resolution(bound)
-            bound = max(bound, math.ceil((bound - error) / self.grain) * self.grain)
+            grains = math.ceil((bound - error) / self.grain)
+            bound = max(bound, float(grains * Fraction(repr(self.grain))))
         if bound + resolution(bound) >= self.value:
             bound = self.value
         self.bound = max(self.bound, bound)
@@ -98,17 +105,21 @@ class Incumbent:
 
 
 def work_bound(best: Incumbent, given: Allotment | None = None) -> float:
-    """A bound from sums alone: each job needs its time, and so do the jobs released together."""
+    """A bound from sums alone: over each job, the jobs released last and the jobs due first."""
     instance = best.instance
     lengths = instance.times.min(axis=1) if given is None else given.amounts.sum(axis=1)
-    order = np.argsort(-instance.releases, kind="stable")
+    releases, dues = instance.releases, best.dues
+    orders = (np.argsort(-releases, kind="stable"), np.argsort(dues, kind="stable"))
 
     def backlog(work: Floats, machine_count: int) -> float:
-        jobs = order[work[order] > 0]
-        ends = instance.releases[jobs] + work[jobs].cumsum() / machine_count
-        return float((ends - np.maximum.accumulate(best.dues[jobs])).max(initial=-math.inf))
+        """Any set of jobs needs its work between its first release and its last due date."""
+        bound = -math.inf
+        for jobs in (order[work[order] > 0] for order in orders):
+            ends = np.minimum.accumulate(releases[jobs]) + work[jobs].cumsum() / machine_count
+            bound = (ends - np.maximum.accumulate(dues[jobs])).max(initial=bound)
+        return float(bound)
 
-    bounds = [float((instance.releases + lengths - best.dues).max())]
+    bounds = [float((releases + lengths - dues).max())]
     if given is None:
         return max(*bounds, backlog(lengths, len(instance.members)))
     return max(*bounds, *map(backlog, given.amounts.T, instance.counts.tolist()))
@@ -119,6 +130,12 @@ def by_urgency(parts: list[Part], best: Incumbent, noise: Floats | None = None) 
     jobs, _, amounts = np.array(parts).T
     jobs = jobs.astype(np.intp)
     lengths = np.bincount(jobs, amounts)[jobs] * (1 if noise is None else noise)
-    latest = best.latest_ends(best.bound if best.timetable is None else best.value)
-    order = np.lexsort((-lengths, np.bincount(jobs)[jobs] == 1, latest[jobs]))
+    order = np.lexsort((-lengths, np.bincount(jobs)[jobs] == 1, best.urgency()[jobs]))
     return [parts[at] for at in order.tolist()]
+
+
+def offer_in_order(best: Incumbent, parts: list[Part]) -> Timetable:
+    """Offer, and return, these parts with the most urgent first wherever there is a choice."""
+    timetable = dispatch(best.instance, by_urgency(parts, best), best.watch)
+    best.offer(timetable)
+    return timetable

@@ -7,9 +7,9 @@ import numpy as np
 from makespan.builders.decrementing import Decrementing
 from makespan.builders.greedy import assign_greedily, deal
 from makespan.builders.little_preemptive import build_little_preemptive
-from makespan.builders.sequencing import Floor, Part, Row, dispatch
+from makespan.builders.sequencing import Floor, Part, Row
 from makespan.methods.exact import solve_given
-from makespan.methods.incumbent import Incumbent, by_urgency, work_bound
+from makespan.methods.incumbent import Incumbent, offer_in_order, work_bound
 from makespan.model.distribution import Allotment, spell_out
 from makespan.model.instance import Instance
 from makespan.model.options import Options
@@ -58,8 +58,7 @@ def solve_distribution(given: Allotment, options: Options, watch: Watch) -> Outc
 def _build_exactly(given: Allotment, best: Incumbent) -> None:
     """Try the quick builders first: they often meet the bound, and they work at any size."""
     instance, watch = given.instance, best.watch
-    parts = deal(given)
-    best.offer(dispatch(instance, by_urgency(parts, best), watch))
+    offer_in_order(best, deal(given))
     if not best.done and not instance.has_downtime and not given.pooled:
         best.offer(_decrement(_by_member(given), watch)[0])
     if not best.done:

@@ -40,9 +40,13 @@ class Allotment:
 
     @classmethod
     def of(cls, instance: Instance, amounts: Floats) -> "Allotment":
-        """Scale away rounding error, so that each job is complete. One without time takes none."""
+        """A job without any time is one that takes none.
+
+        Times stay as they are, since the least stretch could push one out of a gap that it fills,
+        unless they are so roughly rounded that the verifier might find their job incomplete.
+        """
         done = _shares_done(instance, amounts)
-        amounts = amounts / np.where((done > 0) & (abs(done - 1) > resolution(1)), done, 1)[:, None]
+        amounts = amounts / np.where((done > 0) & (abs(done - 1) > WORK / 2), done, 1)[:, None]
         used = np.where(done[:, None] > 0, amounts > 0, instance.times == 0)
         return cls(replace(instance, times=np.where(used, instance.times, np.inf)), amounts)
 

@@ -106,6 +106,6 @@ def table_text(
         f"{name:>{widths[0]}} | {'  '.join(map(str.rjust, cells, widths[1:]))}".rstrip()
         for name, *cells in grid
     ]
-    rule = "-" * widths[0] + "-+" + "-" * sum(width + 2 for width in widths[1:])
+    rule = "-" * widths[0] + "-+" + "-" * (sum(width + 2 for width in widths[1:]) - 1)
     title = f"Step {table.number}: time {show(step.time)}, delta {show(step.delta)}"
     return "\n".join([title, lines[0], rule, *lines[1:]])

@@ -19,7 +19,8 @@ from makespan.programs.loads import Loads, cut_numbers
 
 _BALANCING_STEPS = np.geomspace(0.4, 0.001, 60)
 _SPARE_COLUMNS = 3000  # beyond one a job: enough for most optima, and solved in a blink
-_FIRST_CUTS = 12
+_FIRST_CUTS = 16
+_OVERRUN = 0.05  # of a typical job: rounding costs far more than a row missed by this much
 _VIOLATION = 1e-9  # of a row or a price, in units of about the optimum; HiGHS resolves no less
 
 
@@ -42,9 +43,13 @@ class Pricing:
         rises = np.diff(prices, axis=1, prepend=0).sum(axis=0)
         return cls(prices, float(rises @ loads.heads + cheapest.sum()), costs - cheapest, shares)
 
-    def cheapest_columns(self, spare: int, random: np.random.Generator) -> Bools:
-        """Each job's cheapest column and the `spare` cheapest others, with ties drawn by lot."""
+    def cheapest_columns(self, spare: int, scales: Floats, random: np.random.Generator) -> Bools:
+        """Each job's cheapest column and the `spare` cheapest others, with ties drawn by lot.
+
+        The reduced costs of job j count `scales[j]` times.
+        """
         costs = self.reduced_costs + _VIOLATION * random.random(self.reduced_costs.shape)
+        costs *= scales[:, None]
         costs[np.arange(len(costs)), costs.argmin(axis=1)] = -1
         count = min(len(costs) + spare, int(np.isfinite(costs).sum()))
         columns = np.zeros(costs.shape, dtype=bool)
@@ -76,7 +81,7 @@ def relax(loads: Loads, weights: Floats, assignment: Ints, watch: Watch) -> Pric
     """
     level_count = len(loads.heads)
     best = Pricing.at(loads, np.repeat(weights[:, None], level_count, axis=1))
-    columns = best.cheapest_columns(_SPARE_COLUMNS, np.random.default_rng(0))
+    columns = best.cheapest_columns(_SPARE_COLUMNS, loads.slack_ranks(), np.random.default_rng(0))
     columns[np.arange(len(columns)), assignment] = True
     columns &= np.isfinite(loads.times)
     cuts = np.zeros(best.prices.shape, dtype=bool)
@@ -89,12 +94,14 @@ def relax(loads: Loads, weights: Floats, assignment: Ints, watch: Watch) -> Pric
         shares = np.zeros(columns.shape)
         shares[columns] = solution.values[: columns.sum()]
         pricing = Pricing.at(loads, -cut_prices[cut_numbers(cuts)], shares)
-        ends = loads.ends(*np.nonzero(columns), shares[columns])
-        ends[cuts] = -np.inf
-        overrun = ends.max(axis=1) > solution.bound + _VIOLATION
+        jobs, machines = np.nonzero(columns)
+        ends = loads.ends(jobs, machines, shares[columns])
+        overruns = np.where(cuts, 0, ends - solution.bound)
+        worst = np.maximum.reduceat(overruns.ravel(), np.flatnonzero(cuts))[cut_numbers(cuts)]
+        new_cuts = (overruns == worst) & (overruns > _OVERRUN * loads.times.min(axis=1).mean())
         cheaper = np.where(columns, pricing.reduced_costs, np.inf).min(axis=1) > _VIOLATION
-        if not overrun.any() and not cheaper.any():
+        if not new_cuts.any() and not cheaper.any():
             return pricing
         best = max(best, Pricing.at(loads, pricing.prices), key=lambda each: each.bound)
-        cuts[overrun, ends.argmax(axis=1)[overrun]] = True
+        cuts |= new_cuts
         columns[cheaper, pricing.reduced_costs.argmin(axis=1)[cheaper]] = True

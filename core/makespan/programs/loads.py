@@ -57,6 +57,10 @@ class Loads:
         """When each job would end on each machine if it were alone."""
         return self.heads[self.levels, None] + self.times
 
+    def slack_ranks(self) -> Floats:
+        """For each job, how many jobs have its head or a later one. The last ones matter most."""
+        return np.bincount(self.levels)[::-1].cumsum()[::-1][self.levels].astype(float)
+
     def limited_to(self, columns: Bools) -> "Loads":
         return replace(self, times=np.where(columns, self.times, np.inf))
 
@@ -64,14 +68,12 @@ class Loads:
         """For each machine and level, the head plus the machine's work from that level on."""
         work = np.zeros((self.times.shape[1], len(self.heads)))
         np.add.at(work, (machines, self.levels[jobs]), shares * self.times[jobs, machines])
-        return self.heads + work[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return np.asarray(self.heads + work[:, ::-1].cumsum(axis=1)[:, ::-1])
 
     def value(self, assignment: Ints) -> float:
         return float(self.ends(np.arange(len(assignment)), assignment).max())
 
-    def program(
-        self, columns: Bools, cuts: Bools, *, whole: bool, most: float = np.inf
-    ) -> MatrixProgram:
+    def program(self, columns: Bools, cuts: Bools, *, whole: bool) -> MatrixProgram:
         """The program over these (job, machine) columns, with rows for these (machine, level) cuts.
 
         A job counts at the last cut at or before its level, so fewer cuts give a relaxation. The
@@ -97,15 +99,18 @@ class Loads:
             row_lower=np.append(np.ones(job_count), np.full(cut_count, -np.inf)),
             row_upper=np.append(np.ones(job_count), np.zeros(cut_count)),
             lower=np.concatenate([np.zeros(share_count), self.heads[cut_levels], [0]]),
-            upper=np.repeat([1 if whole else np.inf, np.inf, most], [share_count, cut_count, 1]),
+            upper=np.repeat([1 if whole else np.inf, np.inf], [share_count, cut_count + 1]),
             integer=np.append(np.full(share_count, whole), np.zeros(cut_count + 1, dtype=bool)),
         )
 
     def best_assignment(
-        self, columns: Bools, most: float, watch: Watch, tolerance: float = 0.0
+        self, columns: Bools, least: float, most: float, watch: Watch, tolerance: float = 0.0
     ) -> tuple[Ints | None, float]:
-        """The best assignment found over these columns with C at most `most`, and a bound."""
-        program = self.program(columns, self._exact_cuts(columns), whole=True, most=most)
+        """The best assignment found over these columns with C in this range, and a bound on C."""
+        if not columns.any(axis=1).all():
+            return None, np.inf
+        program = self.program(columns, self._exact_cuts(columns), whole=True)
+        program.lower[-1], program.upper[-1] = min(least, most), most
         solution = program.solve(watch, mip_abs_gap=tolerance)
         if solution.values is None:
             return None, solution.bound
@@ -123,4 +128,4 @@ class Loads:
 
 def cut_numbers(cuts: Bools) -> Ints:
     """For each machine and level, the position of the last cut at or before it."""
-    return cuts.cumsum().reshape(cuts.shape) - 1
+    return (cuts.cumsum(dtype=np.intp) - 1).reshape(cuts.shape)

@@ -11,6 +11,9 @@ from makespan.model.arrays import Bools, Floats
 from makespan.model.watch import Watch
 from makespan.programs.highs import new_solver, run
 
+DUST = 1e-9
+"""A share of a job this small is the solver's rounding. Kept, it would count as a preemption."""
+
 # HiGHS's defaults are as coarse as the gap at which a result counts as optimal.
 _PRECISION = {
     "primal_feasibility_tolerance": 1e-9,

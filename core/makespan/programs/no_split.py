@@ -18,12 +18,11 @@ from makespan.model.instance import Instance
 from makespan.model.machine import Machine, Window
 from makespan.model.tolerances import resolution
 from makespan.model.watch import Watch
-from makespan.programs.mixed_integer import MatrixProgram
+from makespan.programs.mixed_integer import DUST, MatrixProgram
 from makespan.programs.modelling import Expression, Model, Scale, Variable, total
 
 _SPAN_IN_UNITS = 100.0  # keeps HiGHS's absolute tolerances small against short jobs
 _MOST_LEVELS = 10  # of releases or of ends in the rows that only tighten the program
-_DUST = 1e-9  # a share this small is the solver's rounding, and would count as a preemption
 _POLISH_SECONDS = 0.5  # for the small LP that follows the search, also when time has run out
 
 
@@ -220,7 +219,7 @@ class NoSplitProgram:
         found = [
             (piece, start + piece.longest * extent / 2, float(piece.share * extent))
             for piece, start, extent in zip(self._pieces, starts, extents, strict=True)
-            if extent > _DUST
+            if extent > DUST
         ]
         by_due = self._question.order_is_known
         found.sort(key=lambda each: (each[0].due, each[0].latest) if by_due else (each[1],))
@@ -256,5 +255,5 @@ def _gaps(machine: Machine, release: float, latest: float, needed: float) -> lis
 
 def _levels(pieces: Sequence[_Piece], key: Callable[[_Piece], float], most: int) -> list[float]:
     """Up to `most` of the values of `key`, evenly spread, with the first and the last."""
-    values = np.unique([key(piece) for piece in pieces])
-    return np.unique(values[np.linspace(0, len(values) - 1, most).round().astype(int)]).tolist()
+    values = sorted({key(piece) for piece in pieces})
+    return [values[at] for at in np.unique(np.linspace(0, len(values) - 1, most).astype(int))]

@@ -22,11 +22,11 @@ from makespan.model.distribution import spell_out
 from makespan.model.instance import Instance
 from makespan.model.options import PROGRAMS, Options
 from makespan.model.watch import Watch
+from makespan.programs.mixed_integer import DUST
 from makespan.programs.modelling import Expression, Model, OutOfTimeError, Scale, Variable, total
 
 FORMATS = ("lp", "mps")
 
-_DUST = 1e-10  # a share this small is the solver's rounding, and would count as a preemption
 _LONGEST = 1e11  # in units of about the optimum: a slower machine could only take dust
 _MOST_FOR_SIMPLEX = 5000  # variables; interior point is faster on larger programs
 
@@ -127,7 +127,8 @@ def solve_paper_program(name: str, instance: Instance, watch: Watch) -> Optimum 
     machines, jobs = np.array(list(written.x)).T
     shares = solution.values[written.model.columns(written.x.values())]
     amounts = np.zeros(times.shape)
-    amounts[jobs, machines] = np.where(shares > _DUST, shares, 0) * times[jobs, machines]
+    shares[shares < DUST] = 0
+    amounts[jobs, machines] = shares / np.bincount(jobs, shares)[jobs] * times[jobs, machines]
     amounts[shortest == 0] = 0  # a job that can take no time does
     return Optimum(scale.outside(solution.bound), amounts)
 

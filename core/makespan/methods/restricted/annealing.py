@@ -19,9 +19,9 @@ from makespan.model.tolerances import resolution
 from makespan.model.watch import Watch
 
 _STEPS_PER_JOB = 100  # in a turn of effort 1
-_HOT, _COLD = 0.3, 0.003  # temperatures, as shares of a typical job's time
-_WORK_WEIGHT = 0.5  # of time spent, against time late: efficient choices leave room for others
-_TARGET_STEP = 0.05  # the share of the gap by which the target lies below the best value
+_HOT, _COLD = 0.1, 0.005  # temperatures, as shares of a typical job's time
+_WORK_WEIGHT = 0.25  # of time spent, against time late: efficient choices leave room for others
+_TARGET_STEP = 0.02  # the share of the gap by which the target lies below the best value
 
 
 @dataclass(frozen=True, slots=True)

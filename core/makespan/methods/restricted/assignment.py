@@ -1,6 +1,7 @@
 """Whole jobs, where only the choice of machines matters: rounding, local search and a MILP."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,6 +59,7 @@ class AssignmentSearch:
 
     def __init__(self, best: Incumbent) -> None:
         self._best, self._loads = best, loads_of(best)
+        self._last_count = 10.0
         self._random = np.random.default_rng(0)
         self._current = assignment_of(best)
         watch = best.watch.part(_RELAXATION_SHARE * best.watch.remaining)
@@ -75,8 +77,7 @@ class AssignmentSearch:
         random, job_count = self._random, len(self._current)
         patience = steps_left = effort * _PATIENCE_PER_JOB * job_count
         while steps_left > 0 and not watch.expired and not self._best.settled:
-            spare = int(max(job_count, 100) * 2 ** random.uniform(-0.5, 2))
-            columns = self._guide.cheapest_columns(spare, random) & self._promising()
+            columns = self._some_columns() & self._promising()
             columns[np.arange(job_count), self._current] = True
             search = Breakout(self._loads, self._guide, columns, self._current, random)
             for _ in range(5):
@@ -85,6 +86,16 @@ class AssignmentSearch:
                 steps_left = patience if self._descend(search, steps, watch) else steps_left - steps
             self._current = search.assignment
         return False
+
+    def _some_columns(self) -> Bools:
+        """A few cheap columns a job. With releases, only of some number of the last jobs."""
+        random, ranks = self._random, self._loads.slack_ranks()
+        chosen: Bools = ranks <= np.exp(
+            random.uniform(np.log(max(ranks.min(), 30)), np.log(4 * len(ranks) + 30))
+        )
+        spare = int(max(chosen.sum(), 100) * 2 ** random.uniform(-0.5, 2))
+        scales = np.where(chosen, 1, 1e9) / self._guide.prices.sum(axis=0)[self._loads.levels]
+        return self._guide.cheapest_columns(spare, scales, random) & chosen[:, None]
 
     def _descend(self, search: Breakout, steps: int, watch: Watch) -> bool:
         """Take steps, lowering the target whenever it is met. Tells whether it ever was."""
@@ -113,22 +124,40 @@ class AssignmentSearch:
         """Search the cheapest columns exactly. If they are all that could help, that is a proof."""
         best, loads, pricing = self._best, self._loads, self._pricing
         promising = self._promising()
-        if not promising.any(axis=1).all():
-            best.prove(math.inf)
-            return True
         columns = promising
         if promising.sum() > len(promising) + _MILP_SPARE_COLUMNS:
-            columns = promising & self._guide.cheapest_columns(_MILP_SPARE_COLUMNS, self._random)
+            columns = promising & self._guide.cheapest_columns(
+                _MILP_SPARE_COLUMNS, loads.slack_ranks(), self._random
+            )
             watch = watch.part(watch.remaining * _PARTIAL_MILP_SHARE)
-        most, value = loads.inside(best.ceiling), best.value
+        least, most, value = loads.inside(best.bound), loads.inside(best.ceiling), best.value
         tolerance = max(best.tolerance / 2, best.value - best.ceiling) / loads.unit
-        found, bound = loads.best_assignment(columns, most, watch, tolerance)
+        found, bound = loads.best_assignment(columns, least, most, watch, tolerance)
         if found is not None:
             self._current = found
             self._offer(found)
         left_out = pricing.reduced_costs[promising & ~columns].min(initial=np.inf)
         best.prove(loads.outside(min(bound, pricing.bound + left_out)))
         return left_out == np.inf and best.value == value and not watch.expired
+
+    def last_jobs(self, watch: Watch, effort: int) -> bool:
+        """Solve the jobs released last on their own. That is a bound, and often what decides."""
+        best, loads = self._best, self._loads
+        watch = watch.part(watch.remaining * _PARTIAL_MILP_SHARE)
+        while not watch.expired and not best.settled and self._last_count < len(self._current) / 2:
+            last = loads.slack_ranks() <= self._last_count
+            if last.any():
+                part = replace(loads, times=loads.times[last], levels=loads.levels[last])
+                least, most = loads.inside(best.bound), loads.inside(best.ceiling)
+                found, bound = part.best_assignment(self._promising()[last], least, most, watch)
+                best.prove(loads.outside(bound))
+                if found is not None:
+                    grafted = assignment_of(best)
+                    grafted[last] = found
+                    self._offer(grafted)
+            if not watch.expired:
+                self._last_count *= 1.5
+        return False
 
     def _promising(self) -> Bools:
         """The columns that a better schedule could use."""

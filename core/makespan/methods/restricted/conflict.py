@@ -13,7 +13,7 @@ from makespan.model.instance import Instance
 from makespan.model.numbers import show
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
-from makespan.model.result import Explanation
+from makespan.model.result import Explanation, Progress
 from makespan.model.tolerances import WORK
 from makespan.model.watch import Watch
 
@@ -32,22 +32,36 @@ def explain_conflict(
     """
     watch = watch.part(_MOST_SECONDS)
 
-    def late(jobs: Ints, gap: float) -> tuple[Instance, Outcome]:
+    def least_late(jobs: Ints, watch: Watch) -> Outcome:
         part = _with_deadlines_as_dues(instance, jobs)
         share = given and Allotment(part, given.amounts[jobs])
-        asked = replace(options, objective="lateness", gap=gap)
-        return part, solve(part, share, asked, watch.part(watch.remaining / 4))
+        return solve(part, share, replace(options, objective="lateness", gap=0), watch)
+
+    def must_be_late(jobs: Ints) -> bool:
+        noise = WORK * instance.times[jobs].min(axis=1).max()
+
+        def is_decided(point: Progress) -> None:
+            on_time = point.value is not None and point.value <= noise
+            trial.interrupted |= on_time or (point.lower_bound or 0) > noise
+
+        trial = Watch(watch.remaining / 4, is_decided, lambda: watch.expired)
+        return bool(least_late(jobs, trial).lower_bound > noise)
 
     jobs = np.flatnonzero(np.isfinite(instance.deadlines))
-    for job in jobs[np.argsort(-instance.deadlines[jobs])]:
-        rest = jobs[jobs != job]
-        if len(rest) and watch.remaining > watch.elapsed:
-            part, outcome = late(rest, options.gap)
-            if outcome.lower_bound > WORK * part.times.min(axis=1).max():
+    jobs = jobs[np.argsort(-instance.deadlines[jobs], kind="stable")]
+    size = len(jobs)
+    while size > 1:  # try without halves, then quarters, and so on, down to single jobs
+        size, at = (size + 1) // 2, 0
+        while at < len(jobs) and watch.remaining > watch.elapsed:
+            rest = np.delete(jobs, slice(at, at + size))
+            if len(rest) and must_be_late(rest):
                 jobs = rest
-    part, outcome = late(jobs, 0)
-    assert outcome.timetable is not None
-    return _describe(part, outcome.timetable.value(part, "lateness"), options)
+            else:
+                at += size
+    jobs.sort()
+    part, timetable = _with_deadlines_as_dues(instance, jobs), least_late(jobs, watch).timetable
+    assert timetable is not None
+    return _describe(part, timetable.value(part, "lateness"), options)
 
 
 def _with_deadlines_as_dues(instance: Instance, jobs: Ints) -> Instance:

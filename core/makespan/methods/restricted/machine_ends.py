@@ -64,4 +64,5 @@ class Profiles(Totals):
         )
         between[levels == other_levels] = -np.inf
         before = np.minimum(up_to, other_up_to) + times + other_times
-        return np.maximum(np.maximum(before, between), np.minimum(beyond, other_beyond))
+        ends: Floats = np.maximum(np.maximum(before, between), np.minimum(beyond, other_beyond))
+        return ends

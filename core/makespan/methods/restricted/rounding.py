@@ -19,8 +19,7 @@ from makespan.model.arrays import Floats, Ints
 from makespan.model.outcome import Outcome
 from makespan.programs.load_prices import Pricing, balancing_prices, relax
 from makespan.programs.loads import Loads
-
-_DUST = 1e-9  # a share this small is the solver's rounding
+from makespan.programs.mixed_integer import DUST
 
 
 def solve_by_rounding(greedy: Incumbent, best: Incumbent) -> Outcome:
@@ -38,9 +37,9 @@ def solve_by_rounding(greedy: Incumbent, best: Incumbent) -> Outcome:
         assert greedy.timetable is not None
         best.offer(greedy.timetable)
         return best.outcome()
-    split = np.flatnonzero((shares > _DUST).sum(axis=1) > 1)
+    split = np.flatnonzero((shares > DUST).sum(axis=1) > 1)
     assignment = shares.argmax(axis=1)
-    matched = maximum_bipartite_matching(csr_array(shares[split] > _DUST), perm_type="column")
+    matched = maximum_bipartite_matching(csr_array(shares[split] > DUST), perm_type="column")
     assignment[split] = np.where(matched >= 0, matched, assignment[split])
     best.offer(timetable_of(best, assignment))
     if len(split) and not best.done:
@@ -60,7 +59,7 @@ def _least_target(
     times = times[times >= loads.times.min(axis=1).max()].tolist()
     loosest = relaxed(times[-1])
     best.prove(loads.outside(loosest.bound))
-    if loosest.shares is None or loads.times[loosest.shares > _DUST].max() <= loosest.bound:
+    if loosest.shares is None or loads.times[loosest.shares > DUST].max() <= loosest.bound:
         return loosest.shares
     crossing = bisect_left(times, True, key=lambda time: relaxed(time).bound <= time)
     candidates = times[max(crossing - 1, 0) : crossing + 1]
@@ -76,5 +75,5 @@ def _best_placement(loads: Loads, assignment: Ints, split: Ints, best: Incumbent
     columns = np.zeros(loads.times.shape, dtype=bool)
     columns[np.arange(len(assignment)), assignment] = True
     columns[split] = np.isfinite(loads.times[split])
-    found, _ = loads.best_assignment(columns, loads.inside(best.ceiling), best.watch)
+    found, _ = loads.best_assignment(columns, 0, loads.inside(best.ceiling), best.watch)
     return assignment if found is None else found

@@ -49,7 +49,7 @@ def _latest_ends(best: Incumbent) -> Floats:
     ]
     calm = max([instance.releases.max(), *downtime_ends])  # from then on, no machine need be idle
     longest = np.where(np.isfinite(instance.times), instance.times, 0).max(axis=1)
-    horizon = calm + longest.sum()
+    horizon = float(calm + longest.sum())
     return np.minimum(best.latest_ends(best.ceiling), horizon)
 
 

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from makespan.builders.greedy import deal
 from makespan.methods.exact import solve_exact, solve_given
-from makespan.methods.incumbent import Incumbent, work_bound
+from makespan.methods.incumbent import Incumbent, offer_in_order, work_bound
 from makespan.methods.restricted.assignment import is_assignment_problem
 from makespan.methods.restricted.conflict import explain_conflict
+from makespan.methods.restricted.reshaping import Reshaping
 from makespan.methods.restricted.rounding import solve_by_rounding
 from makespan.methods.restricted.sequencing import sequencing_searches
 from makespan.methods.restricted.split_jobs import dispatching, parts_of
@@ -79,23 +80,24 @@ def _with_free_parts(best: Incumbent, cap: int | None) -> list[Search]:
 
     start = start_greedily(whole)
     take()
-    searches = []
     if preemptive := _learn_from_full_preemption(best):
         parts = parts_of(best, preemptive, cap)
         if len(parts) == len(preemptive.jobs):
             best.keep(preemptive)
-        searches.append(dispatching(best, parts))
+        offer_in_order(best, parts)
     if best.done:
         return []
-    return searches + on_behalf(whole, whole_jobs_searches(whole, start, exact=False), take)
+    whole_searches = on_behalf(whole, whole_jobs_searches(whole, start, exact=False), take)
+    return [Reshaping(best, preemptive, cap), *whole_searches]
 
 
 def _with_given_parts(best: Incumbent, given: Allotment) -> list[Search]:
-    search = dispatching(best, deal(given))
+    parts = deal(given)
+    offer_in_order(best, parts)
     if not best.done:
         watch = best.watch.part(_PREEMPTIVE_SHARE * best.watch.remaining)
         best.learn(solve_given(best.instance, given.amounts, best.objective, watch))
-    return [search]
+    return [dispatching(best, parts)]
 
 
 def _learn_from_full_preemption(best: Incumbent) -> Timetable | None:

@@ -1,4 +1,4 @@
-"""The searches for schedules in which a job may move, but never returns to a machine."""
+"""List schedules in which a job may move, but never returns to a machine."""
 
 import numpy as np
 
@@ -11,17 +11,21 @@ from makespan.model.watch import Watch
 _TRIES = 10  # in a turn of effort 1
 
 
+def shaken(best: Incumbent, parts: list[Part], random: np.random.Generator) -> Timetable:
+    """A list schedule of these parts, with their priorities shaken."""
+    noise = random.lognormal(0, random.random(), len(parts))
+    return dispatch(best.instance, by_urgency(parts, best, noise), best.watch)
+
+
 def dispatching(best: Incumbent, parts: list[Part]) -> Search:
-    """List schedules of these parts: one now, and in each turn more, with shaken priorities."""
+    """The search for an order of parts whose lengths are given."""
     random = np.random.default_rng(0)
-    best.offer(dispatch(best.instance, by_urgency(parts, best), best.watch))
 
     def turn(watch: Watch, effort: int) -> bool:
         for _ in range(effort * _TRIES):
             if watch.expired or best.settled:
                 break
-            noise = random.lognormal(0, random.random(), len(parts))
-            best.offer(dispatch(best.instance, by_urgency(parts, best, noise), best.watch))
+            best.offer(shaken(best, parts, random))
         return False
 
     return turn
@@ -34,8 +38,8 @@ def parts_of(best: Incumbent, preemptive: Timetable, max_preemptions: int | None
     pairs, piece_pairs = np.unique(jobs * width + preemptive.members, return_inverse=True)
     jobs, members = np.divmod(pairs, width)
     times = instance.times[jobs, instance.machine_of_member[members]]
-    amounts = np.bincount(piece_pairs, preemptive.ends - preemptive.starts)
-    shares = np.divide(np.maximum(amounts, 1e-300), times, out=np.ones(len(times)), where=times > 0)
+    lengths = np.bincount(piece_pairs, preemptive.ends - preemptive.starts)
+    shares = np.divide(lengths, times, out=np.ones(len(times)), where=lengths > 0)
     order = np.argsort(-shares, kind="stable")
     is_main = np.zeros(len(order), dtype=bool)
     is_main[np.unique(jobs[order], return_index=True)[1]] = True

@@ -31,8 +31,10 @@ def on_behalf(
 
     def wrap(search: Search) -> Search:
         def turn(watch: Watch, effort: int) -> bool:
+            before = inner.value, inner.bound
             if not inner.done:
                 search(watch, effort)
+            if (inner.value, inner.bound) != before:
                 take()
             return False
 

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from makespan.builders.greedy import assign_greedily
-from makespan.builders.sequencing import Floor, Part, dispatch
-from makespan.methods.incumbent import Incumbent, by_urgency, work_bound
+from makespan.builders.sequencing import Floor, Part
+from makespan.methods.incumbent import Incumbent, offer_in_order, work_bound
 from makespan.methods.restricted.annealing import Annealing
 from makespan.methods.restricted.assignment import AssignmentSearch, is_assignment_problem
 from makespan.methods.restricted.sequencing import sequencing_searches
@@ -46,7 +46,7 @@ def _grain(instance: Instance, objective: str) -> float:
 def start_greedily(best: Incumbent) -> Timetable:
     """Offer a few list schedules, and return one, which may miss deadlines."""
     instance, watch = best.instance, best.watch
-    lengths, latest = instance.times.min(axis=1), best.latest_ends(best.bound)
+    lengths, latest = instance.times.min(axis=1), best.urgency()
     orders = [np.lexsort((-lengths, latest, instance.releases))]
     if np.ptp(latest) and np.ptp(instance.releases):
         orders.append(np.lexsort((-lengths, instance.releases, latest)))
@@ -59,13 +59,6 @@ def start_greedily(best: Incumbent) -> Timetable:
         best.offer(Floor(instance).finish(parts))
         timetable = timetable or offer_in_order(best, parts)
     assert timetable is not None
-    return timetable
-
-
-def offer_in_order(best: Incumbent, parts: list[Part]) -> Timetable:
-    """Offer, and return, these parts with the most urgent first wherever there is a choice."""
-    timetable = dispatch(best.instance, by_urgency(parts, best), best.watch)
-    best.offer(timetable)
     return timetable
 
 
@@ -82,7 +75,7 @@ def whole_jobs_searches(best: Incumbent, start: Timetable, *, exact: bool = True
     can_assign = len(instance.jobs) * len(instance.members) <= _MOST_CELLS
     if can_assign and is_assignment_problem(instance, best.objective):
         search = AssignmentSearch(best)
-        return [search.local_search, search.milp]
+        return [search.local_search, search.last_jobs, search.milp]
     searches = _relaxed_searches(best) if can_assign else []
     searches.append(Annealing(best, _weights(instance, best.watch), start))
     return searches + (sequencing_searches(best, None, 0) if exact else [])

@@ -1,5 +1,6 @@
 """A small shop to start from."""
 
+from makespan.files.tables.sections import HELP_SHEET
 from makespan.model.instance import Instance
 from makespan.output.instance_tables import table_forms
 from makespan.output.saving import render_instance
@@ -31,4 +32,4 @@ def template_bytes(kind: str) -> bytes:
     if kind != "xlsx":
         return render_instance(shop, kind)
     sheets = next(table_forms(shop, is_named=False))
-    return workbook_bytes({**sheets, "help": [[line] for line in _HELP]})
+    return workbook_bytes({**sheets, HELP_SHEET: [[line] for line in _HELP]})

@@ -31,6 +31,8 @@ def read_sheets(
     options, name = with_settings(sections.settings, options)
     machine_list = _machine_list(machines_file or ("", sections.machines), options, findings)
     table = find_table(sections.jobs[0], findings)
+    if [column.heading for column in table.columns[:4]] == ["job", "machine", "start", "end"]:
+        raise InputError("this table holds a result, not an instance", table.place())
     table = with_jobs_as_rows(table, machine_list.names, options, findings)
     table = retitled(table, options, machine_list.names)
     job = job_position(table)

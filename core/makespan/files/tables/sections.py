@@ -12,6 +12,7 @@ from makespan.files.tables.table import is_value
 from makespan.files.vocabulary import count_roles, fold
 from makespan.model.errors import InputError, quote, suggest
 
+HELP_SHEET = "help"  # of the template
 SETTINGS_HEADER = ["setting", "value"]
 
 _SETTINGS = ("name", "zero", "unit", "origin", "timezone", "date_order", "decimal", "keep_rows")
@@ -41,7 +42,9 @@ def sort_sheets(sheets: list[Sheet], chosen: str | None, findings: Findings) -> 
         else:
             others.append(sheet)
     jobs = wanted or _jobs_sheet(others)
-    if not wanted and (rest := [sheet.name for sheet in others if sheet is not jobs]):
+    if not wanted and (
+        rest := [each.name for each in others if each is not jobs and each.name != HELP_SHEET]
+    ):
         findings.assume(f"read the sheet {quote(jobs.name)}, and left out {listed(rest)}")
     sections.jobs.append(_without_blocks(jobs, sections))
     return sections

@@ -1,5 +1,8 @@
 """What the rows and the columns of a table are taken to mean."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from tests.files.support import instance, reading, refusal, table, times_of
@@ -27,6 +30,7 @@ TWO_JOBS = {"A": {"Lathe": 3, "Mill": 4}, "B": {"Lathe": 5, "Mill": 6}}
         "job,Lathe,Mill / A,3,4 / B,5,6 / Average,4,5 / Max,5,6 / / Prepared by,Anna",
         "job,Lathe,Mill / A,3,4 / B,5,6 / Total:,=SUM(B2:B3),=SUM(C2:C3)",
         "job,release,Lathe,Mill / A,0,3,4 / B,1,5,6 / Note: times are estimates",
+        "job,type,status,Lathe,Mill / A,Part,Ready,3,4 / B,Batch,Released,5,6",
         "job,Lathe,Mill,Total time / A,3,4,7 / B,5,6,11",
         "Machine,A,B / Lathe,3,5 / Mill,4,6",
         "Machine/Job,A,B,Total / Lathe,3,5,8 / Mill,4,6,10 / priority,1,2,",
@@ -83,6 +87,10 @@ def test_the_usual_titles_are_known(titles, part):
     assert (getattr(shop, part).tolist(), shop.members) == ([7], ("M1",))
 
 
+def test_a_word_in_a_machines_name_is_not_its_unit():
+    assert instance(table("job,Line D,Mill Std / A,2,3")).members == ("Line D", "Mill Std")
+
+
 def test_letters_are_machines_when_they_run_through_the_alphabet():
     assert instance(table("job,A,B,C,D / x,2,3,4,5")).members == ("A", "B", "C", "D")
 
@@ -91,6 +99,11 @@ def test_letters_are_machines_when_they_run_through_the_alphabet():
 def test_a_job_may_have_a_name_that_sounds_like_something_else(name):
     shop = instance(table(f"job,Lathe,Mill / A,3,4 / B,5,6 / {name},2,9"))
     assert shop.jobs == ("A", "B", name)
+
+
+def test_jobs_with_equal_times_are_not_each_others_totals():
+    assert len(instance(table("job,M1 / Max 1,3 / Max 2,3 / Max 3,3")).jobs) == 3
+    assert len(instance(table("job,M1 / Total 1,3 / Total 2,3")).jobs) == 2
 
 
 @pytest.mark.parametrize(
@@ -170,3 +183,11 @@ def test_one_error_lists_faults_of_different_kinds():
 
 def test_a_fault_in_a_turned_table_is_placed_where_it_was_typed():
     assert "row 3 'Mill', column C: '1l'" in refusal(table("Machine,A,B / Lathe,3,5 / Mill,4,1l"))
+
+
+def test_every_table_in_the_manual_reads_as_its_two_jobs():
+    manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text("utf-8")
+    readings = [reading(text) for text in re.findall("```csv\n(.*?)```", manual, re.DOTALL)]
+    assert {(each.instance.jobs, each.assumptions) for each in readings} == {
+        (("Shaft", "Flange"), ())
+    }

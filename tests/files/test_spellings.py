@@ -77,8 +77,8 @@ def test_a_code_page_is_recognised_and_told(name, encoding):
 
 
 def test_a_code_page_can_be_given():
-    read = reading("job,M1\nΆξονας,3\n".encode("cp1253"), encoding="cp1253")
-    assert (read.instance.jobs, read.assumptions) == (("Άξονας",), ())
+    read = reading("job,M1\nΨήφ,3\n".encode("cp1253"), encoding="cp1253")
+    assert (read.instance.jobs, read.assumptions) == (("Ψήφ",), ())
 
 
 def test_a_stray_byte_does_not_spoil_utf8():
@@ -213,6 +213,7 @@ def test_a_night_when_the_clocks_go_forward_is_an_hour_shorter():
         (dated("2026-03-02"), {"origin": "2026-03-03"}, "before time 0"),
         ("job,release,M1\nA,2026-03-02,90", {}, "row 2, column 'M1': '90' has no unit"),
         ("job,M1,M2\nA,1:30,90", {}, "--unit"),
+        ("job,M1 (min)\nA,1:30", {}, "h:mm or mm:ss"),
         ("job,deadline,M1\nA,2026-03-02,1:30", {}, "--origin"),
     ],
 )

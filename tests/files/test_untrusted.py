@@ -141,10 +141,11 @@ def test_xml_entities_are_refused():
     "text",
     [
         "job,M1\n" + "\n" * (limits.MAX_ROWS + 1),
+        "job" + ",M" * limits.MAX_COLUMNS,
         "job" + ",M" * 9000 + "\n" + "A,1\n" * 9000,
         "job,machine,time\n" + "".join(f"J{at},M{at},1\n" for at in range(5000)),
     ],
-    ids=["rows", "ragged", "long"],
+    ids=["rows", "columns", "ragged", "long"],
 )
 def test_a_small_text_that_stands_for_a_huge_table_is_refused(text):
     assert "limit" in refusal(text)

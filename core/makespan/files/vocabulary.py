@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 
@@ -32,6 +33,8 @@ _UNITS = {
     "day": "d day days tag tage jour jours dia dias 天",
     "week": "wk wks week weeks woche wochen",
 }
+# Without brackets only these are units, since "Line D" and "Mill Std" are machines.
+_PLAIN_UNITS = ("seconds", "secs", "minutes", "mins", "min", "hours", "hrs", "days")
 UNIT_WORDS = {word: unit for unit, words in _UNITS.items() for word in _words(words)}
 
 _LABELS = "name id no nr number num code key ref label"
@@ -120,7 +123,7 @@ _DESCRIPTIONS = frozenset(
         " number no nr row unnamed sequence seq position level version revision tag tags created"
         " updated modified exported email user rush urgent done kunde bemerkung kommentar notiz"
         " beschreibung week month min max minimum maximum best fastest mass diameter thickness"
-        " temperature memory"
+        " temperature memory shift zone floor stock rate age"
     )
 )
 _OTHERS = _MEASURES | _DESCRIPTIONS
@@ -137,6 +140,7 @@ _UNSUPPORTED = re.compile(r"predecessors?|successors?|precedences?|depends on|de
 _TRAILING_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*)[)\]]|(.+?)(?: in |[ _,/]+)(\w+)")
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONGEST_TITLE = 100
+WIDEST_SAMPLE = 200  # cells of a row that are enough to tell a header
 _MISSPELLED = 0.84  # how alike two words are when they differ by a letter in seven
 
 
@@ -160,7 +164,7 @@ def _parse_title(text: str) -> Title:
         if parts[2] is not None:
             bare = parts[1] or text
             unit = unit_of(parts[2])
-        elif len(parts[4]) > 2 or _role(parts[3])[0] in _ROLES:  # "Line D" is not in days
+        elif parts[4].lower() in _PLAIN_UNITS or _role(parts[3])[0] in _ROLES:
             unit = unit_of(parts[4]) if fold(text).replace(" ", "") not in _RANKED else None
         if unit:
             name = bare = parts[1] or parts[3] or text
@@ -202,6 +206,10 @@ def corner_roles(text: str) -> tuple[str, ...]:
 
 def count_roles(row: Iterable[object]) -> int:
     """How many different roles the cells of a row name, which is what marks a header."""
-    texts = [cell.strip() for cell in row if isinstance(cell, str) and not cell[:1].isdigit()]
+    texts = [
+        cell.strip()
+        for cell in islice(row, WIDEST_SAMPLE)
+        if isinstance(cell, str) and not cell[:1].isdigit()
+    ]
     roles = {parse_title(text).role for text in texts if not unit_of(text)}
     return len(roles.union(*map(corner_roles, texts[:2])) & _ROLES.keys())

@@ -32,6 +32,7 @@ def read_delimited(text: str, separator: str | None) -> Sheet:
     separator = separator or _find_separator(text[:_SAMPLE_CHARACTERS])
     limits.check_table(text.count("\n"), text.count(separator))
     rows = _split_at_spaces(text) if separator == " " else _split(text, separator)
+    limits.check_table(0, 0, max(map(len, rows), default=0))
     if "'" in text:
         rows = [tuple(map(_unguarded, row)) for row in rows]
     return Sheet(rows, separator=separator)

@@ -114,24 +114,24 @@ def plain_numbers(cells: Sequence[Cell], mark: str | None) -> list[Amount] | Non
     return None
 
 
-def parse_amounts(cells: Sequence[Cell], mark: str | None, unit: str | None) -> list[Amount]:
-    """The cells of a column whose title gives `unit`. Without a `mark`, 1.250 is unreadable."""
+def parse_amounts(cells: Sequence[Cell], mark: str | None, lead: str = "hour") -> list[Amount]:
+    """Without a decimal `mark`, 1.250 is unreadable. `lead` is the unit of the 1 in 1:30."""
     return plain_numbers(cells, mark) or [
-        cell if type(cell) is float else parse_amount(cell, mark, unit) for cell in cells
+        cell if type(cell) is float else parse_amount(cell, mark, lead) for cell in cells
     ]
 
 
-def parse_amount(cell: Cell, mark: str | None = None, unit: str | None = None) -> Amount:
+def parse_amount(cell: Cell, mark: str | None = None, lead: str = "hour") -> Amount:
     if isinstance(cell, str):
         is_short = len(cell) <= _LONGEST_AMOUNT
-        return _parse_text(cell, mark, unit) if is_short else Unreadable(NOT_AN_AMOUNT)
+        return _parse_text(cell, mark, lead) if is_short else Unreadable(NOT_AN_AMOUNT)
     if isinstance(cell, timedelta):
         return Span(cell / timedelta(hours=1), "hour", has_colon=True)
     return cell if isinstance(cell, float) else Unreadable("is a date, not a duration")
 
 
 @lru_cache(maxsize=2**14)
-def _parse_text(cell: str, mark: str | None, unit: str | None) -> Amount:
+def _parse_text(cell: str, mark: str | None, lead: str) -> Amount:
     if cell and "\n" not in cell and _PLAIN_LINES[mark](cell + "\n"):
         return float(cell.replace(",", "."))
     if not cell.strip(_DASHES):
@@ -148,7 +148,7 @@ def _parse_text(cell: str, mark: str | None, unit: str | None) -> Amount:
         return float("inf")
     if (number := _number(text, mark)) is not None:
         return number
-    if span := _colon(text, unit) or _worded(text, mark) or _iso(text):
+    if span := _colon(text, lead) or _worded(text, mark) or _iso(text):
         return span
     if fold(text) in _NOTHING:
         return None
@@ -169,18 +169,18 @@ def _number(text: str, mark: str | None) -> float | Unreadable | None:
     return readings.pop() if readings else None
 
 
-def _colon(text: str, unit: str | None) -> Span | None:
-    """1:30 is an hour and a half, unless the column's title says that it holds minutes."""
+def _colon(text: str, lead: str) -> Span | None:
+    """`1:30`, `1h30`, `2 days 01:30:00`, `1:30 pm`."""
     if of_day := _HOUR_OF_DAY.fullmatch(text):
         text = f"{int(of_day[1]) % 12 + 12 * (of_day[3] == 'p')}{of_day[2] or ':00'}"
     parts = _COLON.fullmatch(re.sub(r"(?<=\d)h(?=\d\d$)| ?(h|hrs?|std)$", _colon_for_h, text))
     if not parts:
         return None
-    days, lead, sixtieths = int(parts[1] or parts[2] or 0), int(parts[3]), int(parts[4])
-    if unit == "minute" and parts[5] is None and not days:
-        return Span((lead * 60 + sixtieths) / 60, "minute", has_colon=True)
+    days, whole, sixtieths = int(parts[1] or parts[2] or 0), int(parts[3]), int(parts[4])
+    if lead == "minute" and parts[5] is None and not days:
+        return Span((whole * 60 + sixtieths) / 60, "minute", has_colon=True)
     seconds = (
-        (days * 24 + lead) * 3600 + sixtieths * 60 + float((parts[5] or "0").replace(",", "."))
+        (days * 24 + whole) * 3600 + sixtieths * 60 + float((parts[5] or "0").replace(",", "."))
     )
     return Span(seconds / 3600, "hour", has_colon=True)
 

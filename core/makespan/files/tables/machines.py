@@ -16,7 +16,7 @@ from makespan.model.errors import InputError, quote
 
 _DOWN = "(unavailable|unavailability|down|downtime|maintenance|break|breaks|outage|closed|blocked)"
 _FACTS = {
-    "count": re.compile(r"(machine )?(count|quantity|qty|number|units|copies|capacity|anzahl)"),
+    "count": re.compile(r"(machine )?(count|quantity|qty|units|copies|anzahl|number of machines)"),
     "speed": re.compile(r"(relative )?speed( factor)?|geschwindigkeit"),
     "start": re.compile(rf"({_DOWN} ?)?(from|start|begin|von)( time| date)?"),
     "end": re.compile(rf"({_DOWN} ?)?(to|until|till|end|bis)( time| date)?"),
@@ -102,6 +102,8 @@ class MachineList:
                 _read_fact(table, column, fact, owners, decimal, findings)
         for starts, ends in zip(columns["start"], columns["end"], strict=True):
             self._add_windows(table, starts, ends, owners)
+            if not re.match(_DOWN, fold(starts.heading)):
+                findings.assume(f"{starts.label} and {ends.label} are read as downtime")
         for column in columns["windows"]:
             self._split_windows(table, column, owners, findings)
 

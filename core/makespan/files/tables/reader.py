@@ -36,6 +36,8 @@ def read_sheets(
     table = with_jobs_as_rows(table, machine_list.names, options, findings)
     table = retitled(table, options, machine_list.names)
     job = job_position(table)
+    if job is not None:
+        check_size(len(set(table.columns[job].cells)), 1)
     table = only_jobs(table, job, options, findings)
     roles = assign(table, job, options, findings)
     check_size(len(table.numbers) if roles.machines else 1, len(roles.machines))

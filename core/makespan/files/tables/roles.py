@@ -162,11 +162,11 @@ class _Assignment:
     def _may_number_jobs(self, column: Column) -> bool:
         if "job" in self.roles.named or re.search(r"\d", column.heading):
             return False
-        texts = [text_of(cell) for cell in column.cells]
-        if column is not self.table.columns[0] or not all(
-            t.isdecimal() and len(t) < 20 for t in texts
-        ):
+        if column is not self.table.columns[0]:
             return is_numbering(column.cells)
+        texts = [text_of(cell) for cell in column.cells]
+        if not all(text.isdecimal() and len(text) < 20 for text in texts):
+            return False
         is_rising = len(texts) > 3 and all(int(a) < int(b) for a, b in pairwise(texts))
         comes_before_role = any(c.title.role in MOMENTS for c in self.table.columns[1:2])
         return is_rising or (comes_before_role and len(set(texts)) == len(texts))

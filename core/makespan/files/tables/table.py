@@ -9,7 +9,7 @@ from makespan.files.sheets.sheet import Cell, Row, Sheet, has_content, letters, 
 from makespan.files.tables.amounts import Span, parse_amount
 from makespan.files.tables.dates import is_date
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.vocabulary import Title, count_roles, parse_title
+from makespan.files.vocabulary import WIDEST_SAMPLE, Title, count_roles, parse_title
 from makespan.model.errors import InputError, quote
 
 _HEADER_ROWS = 100  # how far down a header is looked for
@@ -76,7 +76,9 @@ def find_table(sheet: Sheet, findings: Findings) -> Table:
         raise InputError("the table is empty", place)
     limits.check_table(len(rows), len(rows) * max(len(row) for _, row in rows))
     top = (
-        0 if sheet.starts_with_header else _header_position([row for _, row in rows[:_HEADER_ROWS]])
+        0
+        if sheet.starts_with_header
+        else _header_position([row[:WIDEST_SAMPLE] for _, row in rows[:_HEADER_ROWS]])
     )
     if top is None:
         header, body = _header_of_matrix(rows, place, findings), rows
@@ -120,7 +122,8 @@ def _header_position(rows: list[Row]) -> int | None:
         if has_met_data:
             is_header = bool(roles) and not has_values and merit[1] - roles > best_merit[1]
         elif has_values:
-            is_header = bool(roles) or (row[0] == "" and _counts_up(row[1:]))
+            is_first_wide = best is None or _filled(rows[best]) < filled - 1
+            is_header = is_first_wide and (bool(roles) or (row[0] == "" and _counts_up(row[1:])))
         else:
             is_header = bool(roles) or (filled > data_width and first_text(row)[:2] != "# ")
         if is_header and merit > best_merit:
@@ -133,8 +136,9 @@ def _header_position(rows: list[Row]) -> int | None:
 
 def _counts_up(cells: Sequence[Cell]) -> bool:
     """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
-    texts = [text_of(cell) for cell in cells]
-    return any(texts == [str(at + start) for at in range(len(texts))] for start in (0, 1))
+    return any(
+        all(text_of(cell) == str(at) for at, cell in enumerate(cells, start)) for start in (0, 1)
+    )
 
 
 def is_numbering(cells: Sequence[Cell]) -> bool:

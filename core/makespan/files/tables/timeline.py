@@ -1,6 +1,7 @@
 """Brings the numbers, durations and dates of a table onto one clock."""
 
 import math
+import re
 from datetime import UTC, datetime, time
 from itertools import chain
 from zoneinfo import ZoneInfo
@@ -25,6 +26,7 @@ from makespan.model.arrays import Floats
 from makespan.model.clock import UNIT_SECONDS, Clock
 from makespan.model.errors import InputError, quote
 
+_MINUTES_AND_SECONDS = re.compile(r"(?<!:)\bmm:ss", re.IGNORECASE)
 _LONGEST_PLAN_DAYS = 1000  # numbers that lie further apart are not taken for serial dates
 
 
@@ -62,7 +64,7 @@ class Timeline:
             is_fixed_point = marks.are_all_doubtful and "." in marks.doubtful and separator != ";"
             mark = "point" if separator == "," or is_fixed_point else None
         if mark and marks.doubtful and ("," in marks.doubtful or mark == "comma"):
-            (value,) = parse_amounts([marks.doubtful], mark, None)
+            (value,) = parse_amounts([marks.doubtful], mark)
             self._findings.assume(f"{marks.doubtful} is read as {value:g}; --decimal settles it")
         return mark
 
@@ -71,9 +73,16 @@ class Timeline:
         return shown.pop() if len(shown) == 1 else None
 
     def _parse(self, series: Series, mark: str | None) -> None:
+        column = series.column
+        lead = "minute" if _MINUTES_AND_SECONDS.search(column.heading) else "hour"
         if not series.values:
-            series.values += parse_amounts(series.column.cells, mark, series.column.title.unit)
+            series.values += parse_amounts(column.cells, mark, lead)
         series.kinds = set(map(type, series.values))
+        if Span in series.kinds and lead == "hour" and column.title.unit in ("minute", "second"):
+            for row, cell in enumerate(column.cells):
+                if isinstance(cell, str) and re.fullmatch(r"\d+:\d\d", cell):
+                    cause = "may be h:mm or mm:ss; put the right one in the title, in brackets"
+                    series.reject(row, cause, self._findings)
         for row, value in enumerate(series.values if Unreadable in series.kinds else ()):
             if isinstance(value, Unreadable) and series.role == "time":
                 series.reject(row, value.cause, self._findings)

@@ -17,7 +17,7 @@ _SUMS = (
     "|suma|soma|totale|totaal|razem|celkem|итого|всего|合计|总计|合計|小计|\u03a3"
 )
 _STATISTICS = "average|avg|mean|mittelwert|durchschnitt|min|minimum|max|maximum"
-_WORD = re.compile(rf"(?<!\w)(?:{_SUMS}|all|(?P<statistic>{_STATISTICS}))(?!\w)", re.IGNORECASE)
+_SUM_WORD = re.compile(rf"(?<!\w)({_SUMS})(?!\w)|^all( jobs)?$", re.IGNORECASE)
 _WHOLE_LABEL = re.compile(
     rf"(grand |sub |sous-)?({_SUMS}|{_STATISTICS})( (time|hours|load|work|per machine))?\W*",
     re.IGNORECASE,
@@ -60,7 +60,11 @@ def find_totals(table: Table, names: list[str], dropped: set[int]) -> set[int]:
     labels = {
         at: name or first_text(table.row(at)) for at, name in enumerate(names) if at not in dropped
     }
-    suspects = [at for at, label in labels.items() if _WORD.search(label)]
+    suspects = [
+        at
+        for at, label in labels.items()
+        if _SUM_WORD.search(label) or _WHOLE_LABEL.fullmatch(label)
+    ]
     last = max(labels, default=0)
     if len(labels) > 2 and last not in suspects[-1:] and _stands_out(table, names, last):
         suspects.append(last)
@@ -91,9 +95,9 @@ def _stands_out(table: Table, names: list[str], last: int) -> bool:
 def _is_total(
     table: Table, at: int, label: str, row: Floats, groups: tuple[_Tally, ...], *, is_at_end: bool
 ) -> bool:
-    word, is_whole = _WORD.search(label), bool(_WHOLE_LABEL.fullmatch(label))
-    is_statistic = bool(word and word["statistic"])
-    least_rows = 1 if word and not is_statistic else 2
+    is_whole = bool(_WHOLE_LABEL.fullmatch(label))
+    is_statistic = is_whole and not _SUM_WORD.search(label)
+    least_rows = 1 if is_whole or label.lower().startswith("sub") else 2
     if any(g.rows >= least_rows and g.explains(row, is_statistic=is_statistic) for g in groups):
         return True
     if not is_whole:
@@ -111,7 +115,7 @@ def _numbers(column: Column) -> Floats:
     numbers = np.array(
         [
             amount if type(amount) is float else amount.to("hour") if type(amount) is Span else None
-            for amount in parse_amounts(column.cells, mark, None)
+            for amount in parse_amounts(column.cells, mark)
         ],
         dtype=float,
     )

@@ -1,10 +1,11 @@
 """Connections and transactions. What differs between SQLite and PostgreSQL is here."""
 
+import logging
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sqlalchemy as sql
@@ -15,8 +16,16 @@ from makespan_store.errors import UnavailableError
 from makespan_store.settings import Settings
 from makespan_store.tables import REVISION
 
+log = logging.getLogger(__name__)
+
 _LOCK_WAIT_SECONDS = 30
-_CONNECT_SECONDS = 5
+_NO_SUCH_TABLE = "42P01"  # PostgreSQL's code, when it is back but was never migrated
+_POSTGRES_CONNECTION = {
+    "connect_timeout": 5,
+    "keepalives_idle": 30,  # these two end the wait for a server that has vanished
+    "tcp_user_timeout": 60_000,
+    "prepare_threshold": None,  # a prepared plan would outlive the table sizes it was made for
+}
 _POOL = {"pool_size": 10, "max_overflow": 40}  # together, more than the API has threads
 
 # A process that freezes inside a change loses its connection, and so the lock. The planner's
@@ -38,6 +47,11 @@ class Change:
 
     connection: sql.Connection
     now: float
+    events: list[tuple[int, str, dict[str, Any]]] = field(default_factory=list)
+
+    def log(self, message: str, level: int = logging.INFO, **about: Any) -> None:
+        """Log after the commit, so that the log is true and a slow one holds no lock."""
+        self.events.append((level, message, about))
 
     def insert_many(
         self, table: sql.Table, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]
@@ -89,8 +103,11 @@ class Database:
                 lock = "NULL" if only_inserts else _POSTGRES_LOCK
                 opening = _POSTGRES_CHANGE.format(wait=_LOCK_WAIT_SECONDS, lock=lock)
                 now = connection.exec_driver_sql(opening).one()[-1]
-            yield Change(connection, now)
+            change = Change(connection, now)
+            yield change
             connection.commit()
+        for level, message, about in change.events:
+            log.log(level, message, extra=about)
 
     def check_schema(self) -> None:
         """Refuse a database that was not migrated to this version's tables."""
@@ -112,6 +129,7 @@ def _is_outage(error: Exception, cause: Exception, driver: Any) -> bool:
     return (
         isinstance(cause, driver.OperationalError | exc.TimeoutError)
         or type(cause) is sqlite3.DatabaseError  # a damaged file, or not a database at all
+        or getattr(cause, "sqlstate", None) == _NO_SUCH_TABLE
         or getattr(error, "connection_invalidated", False)
     )
 
@@ -138,12 +156,14 @@ def _create_engine(url: sql.URL) -> sql.Engine:
         engine = sql.create_engine(url, connect_args=manual_begin, **_POOL)
         sql.event.listen(engine, "connect", _set_up_sqlite)
         return engine
-    # A prepared plan would outlive the table sizes that it was made for.
-    arguments = {"connect_timeout": _CONNECT_SECONDS, "prepare_threshold": None}
-    return sql.create_engine(url, connect_args=arguments, pool_pre_ping=True, **_POOL)
+    return sql.create_engine(url, connect_args=_POSTGRES_CONNECTION, pool_pre_ping=True, **_POOL)
 
 
 def _set_up_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    connection.execute("PRAGMA journal_mode = WAL")
+    try:
+        connection.execute("PRAGMA journal_mode = WAL")
+    except sqlite3.OperationalError:  # two processes switched a new file at once, which never waits
+        time.sleep(0.5)
+        connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = FULL")  # a commit survives a power cut
     connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")

@@ -1,14 +1,10 @@
 """Deletes what ended long ago."""
 
-import logging
-
 import sqlalchemy as sql
 
 from makespan_store import ids
 from makespan_store.database import Database
 from makespan_store.tables import batches, firings, inputs, results, runs
-
-log = logging.getLogger(__name__)
 
 _DAY_SECONDS = 86_400
 
@@ -28,5 +24,5 @@ def prune_one(database: Database, keep_days: float) -> int:
         for run in (results.c.run, inputs.c.run, runs.c.number):
             connection.execute(sql.delete(run.table).where(ids.in_batch(run, batch.number)))
         connection.execute(sql.delete(batches).where(batches.c.number == batch.number))
-    log.info("pruned", extra={"batch": batch.id, "runs": batch.total})
+        change.log("pruned", batch=batch.id, total=batch.total)
     return int(batch.total)

@@ -24,8 +24,6 @@ from makespan_store.leases import Failed, Lease, Report, Solved, Task
 from makespan_store.limits import MAX_ATTEMPTS
 from makespan_store.tables import ACTIVE, batches, inputs, results, runs
 
-log = logging.getLogger(__name__)
-
 Kind = Literal["run", "batch"]
 _Condition = sql.ColumnElement[bool]
 
@@ -52,23 +50,24 @@ def has_waiting(database: Database) -> bool:
 
 
 def claim(database: Database, most: int, lease_seconds: float) -> Lease | None:
-    """Lease the next runs: up to `most` small ones, or one that is large or has been tried.
+    """Lease the next runs: up to `most` small ones of one priority, or else one alone.
 
     A run that has lost an attempt goes alone, so that it cannot cost its neighbours another.
     """
     shares = (runs.c.attempts == 0) & (runs.c.jobs * runs.c.machines <= _SMALL_CELLS)
-    head = sql.select(runs.c.number, shares).where(_QUEUED)
+    head = sql.select(runs.c.number, runs.c.rank, shares.label("shares")).where(_QUEUED)
     head = head.order_by(runs.c.rank, runs.c.turn, runs.c.number).limit(most)
     token = secrets.token_hex(8)
     with database.changing() as change:
         rows = change.connection.execute(head).all()
         if not rows:
             return None
-        numbers = [row[0] for row in list(takewhile(lambda row: row[1], rows)) or rows[:1]]
+        chunk = list(takewhile(lambda row: row.shares and row.rank == rows[0].rank, rows))
+        numbers = [row.number for row in chunk or rows[:1]]
         taken = {"token": token, "lease_until": change.now + lease_seconds}
         begun = {"attempts": runs.c.attempts + 1, "started_at": change.now}
         _move(change, "queued", "running", runs.c.number.in_(numbers), **taken, **begun)
-        return Lease(token, lease_seconds, _tasks(change.connection, numbers))
+        return Lease(token, lease_seconds, _tasks(change, numbers))
 
 
 def report(database: Database, lease: Lease, news: Report) -> bool:
@@ -95,10 +94,11 @@ def report(database: Database, lease: Lease, news: Report) -> bool:
         return change.connection.execute(renewal).rowcount == 1
 
 
-def release_expired(database: Database) -> None:
-    """Take back the runs whose lease has run out."""
+def release_expired(database: Database, by: float) -> float:
+    """Take back the runs whose lease had run out `by` that time, and return the time now."""
     with database.changing() as change:
-        _lose_attempt(change, runs.c.lease_until < change.now, _LEASE_EXPIRED)
+        _lose_attempt(change, runs.c.lease_until < by, _LEASE_EXPIRED)
+        return change.now
 
 
 def cancel(database: Database, kind: Kind, target: str) -> None:
@@ -107,7 +107,7 @@ def cancel(database: Database, kind: Kind, target: str) -> None:
         which = _runs_of(change, kind, target)
         for status in ACTIVE:
             _move(change, status, "cancelled", which)
-    log.info("cancelled", extra={kind: target})
+        change.log("cancelled", **_about(kind, target))
 
 
 def retry(database: Database, kind: Kind, target: str) -> None:
@@ -116,7 +116,11 @@ def retry(database: Database, kind: Kind, target: str) -> None:
         which = _runs_of(change, kind, target)
         for status in ("failed", "cancelled"):
             _move(change, status, "queued", which, attempts=0, error=None, started_at=None)
-    log.info("retried", extra={kind: target})
+        change.log("retried", **_about(kind, target))
+
+
+def _about(kind: Kind, target: str) -> dict[str, Any]:
+    return {"runs": [target]} if kind == "run" else {"batch": target}
 
 
 def _runs_of(change: Change, kind: Kind, target: str) -> _Condition:
@@ -125,17 +129,22 @@ def _runs_of(change: Change, kind: Kind, target: str) -> _Condition:
     return ids.in_batch(runs.c.number, ids.batch_number(change.connection, target))
 
 
-def _tasks(connection: sql.Connection, numbers: Sequence[int]) -> tuple[Task, ...]:
-    instances = sql.select(inputs.c.run, inputs.c.document).where(inputs.c.run.in_(numbers))
-    documents = {row.run: row.document for row in connection.execute(instances)}
-    owners = sql.select(batches.c.number, batches.c.id, batches.c.options)
-    owners = owners.where(batches.c.number.in_({ids.batch_of(run) for run in numbers}))
-    by_number = {number: (name, options) for number, name, options in connection.execute(owners)}
-    tasks = []
-    for run in numbers:
-        batch_id, options = by_number[ids.batch_of(run)]
-        tasks.append(Task(run, ids.run_id(batch_id, run), documents[run], options))
-    return tuple(tasks)
+def _tasks(change: Change, numbers: Sequence[int]) -> tuple[Task, ...]:
+    instances = sql.select(inputs).where(inputs.c.run.in_(numbers))
+    documents = {row.run: row.document for row in change.connection.execute(instances)}
+    owners = _owners(change, numbers)
+    return tuple(
+        Task(run, ids.run_id(owner.id, run), documents[run], owner.options)
+        for run in numbers
+        for owner in [owners[ids.batch_of(run)]]
+    )
+
+
+def _owners(change: Change, numbers: Sequence[int]) -> dict[int, Any]:
+    """The batches of these runs."""
+    theirs = batches.c.number.in_(set(map(ids.batch_of, numbers)))
+    query = sql.select(*batches.c["number", "id", "options"]).where(theirs)
+    return {row.number: row for row in change.connection.execute(query)}
 
 
 def _succeed(change: Change, which: _Condition, solved: Sequence[Solved]) -> None:
@@ -144,16 +153,16 @@ def _succeed(change: Change, which: _Condition, solved: Sequence[Solved]) -> Non
         rows = [(each.task.run, each.summary, each.document, each.trace) for each in accepted]
         change.insert_many(results, ("run", "summary", "document", "trace"), rows)
         metrics.add_solve_times(change, [ending.seconds for ending in accepted])
-    for ending in solved:
-        outcome = "succeeded" if ending.task.run in moved else "result refused: the lease was lost"
-        log.info(outcome, extra={"run": ending.task.id, "seconds": round(ending.seconds, 6)})
+        change.log("succeeded", runs=[ending.task.id for ending in accepted])
+    if refused := [ending.task.id for ending in solved if ending.task.run not in moved]:
+        change.log("results refused: they were cancelled, or the lease was lost", runs=refused)
 
 
 def _fail(change: Change, which: _Condition, failure: Failed) -> None:
     if not failure.final:
         _lose_attempt(change, which, failure.cause)
     elif _move(change, "running", "failed", which, error=failure.cause):
-        log.error("failed", extra={"run": failure.task.id, "cause": failure.cause})
+        change.log("failed", logging.ERROR, runs=[failure.task.id], cause=failure.cause)
 
 
 def _lose_attempt(change: Change, which: _Condition, cause: str) -> None:
@@ -162,13 +171,15 @@ def _lose_attempt(change: Change, which: _Condition, cause: str) -> None:
     failed = _move(change, "running", "failed", spent, error=verdict)
     requeued = _move(change, "running", "queued", which, error=cause)
     metrics.add(change, {"attempts_lost": len(failed) + len(requeued)})
-    for run in (*failed, *requeued):
-        owner = sql.select(batches.c.id).where(batches.c.number == ids.batch_of(run))
-        about = {"run": ids.run_id(change.connection.scalar(owner), run), "cause": cause}
-        if run in failed:
-            log.error("failed", extra=about)
-        else:
-            log.warning("attempt lost", extra=about)
+    if failed:
+        change.log("failed", logging.ERROR, runs=_ids(change, failed), cause=verdict)
+    if requeued:
+        change.log("attempt lost", logging.WARNING, runs=_ids(change, requeued), cause=cause)
+
+
+def _ids(change: Change, numbers: Sequence[int]) -> list[str]:
+    owners = _owners(change, numbers)
+    return [ids.run_id(owners[ids.batch_of(run)].id, run) for run in numbers]
 
 
 def _move(change: Change, before: str, after: str, which: _Condition, **values: Any) -> list[int]:

@@ -1,6 +1,5 @@
 """Routines, which submit the matching named instances at each slot of a cron timetable."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,8 +13,6 @@ from makespan_store.errors import ConflictError, NotFoundError
 from makespan_store.paging import Paging, Record
 from makespan_store.tables import batches, firings, routines
 from makespan_store.views import BATCH_COLUMNS, batch_record
-
-log = logging.getLogger(__name__)
 
 _BATCHES_SHOWN = 20
 
@@ -94,7 +91,10 @@ def fire_next_due(change: Change) -> bool:
     if (routine := change.connection.execute(due).first()) is None:
         return False
     cron = _cron(routine)
-    _fire(change, routine, cron.latest(routine.next_at, change.now), manual=False)
+    slot = cron.latest(routine.next_at, change.now)
+    fired = sql.select(firings).where(firings.c.routine == routine.name, firings.c.slot == slot)
+    if change.connection.execute(fired).first() is None:  # it has, if the clock was set back
+        _fire(change, routine, slot, manual=False)
     _update(change, routine.name, next_at=cron.after(change.now))
     return True
 
@@ -112,7 +112,7 @@ def _fire(change: Change, routine: Any, slot: float, *, manual: bool) -> None:
         batch=batch,
     )
     change.connection.execute(firing)
-    log.info(f"routine {outcome}", extra={"routine": routine.name, "cause": message})
+    change.log(f"routine {outcome}", routine=routine.name, cause=message)
 
 
 def _submit(change: Change, routine: Any) -> tuple[int | None, str | None]:

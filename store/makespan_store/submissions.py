@@ -1,7 +1,6 @@
 """New batches: gathered on disk, then stored all or nothing."""
 
 import hashlib
-import logging
 import pickle
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -18,8 +17,6 @@ from makespan_store.documents import encode
 from makespan_store.errors import ConflictError
 from makespan_store.limits import MAX_BATCH
 from makespan_store.tables import batches, inputs, runs
-
-log = logging.getLogger(__name__)
 
 _GROUP_BYTES = 2**20
 _RUN_COLUMNS = ("number", "batch", "name", "jobs", "machines", "status", "rank", "turn", "attempts")
@@ -66,7 +63,6 @@ def submit(
             if key is None:
                 raise
             return _first_submission(database, key, content.hexdigest())
-    log.info("submitted", extra={"run": f"{batch_id}-0"} if batch.single else {"batch": batch_id})
     return batch_id
 
 
@@ -127,6 +123,10 @@ def insert_batch(
         raise InputError("there are none; a batch needs at least one", "instances")
     counted = sql.update(batches).values(total=total, queued=total)
     change.connection.execute(counted.where(batches.c.number == number))
+    if batch.single:
+        change.log("submitted", runs=[ids.run_id(batch_id, first)])
+    else:
+        change.log("submitted", batch=batch_id, total=total)
     return number, batch_id
 
 

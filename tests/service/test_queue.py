@@ -1,5 +1,6 @@
 """The rules of the queue, on both databases."""
 
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -42,7 +43,8 @@ def counts(database, batch):
 def test_higher_priority_goes_first_and_then_submission_order(database):
     for label, priority in (("low", -1), ("first", 0), ("high", 5), ("second", 0)):
         submit(database, label, 1, priority=priority)
-    assert labels(queue.claim(database, 10, LONG)) == ["high0", "first0", "second0", "low0"]
+    claimed = [labels(queue.claim(database, 10, LONG)) for _ in range(3)]
+    assert claimed == [["high0"], ["first0", "second0"], ["low0"]]
 
 
 def test_a_single_run_is_not_stuck_behind_a_batch_of_its_priority(database):
@@ -60,10 +62,10 @@ def test_a_later_batch_advances_beside_an_earlier_one(database):
 
 
 def test_a_large_run_is_claimed_alone(database):
-    submit(database, "small", 2, priority=2)
-    submit(database, "large", 2, jobs=5000, priority=1)
+    for label, jobs in (("a", 10), ("b", 10), ("large", 5000), ("c", 10)):
+        submit(database, label, 1, jobs)
     claimed = [labels(queue.claim(database, 10, LONG)) for _ in range(3)]
-    assert claimed == [["small0", "small1"], ["large0"], ["large1"]]
+    assert claimed == [["a0", "b0"], ["large0"], ["c0"]]
     assert queue.claim(database, 10, LONG) is None
 
 
@@ -87,7 +89,7 @@ def test_workers_that_race_never_claim_the_same_run(database):
 def test_a_worker_that_lost_its_lease_cannot_write(database):
     batch = submit(database, "run", 1)
     lost = queue.claim(database, 1, EXPIRED)
-    queue.release_expired(database)
+    queue.release_expired(database, by=time.time())
     current = queue.claim(database, 1, LONG)
     (task,) = lost.tasks
 
@@ -105,7 +107,7 @@ def test_a_renewed_lease_is_not_taken_back(database):
     batch = submit(database, "run", 1)
     lease = queue.claim(database, 1, EXPIRED)
     assert queue.report(database, replace(lease, seconds=LONG), Report(solving=lease.tasks[0]))
-    queue.release_expired(database)
+    queue.release_expired(database, by=time.time())
     assert counts(database, batch) == {"running": 1}
 
 
@@ -114,7 +116,7 @@ def test_a_run_that_kills_its_worker_costs_its_neighbours_one_attempt(database):
     while lease := queue.claim(database, 10, EXPIRED):
         if "run2" not in labels(lease):
             finish(database, lease)
-        queue.release_expired(database)
+        queue.release_expired(database, by=time.time())
     runs = views.list_runs(database, Paging(10), batch=batch)["items"]
     assert [run["attempts"] for run in runs] == [2, 2, 3, 2]
     assert [run["error"] is None for run in runs] == [True, True, False, True]
@@ -166,7 +168,8 @@ def test_submissions_that_race_with_one_key_make_one_batch(database):
 
 def test_pruning_deletes_only_what_ended_long_ago(database):
     old, recent, waiting = (submit(database, "run", 3, priority=-at) for at in range(3))
-    finish(database, queue.claim(database, 6, LONG))
+    for _ in (old, recent):
+        finish(database, queue.claim(database, 3, LONG))
     with database.changing() as change:
         aged = sql.update(tables.batches).values(created_at=0)
         change.connection.execute(aged)

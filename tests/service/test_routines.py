@@ -26,8 +26,11 @@ def put(database, name, document=b"first"):
 
 def add(database, cron, since, patterns=("*",), timezone=BERLIN):
     routines.create(database, "nightly", Cron(cron, timezone), patterns, {}, 0)
+    set_next(database, Cron(cron, timezone).after(utc(since)))
+
+
+def set_next(database, next_at):
     with database.changing() as change:
-        next_at = Cron(cron, timezone).after(utc(since))
         change.connection.execute(sql.update(tables.routines).values(next_at=next_at))
 
 
@@ -70,6 +73,14 @@ def test_after_downtime_the_latest_missed_slot_fires_once(database, back, latest
     assert [beat_at(database, utc(f"2026-{back}")) for _ in range(2)] == [True, False]
     assert [each["slot"] for each in firings(database)] == [utc(f"2026-{latest}")]
     assert routines.get(database, "nightly")["next_at"] == utc(f"2026-{following}")
+
+
+def test_a_slot_does_not_fire_again_when_the_clock_is_set_back(database):
+    add(database, "@daily", "2026-01-01T12:00")
+    beat_at(database, utc("2026-01-02T00:00"))
+    set_next(database, utc("2026-01-01T23:00"))
+    beat_at(database, utc("2026-01-02T00:00"))
+    assert [each["slot"] for each in firings(database)] == [utc("2026-01-01T23:00")]
 
 
 def test_beats_that_race_fire_a_slot_once(database):

@@ -8,6 +8,7 @@ import logging
 import signal
 import threading
 import time
+from collections import deque
 
 from makespan_store import pruning, queue, routines
 from makespan_store.broker import Bell, celery_app
@@ -27,16 +28,15 @@ def run_beat(settings: Settings, database: Database) -> None:
     for ending in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ending, lambda *_: stopping.set())
     log.info("started")
-    # Workers could not renew their leases during an outage of the database, so they get time to.
-    trusted_from = 0.0
+    # Leases are judged by the time of two beats ago. Whatever kept this beat from the database, an
+    # outage or a long change, kept the workers from renewing too, and so they get time to.
+    beat_times = deque([0.0, 0.0], maxlen=2)
     while not stopping.is_set():
         try:
-            if time.monotonic() >= trusted_from:
-                queue.release_expired(database)
+            beat_times.append(queue.release_expired(database, by=beat_times[0]))
             _beat(settings, database, bell)
         except UnavailableError as error:
             log.warning(str(error))
-            trusted_from = time.monotonic() + settings.lease_seconds
         stopping.wait(check_in_seconds(settings.lease_seconds))
 
 

@@ -69,7 +69,7 @@ class Chunk:
     def _abandon(self, solver: Solver, task: Task, why: str) -> None:
         solver.kill()
         self._waiting.append(task)
-        log.info(why, extra={"run": task.id})
+        log.info(why, extra={"runs": [task.id]})
 
     def _is_due(self) -> bool:
         return time.monotonic() - self._last_report > check_in_seconds(self._lease.seconds)
@@ -81,7 +81,7 @@ class Chunk:
         try:
             held = queue.report(self._database, self._lease, self._news)
         except UnavailableError as error:
-            log.warning(str(error), extra={"run": self._lease.tasks[0].id})
+            log.warning(str(error))
             return None
         finally:
             self._last_report = time.monotonic()

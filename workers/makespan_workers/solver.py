@@ -80,7 +80,7 @@ class Solver:
             return Solved(task, *details)
         cause, traceback = _storable(details[0]), details[1]
         if traceback:
-            log.error("the solver failed", extra={"run": task.id, "traceback": traceback})
+            log.error("the solver failed", extra={"runs": [task.id], "traceback": traceback})
         return self._crash(task, cause) if kind == "crashed" else Failed(task, cause, final=True)
 
     def kill(self) -> None:

@@ -7,7 +7,7 @@ import socket
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -32,6 +32,13 @@ def core_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def when_told_to_stop(action: Callable[[int], object]) -> None:
+    """On Ctrl-C, SIGTERM, or a closed terminal unless `nohup` is used."""
+    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    for ending in (signal.SIGINT, signal.SIGTERM, *([] if under_nohup else [signal.SIGHUP])):
+        signal.signal(ending, lambda number, _: action(number))
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -86,8 +93,7 @@ def local_service(workers: int | None) -> Iterator[str]:
     """A private service with a temporary database, and its address."""
     from makespan_workers import embedded
 
-    for ending in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    when_told_to_stop(lambda number: sys.exit(128 + number))
     with tempfile.TemporaryDirectory(prefix="makespan-") as folder, listen(LOOPBACK, 0) as listener:
         settings = Settings.load(data_dir=Path(folder), log_level="error")
         settings = replace(settings, database_url=None, broker_url=None, keep_days=None)

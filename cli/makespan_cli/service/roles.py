@@ -1,6 +1,5 @@
 """Commands that run the service, whole or a role at a time."""
 
-import signal
 import socket
 import threading
 from contextlib import closing
@@ -35,9 +34,7 @@ def serve(
 ) -> None:
     """Run the whole service, with no set-up: API, dashboard, workers and routines."""
     stopping = threading.Event()
-    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if ending != signal.SIGHUP or signal.getsignal(ending) != signal.SIG_IGN:  # as by nohup
-            signal.signal(ending, lambda *_: stopping.set())
+    hosting.when_told_to_stop(lambda _: stopping.set())
     from makespan_workers import embedded
 
     configure_logs("serve", settings.log_level)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from rich.cells import cell_len
 from rich.text import Text
 
-from makespan.output.numbers import show
+from makespan.model.numbers import show
 from makespan_cli.console import out, printable, say
 
 if TYPE_CHECKING:

@@ -28,7 +28,9 @@ def convert(
     reading: ReadOptions,
     out: Annotated[
         Path | None,
-        typer.Option("--out", "-o", help="A .json, .jsonl, .csv or .xlsx file to write."),
+        typer.Option(
+            "--out", "--output", "-o", help="A .json, .jsonl, .csv or .xlsx file to write."
+        ),
     ] = None,
     _json: Annotated[bool, typer.Option("--json", help="Print JSON, the default.")] = False,
 ) -> None:
@@ -51,7 +53,9 @@ def convert(
 def template(
     out: Annotated[
         Path | None,
-        typer.Option("--out", "-o", help="A new .xlsx, .csv or .json file (default: print CSV)."),
+        typer.Option(
+            "--out", "--output", "-o", help="A new .xlsx, .csv or .json file (default: print CSV)."
+        ),
     ] = None,
 ) -> None:
     """Write a small shop to fill in with your own jobs."""

@@ -137,12 +137,14 @@ def _unpack_lists(table: Table, column: Column, listed: list[str]) -> list[Colum
 
 def _list_items(text: str) -> dict[str, str]:
     inner = _NUMPY_SCALAR.sub(r"\1", text).strip("[](){} ").removesuffix(",").replace("|", ";")
-    parts = inner.split(";" if ";" in inner else "," if "," in inner or ": " in inner else None)
+    parts = inner.split(
+        ";" if ";" in inner else "," if "," in inner or text.startswith("{") else None
+    )
     if text.startswith("{"):
         pairs = (part.partition(":") for part in parts)
-        return {key.strip(" '\""): value.strip(" '\"") for key, _, value in pairs}
+        return {key.strip().strip("'\""): value.strip().strip("'\"") for key, _, value in pairs}
     # A list has decimal points whatever the table has, and a fourth decimal keeps 1.250 from doubt.
-    items = [re.sub(r"^(\d+\.\d{3})$", r"\g<1>0", part.strip(" '\"\n")) for part in parts]
+    items = [re.sub(r"^(\d+\.\d{3})$", r"\g<1>0", part.strip().strip("'\"")) for part in parts]
     return dict(zip(_numbered(len(items)), items, strict=True))
 
 

@@ -1,11 +1,13 @@
 """Tells which way round a table lies, and turns it so that a row is a job."""
 
 import re
+from dataclasses import replace
 
 from makespan.files.options import ReadOptions
 from makespan.files.sheets.sheet import column_number, text_of
+from makespan.files.tables.contents import content
 from makespan.files.tables.dates import is_date
-from makespan.files.tables.findings import Findings
+from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.table import Table, make_column
 from makespan.files.vocabulary import MOMENTS, corner_roles, parse_title
 from makespan.model.errors import InputError, quote
@@ -21,15 +23,16 @@ def with_jobs_as_rows(
     table: Table, machines: list[str], options: ReadOptions, findings: Findings
 ) -> Table:
     """`machines` are the names in the table of machines."""
+    table = replace(table, columns=sorted(table.columns, key=lambda c: not corner_roles(c.heading)))
     if options.layout:
-        return _turned(table) if options.layout == "machines-as-rows" else table
+        return _turned(table, findings) if options.layout == "machines-as-rows" else table
     headings = {column.heading for column in table.columns}
     if headings.intersection(machines) or options.columns.keys() & {"machine", "job"}:
         return table
     is_turned = _by_titles(table)
     if is_turned is None:
         is_turned = _by_labels(table, machines, findings)
-    return _turned(table) if is_turned else table
+    return _turned(table, findings) if is_turned else table
 
 
 def _by_titles(table: Table) -> bool | None:
@@ -78,8 +81,13 @@ def _names_a_role(label: str) -> bool:
     return bool(_SURE_ROLE.match(label)) and parse_title(label).role in (*MOMENTS, "time")
 
 
-def _turned(table: Table) -> Table:
+def _turned(table: Table, findings: Findings) -> Table:
     first, *others = table.columns
+    if remarks := [
+        c for c in others if c.title.role == "other" and content(c) in ("text", "empty")
+    ]:
+        findings.assume(f"left out, as not jobs: {listed(column.heading for column in remarks)}")
+        others = [column for column in others if column not in remarks]
     if not others:
         raise InputError("there are no jobs beside the machines", table.place())
     check_size(len(others), len(first.cells))

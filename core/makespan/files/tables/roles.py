@@ -123,7 +123,8 @@ class _Assignment:
             self.findings.fault(self.table.place(None, column), cause)
         if role in ("other", "job", "unsupported") or self.options.machine_columns:
             return False
-        if not column.heading and (column is self.table.columns[0] or holds in ("text", "empty")):
+        is_index = column is self.table.columns[0] or is_numbering(column.cells)
+        if not column.heading and (is_index or holds in ("text", "empty")):
             return False
         if cause := self._doubt(column, holds):
             row = next((at for at, cell in enumerate(column.cells) if cell != ""), 0)

@@ -1,0 +1,96 @@
+"""Tells a file's format from its content, and hands it to that format's reader."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from makespan.files.benchmark_text import read_benchmark
+from makespan.files.decoding import decode, unwrap
+from makespan.files.json_instances import (
+    TWO_JSON_LINES,
+    is_json_lines,
+    read_json_document,
+    read_json_lines,
+)
+from makespan.files.options import Attachment, ReadOptions
+from makespan.files.reading import Reading
+from makespan.files.sheets.delimited import read_delimited
+from makespan.files.sheets.frames import is_frame, read_frame, read_rows
+from makespan.files.sheets.sheet import Sheet
+from makespan.files.sheets.workbooks import is_workbook, read_workbook
+from makespan.files.streams import peek, read_whole, unpacked
+from makespan.files.tables.reader import read_sheets
+from makespan.files.tables.sections import machine_sheets
+from makespan.model.errors import InputError
+from makespan.model.instance import Instance
+from makespan.model.parsing import check_size
+
+_JSON_START = re.compile(r"\s*(?://.*\s*|/\*(?s:.*?)\*/\s*)?(\{|\[\s*[{\[\]])")
+
+
+def read_by_content(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iterator[Reading]:
+    """The suffix only decides how broken JSON is reported."""
+    head, stream = peek(stream)
+    if is_workbook(head):
+        return iter([_read_table(read_workbook(read_whole(stream)), options)])
+    if is_json_lines(head, suffix):
+        return _without_table_options(read_json_lines(stream, head, options.encoding), options)
+    data = read_whole(stream)
+    text, notes = _text(data, options)
+    if TWO_JSON_LINES.match(text):  # the first line was longer than the head
+        readings = read_json_lines(io.BytesIO(data), head, options.encoding)
+    elif _JSON_START.match(text) or suffix == ".json":
+        readings = read_json_document(text, notes)
+    elif benchmark := read_benchmark(text, options):
+        readings = iter([benchmark])
+    else:
+        sheet = read_delimited(text, options.separator)
+        return iter([_read_table([sheet], options).assuming(*notes)])
+    return _without_table_options(readings, options)
+
+
+def _text(data: bytes, options: ReadOptions) -> tuple[str, tuple[str, ...]]:
+    text, notes = decode(data, options.encoding)
+    if not (text := unwrap(text)).strip():
+        raise InputError("the file is empty")
+    return text, notes
+
+
+def _read_table(sheets: list[Sheet], options: ReadOptions) -> Reading:
+    if not isinstance(options.machines, Attachment):
+        return read_sheets(sheets, options)
+    filename = options.machines.filename or "machines"
+    try:
+        data = read_whole(unpacked(io.BytesIO(options.machines.data)))
+        if is_workbook(data):
+            machines = machine_sheets(read_workbook(data))
+        else:
+            machines = [read_delimited(_text(data, options)[0], None)]
+    except InputError as error:
+        raise error.within(filename, ", ") from None
+    return read_sheets(sheets, options, (filename, machines))
+
+
+def _without_table_options(readings: Iterator[Reading], options: ReadOptions) -> Iterator[Reading]:
+    if options.machines is None:
+        return readings
+    note = "--machines is left out: it is for tables, and this file has its own machines"
+    return (reading.assuming(note) for reading in readings)
+
+
+def read_values(source: Any, options: ReadOptions) -> Reading:
+    """A matrix of numbers is all times; anything else in Python is read as a table."""
+    if is_frame(source):
+        return _read_table([read_frame(source)], options)
+    if isinstance(source, np.ndarray) and source.dtype.kind in "iuf" and source.ndim == 2:
+        times = source.T if options.layout == "machines-as-rows" else source
+        check_size(*times.shape)
+        times = np.ma.filled(times.astype(float), np.inf)
+        gaps = np.isnan(times)
+        times[gaps | ((times == 0) & (options.zero == "ineligible"))] = np.inf
+        reading = Reading(Instance.from_matrix(times))
+        return reading.assuming("NaN is read as 'cannot run here'") if gaps.any() else reading
+    return _read_table([read_rows(source)], options)

@@ -10,9 +10,11 @@ from makespan.methods.restricted.turns import Search
 from makespan.model.arrays import Floats
 from makespan.model.watch import Watch
 from makespan.programs.modelling import OutOfTimeError
-from makespan.programs.no_split import NoSplitProgram, Question
+from makespan.programs.no_split.program import NoSplitProgram
+from makespan.programs.no_split.question import Question
+from makespan.programs.no_split.tightening import MOST_CUTS
 
-_MOST_DECISIONS = 12_000  # pairs of pieces, and gaps of pieces; beyond, HiGHS finds nothing in time
+_MOST_DECISIONS = 8000  # binaries for orders, gaps and cuts; beyond, HiGHS finds nothing in time
 _MOST_ORDERED_PAIRS = 200_000  # where the order is known, a pair is only a coefficient
 
 
@@ -61,7 +63,9 @@ def _is_small(question: Question) -> bool:
     if question.order_is_known:
         return bool(pairs <= _MOST_ORDERED_PAIRS)
     if not question.whole:
-        pairs += ((usable @ instance.counts.astype(float)) ** 2).sum() / 2
+        piece_counts = usable @ instance.counts.astype(float)
+        cuts = min(len(np.unique(instance.releases)), MOST_CUTS)
+        pairs += piece_counts @ (piece_counts / 2 + cuts)
     first, last = instance.earliest_release, question.latest.max()
     windows = [
         sum(start < last and first < end for start, end in machine.unavailable)

@@ -1,80 +1,24 @@
-"""The exact MILP for schedules in which a job has at most one piece on each machine.
-
-Each possible piece has a start, a length and a binary that says whether it is used. Two pieces of
-one machine, or of one job, have a binary that says which is first. With no preemptions allowed, it
-is the program for scheduling without preemption.
-"""
+"""The variables and the rows that make the MILP exact."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from makespan.model.arrays import Floats
-from makespan.model.instance import Instance
 from makespan.model.machine import Machine, Window
 from makespan.model.tolerances import resolution
 from makespan.model.watch import Watch
 from makespan.programs.mixed_integer import DUST, MatrixProgram
 from makespan.programs.modelling import Expression, Model, Scale, Variable, total
+from makespan.programs.no_split.question import Candidate, Question
+from makespan.programs.no_split.tightening import bound_loads, cut_at_releases
 
 _SPAN_IN_UNITS = 100.0  # keeps HiGHS's absolute tolerances small against short jobs
-_MOST_LEVELS = 10  # of releases or of ends in the rows that only tighten the program
 _POLISH_SECONDS = 0.5  # for the small LP that follows the search, also when time has run out
-
-
-@dataclass(frozen=True, slots=True)
-class Question:
-    """Which schedule has the least largest `end - dues[j]`, with each job ended by `latest[j]`?
-
-    `amounts[j, i]`, if given, is the time that job j must have on machine or pool i.
-    """
-
-    instance: Instance
-    dues: Floats
-    latest: Floats
-    amounts: Floats | None
-    max_preemptions: int | None
-
-    @property
-    def whole(self) -> bool:
-        return self.max_preemptions == 0
-
-    @property
-    def order_is_known(self) -> bool:
-        """Whether every machine does best to run its jobs by due date and deadline."""
-        instance = self.instance
-        if not self.whole or instance.has_downtime or np.ptp(instance.releases) > 0:
-            return False
-        latest = self.latest[np.lexsort((self.latest, self.dues))]
-        return bool((latest[:-1] <= latest[1:]).all())
-
-
-@dataclass(frozen=True, slots=True)
-class _Piece:
-    """A possible piece, in the model's scale. It lasts `longest * extent`."""
-
-    job: int
-    member: int
-    release: float
-    latest: float
-    due: float
-    longest: float
-    share: float
-    used: Variable
-    extent: Variable
-    start: Variable
-
-    @property
-    def length(self) -> Expression:
-        return self.longest * self.extent
-
-    @property
-    def end(self) -> Expression:
-        return self.start + self.length
 
 
 class NoSplitProgram:
@@ -87,24 +31,28 @@ class NoSplitProgram:
         self._times, self.values = Scale(origin, unit), Scale(least, unit)
         self._model = Model("no_split", "goal", watch, 0, self.values.inside(most))
         self._orders: dict[tuple[int, ...], Variable] = {}
-        self._pieces: list[_Piece] = []
+        self._pieces: list[Candidate] = []
         for job in range(len(instance.jobs)):
             self._add_job(job)
         on_member = defaultdict(list)
         for piece in self._pieces:
             if piece.longest:
                 on_member[piece.member].append(piece)
-        for pieces in on_member.values():
-            self._bound_loads(pieces)
+        for member, pieces in on_member.items():
+            windows = instance.machines[instance.machine_of_member[member]].unavailable
+            downtime = [(self._times.inside(a), self._times.inside(b)) for a, b in windows]
+            bound_loads(self._model, pieces, downtime, fully=question.order_is_known)
             if not question.order_is_known:
                 self._keep_apart(pieces)
+        if not question.whole:  # whole jobs are proven faster without
+            cut_at_releases(self._model, [piece for piece in self._pieces if piece.longest])
         if cap := question.max_preemptions:
             used = total(piece.used for piece in self._pieces)
             self._model.require(used <= len(instance.jobs) + cap)
 
     def _add_job(self, job: int) -> None:
         model, question = self._model, self._question
-        pieces: list[_Piece] = []
+        pieces: list[Candidate] = []
         for machine in np.flatnonzero(np.isfinite(question.instance.times[job])).tolist():
             in_pool = list(self._possible_pieces(job, machine))
             if question.amounts is not None and question.amounts[job, machine]:
@@ -123,7 +71,7 @@ class NoSplitProgram:
     def _sum_to_one(self, shares: list[Expression]) -> None:
         self._model.require(total(shares) == 1 if shares else self._model.goal <= -1)
 
-    def _possible_pieces(self, job: int, machine: int) -> Iterator[_Piece]:
+    def _possible_pieces(self, job: int, machine: int) -> Iterator[Candidate]:
         """A piece on each member, if the job finds room on this machine."""
         model, question, scale = self._model, self._question, self._times
         instance, latest = question.instance, float(question.latest[job])
@@ -138,7 +86,7 @@ class NoSplitProgram:
         for member in np.flatnonzero(instance.machine_of_member == machine).tolist():
             name = f"{member + 1}_{job + 1}"
             used = model.binary(f"used_{name}")
-            piece = _Piece(
+            piece = Candidate(
                 job=job,
                 member=member,
                 release=scale.inside(release),
@@ -156,7 +104,7 @@ class NoSplitProgram:
             self._fit_in_a_gap(piece, [(scale.inside(a), scale.inside(b)) for a, b in gaps])
             yield piece
 
-    def _fit_in_a_gap(self, piece: _Piece, gaps: list[Window]) -> None:
+    def _fit_in_a_gap(self, piece: Candidate, gaps: list[Window]) -> None:
         """A piece that is used lies between two downtime windows, and within its job's window."""
         model = self._model
         inside = [piece.used]
@@ -173,7 +121,7 @@ class NoSplitProgram:
         model.require(piece.start >= piece.release + total(delays))
         model.require(piece.end <= piece.latest - total(hurries))
 
-    def _keep_apart(self, pieces: Sequence[_Piece]) -> None:
+    def _keep_apart(self, pieces: Sequence[Candidate]) -> None:
         """Of any two of these pieces that are both used, one ends before the other starts."""
         for one, other in combinations(pieces, 2):
             if one.latest <= other.release or other.latest <= one.release:
@@ -187,24 +135,6 @@ class NoSplitProgram:
             for before, after, waived in ((one, other, 1 - first), (other, one, first)):
                 overlap = before.latest - after.release
                 self._model.require(before.end <= after.start + overlap * (waived + unused))
-
-    def _bound_loads(self, pieces: Sequence[_Piece]) -> None:
-        """A machine's work released from some time on, and needed by another, fits in between."""
-        model, scale, instance = self._model, self._times, self._question.instance
-        machine = instance.machines[instance.machine_of_member[pieces[0].member]]
-        most = len(pieces) if self._question.order_is_known else _MOST_LEVELS
-        for release in _levels(pieces, lambda piece: piece.release, most):
-            later = [piece for piece in pieces if piece.release >= release]
-            for due in _levels(later, lambda piece: piece.due, most):
-                load = total(piece.length for piece in later if piece.due <= due)
-                model.require(release + load - due <= model.goal)
-            for latest in _levels(later, lambda piece: piece.latest, most):
-                load = total(piece.length for piece in later if piece.latest <= latest)
-                down = sum(
-                    max(0, min(scale.inside(end), latest) - max(scale.inside(start), release))
-                    for start, end in machine.unavailable
-                )
-                model.require(release + load + down <= latest)
 
     def solve(self, tolerance: float, watch: Watch) -> tuple[list[tuple[int, int, float]], float]:
         """The best pieces found, as (job, member, share of the job) in time order, and a bound."""
@@ -251,9 +181,3 @@ def _gaps(machine: Machine, release: float, latest: float, needed: float) -> lis
         for start, end, down in gaps
         if start < down and start + needed <= end + resolution(end)
     ]
-
-
-def _levels(pieces: Sequence[_Piece], key: Callable[[_Piece], float], most: int) -> list[float]:
-    """Up to `most` of the values of `key`, evenly spread, with the first and the last."""
-    values = sorted({key(piece) for piece in pieces})
-    return [values[at] for at in np.unique(np.linspace(0, len(values) - 1, most).astype(int))]

@@ -11,7 +11,6 @@ import typer
 from makespan.files import ReadOptions, read_all
 from makespan.model.errors import InputError
 from makespan.output.saving import INSTANCE_KINDS, check_suffix, render_instance, write_atomically
-from makespan.output.template import template_bytes
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
@@ -59,6 +58,8 @@ def template(
     ] = None,
 ) -> None:
     """Write a small shop to fill in with your own jobs."""
+    from makespan.output.template import template_bytes
+
     kind = check_suffix(out, INSTANCE_KINDS) if out else "csv"
     if out and out.exists():
         raise InputError("already exists; a template never replaces a file", str(out))

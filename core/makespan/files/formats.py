@@ -17,13 +17,10 @@ from makespan.files.json_instances import (
 )
 from makespan.files.options import Attachment, ReadOptions
 from makespan.files.reading import Reading
-from makespan.files.sheets.delimited import read_delimited
 from makespan.files.sheets.frames import is_frame, read_frame, read_rows
 from makespan.files.sheets.sheet import Sheet
 from makespan.files.sheets.workbooks import is_workbook, read_workbook
 from makespan.files.streams import peek, read_whole, unpacked
-from makespan.files.tables.reader import read_sheets
-from makespan.files.tables.sections import machine_sheets
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.parsing import check_size
@@ -47,8 +44,7 @@ def read_by_content(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iter
     elif benchmark := read_benchmark(text, options):
         readings = iter([benchmark])
     else:
-        sheet = read_delimited(text, options.separator)
-        return iter([_read_table([sheet], options).assuming(*notes)])
+        return iter([_read_table(text, options).assuming(*notes)])
     return _without_table_options(readings, options)
 
 
@@ -59,7 +55,13 @@ def _text(data: bytes, options: ReadOptions) -> tuple[str, tuple[str, ...]]:
     return text, notes
 
 
-def _read_table(sheets: list[Sheet], options: ReadOptions) -> Reading:
+def _read_table(source: str | list[Sheet], options: ReadOptions) -> Reading:
+    # Loaded on first use, so that commands which read no table start sooner.
+    from makespan.files.sheets.delimited import read_delimited
+    from makespan.files.tables.reader import read_sheets
+    from makespan.files.tables.sections import machine_sheets
+
+    sheets = [read_delimited(source, options.separator)] if isinstance(source, str) else source
     if not isinstance(options.machines, Attachment):
         return read_sheets(sheets, options)
     filename = options.machines.filename or "machines"

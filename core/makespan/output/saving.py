@@ -11,7 +11,6 @@ from makespan.model import fields
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.result import Result
-from makespan.output.instance_tables import table_bytes
 from makespan.output.result_tables import result_sheets, schedule_rows
 from makespan.output.sheets import csv_bytes, workbook_bytes
 
@@ -68,6 +67,8 @@ def render(result: Result, kind: str, *, trace: bool = False) -> bytes:
 def render_instance(instance: Instance, kind: str) -> bytes:
     if fields.choice(kind, "format", INSTANCE_KINDS) == "json":
         return _json_bytes(instance.to_dict())
+    from makespan.output.instance_tables import table_bytes
+
     return table_bytes(instance, kind)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from makespan.files.sheets.delimited import FORMULA_START
+from makespan.files.sheets.sheet import FORMULA_START
 from makespan.model.errors import InputError
 
 Value = str | float | datetime | None

@@ -7,12 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from makespan.files import limits
-from makespan.files.sheets.sheet import Cell, Row, Sheet, tidy
+from makespan.files.sheets.sheet import FORMULA_START, Cell, Row, Sheet, tidy
 from makespan.files.vocabulary import count_roles
 from makespan.model.errors import InputError
-
-# A spreadsheet runs CSV text that starts like this as a formula, unless an apostrophe leads.
-FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 
 _SEPARATORS = "\t;|,"  # on a tie the first wins, since commas also occur inside cells
 _SAMPLE_CHARACTERS, _SAMPLE_ROWS = 2**17, 100

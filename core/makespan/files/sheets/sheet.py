@@ -11,6 +11,9 @@ from functools import lru_cache
 Cell = str | float | datetime | timedelta  # an empty cell is ""
 Row = Sequence[Cell]
 
+# A spreadsheet runs CSV text that starts like this as a formula, unless an apostrophe leads.
+FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
+
 _INVISIBLE = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep the zeros of 007
 

@@ -6,7 +6,12 @@ import numpy as np
 import pytest
 
 from makespan import Instance, generate, solve
+from makespan.methods.incumbent import Incumbent
+from makespan.methods.restricted.annealing import Annealing
 from makespan.methods.restricted.machine_ends import Profiles
+from makespan.methods.restricted.reshaping import Reshaping
+from makespan.model.schedule import Timetable
+from makespan.model.watch import Watch
 from makespan.programs.loads import Loads
 
 EVERY_METHOD = [
@@ -127,3 +132,27 @@ def test_a_swap_is_never_estimated_to_end_earlier_than_it_does():
         other = loads.levels[[entering]], loads.times[[entering], 0]
         actual = loads.ends(np.arange(12), swapped)[0].max()
         assert profiles.after_both(0, one, other)[0] >= actual - 1e-12
+
+
+@pytest.mark.parametrize("preemption", ["full", "no-split", "none"])
+def test_a_distribution_that_cannot_meet_the_deadlines_is_explained(preemption):
+    instance = Instance.from_matrix([[4, 4], [3, 3], [1, 1]], deadlines=[4, 4, 4])
+    distribution = {"J1": {"M1": 4}, "J2": {"M1": 3}, "J3": {"M2": 1}}
+    why = solve(instance, distribution=distribution, preemption=preemption).explanation
+    assert (why.jobs, why.machines, why.deadline_shift) == (("J1", "J2"), ("M1",), 3)
+
+
+def test_reshaping_alone_finds_the_split_that_levels_two_machines():
+    instance = Instance.from_matrix([[2, 2]] * 3)
+    best = Incumbent(instance, "makespan", Watch(600), gap=1e-6)
+    best.offer(Timetable.from_rows([(0, 0, 0, 2), (1, 0, 2, 4), (2, 1, 0, 2)]))
+    Reshaping(best, None, None)(best.watch, 1)
+    assert best.value == pytest.approx(3)
+
+
+def test_annealing_alone_finds_the_one_order_that_meets_the_deadlines():
+    instance = Instance.from_matrix([[4], [1], [2]], releases=[0, 2, 0], deadlines=[7, 3, 2])
+    best = Incumbent(instance, "makespan", Watch(600), gap=1e-6)
+    in_given_order = Timetable.from_rows([(0, 0, 0, 4), (1, 0, 4, 5), (2, 0, 5, 7)])
+    Annealing(best, np.ones(1), in_given_order)(best.watch, 1)
+    assert best.timetable.rows() == [(2, 0, 0, 2), (1, 0, 2, 3), (0, 0, 3, 7)]

@@ -2,19 +2,15 @@
 
 import dataclasses
 import json
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from itertools import groupby, islice, takewhile
+from itertools import groupby, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich import box
-from rich.table import Table
 
+from makespan.constructions import open_shop
 from makespan.files import ReadOptions, find_files, read_all, read_json
 from makespan.model import fields
 from makespan.model.errors import InputError
@@ -27,7 +23,6 @@ from makespan.output.saving import check_suffix, write_atomically
 from makespan.output.sheets import csv_bytes
 from makespan.output.trace_tables import LEGEND, table_document, table_text, trace_tables
 from makespan.verifier import verify
-from makespan_cli import console
 from makespan_cli.console import print_json, printable, say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
@@ -53,9 +48,14 @@ def trace(
         bool, typer.Option("--all-jobs", help="Show every column, however many jobs there are.")
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    is_open_shop: Annotated[
+        bool, typer.Option("--open-shop", help="The result is of `solve --open-shop`.")
+    ] = False,
 ) -> None:
     """Show a schedule step by step, as matrices of the time that is left."""
     instance = _one_instance(instance_file, reading)
+    if is_open_shop:
+        instance, _ = open_shop(instance)
     document = read_json(result_file)
     try:
         result = Result.from_dict(document, instance)
@@ -104,6 +104,7 @@ def compare(
 ) -> None:
     """Run every method, and show its bound, makespan, excess over the optimum and time."""
     from makespan import comparison
+    from makespan_cli.result_view import show_progress
 
     if as_json and as_csv:
         raise InputError("choose one of --json and --csv")
@@ -112,16 +113,18 @@ def compare(
     names = groups.get(methods) or str(methods).split(",")
     chosen = [fields.choice(name.strip(), "--methods", comparison.CONTENDERS) for name in names]
     common = Options(objective=objective, time_limit=time_limit)
-    instances = [each.instance for path in find_files(paths) for each in read_all(path, reading)]
+    instances = [each for path in find_files(paths) for each in _instances(path, reading)]
     for instance in instances:
         common.check(instance)
     standings: list[Standing] = []
-    with _ctrl_c_flag() as stopped:
-        for instance in takewhile(lambda _: not stopped(), instances):
-            found = list(comparison.compare(instance, chosen, common, stopped))
-            standings += found
-            if not as_json and not as_csv:
-                _print_standings(instance.name, found, objective)
+    for instance in instances:
+        with show_progress() as (_, interrupted):
+            found = list(comparison.compare(instance, chosen, common, interrupted))
+        standings += found
+        if not as_json and not as_csv:
+            _print_standings(instance.name, found, objective)
+        if interrupted():
+            break
     if out and kind:
         write_atomically(out, _standings_bytes(standings, kind))
         say(f"wrote {out}")
@@ -151,41 +154,22 @@ def export(
         sys.stdout.write(text)
 
 
+def _instances(path: Path, reading: ReadOptions) -> Iterator[Instance]:
+    for each in read_all(path, reading):
+        for note in each.notes:
+            say(f"{each.place}: {note}")
+        yield each.instance
+
+
 def _one_instance(path: Path, reading: ReadOptions) -> Instance:
-    instances = [each.instance for each in islice(read_all(path, reading), 2)]
+    instances = list(islice(_instances(path, reading), 2))
     if len(instances) != 1:
         raise InputError("must hold exactly one instance", str(path))
     return instances[0]
 
 
-@contextmanager
-def _ctrl_c_flag() -> Iterator[Callable[[], bool]]:
-    """Tells whether Ctrl-C was pressed, so that it ends all the solves and not just one."""
-    pressed = threading.Event()
-
-    def note(_number: int, _frame: object) -> None:
-        pressed.set()
-        signal.signal(signal.SIGINT, before)
-
-    before = signal.signal(signal.SIGINT, note)
-    try:
-        yield pressed.is_set
-    finally:
-        signal.signal(signal.SIGINT, before)
-
-
 def _print_standings(name: str, standings: "list[Standing]", objective: str) -> None:
-    table = Table(
-        title=printable(name),
-        title_justify="left",
-        box=box.SIMPLE_HEAD,
-        pad_edge=False,
-        collapse_padding=True,
-    )
-    table.add_column("method", no_wrap=True)
-    table.add_column("status")
-    for title in ("bound", objective, "excess", "preemptions", "seconds"):
-        table.add_column(title, justify="right", overflow="fold")
+    rows = [["method", "status", "bound", objective, "excess", "preemptions", "seconds"]]
     for each in standings:
         figures: list[tuple[float | None, Callable[[float], str]]] = [
             (each.lower_bound, show),
@@ -195,8 +179,13 @@ def _print_standings(name: str, standings: "list[Standing]", objective: str) -> 
             (each.seconds, "{:.3f}".format),
         ]
         cells = ("" if figure is None else text(figure) for figure, text in figures)
-        table.add_row(each.method, each.status, *cells)
-    console.out.print(table)
+        rows.append([each.method, each.status, *cells])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    print(printable(name))
+    for row in rows:  # never wrapped or cut to the terminal's width, which would garble numbers
+        padded = (*map(str.ljust, row[:2], widths), *map(str.rjust, row[2:], widths[2:]))
+        print("  ".join(padded).rstrip())
+    print(flush=True)
     for note, group in groupby(standings, key=lambda each: each.note):
         if note:
             say(f"{', '.join(each.method for each in group)}: {note}")

@@ -1,6 +1,7 @@
 """The best schedule and the best bound of a search so far."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -99,7 +100,10 @@ class Incumbent:
     def outcome(self) -> Outcome:
         proof = self._proof
         if self.bound == math.inf:
-            return proof if proof.infeasible else Outcome(None, infeasible=True)
+            if not proof.infeasible:
+                return Outcome(None, infeasible=True)
+            shift = proof.deadline_shift  # what is enough for a relaxation need not be here
+            return replace(proof, deadline_shift=shift and shift._replace(enough=False))
         is_certified = self.bound <= proof.lower_bound + _FINEST_GAP * self.span
         return Outcome(self.timetable, self.bound, proof.certificate if is_certified else None)
 

@@ -14,6 +14,7 @@ from makespan.model.distribution import Allotment, spell_out
 from makespan.model.instance import Instance
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
+from makespan.model.result import Explanation
 from makespan.model.schedule import Step, Timetable
 from makespan.model.watch import Watch
 from makespan.programs.paper import solve_paper_program
@@ -33,7 +34,8 @@ def solve_program(instance: Instance, options: Options, watch: Watch) -> Outcome
     part = watch.part(_PROGRAM_SHARE * watch.remaining)
     if (optimum := solve_paper_program(options.method, single, part)) is None:
         bound = float(instance.times.min(axis=1).sum()) / len(instance.members)
-        return Outcome(Floor(instance).finish(greedy), bound)
+        why = f"{options.method.upper()} was not solved in time; this is a greedy schedule."
+        return Outcome(Floor(instance).finish(greedy), bound, explanation=Explanation(why))
     watch.report(lower_bound=optimum.value)
     allotment = Allotment.of(single, optimum.amounts)
     built = solve_distribution(allotment, options, watch.part(watch.remaining))
@@ -52,7 +54,7 @@ def solve_distribution(given: Allotment, options: Options, watch: Watch) -> Outc
         best.offer(build_little_preemptive(_by_member(given)))
     else:
         _build_exactly(given, best)
-    return replace(best.outcome(), certificate=None, steps=steps)
+    return replace(best.outcome(), steps=steps)
 
 
 def _build_exactly(given: Allotment, best: Incumbent) -> None:
@@ -89,7 +91,11 @@ def _decrement(given: Allotment, watch: Watch) -> tuple[Timetable, tuple[Step, .
     floor = Floor(given.instance, opening=procedure.time)
     floor.rows += pieces
     floor.rows += [(job, member, since, procedure.time) for (member, job), since in running.items()]
-    instant = [part for part in deal(given) if part.amount == 0]
+    times = given.instance.times
+    instant = [
+        Part(job, int(times[job].argmin()), 0.0)
+        for job in np.flatnonzero(~given.amounts.any(axis=1)).tolist()
+    ]
     left = [
         Part(job, member, float(procedure.remaining[job, member]))
         for job, member in np.argwhere(procedure.remaining).tolist()

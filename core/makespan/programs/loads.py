@@ -128,4 +128,5 @@ class Loads:
 
 def cut_numbers(cuts: Bools) -> Ints:
     """For each machine and level, the position of the last cut at or before it."""
-    return (cuts.cumsum(dtype=np.intp) - 1).reshape(cuts.shape)
+    numbers: Ints = cuts.cumsum().reshape(cuts.shape) - 1
+    return numbers

@@ -28,6 +28,8 @@ from makespan.programs.modelling import Expression, Model, OutOfTimeError, Scale
 FORMATS = ("lp", "mps")
 
 _LONGEST = 1e11  # in units of about the optimum: a slower machine could only take dust
+_MOST_VARIABLES = 2_000_000  # PuLP takes a few kilobytes for each
+_VARIABLES_A_SECOND = 200_000  # more than PuLP can write, so there is no point in starting
 _MOST_FOR_SIMPLEX = 5000  # variables; interior point is faster on larger programs
 
 
@@ -113,6 +115,8 @@ def solve_paper_program(name: str, instance: Instance, watch: Watch) -> Optimum 
     shortest = instance.times.min(axis=1)
     scale = Scale(origin, max(shortest.max(), shortest.sum() / len(instance.machines)) or 1.0)
     times = np.where(instance.times < _LONGEST * scale.unit, instance.times, np.inf)
+    if np.isfinite(times).sum() > min(_MOST_VARIABLES, _VARIABLES_A_SECOND * watch.remaining):
+        return None
     try:
         written = PaperProgram(name, replace(instance, times=times), scale, watch)
         program = written.model.program()

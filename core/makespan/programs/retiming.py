@@ -11,7 +11,7 @@ A piece of length 0 is an option: it grows if that helps.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, diags_array, eye_array, vstack
+from scipy.sparse import coo_array, csr_array, diags_array, eye_array, vstack
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
@@ -45,7 +45,7 @@ def retime(instance: Instance, dues: Floats, pieces: Timetable, watch: Watch) ->
     starts = eye_array(count, 2 * count + 1, format="csr")
     shares = eye_array(count, 2 * count + 1, k=count, format="csr")
     change = coo_array((np.ones(count), (np.arange(count), np.full(count, 2 * count))))
-    ends = (starts + diags_array(times) @ shares).tocsr()
+    ends = csr_array(starts + diags_array(times) @ shares)
     of_job = coo_array((np.ones(count), (jobs, np.arange(count))), (len(dues), count))
     on_machine, in_job = _successions(pieces.members), _successions(jobs)
     first, second = np.append(on_machine, in_job, axis=1)

@@ -138,7 +138,7 @@ class AssignmentSearch:
             self._offer(found)
         left_out = pricing.reduced_costs[promising & ~columns].min(initial=np.inf)
         best.prove(loads.outside(min(bound, pricing.bound + left_out)))
-        return left_out == np.inf and best.value == value and not watch.expired
+        return left_out == np.inf and bound > -np.inf and best.value == value and not watch.expired
 
     def last_jobs(self, watch: Watch, effort: int) -> bool:
         """Solve the jobs released last on their own. That is a bound, and often what decides."""

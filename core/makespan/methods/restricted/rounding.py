@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from makespan.methods.incumbent import Incumbent
 from makespan.methods.restricted.assignment import assignment_of, loads_of, timetable_of
+from makespan.methods.restricted.whole_jobs import start_greedily
 from makespan.model.arrays import Floats, Ints
 from makespan.model.outcome import Outcome
 from makespan.programs.load_prices import Pricing, balancing_prices, relax
@@ -22,8 +23,10 @@ from makespan.programs.loads import Loads
 from makespan.programs.mixed_integer import DUST
 
 
-def solve_by_rounding(greedy: Incumbent, best: Incumbent) -> Outcome:
-    """Round into `best`. The greedy schedule limits the search, and stands in if time runs out."""
+def solve_by_rounding(best: Incumbent) -> Outcome:
+    """A greedy schedule limits the search, and stands in if time runs out."""
+    greedy = Incumbent(best.instance, best.objective, best.watch.part(best.watch.remaining), gap=1)
+    start_greedily(greedy)
     loads = loads_of(greedy)
     weights = balancing_prices(loads.times, best.watch)
 

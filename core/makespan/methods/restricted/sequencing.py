@@ -38,7 +38,7 @@ def sequencing_searches(
         if shares:
             best.offer(Floor(best.instance).finish(_parts(asked, shares)))
         best.prove(bound)
-        return best.value == value and not watch.expired
+        return bound > -np.inf and best.value == value and not watch.expired
 
     return [turn] if _is_small(question()) else []
 

@@ -1,12 +1,8 @@
 """Which searches run for `no-split` and `none`, and from which start."""
 
-from dataclasses import replace
-
 from makespan.builders.greedy import deal
 from makespan.methods.exact import solve_exact, solve_given
 from makespan.methods.incumbent import Incumbent, offer_in_order, work_bound
-from makespan.methods.restricted.assignment import is_assignment_problem
-from makespan.methods.restricted.conflict import explain_conflict
 from makespan.methods.restricted.reshaping import Reshaping
 from makespan.methods.restricted.rounding import solve_by_rounding
 from makespan.methods.restricted.sequencing import sequencing_searches
@@ -31,22 +27,8 @@ def solve_restricted(
     instance: Instance, given: Allotment | None, options: Options, watch: Watch
 ) -> Outcome:
     """The best schedule found in time, and a bound that is the optimum if the search ended."""
-    instance = instance if given is None else given.instance
     if options.method == "rounding":
-        greedy = whole_jobs_incumbent(instance, "makespan", watch.part(watch.remaining), 1)
-        start_greedily(greedy)
-        return solve_by_rounding(greedy, Incumbent(instance, "makespan", watch, options.gap))
-    outcome = _search(instance, given, options, watch)
-    if given is not None:
-        outcome = replace(outcome, certificate=None)
-    if outcome.infeasible and outcome.certificate is None:
-        return replace(
-            outcome, explanation=explain_conflict(instance, given, options, watch, _search)
-        )
-    return outcome
-
-
-def _search(instance: Instance, given: Allotment | None, options: Options, watch: Watch) -> Outcome:
+        return solve_by_rounding(whole_jobs_incumbent(instance, "makespan", watch, options.gap))
     cap = 0 if options.preemption == "none" else options.max_preemptions
     if given is not None and not given.pooled and (given.amounts > 0).sum(axis=1).max() <= 1:
         cap = 0
@@ -64,8 +46,8 @@ def _search(instance: Instance, given: Allotment | None, options: Options, watch
 
 def _without_preemption(best: Incumbent) -> list[Search]:
     start = start_greedily(best)
-    if not is_assignment_problem(best.instance, best.objective):
-        _learn_from_full_preemption(best)
+    if preemptive := _learn_from_full_preemption(best):
+        offer_in_order(best, parts_of(best, preemptive, 0))
     return whole_jobs_searches(best, start)
 
 

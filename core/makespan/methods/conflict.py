@@ -1,4 +1,4 @@
-"""Why deadlines cannot be met, where only the limit on preemption stands in the way."""
+"""Why deadlines cannot be met, where a limit on preemption or a distribution is in the way."""
 
 import math
 from collections.abc import Callable
@@ -81,7 +81,9 @@ def _describe(part: Instance, shift: float, options: Options) -> Explanation:
     window = (part.earliest_release, float(part.dues.max()))
     rule = f"preemption '{options.preemption}'"
     if options.max_preemptions is not None:
-        rule += f" and at most {options.max_preemptions} preemptions"
+        rule += f" (at most {options.max_preemptions} in all)"
+    if options.distribution is not None:
+        rule += " and the given distribution"
     deadlines = "its deadline" if len(part.jobs) == 1 else "their deadlines"
     message = (
         f"With {rule}, {_listed('job', part.jobs)} cannot meet {deadlines} on"

@@ -4,6 +4,8 @@ import functools
 import itertools
 import math
 
+import highspy
+import numpy as np
 from hypothesis import strategies as st
 
 from makespan import Instance
@@ -123,3 +125,23 @@ def best_without_preemption(instance, objective="makespan"):
         )
         for chosen in itertools.product(*options)
     )
+
+
+def by_plain_milp(instance):
+    """The least makespan without preemption: a row for each machine and release, and no more."""
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("mip_rel_gap", 0)
+    makespan, times, releases = solver.addVariable(), instance.times, instance.releases
+    chosen = {(j, i): solver.addBinary() for j, i in np.argwhere(np.isfinite(times)).tolist()}
+    for job in range(len(times)):
+        solver.addConstr(sum(x for (j, _), x in chosen.items() if j == job) == 1)
+    for machine, release in itertools.product(range(times.shape[1]), set(releases.tolist())):
+        load = (
+            times[at] * x
+            for at, x in chosen.items()
+            if at[1] == machine and releases[at[0]] >= release
+        )
+        solver.addConstr(makespan - sum(load) >= release)
+    solver.minimize(makespan)
+    return solver.getObjectiveValue()

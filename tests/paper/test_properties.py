@@ -3,16 +3,19 @@
 import math
 from dataclasses import replace
 from itertools import pairwise
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from makespan import InputError, Machine, solve
+from makespan import InputError, Machine, generate, solve
+from makespan.programs.no_split import program as no_split_program
 from tests.paper.cases import (
     best_order,
     best_without_preemption,
+    by_plain_milp,
     instances,
     largest_sum,
     with_distribution,
@@ -160,3 +163,20 @@ def test_jobs_a_million_times_longer_than_others_keep_every_method_right(instanc
     )
     by_rules = solve(instance, method="milp", builder="decrementing")
     assert by_rules.lower_bound <= solve(instance).makespan + slack <= by_rules.makespan + 2 * slack
+
+
+@settings(max_examples=30)
+@given(instances(jobs=4, machines=2, shop=True), objectives)
+def test_cutting_the_no_split_milp_at_the_releases_loses_no_schedule(instance, objective):
+    tightened = value_of(solve(instance, preemption="no-split", objective=objective))
+    with patch.object(no_split_program, "cut_at_releases"):
+        bare = solve(instance, preemption="no-split", objective=objective)
+    assert tightened == pytest.approx(value_of(bare), abs=1e-4)
+
+
+@pytest.mark.parametrize("family", ["uniform", "heavy-tailed", "restricted"])
+@pytest.mark.parametrize("spread", [0, 1])
+def test_beyond_brute_force_the_value_is_that_of_a_plain_milp(family, spread):
+    instance = generate(family, jobs=24, machines=3, spread=spread, seed=2)
+    result = solve(instance, preemption="none", time_limit=600)
+    assert value_of(result) == pytest.approx(by_plain_milp(instance))

@@ -19,8 +19,15 @@ _RELAXATION_SHARE = 0.4  # of the time left
 _BALANCING_WEIGHT = 0.02  # steers the jobs and machines that the relaxation prices at nothing
 _PATIENCE_PER_JOB = 10  # steps without a better schedule that end a turn of effort 1
 _TARGET_STEP = 0.02  # the share of the gap by which the target lies below the best value
+_RESTARTS = 5  # of the penalties, on one choice of columns
+# No one setting suits all instances, so each run draws its own from these ranges.
+_FIRST_PENALTY = (1 / 16, 1 / 2)  # as a share of the machine's price
+_STEPS_PER_MACHINE = (16, 64)  # between restarts
+_SPARE_COLUMNS_PER_JOB = (0.7, 4)
+_FEWEST_JOBS, _FEWEST_COLUMNS = 30, 150  # that a run works on
 _MILP_SPARE_COLUMNS = 1000  # beyond one a job; with more, HiGHS hardly leaves the root
 _PARTIAL_MILP_SHARE = 0.3  # of its turn, for a MILP that leaves columns out and so proves little
+_FIRST_LAST_JOBS, _LAST_JOBS_GROWTH = 10.0, 1.5
 _EXACT = 1e-9  # in units of about the optimum: what sums of scaled times may be off by
 
 
@@ -59,7 +66,7 @@ class AssignmentSearch:
 
     def __init__(self, best: Incumbent) -> None:
         self._best, self._loads = best, loads_of(best)
-        self._last_count = 10.0
+        self._last_count = _FIRST_LAST_JOBS
         self._random = np.random.default_rng(0)
         self._current = assignment_of(best)
         watch = best.watch.part(_RELAXATION_SHARE * best.watch.remaining)
@@ -74,32 +81,35 @@ class AssignmentSearch:
 
     def local_search(self, watch: Watch, effort: int) -> bool:
         """Runs of the breakout search, each with its own columns and pace, drawn by lot."""
-        random, job_count = self._random, len(self._current)
+        job_count, machine_count = self._loads.times.shape
         patience = steps_left = effort * _PATIENCE_PER_JOB * job_count
         while steps_left > 0 and not watch.expired and not self._best.settled:
             columns = self._some_columns() & self._promising()
             columns[np.arange(job_count), self._current] = True
-            search = Breakout(self._loads, self._guide, columns, self._current, random)
-            for _ in range(5):
-                search.relax_penalties(2 ** random.uniform(-4, -1))
-                steps = min(steps_left, int(len(self._guide.prices) * 2 ** random.uniform(4, 6)))
+            search = Breakout(self._loads, self._guide, columns, self._current, self._random)
+            for _ in range(_RESTARTS):
+                search.relax_penalties(self._draw(*_FIRST_PENALTY))
+                steps = min(steps_left, int(machine_count * self._draw(*_STEPS_PER_MACHINE)))
                 steps_left = patience if self._descend(search, steps, watch) else steps_left - steps
             self._current = search.assignment
         return False
 
+    def _draw(self, least: float, most: float) -> float:
+        return math.exp(self._random.uniform(math.log(least), math.log(most)))
+
     def _some_columns(self) -> Bools:
-        """A few cheap columns a job. With releases, only of some number of the last jobs."""
-        random, ranks = self._random, self._loads.slack_ranks()
-        chosen: Bools = ranks <= np.exp(
-            random.uniform(np.log(max(ranks.min(), 30)), np.log(4 * len(ranks) + 30))
-        )
-        spare = int(max(chosen.sum(), 100) * 2 ** random.uniform(-0.5, 2))
-        scales = np.where(chosen, 1, 1e9) / self._guide.prices.sum(axis=0)[self._loads.levels]
-        return self._guide.cheapest_columns(spare, scales, random) & chosen[:, None]
+        """A few cheap columns a job. With releases, mostly of some number of the last jobs only."""
+        loads, ranks = self._loads, self._loads.slack_ranks()
+        fewest = max(ranks.min(), _FEWEST_JOBS)
+        chosen: Bools = ranks <= self._draw(fewest, fewest + 4 * len(ranks))
+        spare = max(int(chosen.sum() * self._draw(*_SPARE_COLUMNS_PER_JOB)), _FEWEST_COLUMNS)
+        scales = np.where(chosen, 1, 1 / _EXACT) / self._guide.prices.sum(axis=0)[loads.levels]
+        return self._guide.cheapest_columns(spare, scales, self._random) & chosen[:, None]
 
     def _descend(self, search: Breakout, steps: int, watch: Watch) -> bool:
         """Take steps, lowering the target whenever it is met. Tells whether it ever was."""
-        value, target, found = self._loads.inside(self._best.value), self._target(), None
+        value, found = self._loads.inside(self._best.value), None
+        target = self._target(value)
         floor = self._loads.inside(self._best.bound + self._best.tolerance)
         for _ in range(steps):
             if watch.expired or value <= floor + _EXACT:
@@ -112,9 +122,8 @@ class AssignmentSearch:
             self._offer(found)
         return found is not None
 
-    def _target(self, value: float | None = None) -> float:
+    def _target(self, value: float) -> float:
         best, loads = self._best, self._loads
-        value = loads.inside(best.value) if value is None else value
         step = max(_TARGET_STEP * (value - loads.inside(best.bound)), 2 * _EXACT)
         if grain := best.grain / loads.unit:
             step = max(math.ceil(step / grain) * grain - _EXACT, _EXACT)
@@ -156,7 +165,7 @@ class AssignmentSearch:
                     grafted[last] = found
                     self._offer(grafted)
             if not watch.expired:
-                self._last_count *= 1.5
+                self._last_count *= _LAST_JOBS_GROWTH
         return False
 
     def _promising(self) -> Bools:

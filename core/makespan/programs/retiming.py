@@ -50,6 +50,7 @@ def retime(instance: Instance, dues: Floats, pieces: Timetable, watch: Watch) ->
     on_machine, in_job = _successions(pieces.members), _successions(jobs)
     first, second = np.append(on_machine, in_job, axis=1)
     completes = np.bincount(jobs, minlength=len(dues)).clip(max=1)
+    rows = [of_job @ shares, ends - change, ends[first] - starts[second], ends]
     row_upper = [
         completes,
         (value + dues[jobs] - origin) / unit,
@@ -57,7 +58,7 @@ def retime(instance: Instance, dues: Floats, pieces: Timetable, watch: Watch) ->
         (latest - origin) / unit,
     ]
     solution = MatrixProgram(
-        matrix=vstack([of_job @ shares, ends - change, ends[first] - starts[second], ends]).tocsr(),
+        matrix=csr_array(vstack(rows)),
         row_lower=np.append(completes, np.full(2 * count + len(first), -np.inf)),
         row_upper=np.concatenate(row_upper),
         lower=np.concatenate([(earliest - origin) / unit, np.zeros(count), [-np.inf]]),

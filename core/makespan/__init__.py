@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from makespan.model.result import Certificate, Explanation, Progress, Result
     from makespan.model.schedule import Piece, Step
     from makespan.output.saving import write
+    from makespan.programs.paper import export_program
     from makespan.verifier import verify
 
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
     "Result",
     "Step",
     "VerificationError",
+    "export_program",
     "generate",
     "read",
     "solve",
@@ -61,6 +63,7 @@ _HOMES = {
     "Result": "model.result",
     "Step": "model.schedule",
     "VerificationError": "model.errors",
+    "export_program": "programs.paper",
     "generate": "families",
     "read": "files",
     "solve": "engine",

@@ -114,6 +114,12 @@ class Result:
 
         return result_document(self, trace=trace)
 
+    def _repr_svg_(self) -> str | None:
+        """A notebook shows a result as its Gantt chart."""
+        from makespan.output.gantt import gantt_svg
+
+        return gantt_svg(self.instance, self) if self.instance else None
+
     def __repr__(self) -> str:
         return (
             f"<Result {self.name!r}: {self.status}, {self.objective} {self.value},"

@@ -13,11 +13,14 @@ _BY_TIME = attrgetter("start", "end")
 
 @dataclass(slots=True, eq=False)
 class Block:
+    """A piece. Its `length` is exact, where a late `start` and `end` have lost digits."""
+
     job: int
     machine: int
     member: int
     start: float
     end: float
+    length: float = 0.0
 
 
 class Lanes:
@@ -42,15 +45,15 @@ class Lanes:
         self._of_job.clear()
         for block in blocks:
             lane, line = self._lanes[block.member], self._timelines[block.machine]
-            length = block.end - block.start
             start = max(ready[block.job], lane[-1].end) if lane else ready[block.job]
             if line.edges:
-                start = line.first_fit(start, block.start, length)
+                start = line.first_fit(start, block.start, block.length)
             if start < block.start:
-                block.start, block.end = start, min(block.end, start + length)
+                block.start, block.end = start, min(block.end, start + block.length)
             ready[block.job] = block.end
             if lane and lane[-1].job == block.job and lane[-1].end >= block.start:
                 lane[-1].end = block.end
+                lane[-1].length += block.length
             else:
                 lane.append(block)
                 self._of_job[block.job].append(block)
@@ -77,16 +80,16 @@ class Lanes:
         second, between = lane[last], lane[position + 1 : last]
         if not self._timelines[first.machine].is_up_throughout(first.start, second.end):
             return False
-        length = (first.end - first.start) + (second.end - second.start)
+        length = first.length + second.length
         old = lane[position : last + 1]
         for place in range(len(between) + 1):
             order = [*between[:place], first, *between[place:]]
-            lengths = [length if block is first else block.end - block.start for block in order]
+            lengths = [length if block is first else block.length for block in order]
             starts = self._pack(order, lengths, old)
             if starts is not None:
                 for block, start, end in zip(order, starts[::2], starts[1::2], strict=True):
                     block.start, block.end = start, end
-                lane[position : last + 1] = order
+                lane[position : last + 1], first.length = order, length
                 self._of_job[first.job].remove(second)
                 return True
         return False

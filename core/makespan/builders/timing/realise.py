@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,12 +19,16 @@ from makespan.programs.intervals.problem import Problem
 
 @dataclass(frozen=True, slots=True)
 class Draft:
-    """Runs for every job. Their `value` is infinite if they miss a deadline."""
+    """Runs for every job. Their `value` is infinite if they miss a deadline.
+
+    A draft that is not `complete` leaves out some of each job, and only shows where a plan fails.
+    """
 
     runs: list[Run]
     table: Timetable
     value: float
     makespan: float
+    complete: bool = True
 
     @classmethod
     def of(cls, problem: Problem, runs: list[Run]) -> "Draft":
@@ -58,31 +62,26 @@ def drafts(plan: Plan) -> Iterator[Draft]:
 
     With the LP cut everywhere, a last draft books every job, and cannot miss the plan's value.
     """
-    frame, problem = plan.frame, plan.frame.problem
-    amounts = plan.amounts
-    if not problem.open_ended and NOISE / 10 < plan.slack <= 2 * SHORTFALL:
-        amounts = amounts / (1 + plan.slack)
+    problem = plan.frame.problem
+    shortfall = 0 if problem.open_ended or plan.slack <= NOISE / 10 else plan.slack
+    complete, amounts = shortfall <= 2 * SHORTFALL, plan.amounts / (1 + shortfall)
     ends = problem.ends(plan.value)[plan.jobs]
-    yield draft_amounts(problem, plan.jobs, plan.machines, amounts, ends, [])
+    yield draft_amounts(
+        problem, plan.jobs, plan.machines, amounts if complete else plan.amounts, ends, []
+    )
+    if not complete and plan.frame.layout.is_cut_everywhere:
+        return
 
     spread = plan.spread[plan.jobs]
     dues = np.where(spread, plan.ends, ends)
-    bookable = _bookable(plan)
-    if (bookable & spread).any() or (dues < ends).any():
-        yield _around_bookings(plan, amounts, dues, bookable & spread)
-    if frame.layout.is_cut_everywhere and (bookable & ~spread).any():
-        yield _around_bookings(plan, amounts, dues, bookable)
-
-
-def _bookable(plan: Plan) -> Bools:
-    """The amounts in a grid interval that they fit in, and throughout which their machine is up."""
-    problem = plan.frame.problem
-    fits = problem.open_ended or plan.slack <= 2 * SHORTFALL
-    bookable = plan.frame.atomic[plan.segments] & fits
+    bookable = plan.frame.atomic[plan.segments]
     if len(problem.calendar.edges):
         uptimes = problem.calendar.uptime(plan.machines, plan.starts, plan.ends)
         bookable &= uptimes == plan.ends - plan.starts
-    return bookable
+    if (bookable & spread).any() or (dues < ends).any() or not complete:
+        yield replace(_around_bookings(plan, amounts, dues, bookable & spread), complete=complete)
+    if plan.frame.layout.is_cut_everywhere and (bookable & ~spread).any():
+        yield _around_bookings(plan, amounts, dues, bookable)
 
 
 def _around_bookings(plan: Plan, amounts: Floats, dues: Floats, chosen: Bools) -> Draft:

@@ -19,6 +19,7 @@ _MOST_DROPPED = 3e-7  # of a job; with the other roundings, well within what the
 def tidy(problem: Problem, runs: Sequence[Run], value: float) -> list[Run]:
     """Rows of job, member, start and end, in the instance's own time."""
     blocks = _without_slivers(problem, runs)
+    _measure(problem, blocks)
     _deal(problem, blocks)
     lanes = Lanes(problem, blocks, value)
     lanes.shift_left()
@@ -56,6 +57,20 @@ def _without_slivers(problem: Problem, runs: Sequence[Run]) -> list[Block]:
             continue
         kept.append(block)
     return kept
+
+
+def _measure(problem: Problem, blocks: list[Block]) -> None:
+    """Set the lengths. A job's last block takes exactly what is left of it."""
+    done: dict[object, float] = defaultdict(float)
+    last = {}
+    for block in blocks:
+        demand = (block.job, block.machine) if problem.given else block.job
+        time = problem.times.item(block.job, block.machine)
+        block.length = block.end - block.start
+        done[demand] += block.length / time
+        last[demand] = block, time
+    for demand, (block, time) in last.items():
+        block.length = max(0, block.length + (1 - done[demand]) * time)
 
 
 def _deal(problem: Problem, blocks: list[Block]) -> None:

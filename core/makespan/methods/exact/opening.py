@@ -4,7 +4,7 @@ import numpy as np
 
 from makespan.builders.timing.realise import draft_amounts
 from makespan.methods.exact import first_guess
-from makespan.methods.exact.search import search, E
+from makespan.methods.exact.search import search
 from makespan.methods.exact.standing import EXACT, Standing
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.errors import InputError
@@ -18,8 +18,8 @@ MOST_WHOLE_COLUMNS = 5_000_000
 
 _SMALL_LP = 600  # columns; solving it whole is quicker than the rounds that would find its core
 _FEW_PAIRS = 200
-_SPARE_PAIRS_PER_JOB, _SPARE_PAIRS_PER_MACHINE = E("SPARE", 0.25), 10
-_WALLS_PER_JOB = E("WALLS", 3)  # at most, on average
+_SPARE_PAIRS_PER_JOB, _SPARE_PAIRS_PER_MACHINE = 0.25, 10
+_WALLS_PER_JOB = 3  # at most, on average
 
 
 def run(standing: Standing, gap: float, watch: Watch, *, whole: bool) -> None:
@@ -38,22 +38,21 @@ def run(standing: Standing, gap: float, watch: Watch, *, whole: bool) -> None:
     small = columns <= _SMALL_LP
     pairs = _guess(standing, np.ones(machine_count), with_bound=not small)
     if whole or (small and standing.gap > EXACT):
-        search(standing, Layout.whole(problem), gap, watch, pairs)
+        search(standing, Layout.whole(problem), gap, watch)
         return
     if standing.gap <= EXACT:
         return
     if problem.given or problem.times.size <= _FEW_PAIRS:
-        home = pairs
         pairs = problem.eligible
     else:
         weights = first_guess.machine_weights(problem, watch)
         if watch.expired:
             return
-        home = pairs = _guess(standing, weights, with_bound=True)
+        pairs = _guess(standing, weights, with_bound=True)
         spare = int(_SPARE_PAIRS_PER_JOB * job_count) + _SPARE_PAIRS_PER_MACHINE * machine_count
         pairs = pairs | first_guess.cheap_pairs(problem, weights, spare, standing.target)
     if standing.gap > (gap if gap > 1e-6 else EXACT):
-        search(standing, _first_layout(problem, pairs, standing.target), gap, watch, home)
+        search(standing, _first_layout(problem, pairs, standing.target), gap, watch)
 
 
 def _whole_columns(problem: Problem, value: float) -> int:
@@ -84,7 +83,9 @@ def _first_layout(problem: Problem, pairs: Bools, value: float) -> Layout:
     """A window for each machine from each wall to the next."""
     layout = Layout.coarse(problem, pairs)
     job_count, machine_count = pairs.shape
-    if not problem.open_ended:
+    if len(problem.calendar.edges):
+        pairs[np.arange(job_count), problem.soonest.argmin(axis=1)] = True
+    if not problem.ends_together:
         layout.walls = _walls(problem, value)
     first, last = problem.releases.argmin(), job_count + problem.ends(value).argmax()
     points = np.concatenate(([first], layout.walls, [last]))
@@ -100,7 +101,7 @@ def _walls(problem: Problem, value: float) -> Ints:
     points = problem.points(value)[: 2 * job_count]
     order = np.argsort(points, kind="stable")
     lengths = points[job_count:] - problem.releases
-    spacing = float(np.quantile(lengths, E("Q", 0.1)))
+    spacing = float(np.quantile(lengths, 0.1))
     while True:
         blocks = (points[order] - problem.first_release) // spacing
         walls = order[1:-1][np.diff(blocks)[:-1] > 0]

@@ -61,7 +61,7 @@ def _excess(plan: Plan, machine: int, own: Ints) -> tuple[Ints, Ints, Floats]:
     frame, problem = plan.frame, plan.frame.problem
     segments = plan.segments[own]
     starts, rows = np.unique(frame.starts[segments], return_inverse=True)
-    if problem.open_ended:
+    if problem.ends_together:
         ends, columns = frame.end_ranks[:1], np.zeros(len(own), dtype=np.intp)
     else:
         ends = np.unique(frame.ends[segments])

@@ -37,7 +37,7 @@ def refine_broadly(plan: Plan) -> None:
     """Cut every spread job's whole window, at its own ends and at the edges of downtime."""
     layout, job_count = plan.frame.layout, len(plan.spread)
     jobs = np.flatnonzero(plan.spread)
-    layout.cut(jobs, -np.inf, np.inf)
+    plan.frame.cut(jobs, plan.frame.release_ranks[jobs], plan.frame.end_ranks[jobs])
     layout.grid[jobs] = layout.grid[job_count + jobs] = True
     layout.grid[2 * job_count :] = True
 
@@ -50,6 +50,7 @@ def _cut_before(plan: Plan, table: Timetable, machine: int, counted: Bools, end:
     own = np.flatnonzero((plan.machines == machine) & plan.spread[plan.jobs])
     jobs, starts, ends = plan.jobs[own], plan.starts[own], plan.ends[own]
     loose = ~plan.frame.atomic[plan.segments[own]]
+    works = np.bincount(plan.segments, plan.amounts)[plan.segments[own]]
 
     since = plan.frame.problem.first_release
     for lost_from, since in _costly_losses(plan, machine, table.starts[counted], finishes, end):
@@ -57,6 +58,9 @@ def _cut_before(plan: Plan, table: Timetable, machine: int, counted: Bools, end:
         waiting = (last_finishes[jobs] > since) & (starts < since) & ((ends > lost_from) | loose)
         if waiting.any():
             _cut(plan, jobs[waiting], _ranks_around(plan, lost_from, since))
+            # Uncut, the rest of their work would only get in its own way a little later.
+            reach = np.searchsorted(plan.frame.moments[:-1], np.minimum(ends, since + works))
+            plan.frame.cut(jobs[waiting & loose], reach[waiting & loose], reach[waiting & loose])
             for overdue in np.flatnonzero(waiting & (ends <= lost_from)).tolist():
                 _cut(plan, jobs[[overdue]], _ranks_around(plan, starts[overdue], starts[overdue]))
     # These took time before the end that the plan may have meant for after it.
@@ -92,4 +96,4 @@ def _ranks_around(plan: Plan, start: float, end: float) -> Ints:
 def _cut(plan: Plan, jobs: Ints, ranks: Ints) -> None:
     frame = plan.frame
     frame.layout.grid[frame.as_start[ranks]] = True
-    frame.layout.cut(jobs, float(frame.moments[ranks.min()]), float(frame.moments[ranks.max()]))
+    frame.cut(jobs, int(ranks.min()), int(ranks.max()))

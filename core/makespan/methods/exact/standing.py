@@ -50,6 +50,6 @@ class Standing:
     def offer(self, draft: Draft, *, wins_ties: bool = False) -> None:
         held = self.best.value if self.best else math.inf
         tie = EXACT * (draft.makespan - self.problem.first_release) if wins_ties else 0
-        if draft.value < held + tie:
+        if draft.complete and draft.value < held + tie:
             self.best = draft
             self._report(self.proof.value, draft.value)

@@ -1,8 +1,9 @@
 """Carries a simplex basis from one frame's LP to the next, finer one.
 
-The old duals stay feasible when a segment or an interval is cut: its parts take its price. Any
-basis made of columns and slacks that cost nothing at those duals reproduces them, so the dual
-simplex method only has to repair what the new rows forbid. HiGHS picks such a basis from a surplus.
+When a segment or an interval is cut, its parts take its price, and the old duals stay feasible. One
+part, the heir, takes its place in the basis. The tight rows of the other parts get a spanning forest
+of columns that cost nothing at those duals. The new basis then has the old duals and nearly the old
+solution, so the simplex method only has to repair what the new rows forbid.
 """
 
 import highspy
@@ -10,61 +11,72 @@ import numpy as np
 
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.programs.intervals.layout import Frame
-from makespan.programs.intervals.matrix import Matrix, Stretches
+from makespan.programs.intervals.matrix import Matrix
+from makespan.programs.intervals.windows import Stretches
 
 _STATUS = highspy.HighsBasisStatus
 _COLUMN_STATUSES = np.array([_STATUS.kLower, _STATUS.kBasic])
 _ROW_STATUSES = np.array([_STATUS.kBasic, _STATUS.kUpper])
+_FREE = 1e-7  # a reduced cost below this share of its terms is zero
 
 
 class Basis:
-    """The optimal basis of `matrix`, with `basic` as HiGHS lists it, and its duals."""
+    """The optimal basis of `matrix`, with `basic` as HiGHS lists it, and its solution.
 
-    def __init__(self, matrix: Matrix, basic: Ints, duals: Floats) -> None:
+    Arrays have a last entry for position -1, "no parent": not basic, not tight, and 0.
+    """
+
+    def __init__(self, matrix: Matrix, basic: Ints, values: Floats, duals: Floats) -> None:
         self._matrix = matrix
         self._basic = np.zeros(matrix.column_count + 1, dtype=bool)
         self._basic[basic[basic >= 0]] = True
         self._tight = np.append(np.ones(len(duals), dtype=bool), False)
         self._tight[-1 - basic[basic < 0]] = False
+        self._values = np.append(values, 0)
         self._rates = np.append(duals, 0)
         self._rates[matrix.demand_count : -1] /= matrix.scales
 
     def carried_to(self, new: Matrix, costs: Floats) -> highspy.HighsBasis:
-        """Position -1 stands for "no parent" throughout: it is slack, free, and not basic."""
         old = self._matrix
         segments = self._parent_segments(new.frame)
         limits = np.full(len(old.frame.jobs), -1)
         limits[old.limited] = np.arange(len(old.limited)) + old.demand_count
-        intervals, windows = self._parent_intervals(new), self._same_windows(new)
-        priced_as = np.concatenate(
-            (
-                np.arange(new.demand_count),
-                limits[segments[new.limited]],
-                intervals,
-                _fill(new, windows),
-            )
-        )
-        duals = self._rates[priced_as]
+        cut_rows = np.concatenate((limits[segments[new.limited]], self._parent_intervals(new)))
+        windows = self._same_windows(new)
+        duals = self._rates[
+            np.concatenate((np.arange(new.demand_count), cut_rows, _fill(new, windows)))
+        ]
         duals[new.demand_count :] *= new.scales
-        tight = self._tight[priced_as]
-        first_window = len(tight) - len(windows)
-        tight[first_window:] = self._tight[windows] | (windows < 0)
+        reduced = _reduced_costs(new, costs, duals)
 
         columns = np.full((len(old.frame.jobs), len(old.frame.problem.counts)), -1)
         columns[old.segments, old.columns.machines] = np.arange(len(old.segments))
-        inherited = self._basic[columns[segments[new.segments], new.columns.machines]]
-        spares = len(old.segments) + windows - (len(self._tight) - 1 - len(old.windows))
+        parents = columns[segments[new.segments], new.columns.machines]
+        frame = new.frame
+        lengths = frame.moments[frame.ends] - frame.moments[frame.starts]
+        claims = np.where(old.frame.atomic[segments], lengths, 0)
+        free = np.abs(reduced) <= _FREE
+        basic = _heirs(parents, np.where(free, claims[new.segments], -1)) & self._basic[parents]
+        intervals = frame.moments[new.intervals.ends] - frame.moments[new.intervals.starts]
+        tight = self._tight[cut_rows]
+        uncovered = tight & ~_heirs(cut_rows, np.concatenate((claims[new.limited], intervals)))
+        candidates = np.flatnonzero(free & self._basic[parents] & ~basic)
+        _cover(
+            new, uncovered, candidates[np.argsort(-self._values[parents[candidates]])], basic, tight
+        )
+
+        is_new = windows < 0
+        spares = len(old.segments) + windows - (len(self._tight) - 1 - len(old.chains.windows))
         basic = np.concatenate(
-            (
-                inherited & _costs_nothing(new, costs, duals),
-                self._basic[np.where(windows < 0, -1, spares)] | (windows < 0),
-                self._basic[-2:-1],
-            )
+            (basic, is_new | self._basic[np.where(is_new, -1, spares)], self._basic[-2:-1])
+        )
+        tight = np.concatenate(
+            (self._tight[: new.demand_count], tight, is_new | self._tight[windows])
         )
         basis = highspy.HighsBasis()
         basis.col_status = _COLUMN_STATUSES[basic.astype(int)].tolist()
         basis.row_status = _ROW_STATUSES[tight.astype(int)].tolist()
-        basis.alien = True
+        basis.alien = True  # HiGHS mends it where a moving value has reordered the points
         return basis
 
     def _moved(self, frame: Frame, rows: Stretches) -> Stretches:
@@ -81,8 +93,7 @@ class Basis:
 
     def _parent_intervals(self, new: Matrix) -> Ints:
         old, size = self._matrix, len(new.frame.moments)
-        now = new.loads[: len(new.loads) - len(new.windows)]
-        then = self._moved(new.frame, old.loads[: len(old.loads) - len(old.windows)])
+        now, then = new.intervals, self._moved(new.frame, old.intervals)
         if not len(then):
             return np.full(len(now), -1)
         parents = _at_or_before(
@@ -98,11 +109,11 @@ class Basis:
 
     def _same_windows(self, new: Matrix) -> Ints:
         old, size = self._matrix, len(new.frame.moments)
-        if not len(old.windows):
-            return np.full(len(new.windows), -1)
+        if not len(old.chains.windows):
+            return np.full(len(new.chains.windows), -1)
         then, now = (
             (rows.machines * size + rows.ends) * size + rows.starts
-            for rows in (self._moved(new.frame, old.windows), new.windows)
+            for rows in (self._moved(new.frame, old.chains.windows), new.chains.windows)
         )
         found = _at_or_before(then, now)
         return np.where(then[found] == now, found + len(self._tight) - 1 - len(then), -1)
@@ -116,13 +127,45 @@ def _at_or_before(keys: Ints, sought: Ints) -> Ints:
 def _fill(new: Matrix, windows: Ints) -> Ints:
     """A new window has the price of the one that it is nested in."""
     own = np.ones(len(windows), dtype=bool)
-    own[new.nested + 1] = windows[new.nested + 1] >= 0
+    own[new.chains.nested + 1] = windows[new.chains.nested + 1] >= 0
     return windows[np.maximum.accumulate(np.where(own, np.arange(len(own)), 0))]
 
 
-def _costs_nothing(new: Matrix, costs: Floats, duals: Floats) -> Bools:
+def _reduced_costs(new: Matrix, costs: Floats, duals: Floats) -> Floats:
+    """Those of the jobs' times, each as a share of its terms."""
     count = len(new.segments)
     starts, end = new.column_starts[:count], new.column_starts[count]
     charges = duals[new.entry_rows[:end]] * new.entry_values[:end]
-    reduced = costs[:count] - np.add.reduceat(charges, starts)
-    return np.asarray(reduced <= 1e-7 * (np.add.reduceat(np.abs(charges), starts) + costs[:count]))
+    terms = np.add.reduceat(np.abs(charges), starts) + costs[:count]
+    return np.asarray((costs[:count] - np.add.reduceat(charges, starts)) / terms)
+
+
+def _heirs(parents: Ints, claims: Floats) -> Bools:
+    """For each parent, the first of its children with the highest claim."""
+    order = np.lexsort((-claims, parents))
+    heirs = np.ones(len(parents), dtype=bool)
+    heirs[order[1:]] = parents[order[1:]] != parents[order[:-1]]
+    return heirs
+
+
+def _cover(new: Matrix, uncovered: Bools, candidates: Ints, basic: Bools, tight: Bools) -> None:
+    """Kruskal's algorithm: a column joins its segment's row and its interval's, or else the ground.
+
+    It makes the forest's columns `basic`. A tree that does not reach the ground gives up one row.
+    """
+    ground = len(uncovered)
+    vertices = np.append(np.where(uncovered, np.arange(ground), ground), ground)
+    leaders = list(range(ground + 1))
+
+    def find(vertex: int) -> int:
+        while leaders[vertex] != vertex:
+            leaders[vertex] = leaders[leaders[vertex]]
+            vertex = leaders[vertex]
+        return vertex
+
+    ends = vertices[new.own_rows[:, candidates]].tolist()
+    for column, one, other in zip(candidates.tolist(), *ends, strict=True):
+        low, high = sorted((find(one), find(other)))
+        if low != high:
+            leaders[low], basic[column] = high, True
+    tight[[row for row in np.flatnonzero(uncovered).tolist() if leaders[row] == row]] = False

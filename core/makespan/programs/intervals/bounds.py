@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from makespan.model.tolerances import PROOF_MARGIN
+from makespan.programs.intervals.plan import NOISE
 from makespan.programs.intervals.prices import Prices, Proof
 from makespan.programs.intervals.problem import Problem
 
@@ -32,6 +33,18 @@ def single_job_bound(problem: Problem) -> Bound:
     """A job takes its time even with every machine to itself."""
     finishes = problem.releases + problem.shortest
     misses = (finishes - problem.deadlines) / problem.shortest
+    if len(problem.calendar.edges):
+        # This much keeps every job within reach of the LP, which works out the rest.
+        soonest = problem.soonest
+        begun = (
+            soonest.max(axis=1, where=problem.eligible, initial=0)
+            if problem.given
+            else soonest.min(axis=1)
+        )
+        finishes, misses = (
+            np.maximum(finishes, begun),
+            np.where(begun > problem.deadlines, 1, misses),
+        )
     hopeless = bool(misses.max() > SHORTFALL)
     job = int(misses.argmax() if hopeless else (finishes - problem.offsets).argmax())
     value = float(finishes[job] - problem.offsets[job])
@@ -42,30 +55,33 @@ def single_job_bound(problem: Problem) -> Bound:
     return Bound(proof, math.inf if hopeless else value)
 
 
-def best_bound(prices: Prices, known: float, guess: float) -> Bound | None:
+def best_bound(prices: Prices, known: float, guess: float, margin: float = _MARGIN) -> Bound | None:
     """Follow the excess from the value `known` to where it ends, or None if there is none.
 
     The excess is piecewise linear, so secants find its root in a few steps; halving takes over
     where they stall at a jump.
     """
     low = prices.proof(known)
-    if low.excess <= _MARGIN:
+    if low.excess <= margin:
         return None
     ample = max(prices.frame.problem.ample_value, known)
     high: Proof | None = None
     previous, value = low, min(max(guess, known + 4 * math.ulp(known)), ample)
     for tries in range(_MOST_TRIES):
         trial = prices.proof(value)
-        if trial.excess > _MARGIN:
+        if trial.excess > margin:
             low = trial
-            if value == ample:
-                return Bound(low, math.inf) if low.excess > SHORTFALL else None
+            if value == ample and low.excess > SHORTFALL:
+                return Bound(low, math.inf)
+            if value == ample:  # the deadlines are missed by a hair, which is let pass
+                return best_bound(prices, known, guess, 2 * low.excess)
         else:
             high = trial
         slope = (_room(previous) - _room(trial)) / (trial.value - previous.value)
-        if low is trial and low.excess <= 3 * _MARGIN and slope > 0:
-            return Bound(low, low.value + _room(low) / slope)
-        aim = _room(trial) - 2 * _MARGIN * trial.worth
+        if low is trial and low.excess <= 3 * margin and slope > 0:
+            reach = NOISE * (prices.frame.span + low.value - known)
+            return Bound(low, low.value + min(_room(low) / slope, reach))
+        aim = _room(trial) - 2 * margin * trial.worth
         previous, value = trial, trial.value + aim / slope if slope > 0 else math.inf
         if high is None:
             value = min(max(value, low.value + 4 * math.ulp(low.value)), ample)

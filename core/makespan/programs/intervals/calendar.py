@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from makespan.model.arrays import Floats, Ints
+from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.machine import Machine, Window
 
 
@@ -25,9 +25,24 @@ class Timeline:
             return lengths
         until_end = np.interp(ends, self._edges, self._down_until)
         down = until_end - np.interp(starts, self._edges, self._down_until)
+        return np.where(self.down_throughout(starts, ends), 0, np.clip(lengths - down, 0, lengths))
+
+    def down_throughout(self, starts: Floats, ends: Floats) -> Bools:
         stretch = np.searchsorted(self._edges, starts, "right")
-        all_down = (stretch % 2 == 1) & (np.searchsorted(self._edges, ends, "left") <= stretch)
-        return np.where(all_down, 0, np.clip(lengths - down, 0, lengths))
+        return np.asarray((stretch % 2 == 1) & (np.searchsorted(self._edges, ends) <= stretch))
+
+    def finishes(self, starts: Floats, works: Floats) -> Floats:
+        """When each of `works` is done, if it has all the up time from its start on."""
+        if not self.edges:
+            return starts + works
+        stretch = np.searchsorted(self._edges, starts, "right")
+        starts = np.where(stretch % 2, self._edges.take(stretch, mode="clip"), starts)
+        down_before = np.interp(starts, self._edges, self._down_until)
+        up_until = (self._edges - self._down_until)[::2]
+        passed = np.maximum(
+            np.searchsorted(up_until, starts - down_before + works), (stretch + 1) // 2
+        )
+        return starts + works + (np.append(0, self._down_until[1::2])[passed] - down_before)
 
     def latest_start(self, end: float, work: float) -> float:
         """The last moment from which there is `work` of up time before `end`."""
@@ -78,12 +93,12 @@ class Calendar:
             lengths[own] = line.uptime(starts[own], ends[own])
         return lengths
 
-    def down_throughout(self, starts: Floats, ends: Floats) -> list[tuple[int, Ints]]:
-        """For each machine with downtime, the stretches in which it is never up."""
-        return [
-            (machine, np.flatnonzero(line.uptime(starts, ends) == 0))
-            for machine, line in self._interrupted
-        ]
+    def down_throughout(self, starts: Floats, ends: Floats) -> Bools:
+        """For each stretch and machine, whether the machine is never up in it."""
+        down = np.zeros((len(starts), len(self.timelines)), dtype=bool)
+        for machine, line in self._interrupted:
+            down[:, machine] = line.down_throughout(starts, ends)
+        return down
 
 
 def _common(calendars: list[tuple[Window, ...]]) -> list[Window]:

@@ -1,11 +1,10 @@
 """How much of the interval LP is built."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from makespan.model.arrays import Bools, Floats, Ints, spread_ranges
+from makespan.model.arrays import Bools, Ints, spread_ranges
 from makespan.programs.intervals.problem import Problem
 
 
@@ -16,8 +15,8 @@ class Layout:
     - `pairs[j, i]`: job j has variables on machine i. Leaving pairs out restricts the LP.
     - `windows`: rows (machine, first point, last point), each saying that the work which must be
       done between the two points fits there. Leaving windows out relaxes the LP.
-    - `grid` and the zones: job j's window is cut at the grid's points from `zone_starts[j]` to
-      `zone_ends[j]`. It has variables for each of the segments, and within one segment the LP lets
+    - `grid` and `zones`: job j's window is cut at the grid's points between the two points
+      `zones[j]`, or -1 if it has no zone. It has variables for each of the segments, and within one segment the LP lets
       it run on several machines at once, which relaxes it too.
     - `walls`: points of the grid at which every job is cut, so that no window need cross one. With
       due dates or deadlines, the windows that matter would otherwise be quadratic in number.
@@ -27,8 +26,7 @@ class Layout:
     windows: Ints
     grid: Bools
     walls: Ints
-    zone_starts: Floats
-    zone_ends: Floats
+    zones: Ints
     is_cut_everywhere: bool = False
 
     @classmethod
@@ -40,8 +38,7 @@ class Layout:
             np.zeros((0, 3), dtype=np.intp),
             np.zeros(2 * job_count + len(problem.calendar.edges), dtype=bool),
             np.zeros(0, dtype=np.intp),
-            np.full(job_count, math.inf),
-            np.full(job_count, -math.inf),
+            np.full((job_count, 2), -1),
         )
 
     @classmethod
@@ -51,15 +48,8 @@ class Layout:
         return layout
 
     def cut_everywhere(self) -> None:
-        self.grid[:] = True
-        self.zone_starts[:], self.zone_ends[:] = -math.inf, math.inf
         self.windows, self.walls = self.windows[:0], self.walls[:0]
         self.is_cut_everywhere = True
-
-    def cut(self, jobs: Ints, start: Floats | float, end: Floats | float) -> None:
-        """Widen these jobs' zones to cover a stretch of time."""
-        self.zone_starts[jobs] = np.minimum(self.zone_starts[jobs], start)
-        self.zone_ends[jobs] = np.maximum(self.zone_ends[jobs], end)
 
 
 class Frame:
@@ -82,9 +72,9 @@ class Frame:
     def _name_moments(self) -> None:
         """Choose a point to stand for each moment, so that stretches grow when the value does."""
         problem, job_count = self.problem, len(self.release_ranks)
-        moving = np.zeros(len(self.ranks), dtype=bool)
-        moving[job_count : 2 * job_count] = problem.offsets + self.value < problem.deadlines
-        order = np.argsort(moving, kind="stable")
+        room = np.zeros(len(self.ranks))
+        room[job_count : 2 * job_count] = problem.deadlines - problem.offsets - self.value
+        order = np.argsort(np.maximum(room, 0), kind="stable")
         self.as_start = np.empty(len(self.moments), dtype=np.intp)
         self.as_end = np.empty(len(self.moments), dtype=np.intp)
         self.as_start[self.ranks[order[::-1]]] = order[::-1]
@@ -99,9 +89,10 @@ class Frame:
             return
         grid = np.unique(self.ranks[layout.grid])
         openings = np.arange(len(self.end_ranks)) * size + self.release_ranks
-        cuts = [openings, self._cuts(grid, layout.zone_starts, layout.zone_ends)]
+        firsts, lasts = self._zones()
+        cuts = [openings, self._cuts(grid, firsts, lasts)]
         if len(layout.walls):
-            cuts.append(self._cuts(np.unique(self.ranks[layout.walls]), -math.inf, math.inf))
+            cuts.append(self._cuts(np.unique(self.ranks[layout.walls]), 0, size))
         keys = np.unique(np.concatenate(cuts))
         self.jobs, self.starts = np.divmod(keys, size)
         self.first_segments = np.searchsorted(keys, openings)
@@ -109,24 +100,33 @@ class Frame:
         self.ends[self.first_segments - 1] = np.roll(self.end_ranks, 1)
         following = np.full(size, -1)
         following[grid[:-1]] = grid[1:]
-        self.atomic = (
-            (following[self.starts] == self.ends)
-            & (self.moments[self.starts] < layout.zone_ends[self.jobs])
-            & (self.moments[self.ends] > layout.zone_starts[self.jobs])
+        in_zone = (self.starts < lasts[self.jobs]) & (self.ends > firsts[self.jobs])
+        self.atomic = in_zone & (following[self.starts] == self.ends)
+
+    def _zones(self) -> tuple[Ints, Ints]:
+        """The first and the last rank of each job's zone; the wrong way round if it has none."""
+        zones = self.layout.zones
+        ranks = self.ranks[zones]
+        zoned = zones[:, 0] >= 0
+        return np.where(zoned, ranks.min(axis=1), len(self.moments)), np.where(
+            zoned, ranks.max(axis=1), -1
         )
 
-    def _cuts(self, ranks: Ints, earliest: Floats | float, latest: Floats | float) -> Ints:
-        """Job times size plus rank, for those of `ranks` inside both a job's window and its zone."""
-        times = self.moments[ranks]
+    def _cuts(self, ranks: Ints, firsts: Ints | int, lasts: Ints | int) -> Ints:
+        """Job times size plus rank, for those of `ranks` in both a job's window and its range."""
         jobs, positions = spread_ranges(
-            np.maximum(
-                np.searchsorted(ranks, self.release_ranks), np.searchsorted(times, earliest)
-            ),
-            np.minimum(
-                np.searchsorted(ranks, self.end_ranks), np.searchsorted(times, latest, "right")
-            ),
+            np.searchsorted(ranks, np.maximum(self.release_ranks, firsts)),
+            np.searchsorted(ranks, np.minimum(self.end_ranks, lasts + 1)),
         )
         return jobs * len(self.moments) + ranks[positions]
+
+    def cut(self, jobs: Ints, first: Ints | int, last: Ints | int) -> None:
+        """Widen these jobs' zones in the layout to cover two ranks. Later frames will show it."""
+        zones = self.layout.zones
+        ranks, unzoned = self.ranks[zones[jobs]], zones[jobs, :1] < 0
+        firsts = np.minimum(np.where(unzoned, len(self.moments), ranks).min(axis=1), first)
+        lasts = np.maximum(np.where(unzoned, -1, ranks).max(axis=1), last)
+        zones[jobs, 0], zones[jobs, 1] = self.as_start[firsts], self.as_end[lasts]
 
     def is_last(self, ranks: Ints) -> Bools:
         """Which stretches, given by their ends, grow with the value in an open-ended problem."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from makespan.model.arrays import Floats, Ints
 from makespan.programs.intervals.layout import Frame
-from makespan.programs.intervals.matrix import Stretches
+from makespan.programs.intervals.windows import Stretches
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +40,9 @@ class Prices:
         self._machines = rows.machines
         self._row_points = frame.as_start[rows.starts], frame.as_end[rows.ends]
         self._segment_points = frame.as_start[frame.starts], frame.as_end[frame.ends]
+        job_count = len(frame.end_ranks)
+        closing = frame.ends == frame.end_ranks[frame.jobs]
+        self._segment_points[1][closing] = np.arange(job_count, 2 * job_count)
 
     def proof(self, value: float) -> Proof:
         """Each job takes its dual or the cost of its cheapest machine, whichever proves more."""
@@ -70,7 +73,7 @@ class Prices:
     def gains(self) -> Floats:
         """For each pair, the best share of the job's value that a column on it would save."""
         frame = self.frame
-        _, _, cheapest = self._cheapest(frame.problem.points(frame.value), open_end=True)
+        _, _, cheapest = self._cheapest(frame.problem.points(frame.value))
         earnings = self._earnings()
         gains = np.full(earnings.shape, -math.inf)
         margins = earnings - cheapest - self._surpluses[:, None]
@@ -80,9 +83,9 @@ class Prices:
     def _earnings(self) -> Floats:
         return (self._values * self.frame.problem.speeds)[self.frame.jobs]
 
-    def _cheapest(self, points: Floats, *, open_end: bool = False) -> tuple[Floats, Floats, Floats]:
+    def _cheapest(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The prices as steps in time, and each machine's lowest price in each segment."""
-        frame, problem = self.frame, self.frame.problem
+        problem = self.frame.problem
         row_starts, row_ends = (points[each] for each in self._row_points)
         times = np.unique(np.concatenate(([problem.first_release], row_starts, row_ends)))
         prices = np.zeros((len(times), len(problem.counts)))
@@ -99,10 +102,8 @@ class Prices:
         firsts = np.searchsorted(times, starts, "right") - 1
         cheapest = _range_minima(prices, firsts, np.searchsorted(times, ends))
         cheapest[ends <= starts] = math.inf
-        for machine, segments in problem.calendar.down_throughout(starts, ends):
-            if open_end:
-                segments = segments[~frame.is_last(frame.ends[segments])]
-            cheapest[segments, machine] = math.inf
+        if len(problem.calendar.edges):
+            cheapest[problem.calendar.down_throughout(starts, ends)] = math.inf
         return times, prices, cheapest
 
 

@@ -66,13 +66,31 @@ class Problem:
         return np.asarray(self.times.min(axis=1))
 
     @cached_property
+    def soonest(self) -> Floats:
+        """For each job and machine, when the machine can have done its part of the job.
+
+        In a given distribution the part is half the amount. Otherwise it is half an equal share of the
+        job, which at least one machine must exceed.
+        """
+        parts = self.times / (2 if self.given else 2 * self.eligible.sum(axis=1)[:, None])
+        lines = self.calendar.timelines
+        return np.column_stack(
+            [line.finishes(self.releases, parts[:, i]) for i, line in enumerate(lines)]
+        )
+
+    @cached_property
     def first_release(self) -> float:
         return float(self.releases.min())
 
     @cached_property
-    def open_ended(self) -> bool:
-        """Whether all windows end at V, so that a larger V only lengthens the last interval."""
+    def ends_together(self) -> bool:
+        """Whether every window ends at V."""
         return not self.offsets.any() and bool(self.deadlines.min() == math.inf)
+
+    @cached_property
+    def open_ended(self) -> bool:
+        """Whether all that a larger V does is to lengthen the last interval."""
+        return self.ends_together and not len(self.calendar.edges)
 
     @cached_property
     def ample_value(self) -> float:

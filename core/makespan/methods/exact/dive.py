@@ -1,0 +1,61 @@
+"""Good schedules for a search that is slow to close.
+
+A draft misses its plan's value by about the length of the jobs that the plan splits. So the longest
+jobs are tied to one machine each and the others rebalanced around them, again and again, until only
+short jobs are left to split.
+"""
+
+import dataclasses
+
+import numpy as np
+
+from makespan.builders.timing.realise import drafts
+from makespan.methods.exact.rounds import run_round
+from makespan.methods.exact.standing import Standing
+from makespan.model.arrays import Bools, Ints
+from makespan.model.watch import Watch
+from makespan.programs.intervals.layout import Layout
+from makespan.programs.intervals.plan import Plan
+from makespan.programs.intervals.solving import Solver
+
+_SHARES_TIED = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+_ROUNDS_PER_STEP = 8
+_TOLERANCE = 1e-5
+
+
+def dive(standing: Standing, plan: Plan, gap: float, watch: Watch) -> None:
+    problem, known = standing.problem, plan.frame.layout
+    layout = Layout.coarse(problem, known.pairs.copy())
+    layout.windows, layout.walls = known.windows, known.walls
+    longest_first = np.argsort(-np.bincount(plan.jobs, plan.amounts), kind="stable")
+    allowed, target, solver = problem.eligible.copy(), standing.target, Solver()
+    for share in _SHARES_TIED:
+        jobs = longest_first[: 1 + int(share * len(longest_first))]
+        layout.pairs[jobs] = allowed[jobs] = _main_machines(plan, jobs)
+        narrowed = dataclasses.replace(problem, times=np.where(allowed, problem.times, np.inf))
+        inner = Standing(narrowed, target, lambda _bound, _value: None)
+        for _ in range(_ROUNDS_PER_STEP):
+            if (outcome := run_round(inner, layout, solver, _TOLERANCE, watch)) is None:
+                return
+            plan, target = outcome.plan, inner.target
+            if outcome.settled:
+                break
+        for draft in drafts(plan):
+            standing.offer(draft)
+        import os
+
+        if "MSDEBUG" in os.environ:
+            print("dive", share, _, watch.elapsed, target, draft.value, standing.best.value)
+        if standing.gap <= gap or (standing.best is not None and target >= standing.best.value):
+            return
+
+
+def _main_machines(plan: Plan, jobs: Ints) -> Bools:
+    """Where the plan does most of each job, among the machines on which all of it has time."""
+    problem = plan.frame.problem
+    shares = np.zeros(problem.times.shape)
+    np.add.at(shares, (plan.jobs, plan.machines), plan.amounts)
+    shares, times = shares[jobs] * problem.speeds[jobs], problem.times[jobs]
+    fitting = (times <= (problem.ends(plan.value) - problem.releases)[jobs, None]) & (shares > 0)
+    chosen = np.where(fitting.any(axis=1), (shares * fitting).argmax(axis=1), times.argmin(axis=1))
+    return np.asarray(chosen[:, None] == np.arange(len(problem.counts)))

@@ -26,8 +26,8 @@ _ABOUT = (
 )
 _GRACE_SECONDS = 5
 # A status poll passes the interpreter lock a few dozen times. While a large submission is being
-# checked, each pass costs this long, and Python's default is five times as much.
-_THREAD_SWITCH_SECONDS = 0.001
+# checked, each pass costs this long, and Python's default is ten times as much.
+_THREAD_SWITCH_SECONDS = 0.0005
 
 
 def create_app(context: Context) -> FastAPI:

@@ -39,13 +39,17 @@ def _json(schema: Schema, example: Schema) -> dict[str, Schema]:
 
 
 def _inlined(node: Any) -> Any:
-    """The published schema's references would not resolve inside the OpenAPI document."""
+    """The published schema, without references, which would not resolve inside OpenAPI.
+
+    The limit of a million jobs goes too: tools that make test data would try to reach it.
+    """
     if isinstance(node, list):
         return [_inlined(item) for item in node]
     if not isinstance(node, dict):
         return node
     target = _PUBLISHED["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else {}
-    return {key: _inlined(item) for key, item in (target | node).items() if key != "$ref"}
+    merged = (target | node).items()
+    return {key: _inlined(item) for key, item in merged if key not in ("$ref", "maxItems")}
 
 
 _TEXT = {"type": "string"}

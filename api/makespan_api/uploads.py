@@ -9,6 +9,7 @@ from fastapi import Depends, HTTPException, Request
 from starlette.datastructures import UploadFile
 from starlette.types import Message
 
+from makespan.files.json_instances import is_json_lines
 from makespan.files.limits import MAX_FILE_BYTES
 from makespan.model.errors import InputError, quote
 from makespan_store.limits import MAX_FILES, MAX_STREAM_BYTES
@@ -65,9 +66,10 @@ def _form_of(media_type: str, part: Part) -> Form:
     if part.filename:
         return "files"
     part.stream.seek(0)
-    looks_like_json = part.stream.read(100).lstrip()[:1] in (b"{", b"")
-    is_json = media_type.endswith("json") or (media_type in _UNTELLING_TYPES and looks_like_json)
-    return "json" if is_json else "files"
+    head = part.stream.read(_IN_MEMORY_BYTES)
+    if media_type in _UNTELLING_TYPES and head.lstrip()[:1] in (b"{", b""):
+        return "lines" if is_json_lines(head, "") else "json"
+    return "json" if media_type.endswith("json") else "files"
 
 
 def _limited(request: Request, most: int) -> Request:

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 _LOCK_WAIT_SECONDS = 30
 _NO_SUCH_TABLE = "42P01"  # PostgreSQL's code, when it is back but was never migrated
 _POSTGRES_CONNECTION = {
+    "autocommit": True,  # only changes begin a transaction, which halves a query's round trips
     "connect_timeout": 5,
     "keepalives_idle": 30,  # these two end the wait for a server that has vanished
     "tcp_user_timeout": 60_000,
@@ -100,6 +101,7 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
                 now = time.time()
             else:
+                connection.exec_driver_sql("BEGIN ISOLATION LEVEL READ COMMITTED")
                 lock = "NULL" if only_inserts else _POSTGRES_LOCK
                 opening = _POSTGRES_CHANGE.format(wait=_LOCK_WAIT_SECONDS, lock=lock)
                 now = connection.exec_driver_sql(opening).one()[-1]

@@ -22,12 +22,12 @@ PATIENCE = 120
 COMMAND = (sys.executable, "-m", "makespan_cli")
 
 
-def until(condition, what="the condition"):
+def until(condition, what="the condition", pause=0.05):
     """Wait for a true value, and return it."""
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.05)
+        time.sleep(pause)
     return value
 
 

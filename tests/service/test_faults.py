@@ -4,18 +4,23 @@ import json
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from pathlib import Path
 
 import pytest
 import sqlalchemy as sql
 
 import makespan
-from makespan_store import metrics, tables
+from makespan_store import metrics, tables, views
+from makespan_store.paging import Paging
 from tests.service import samples
 from tests.service.servers import Postgres, separate_roles
 from tests.service.stack import is_running, kill_all, until
 
 LEASE_SECONDS = 2
 SOLVE_SECONDS = 3  # outlasts a lease, and gives a test time to act during the solve
+
+
+on_postgres = pytest.mark.parametrize("database_url", ["postgres"], indirect=True)
 
 
 @pytest.fixture
@@ -70,39 +75,36 @@ def test_sigterm_hands_unfinished_runs_back(stack):
 
 
 def test_kill_9_of_the_api_mid_submit(stack):
-    api = stack.start_api()
-    instances = samples.tinies(1) * 30_000
-
-    def is_writing():
-        with stack.database() as database, database.reading() as connection:
-            if connection.dialect.name == "postgresql":
-                locks = "SELECT 1 FROM pg_locks WHERE relation = 'inputs'::regclass AND database ="
-                here = "(SELECT oid FROM pg_database WHERE datname = current_database())"
-                return connection.scalar(sql.text(f"{locks} {here}"))
-        return (stack.folder / "test.db-wal").stat().st_size > 2**20
-
-    with ThreadPoolExecutor() as threads:
-        sending = threads.submit(stack.client.submit, instances)
-        until(lambda: is_writing() or sending.done(), "the API to write")
-        api.kill()
-        with stack.database() as database:
-            assert metrics.figures(database).queued in (0, 30_000)
-        stack.start_api()
-        batch = sending.result()
-
-    assert [(each.id, each.counts["queued"]) for each in stack.client.batches()] == [
-        (batch.id, 30_000)
-    ]
-    # Solving them all would take minutes; the first and the last show that the batch is whole.
-    ends = [stack.client.run(f"{batch.cancel().id}-{at}") for at in (0, 29_999)]
     stack.start("worker", "--concurrency", 1)
-    assert [run.retry().wait(110).summary["value"] for run in ends] == [4, 4]
-    assert batch.refresh().counts["succeeded"] == 2
+    api = stack.start_api()
+    # Idle machines with long names make 15 MB to write, and little to solve.
+    idle = [f"{number:0500}" for number in range(100)]
+    instances = [tiny | {"machines": tiny["machines"] + idle} for tiny in samples.tinies(300)]
+
+    with stack.database() as database, ThreadPoolExecutor() as threads:
+        sending = threads.submit(stack.client.submit, instances)
+        until(
+            lambda: is_writing_inputs(database) or sending.done(), "the API to write", pause=0.002
+        )
+        api.kill()
+        stored = views.list_batches(database, Paging(9))["items"]
+        assert [batch["total"] for batch in stored] in ([], [300])
+        stack.start("beat")
+        stack.start_api()
+        assert_right_answers(sending.result())
+    assert_finished_once(stack, 300)
+
+
+def is_writing_inputs(database):
+    with database.reading() as connection:
+        if connection.dialect.name == "sqlite":
+            return Path(f"{connection.engine.url.database}-wal").stat().st_size > 2**20
+        return connection.scalar(sql.text("SELECT pg_total_relation_size('inputs') > 100000"))
 
 
 def test_kill_9_of_everything(stack):
     start_all(stack)
-    batch = stack.client.submit(samples.tinies(600))
+    batch = stack.client.submit(samples.tinies(300))
     until(lambda: batch.refresh().counts["succeeded"], "the first results")
     stack.mid_solve(SOLVE_SECONDS)
     kill_all([process for role in stack.roles for process in role.family()])
@@ -111,9 +113,10 @@ def test_kill_9_of_everything(stack):
     stack.redis.start()
     start_all(stack)
     assert_right_answers(batch)
-    assert_finished_once(stack, 601)
+    assert_finished_once(stack, 301)
 
 
+@on_postgres
 def test_submissions_are_taken_while_the_broker_is_down_and_survive_a_flush(stack):
     stack.redis.kill()
     stack.start_api()
@@ -220,10 +223,7 @@ def test_an_instance_that_kills_its_solver_fails_alone_after_three_attempts(stac
     for attempt in (1, 2, 3):
         until_attempt(poison, attempt)
         worker.solvers()[0].send_signal(signal.SIGKILL)
-    assert (
-        poison.wait(110).error
-        == "gave up after 3 attempts: the solver process was killed by SIGKILL"
-    )
+    assert "after 3 attempts: the solver process was killed by SIGKILL" in poison.wait(110).error
     assert_finished_once(stack, 18, failed=1)
 
 

@@ -158,6 +158,18 @@ def test_a_submission_that_fails_at_its_end_stores_nothing(database):
     assert views.list_runs(database, Paging(1))["items"] == []
 
 
+def test_a_change_that_fails_leaves_nothing_behind(database):
+    def fail_midway():
+        with database.changing() as change:
+            submissions.insert_batch(change, NewBatch(), [[NewRun("run", 1, 1, b"{}")]])
+            raise InputError("bad")
+
+    with pytest.raises(InputError):
+        fail_midway()
+    assert views.list_runs(database, Paging(1))["items"] == []
+    assert views.list_batches(database, Paging(1))["items"] == []
+
+
 def test_submissions_that_race_with_one_key_make_one_batch(database):
     with ThreadPoolExecutor(6) as threads:
         (batch,) = set(threads.map(lambda _: submit(database, "run", 50, key="k"), range(6)))

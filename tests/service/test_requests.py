@@ -122,6 +122,12 @@ def test_a_bad_address_gets_a_problem_document(service, path, status):
     assert reply.json()["detail"]
 
 
+def test_json_and_json_lines_are_recognised_without_a_content_type(http):
+    instances = samples.tinies(2)
+    for body in (json.dumps({"instances": instances}), "\n".join(map(json.dumps, instances))):
+        assert http.post("/v1/batches", content=body).json()["total"] == 2
+
+
 def test_a_misspelt_parameter_is_not_ignored(http):
     reply = http.post("/v1/runs?time_limt=1", json={"instance": samples.tiny()})
     assert "did you mean 'time_limit'" in faults(reply)[""]

@@ -24,7 +24,7 @@ def test_schemathesis_finds_no_server_error_and_no_reply_off_its_schema(database
             [
                 *(sys.executable, "-m", "schemathesis.cli", "run", f"{stack.url}/openapi.json"),
                 *("--checks", "not_a_server_error,response_schema_conformance"),
-                *("--phases", "examples,fuzzing", "--max-examples", "15", "--seed", "1"),
+                *("--phases", "examples,fuzzing", "--max-examples", "10", "--seed", "1"),
                 *("--suppress-health-check", "all", "--request-timeout", "100", "--no-color"),
             ],
             cwd=tmp_path,

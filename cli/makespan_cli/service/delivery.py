@@ -46,7 +46,8 @@ class Folder:
         count = 0
         for position, run in enumerate(batch.result_dicts(), 1):
             if run["result"] is not None:
-                instance = None if self.kinds == ["json"] else client.run(run["id"]).instance()
+                needs_instance = self.kinds != ["json"] or "clock" in run["result"]
+                instance = client.run(run["id"]).instance() if needs_instance else None
                 result = Result.from_dict(run["result"], instance)
                 for kind in self.kinds:
                     write(result, self._free_path(run["name"], position, kind))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from makespan.model.errors import InputError
 from makespan_cli.console import print_json, say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.service import delivery, tables
@@ -63,6 +64,8 @@ def results(
         found = _find(client, target, wait)
         if isinstance(found, Run):
             bad = _deliver_run(found, out, trace=trace, as_json=as_json)
+        elif trace:
+            raise InputError(f"goes with the id of a run, such as {found.id}-0", "--trace")
         else:
             if out:
                 _save_batch(client, found, out, formats)

@@ -53,6 +53,10 @@ def submit(
     """Queue the instances in files and folders as one batch."""
     if local and remote.url:
         raise InputError("--local starts a service of its own, so it does not go with --url")
+    if workers and not local:
+        raise InputError("goes with --local; a running service has its own workers", "--workers")
+    if formats and not out:
+        raise InputError("goes with --out DIR", "--format")
     files = find_files(paths)
     folder = out and delivery.Folder(out, formats, keep=files)
     with ExitStack() as stack:

@@ -7,7 +7,6 @@ import highspy
 
 from makespan.model.watch import Watch
 
-_SMALL_MODEL = 5_000  # nonzeros; such an LP is solved before anyone could ask to stop it
 _LOOK_EVERY = 0.02  # seconds; HiGHS calls back on every pivot
 
 
@@ -24,10 +23,10 @@ def new_solver(**options: bool | int | float | str) -> highspy.Highs:
     return solver
 
 
-def run(solver: highspy.Highs, watch: Watch) -> highspy.HighsModelStatus:
-    """Solve until done or until the watch expires."""
+def run(solver: highspy.Highs, watch: Watch, *, brief: bool = False) -> highspy.HighsModelStatus:
+    """Solve until done or until the watch expires. A `brief` solve heeds only its time limit."""
     solver.setOptionValue("time_limit", solver.getRunTime() + watch.remaining)
-    if solver.getNumNz() < _SMALL_MODEL and not _has_integers(solver):
+    if brief:
         solver.run()
         return solver.getModelStatus()
     next_look = 0.0
@@ -47,7 +46,3 @@ def run(solver: highspy.Highs, watch: Watch) -> highspy.HighsModelStatus:
         for hook in hooks:
             hook.unsubscribe(look)
     return solver.getModelStatus()
-
-
-def _has_integers(solver: highspy.Highs) -> bool:
-    return highspy.HighsVarType.kInteger in solver.getLp().integrality_

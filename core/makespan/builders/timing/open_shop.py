@@ -18,18 +18,32 @@ Amount = tuple[int, int, float]
 
 
 def schedule_interval(
-    amounts: Sequence[Amount], counts: Sequence[int], start: float, end: float
+    amounts: Sequence[Amount],
+    counts: Sequence[int],
+    start: float,
+    end: float,
+    before: Iterable[Run],
 ) -> list[Run]:
-    """Amounts that overfill the interval are shortened in proportion."""
+    """Amounts that overfill the interval are shortened in proportion.
+
+    Whatever is running at the end of the runs `before` goes on if it can.
+    """
     length = end - start
     entries, machines = _entries(_in_ticks(amounts, counts, length))
+    running = {(job, machine) for job, machine, _, until in before if until == start}
+    carried_on = [
+        (job, lane)
+        for job, machine in running
+        for lane in entries.get(job, ())
+        if machines[~lane] == machine
+    ]
 
     def moment(tick: int) -> float:
         return end if tick == _TICKS else min(end, start + length * (tick / _TICKS))
 
     return [
         (job, machines[~lane], moment(first), moment(last))
-        for job, lane, first, last in _Decrementing(entries).run()
+        for job, lane, first, last in _Decrementing(entries, sorted(carried_on)).run()
     ]
 
 
@@ -71,10 +85,15 @@ def _entries(
 
 
 class _Decrementing:
-    def __init__(self, entries: dict[int, dict[int, int]]) -> None:
+    def __init__(
+        self, entries: dict[int, dict[int, int]], first: Iterable[tuple[int, int]]
+    ) -> None:
         self._entries = dict(entries)
         self._slack = {vertex: _TICKS - sum(row.values()) for vertex, row in entries.items()}
         self._mate: dict[int, int] = {}
+        for job, lane in first:
+            if job not in self._mate and lane not in self._mate:
+                self._mate[job], self._mate[lane] = lane, job
 
     def run(self) -> list[tuple[int, int, int, int]]:
         """Rows of job, lane, first tick and last tick."""

@@ -93,11 +93,11 @@ def _around_bookings(plan: Plan, amounts: Floats, dues: Floats, chosen: Bools) -
     ):
         intervals[start, end].append((job, machine, amount))
     counts = problem.counts.tolist()
-    booked = [
-        run
-        for (start, end), inside in intervals.items()
-        for run in schedule_interval(inside, counts, start, end)
-    ]
+    booked: list[Run] = []
+    latest: list[Run] = []
+    for (start, end), inside in sorted(intervals.items()):
+        latest = schedule_interval(inside, counts, start, end, latest)
+        booked += latest
     rest = ~chosen
     return draft_amounts(
         problem, plan.jobs[rest], plan.machines[rest], amounts[rest], dues[rest], booked

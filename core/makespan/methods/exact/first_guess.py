@@ -13,11 +13,12 @@ _CHOICES = 12  # machines tried for one job
 _SMOOTHING = (0.3, 0.1, 0.03, 0.01)
 
 
-def assign_backwards(problem: Problem, weights: Floats, value: float) -> Ints:
+def assign_backwards(problem: Problem, weights: Floats, value: float) -> tuple[Ints, bool]:
     """Fill the machines from `value` backwards: each job takes the cheapest one on which it fits.
 
     Going from the last release to the first, a job fits if it and all that follows it on the machine
     can be done after its release. Where it fits nowhere, it takes the machine it overfills least.
+    Returns the machines, and whether every job fitted.
     """
     choices = np.argsort(problem.times * weights, axis=1, kind="stable")[:, :_CHOICES]
     times = np.take_along_axis(problem.times, choices, axis=1).tolist()
@@ -28,9 +29,9 @@ def assign_backwards(problem: Problem, weights: Floats, value: float) -> Ints:
     )
     counts, timelines = problem.counts.tolist(), problem.calendar.timelines
     fronts = [math.inf] * len(counts)
-    chosen = [0] * len(releases)
+    chosen, all_fit = [0] * len(releases), True
     for job in np.argsort(-problem.releases, kind="stable").tolist():
-        release, end = releases[job], ends[job]
+        release, end = releases[job] - 1e-12 * ends[job], ends[job]
         best, best_start, best_front = 0, -math.inf, 0.0
         for machine, time in zip(machines[job], times[job], strict=True):
             if time == math.inf:
@@ -41,10 +42,11 @@ def assign_backwards(problem: Problem, weights: Floats, value: float) -> Ints:
                 start = min(front, line.latest_start(end, time))
             if start > best_start:
                 best, best_start, best_front = machine, start, front
-                if start >= release - 1e-12 * end:
+                if start >= release:
                     break
         chosen[job], fronts[best] = best, best_front
-    return np.array(chosen)
+        all_fit &= best_start >= release
+    return np.array(chosen), all_fit
 
 
 def machine_weights(problem: Problem, watch: Watch) -> Floats:

@@ -8,6 +8,7 @@ from makespan.methods.exact.search import search
 from makespan.methods.exact.standing import EXACT, Standing
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.errors import InputError
+from makespan.model.tolerances import OPTIMAL_GAP
 from makespan.model.watch import Watch
 from makespan.programs.intervals.bounds import Bound
 from makespan.programs.intervals.layout import Layout
@@ -17,6 +18,7 @@ MOST_WHOLE_COLUMNS = 5_000_000
 """The whole LP takes HiGHS about 1 kB a column."""
 
 _SMALL_LP = 600  # columns; solving it whole is quicker than the rounds that would find its core
+_LITTLE_WASTE = 1.05  # times the least machine time; a schedule with no preemption is worth that
 _FEW_PAIRS = 200
 _SPARE_PAIRS_PER_JOB, _SPARE_PAIRS_PER_MACHINE = 0.25, 10
 _WALLS_PER_JOB = 3  # at most, on average
@@ -24,67 +26,94 @@ _WALLS_PER_JOB = 3  # at most, on average
 
 def run(standing: Standing, gap: float, watch: Watch, *, whole: bool) -> None:
     """Bring the standing to `gap`, with the `whole` LP or with as little of it as it takes."""
-    problem = standing.problem
     if standing.infeasible:
         return
-    job_count, machine_count = problem.times.shape
-    columns = _whole_columns(problem, standing.target)
+    columns = _whole_columns(standing.problem, standing.target)
     if whole and columns > MOST_WHOLE_COLUMNS:
         cause = (
             f"the whole interval LP would have about {columns:,} variables, above the limit of"
             f" {MOST_WHOLE_COLUMNS:,}; 'auto' finds the same optimum without building it"
         )
         raise InputError(cause, "method")
-    small = columns <= _SMALL_LP
-    pairs = _guess(standing, np.ones(machine_count), with_bound=not small)
-    if whole or (small and standing.gap > EXACT):
-        search(standing, Layout.whole(problem), gap, watch)
-        return
-    if standing.gap <= EXACT:
-        return
+    even = np.ones(len(standing.problem.counts))
+    if columns <= _SMALL_LP:
+        if whole or not _fits_on_fastest(standing, even):
+            search(standing, Layout.whole(standing.problem), gap, watch)
+        if standing.best is None and not standing.infeasible:
+            _guess(standing, even)
+    elif whole:
+        _guess(standing, even)
+        search(standing, Layout.whole(standing.problem), gap, watch)
+    elif (pairs := _first_pairs(standing, even, gap, watch)) is not None:
+        search(standing, _first_layout(standing.problem, pairs, standing.target), gap, watch)
+
+
+def _fits_on_fastest(standing: Standing, weights: Floats) -> bool:
+    """Whether the bound is met with no job split and next to no machine time wasted."""
+    problem = standing.problem
+    if problem.given:
+        return False
+    machines, all_fit = first_guess.assign_backwards(problem, weights, standing.target)
+    jobs = np.arange(len(machines))
+    if all_fit and problem.times[jobs, machines].sum() <= _LITTLE_WASTE * problem.shortest.sum():
+        _offer(standing, jobs, machines)
+    return standing.gap <= EXACT
+
+
+def _first_pairs(standing: Standing, even: Floats, gap: float, watch: Watch) -> Bools | None:
+    """The pairs to start the LP with, or None if guessing was enough or all there was time for."""
+    problem = standing.problem
+    job_count, machine_count = problem.times.shape
+    enough = gap if gap > OPTIMAL_GAP else EXACT
+    _guess(standing, even)
+    if standing.gap <= enough or watch.expired:
+        return None
     if problem.given or problem.times.size <= _FEW_PAIRS:
-        pairs = problem.eligible
-    else:
-        weights = first_guess.machine_weights(problem, watch)
-        if watch.expired:
-            return
-        pairs = _guess(standing, weights, with_bound=True)
-        spare = int(_SPARE_PAIRS_PER_JOB * job_count) + _SPARE_PAIRS_PER_MACHINE * machine_count
-        pairs = pairs | first_guess.cheap_pairs(problem, weights, spare, standing.target)
-    if standing.gap > (gap if gap > 1e-6 else EXACT):
-        search(standing, _first_layout(problem, pairs, standing.target), gap, watch)
+        return problem.eligible
+    weights = first_guess.machine_weights(problem, watch)
+    if watch.expired:
+        return None
+    pairs = _guess(standing, weights)
+    if standing.gap <= enough:
+        return None
+    spare = int(_SPARE_PAIRS_PER_JOB * job_count) + _SPARE_PAIRS_PER_MACHINE * machine_count
+    pairs |= first_guess.cheap_pairs(problem, weights, spare, standing.target)
+    if len(problem.calendar.edges):
+        pairs[np.arange(job_count), problem.soonest.argmin(axis=1)] = True
+    return pairs
 
 
 def _whole_columns(problem: Problem, value: float) -> int:
-    moments = np.unique(problem.points(value))
+    moments = np.array(sorted(set(problem.points(value).tolist())))
     intervals = moments.searchsorted(problem.ends(value)) - moments.searchsorted(problem.releases)
     return int(intervals @ problem.eligible.sum(axis=1))
 
 
-def _guess(standing: Standing, weights: Floats, *, with_bound: bool) -> Bools:
+def _guess(standing: Standing, weights: Floats) -> Bools:
     """Offer the bound and the schedule that machine `weights` suggest, and return its pairs."""
     problem = standing.problem
-    if with_bound:
-        proof = first_guess.backlog_proof(problem, weights)
-        standing.raise_bound(Bound(proof, proof.value))
+    proof = first_guess.backlog_proof(problem, weights)
+    standing.raise_bound(Bound(proof, proof.value))
     if problem.given:
-        jobs, machines = np.nonzero(problem.eligible)
+        pairs = problem.eligible
     else:
-        machines = first_guess.assign_backwards(problem, weights, standing.target)
-        jobs = np.arange(len(machines))
+        machines, _ = first_guess.assign_backwards(problem, weights, standing.target)
+        pairs = machines[:, None] == np.arange(len(weights))
+    jobs, machines = pairs.nonzero()
+    _offer(standing, jobs, machines)
+    return pairs
+
+
+def _offer(standing: Standing, jobs: Ints, machines: Ints) -> None:
+    problem = standing.problem
     dues = problem.ends(standing.target)[jobs]
     standing.offer(draft_amounts(problem, jobs, machines, problem.times[jobs, machines], dues, []))
-    pairs = np.zeros(problem.times.shape, dtype=bool)
-    pairs[jobs, machines] = True
-    return pairs
 
 
 def _first_layout(problem: Problem, pairs: Bools, value: float) -> Layout:
     """A window for each machine from each wall to the next."""
     layout = Layout.coarse(problem, pairs)
     job_count, machine_count = pairs.shape
-    if len(problem.calendar.edges):
-        pairs[np.arange(job_count), problem.soonest.argmin(axis=1)] = True
     if not problem.ends_together:
         layout.walls = _walls(problem, value)
     first, last = problem.releases.argmin(), job_count + problem.ends(value).argmax()

@@ -23,7 +23,12 @@ _DIVE_AFTER = 0.1  # of the time limit
 
 def search(standing: Standing, layout: Layout, gap: float, watch: Watch) -> None:
     """Improve the standing until its gap is reached, or until the watch expires."""
-    problem, solver = standing.problem, Solver()
+    with Solver() as solver:
+        _search(standing, layout, solver, gap, watch)
+
+
+def _search(standing: Standing, layout: Layout, solver: Solver, gap: float, watch: Watch) -> None:
+    problem = standing.problem
     polishing = _POLISHING_ROUNDS if gap <= OPTIMAL_GAP else 0
     gap = max(0.9 * gap, EXACT)
     may_dive = not problem.given and not layout.is_cut_everywhere
@@ -40,7 +45,7 @@ def search(standing: Standing, layout: Layout, gap: float, watch: Watch) -> None
         draft = _schedule(plan, standing)
         if "MSDEBUG" in os.environ:
             print(
-                f"{number:3} t={watch.elapsed:.3f} lb={standing.proof.value:.6f} plan={plan.value:.6f} sl={plan.slack:.1e} draft={draft.value:.6f} best={standing.best.value if standing.best else 0:.6f} pairs={layout.pairs.sum()} win={len(layout.windows)} segs={len(plan.frame.jobs)} grid={layout.grid.sum()} zoned={(layout.zones[:, 0] >= 0).sum()} spr={plan.spread.sum()} rows={solver._highs.getNumRow()} nz={solver._highs.getNumNz()} it={solver.its}"
+                f"{number:3} t={watch.elapsed:.3f} lb={standing.proof.value:.6f} plan={plan.value:.6f} sl={plan.slack:.1e} draft={draft.value:.6f} best={standing.best.value if standing.best else 0:.6f} pairs={layout.pairs.sum()} win={len(layout.windows)} segs={len(plan.frame.jobs)} grid={layout.grid.sum()} zoned={(layout.zones[:, 0] >= 0).sum()} spr={plan.spread.sum()} rows={solver._highs.getNumRow()} nz={solver._highs.getNumNz()} it={solver._highs.getInfo().simplex_iteration_count}"
             )
         is_slow = watch.elapsed > _DIVE_AFTER * (watch.elapsed + watch.remaining)
         if may_dive and is_slow and standing.gap > max(gap, _DIVE_ABOVE):

@@ -22,6 +22,8 @@ class Standing:
         self.problem, self.proof, self.target = problem, bound.proof, max(bound.target, floor)
         self.best: Draft | None = None
         self._floor, self._report = floor, report
+        if not self.infeasible:
+            report(self.proof.value, math.inf)
 
     @property
     def infeasible(self) -> bool:

@@ -61,6 +61,11 @@ def best_bound(prices: Prices, known: float, guess: float, margin: float = _MARG
     The excess is piecewise linear, so secants find its root in a few steps; halving takes over
     where they stall at a jump.
     """
+    if prices.frame.problem.open_ended:
+        # The guess is the LP's optimum, which is the root unless the LP lacks pairs.
+        low = prices.proof(max(known, guess - 3 * margin * (prices.frame.span + guess - known)))
+        if margin < low.excess < 10 * margin:
+            return Bound(low, guess)
     low = prices.proof(known)
     if low.excess <= margin:
         return None

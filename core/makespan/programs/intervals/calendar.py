@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -15,9 +16,8 @@ class Timeline:
     def __init__(self, windows: Sequence[Window], origin: float) -> None:
         self.edges = [time - origin for window in windows for time in window]
         self._edges = np.array(self.edges)
-        steps = np.diff(self._edges, prepend=0)
-        steps[::2] = 0
-        self._down_until = np.cumsum(steps)
+        passed = [0.0, *accumulate(end - start for start, end in windows)]
+        self._down_until = np.array([down for pair in pairwise(passed) for down in pair])
 
     def uptime(self, starts: Floats, ends: Floats) -> Floats:
         lengths = np.maximum(ends - starts, 0)

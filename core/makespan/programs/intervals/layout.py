@@ -82,12 +82,14 @@ class Frame:
 
     def _cut_segments(self) -> None:
         layout, size = self.layout, len(self.moments)
+        self.on_grid = np.full(size, layout.is_cut_everywhere)
         if layout.is_cut_everywhere:
             self.jobs, self.starts = spread_ranges(self.release_ranks, self.end_ranks)
             self.ends, self.atomic = self.starts + 1, np.ones(len(self.jobs), dtype=bool)
             self.first_segments = np.searchsorted(self.jobs, np.arange(len(self.end_ranks)))
             return
-        grid = np.unique(self.ranks[layout.grid])
+        self.on_grid[self.ranks[layout.grid]] = True
+        grid = self.on_grid.nonzero()[0]
         openings = np.arange(len(self.end_ranks)) * size + self.release_ranks
         firsts, lasts = self._zones()
         cuts = [openings, self._cuts(grid, firsts, lasts)]

@@ -20,6 +20,8 @@ from makespan.model.arrays import Floats, Ints
 from makespan.programs.intervals.layout import Frame
 from makespan.programs.intervals.windows import NO_CHAINS, Chains, Stretches
 
+_NEGLIGIBLE = 1e-10  # of a job; HiGHS cannot pivot on less
+
 
 class Matrix:
     """Rows: the demands, the `limited` segments, the `intervals`, then the windows of `chains`.
@@ -32,16 +34,7 @@ class Matrix:
         self.frame = frame
         problem = frame.problem
         starts, ends = frame.moments[frame.starts], frame.moments[frame.ends]
-        usable = frame.layout.pairs[frame.jobs]
-        if len(problem.calendar.edges):
-            usable &= ~problem.calendar.down_throughout(starts, ends)
-        self.segments, machines = np.nonzero(usable)
-        self.columns = Stretches(machines, frame.starts[self.segments], frame.ends[self.segments])
-        self.jobs = frame.jobs[self.segments]
-        self.times = problem.times[self.jobs, machines]
-        self.units = np.minimum(
-            self.times, self._scale(self._uptime(self.columns), self.columns.ends)
-        )
+        self._choose_columns()
         self.demands, self.demand_count = self._demands()
 
         lengths = problem.calendar.shop.uptime(starts, ends)
@@ -73,6 +66,19 @@ class Matrix:
             np.concatenate((limit_columns, interval_columns, chains.columns)),
         )
 
+    def _choose_columns(self) -> None:
+        """One for each segment and pair, unless the machine is up too briefly to matter."""
+        frame = self.frame
+        segments, machines = frame.layout.pairs[frame.jobs].nonzero()
+        columns = Stretches(machines, frame.starts[segments], frame.ends[segments])
+        times = frame.problem.times[frame.jobs[segments], machines]
+        units = np.minimum(
+            times, np.where(frame.is_last(columns.ends), frame.span, self._uptime(columns))
+        )
+        kept = (units > _NEGLIGIBLE * times).nonzero()[0]
+        self.segments, self.columns = segments[kept], columns[kept]
+        self.jobs, self.times, self.units = frame.jobs[self.segments], times[kept], units[kept]
+
     def _uptime(self, rows: Stretches) -> Floats:
         moments, calendar = self.frame.moments, self.frame.problem.calendar
         return calendar.uptime(rows.machines, moments[rows.starts], moments[rows.ends])
@@ -100,12 +106,16 @@ class Matrix:
         """Likewise the machines and grid intervals that atomic segments could overfill."""
         frame, problem = self.frame, self.frame.problem
         atomic = frame.atomic[self.segments].nonzero()[0]
-        keys = (self.columns.machines * len(frame.moments) + self.columns.starts)[atomic]
-        _, samples, rows, sizes = np.unique(keys, True, True, True)
-        intervals = self.columns[atomic[samples]]
-        needed = (sizes > problem.counts[intervals.machines]) | (len(problem.calendar.edges) > 0)
-        kept = needed[rows]
-        return intervals[needed], (needed.cumsum() - 1)[rows[kept]], atomic[kept]
+        grid = frame.on_grid.nonzero()[0]
+        places = (frame.on_grid.cumsum() - 1)[self.columns.starts[atomic]]
+        keys = self.columns.machines[atomic] * len(grid) + places
+        sizes = np.bincount(keys, minlength=len(problem.counts) * len(grid))
+        room = 0 if len(problem.calendar.edges) else problem.counts.repeat(len(grid))
+        needed = sizes > room
+        machines, places = np.divmod(needed.nonzero()[0], max(len(grid), 1))
+        kept = needed[keys]
+        intervals = Stretches(machines, grid[places], grid[places + 1])
+        return intervals, (needed.cumsum() - 1)[keys[kept]], atomic[kept]
 
     def _assemble(self, rows: Ints, columns: Ints) -> None:
         """Lay the entries out by column. `rows` count from the first one after the demands."""

@@ -87,7 +87,7 @@ class Prices:
         """The prices as steps in time, and each machine's lowest price in each segment."""
         problem = self.frame.problem
         row_starts, row_ends = (points[each] for each in self._row_points)
-        times = np.unique(np.concatenate(([problem.first_release], row_starts, row_ends)))
+        times = np.array(sorted({problem.first_release, *row_starts.tolist(), *row_ends.tolist()}))
         prices = np.zeros((len(times), len(problem.counts)))
         for machine, first, last, rate in zip(
             self._machines.tolist(),

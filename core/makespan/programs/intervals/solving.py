@@ -1,6 +1,5 @@
 """Solves a frame's LP with HiGHS, each time starting from the basis of the time before."""
 
-import os
 from typing import NamedTuple
 
 import highspy
@@ -17,6 +16,7 @@ from makespan.programs.intervals.prices import Prices
 
 _FIRST_WEIGHT, _LAST_WEIGHT = 1e3, 1e6  # of 1% of slack against 1% of machine time
 _INTERIOR_POINT_FROM = 3_000  # columns; below this the simplex method wins from a cold start
+_BRIEF = 5_000  # entries; such an LP is solved before anyone could ask to stop it
 _PATIENCE = 10_000  # pivots from a warm start, after which starting afresh is quicker
 
 
@@ -33,6 +33,9 @@ _INTERIOR = _Way("ipm", presolve="on")
 _WARM = _Way("simplex", simplex_strategy=4, simplex_iteration_limit=_PATIENCE)
 _LAST_RESORTS = (_Way("simplex", presolve="on"), _Way("ipm"))
 
+# Setting HiGHS up takes a tenth of a small solve, so one that holds little memory is used again.
+_idle_solvers: list[highspy.Highs] = []
+
 
 class Solver:
     """Finds the least slack and, among such solutions, one that uses little machine time.
@@ -42,19 +45,28 @@ class Solver:
     """
 
     def __init__(self) -> None:
-        self._highs = highs.new_solver(
-            primal_feasibility_tolerance=NOISE,
-            small_matrix_value=1e-12,
-            simplex_scale_strategy=0,  # the matrix comes scaled
-            simplex_dual_edge_weight_strategy=1,  # Devex: exact weights cost more than they save
-        )
-        self._weight = _FIRST_WEIGHT
+        try:
+            self._highs = _idle_solvers.pop()
+        except IndexError:
+            self._highs = highs.new_solver(
+                primal_feasibility_tolerance=NOISE,
+                small_matrix_value=1e-12,
+                simplex_scale_strategy=0,  # the matrix comes scaled
+                simplex_dual_edge_weight_strategy=1,  # Devex; exact weights cost too much to set up
+            )
+        self._weight, self._has_basis = _FIRST_WEIGHT, False
         self._basis: Basis | None = None
+
+    def __enter__(self) -> "Solver":
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        if self._highs.getNumNz() < _BRIEF:
+            _idle_solvers.append(self._highs)
 
     def solve(self, frame: Frame, tolerance: float, watch: Watch) -> Plan | None:
         """A plan whose slack is within `tolerance` of the least. None if time runs out first."""
         matrix, problem = Matrix(frame), frame.problem
-        self.its = []
         weight = self._weight * len(problem.releases)
         slack_cost = np.zeros(matrix.column_count)
         slack_cost[-1] = weight
@@ -69,7 +81,7 @@ class Solver:
             return None
         solution = self._highs.getSolution()
         values = np.array(solution.col_value)
-        if not (problem.open_ended and frame.layout.is_cut_everywhere):
+        if self._has_basis and not (problem.open_ended and frame.layout.is_cut_everywhere):
             basic = self._highs.getBasicVariables()[1]
             self._basis = Basis(matrix, basic, values, np.array(solution.row_dual))
         if values[-1] <= NOISE / 100:
@@ -117,16 +129,22 @@ class Solver:
     def _run(self, watch: Watch, *ways: _Way) -> bool:
         """Try each way in turn, since HiGHS now and then loses its footing."""
         for way in (*ways, *_LAST_RESORTS):
-            for option, value in zip(way._fields, way, strict=True):
-                self._highs.setOptionValue(option, value)
-            if highs.run(self._highs, watch) == highspy.HighsModelStatus.kOptimal:
-                if "MSDEBUG" in os.environ:
-                    self.its.append((way.solver[0], self._highs.getInfo().simplex_iteration_count))
+            if self._succeeds(way, watch) and (
+                way is not _INTERIOR or self._succeeds(_DUAL, watch)
+            ):
                 return True
             if watch.expired:
                 break
             self._highs.clearSolver()
         return False
+
+    def _succeeds(self, way: _Way, watch: Watch) -> bool:
+        for option, value in zip(way._fields, way, strict=True):
+            self._highs.setOptionValue(option, value)
+        # Only a plain simplex run leaves the state that `getBasicVariables` reads, unchecked.
+        self._has_basis = way in (_DUAL, _WARM)
+        brief = self._highs.getNumNz() < _BRIEF
+        return highs.run(self._highs, watch, brief=brief) == highspy.HighsModelStatus.kOptimal
 
 
 def _plan(matrix: Matrix, values: Floats, prices: Prices | None) -> Plan:

@@ -57,9 +57,7 @@ class Chunk:
             if self._is_due():
                 self._news.solving, self._news.progress = task, solver.progress()
                 if self._report() is False:
-                    self._abandon(
-                        solver, task, "abandoned: it was cancelled, or the lease was lost"
-                    )
+                    self._abandon(solver, task, "dropped: cancelled, or the lease was lost")
                     return
         if isinstance(ending, Solved):
             self._news.solved.append(ending)

@@ -12,7 +12,7 @@ from makespan.model.instance import Instance
 from makespan.model.numbers import show
 from makespan.model.result import Progress, Result
 from makespan.model.schedule import Piece
-from makespan.output.gantt.wording import counted, length, moment, percent
+from makespan.model.wording import counted, length, moment, percent
 from makespan_cli.console import err, out, printable
 from makespan_cli.text_gantt import text_gantt
 

@@ -10,8 +10,8 @@ from makespan.model.instance import Instance
 from makespan.model.machine import Window
 from makespan.model.result import Result
 from makespan.model.schedule import Piece
+from makespan.model.wording import moment
 from makespan.output.gantt.palette import job_colour
-from makespan.output.gantt.wording import moment
 from makespan_cli.console import printable
 
 _MOST_LANES = 24

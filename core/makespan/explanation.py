@@ -1,57 +1,63 @@
 """Reads a certificate as a planner would: which jobs compete for which machines, and when."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
-from makespan.model.numbers import show
+from makespan.model.machine import Machine, merge_windows
 from makespan.model.outcome import Outcome
 from makespan.model.result import Bottleneck, Certificate, Explanation
+from makespan.model.wording import length, moment, named
 
-_MOST_NAMES = 6
+_DIGITS = 9  # of the window's length; the later ones are solver noise
 
 
 def explain_limit(
-    instance: Instance, proof: Certificate, objective: str, bound: float
+    instance: Instance, proof: Certificate, objective: str, bound: float, *, tight: bool
 ) -> Explanation:
-    ends = np.minimum(
-        instance.dues + bound if objective == "lateness" else bound, instance.deadlines
-    )
-    contest = _Contest(instance, proof, ends)
-    goal = (
-        f"No schedule has a lateness below {show(bound)}"
-        if objective == "lateness"
-        else f"No schedule ends before {_moment(instance, bound)}"
-    )
-    start, end = (_moment(instance, time) for time in contest.window)
-    if len(contest.jobs) == 1:
-        cause = f"{contest.subject} is released at {start} and cannot be done before {end}"
+    """Why nothing beats `bound`. Unless it is `tight`, the real limit may lie elsewhere."""
+    targets = instance.dues + bound if objective == "lateness" else bound
+    contest = _Contest(instance, proof, np.minimum(targets, instance.deadlines))
+    if objective == "lateness":
+        goal, better = f"has a lateness below {length(bound, instance.clock)}", "stay below it"
     else:
-        busy = _listing([bottleneck.machine for bottleneck in contest.bottlenecks], "machine")
-        need = f"leave no time to spare on {busy}" if busy else "have no time to spare"
-        cause = f"{contest.subject} {need} between {start} and {end}"
-    return contest.explained(f"{goal}: {cause}.")
+        goal, better = f"ends before {moment(bound, instance.clock)}", "be done sooner"
+    if len(contest.jobs) == 1:
+        cause = f"is released at {contest.start} and cannot be done before {contest.end}"
+    else:
+        bound_by_deadlines = (instance.deadlines < targets)[contest.rows].any()
+        cause = f"cannot {contest.together} {better}"
+        cause += " and keep their deadlines" if bound_by_deadlines else ""
+    message = f"No schedule {goal}: {contest.subject} {cause}{contest.downtime}."
+    if not tight:
+        message += " The best schedule may lie anywhere between that bound and this schedule."
+    elif contest.bottlenecks and len(contest.jobs) > 1:
+        machines, starts, ends = zip(*contest.bottlenecks, strict=True)
+        start, end = (moment(time, instance.clock) for time in (min(starts), max(ends)))
+        busy = named("machine", machines)
+        message += f" The bottleneck is on {busy}, between {start} and {end}."
+    return contest.explained(message)
 
 
 def explain_conflict(instance: Instance, outcome: Outcome) -> Explanation:
     if outcome.certificate is None:
         return Explanation("No schedule of the kind asked for meets every deadline.")
     contest = _Contest(instance, outcome.certificate, instance.deadlines)
-    start, end = (_moment(instance, time) for time in contest.window)
-    machines = _listing(contest.machines, "machine")
+    start, end, machines = contest.start, contest.end, named("machine", contest.machines)
     if len(contest.jobs) == 1:
         cause = f"is released at {start} and cannot be done on {machines} by its deadline, {end}"
+        which = "Its deadline"
     else:
-        cause = f"need more of {machines} than there is between {start} and {end}"
-    message = f"No schedule meets every deadline: {contest.subject} {cause}."
+        cause = f"compete for {machines} between {start} and {end}"
+        cause += f", and cannot {contest.together} be done in time"
+        which = "One of their deadlines"
+    message = f"No schedule meets every deadline: {contest.subject} {cause}{contest.downtime}."
     shift = outcome.deadline_shift
     if shift is not None:
-        amount = show(shift.least) + (f" {instance.clock.unit}s" if instance.clock else "")
-        whose = "Its deadline" if len(contest.jobs) == 1 else "Their deadlines"
-        message += f" {whose} would have to move by at least {amount}"
+        message += f" {which} would have to move by at least {length(shift.least, instance.clock)}"
         message += "; moving every deadline by that much is enough." if shift.enough else "."
     return contest.explained(message, shift.least if shift else None)
 
@@ -61,44 +67,37 @@ class _Contest:
 
     def __init__(self, instance: Instance, proof: Certificate, ends: Floats) -> None:
         rows = [row for row, job in enumerate(instance.jobs) if proof.job_values.get(job, 0) > 0]
+        self.rows = rows
         self.jobs = tuple(instance.jobs[row] for row in rows)
-        self.subject = _listing(self.jobs, "job")
-        self.window = (float(instance.releases[rows].min()), float(ends[rows].max()))
+        self.subject = named("job", self.jobs)
+        self.together = "both" if len(rows) == 2 else "all"
+
+        first, last = float(instance.releases[rows].min()), float(ends[rows].max())
+        self._decimals = _DIGITS - 1 - math.floor(math.log10(abs(last - first) or 1))
+        self.window = first, last = round(first, self._decimals), round(last, self._decimals)
+        self.start, self.end = moment(first, instance.clock), moment(last, instance.clock)
+
         usable = (instance.times[rows].min(axis=0) < math.inf).tolist()
-        self.machines = tuple(
-            machine.name for machine, used in zip(instance.machines, usable, strict=True) if used
+        machines = [each for each, used in zip(instance.machines, usable, strict=True) if used]
+        self.machines = tuple(machine.name for machine in machines)
+        self.bottlenecks = tuple(each for one in machines for each in self._scarce(one, proof))
+        is_down = any(
+            start < last and end > first for each in machines for start, end in each.unavailable
         )
-        self.bottlenecks = tuple(
-            bottleneck
-            for machine, prices in proof.machine_prices.items()
-            for bottleneck in _priced_stretches(machine, proof.times, prices, self.window)
-        )
+        self.downtime = ", given the downtime" if is_down else ""
 
     def explained(self, message: str, shift: float | None = None) -> Explanation:
         return Explanation(message, self.jobs, self.machines, self.window, self.bottlenecks, shift)
 
-
-def _priced_stretches(
-    machine: str, times: list[float], prices: list[float], window: tuple[float, float]
-) -> list[Bottleneck]:
-    stretches: list[Bottleneck] = []
-    for start, end, price in zip(times, [*times[1:], math.inf], prices, strict=True):
-        if price > 0 and (start := max(start, window[0])) < (end := min(end, window[1])):
-            if stretches and stretches[-1].end == start:
-                start = stretches.pop().start
-            stretches.append(Bottleneck(machine, start, end))
-    return stretches
-
-
-def _listing(names: Sequence[str], kind: str) -> str:
-    distinct = list(dict.fromkeys(names))
-    if len(distinct) <= 1:
-        return f"{kind} {distinct[0]}" if distinct else ""
-    if len(distinct) > _MOST_NAMES:
-        return f"{len(distinct):,} {kind}s ({', '.join(distinct[: _MOST_NAMES // 2])}, ...)"
-    return f"{kind}s {', '.join(distinct[:-1])} and {distinct[-1]}"
-
-
-def _moment(instance: Instance, time: float) -> str:
-    date = instance.clock.date(time) if instance.clock else None
-    return date.strftime("%Y-%m-%d %H:%M:%S").removesuffix(":00") if date else show(time)
+    def _scarce(self, machine: Machine, proof: Certificate) -> Iterator[Bottleneck]:
+        """When in the window the machine has a price. No stretch starts in downtime."""
+        first, last = self.window
+        prices = proof.machine_prices[machine.name]
+        steps = zip(proof.times, [*proof.times[1:], last], prices, strict=True)
+        for start, end in merge_windows(
+            (round(start, self._decimals), round(end, self._decimals))
+            for start, end, price in steps
+            if price > 0 and start < end
+        ):
+            if (start := machine.next_up(max(start, first))) < (end := min(end, last)):
+                yield Bottleneck(machine.name, start, end)

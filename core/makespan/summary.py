@@ -52,11 +52,11 @@ def _scheduled(
     if value - bound <= _NOISE * measures.span + resolution(max(measures.makespan, abs(value))) / 2:
         bound = value
     gap = measures.gap(objective, bound)
-    why = outcome.explanation
+    why, optimal = outcome.explanation, gap <= OPTIMAL_GAP
     if why is None and outcome.certificate is not None:
-        why = explain_limit(instance, outcome.certificate, objective, bound)
+        why = explain_limit(instance, outcome.certificate, objective, bound, tight=optimal)
     return {
-        "status": "optimal" if gap <= OPTIMAL_GAP else "feasible",
+        "status": "optimal" if optimal else "feasible",
         "value": value,
         "makespan": measures.makespan,
         "lower_bound": bound if bound > -math.inf else None,

@@ -8,6 +8,7 @@ import typer
 
 from makespan.model import fields
 from makespan.model.result import Result
+from makespan.model.wording import counted
 from makespan_cli.console import err, print_json, say
 from makespan_cli.service import tables
 
@@ -52,7 +53,7 @@ class Folder:
                 for kind in self.kinds:
                     write(result, self._free_path(run["name"], position, kind))
                 count += 1
-        say(f"Wrote {tables.plural(count, 'result')} to {self.path}")
+        say(f"Wrote {counted(count, 'result')} to {self.path}")
 
     def _free_path(self, name: str, position: int, kind: str) -> Path:
         from makespan.output.saving import safe_file_name
@@ -84,7 +85,7 @@ def wait_with_progress(batch: "Batch") -> None:
 
         def update(seen: "Batch") -> None:
             ended = seen.total - seen.counts["queued"] - seen.counts["running"]
-            bar.update(task, completed=ended, description=tables.counted(seen.counts))
+            bar.update(task, completed=ended, description=tables.tally(seen.counts))
 
         batch.wait(progress=update if err.is_terminal else None)
 
@@ -98,5 +99,5 @@ def print_outcomes(client: "Client", batch: "Batch", *, as_json: bool, with_ids:
             outcomes.add((run["result"] or run)["status"])
         return tables.went_badly(outcomes)
     counts = tables.print_runs(client.runs(batch=batch.id), with_ids=with_ids)
-    say(f"{tables.plural(batch.total, 'run')}: {tables.counted(counts)}.")
+    say(f"{counted(batch.total, 'run')}: {tables.tally(counts)}.")
     return tables.went_badly(counts)

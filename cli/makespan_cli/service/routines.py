@@ -15,7 +15,7 @@ from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
 from makespan_cli.service.flags import AsJson, Priority, Remote
 from makespan_cli.service.submitting import checked_instances
-from makespan_cli.service.tables import counted, moment, print_table
+from makespan_cli.service.tables import moment, print_table, tally
 from makespan_cli.solve_flags import solve_flags
 
 instance_app = typer.Typer(help="Store instances by name, for routines.", no_args_is_help=True)
@@ -196,5 +196,5 @@ def _print_firings(firings: list[dict[str, Any]]) -> None:
 
 
 def _how_it_went(firing: dict[str, Any]) -> str:
-    state = firing["batch"] and counted(firing["batch"]["counts"])
+    state = firing["batch"] and tally(firing["batch"]["counts"])
     return "; ".join(filter(None, (state, firing["message"])))

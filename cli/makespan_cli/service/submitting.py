@@ -14,10 +14,11 @@ from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_NAME_LENGTH
 from makespan.model.options import Options
+from makespan.model.wording import counted
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
-from makespan_cli.service import delivery, hosting, tables
+from makespan_cli.service import delivery, hosting
 from makespan_cli.service.flags import AsJson, Priority, Remote
 from makespan_cli.solve_flags import solve_flags
 
@@ -71,7 +72,7 @@ def submit(
             idempotency_key=idempotency_key,
         )
         if not local:
-            say(f"Submitted {tables.plural(batch.total, 'run')} as batch {batch.id}.")
+            say(f"Submitted {counted(batch.total, 'run')} as batch {batch.id}.")
         if not (wait or local or folder):
             print(json.dumps(batch.to_dict()) if as_json else batch.id)
             return

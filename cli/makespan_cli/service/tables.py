@@ -9,6 +9,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from makespan.model.numbers import show
+from makespan.model.wording import counted
 from makespan_cli.console import out, printable, say
 
 if TYPE_CHECKING:
@@ -51,12 +52,8 @@ def moment(iso: str | None) -> str:
     return "" if iso is None else f"{datetime.fromisoformat(iso).astimezone():%Y-%m-%d %H:%M:%S}"
 
 
-def counted(counts: Mapping[str, int]) -> str:
+def tally(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def outcome_of(run: "Run") -> str:
@@ -75,7 +72,7 @@ def print_batches(batches: Iterable["Batch"]) -> None:
             _short(batch.name),
             moment(batch.created_at),
             f"{batch.total:,}",
-            counted(batch.counts),
+            tally(batch.counts),
         )
         for batch in batches
     ]
@@ -105,7 +102,7 @@ def print_runs(runs: Iterable["Run"], *, with_ids: bool = True) -> Counter[str]:
         if run.error:
             say(f"{run.name or run.id}: {run.error}")
     if hidden := outcomes.total() - len(shown):
-        say(f"{plural(hidden, 'run')} not shown; --json or --out gives them all.")
+        say(f"{counted(hidden, 'run')} not shown; --json or --out gives them all.")
     return outcomes
 
 

@@ -8,19 +8,17 @@ import numpy as np
 
 from makespan.model.arrays import Ints
 from makespan.model.distribution import Allotment
-from makespan.model.errors import quote
 from makespan.model.instance import Instance
-from makespan.model.numbers import show
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
 from makespan.model.result import Explanation, Progress
 from makespan.model.tolerances import WORK
 from makespan.model.watch import Watch
+from makespan.model.wording import length, moment, named
 
 Solver = Callable[[Instance, Allotment | None, Options, Watch], Outcome]
 
 _MOST_SECONDS = 10.0  # the answer is known by now, so its explanation should not hold it up
-_MOST_NAMES = 8
 
 
 def explain_conflict(
@@ -85,15 +83,10 @@ def _describe(part: Instance, shift: float, options: Options) -> Explanation:
     if options.distribution is not None:
         rule += " and the given distribution"
     deadlines = "its deadline" if len(part.jobs) == 1 else "their deadlines"
+    start, end = (moment(time, part.clock) for time in window)
     message = (
-        f"With {rule}, {_listed('job', part.jobs)} cannot meet {deadlines} on"
-        f" {_listed('machine', machines)} between {show(window[0])} and {show(window[1])}."
-        f" Moving {deadlines} by {show(shift)} ends this conflict."
+        f"With {rule}, {named('job', part.jobs)} cannot meet {deadlines} on"
+        f" {named('machine', machines)} between {start} and {end}."
+        f" Moving {deadlines} by {length(shift, part.clock)} ends this conflict."
     )
     return Explanation(message, part.jobs, machines, window, deadline_shift=shift)
-
-
-def _listed(noun: str, names: tuple[str, ...]) -> str:
-    text = ", ".join(quote(name) for name in names[:_MOST_NAMES])
-    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return f"{noun}{'s' if len(names) > 1 else ''} {text}{more}"

@@ -12,7 +12,7 @@ from makespan.verifier.certificate import check_certificate
 
 
 def check_figures(result: Result, measures: Measures) -> None:
-    """Every figure that the result states must be the schedule's."""
+    """The headline figures and the distribution must be the schedule's."""
     value = measures.value(result.objective)
     rounding = resolution(max(measures.makespan, abs(value)))
     slack = OPTIMAL_GAP * measures.span + rounding
@@ -71,6 +71,8 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
 
 
 def check_infeasibility(instance: Instance, result: Result) -> None:
+    if not instance.has_deadlines:
+        raise VerificationError("the status is infeasible, but no job has a deadline")
     if _has_certificate(result, "infeasibility"):
         assert result.certificate is not None
         check_certificate(instance, result.certificate, instance.deadlines, "infeasibility")

@@ -38,7 +38,3 @@ def listed(items: Iterable[str], *, quoted: bool = True) -> str:
     shown = ", ".join(quote(item) if quoted else item for item in items[:_MOST_LISTED])
     more = len(items) - _MOST_LISTED
     return f"{shown} and {more:,} more" if more > 0 else shown
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -6,7 +6,7 @@ from makespan.files.options import ReadOptions
 from makespan.files.reading import Reading
 from makespan.files.sheets.sheet import Sheet, has_content
 from makespan.files.tables.building import Builder
-from makespan.files.tables.findings import Findings, counted, listed
+from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.layouts import Layout, find_layout
 from makespan.files.tables.machines import MachineList
 from makespan.files.tables.orientation import with_jobs_as_rows
@@ -21,6 +21,7 @@ from makespan.files.vocabulary import MOMENTS
 from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
 from makespan.model.parsing import check_size
+from makespan.model.wording import counted
 
 
 def read_sheets(

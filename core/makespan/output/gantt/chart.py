@@ -6,10 +6,11 @@ import numpy as np
 
 from makespan.model.instance import Instance
 from makespan.model.result import Result
+from makespan.model.wording import counted, moment
 from makespan.output.gantt import lanes, marks, palette, svg
 from makespan.output.gantt.axis import ticks
 from makespan.output.gantt.layout import HEADER, MARGIN, WIDTH, Layout, lay_out
-from makespan.output.gantt.wording import counted, headline, moment
+from makespan.output.gantt.wording import headline
 
 _AXIS_HEIGHT = 52.0
 _LINE_HEIGHT = 20.0

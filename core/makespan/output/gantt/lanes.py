@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from makespan.model.clock import Clock
 from makespan.model.machine import merge_windows
 from makespan.model.schedule import Piece
+from makespan.model.wording import counted, period
 from makespan.output.gantt import palette, svg
 from makespan.output.gantt.layout import LABEL_GAP, MARGIN, Lane, Layout
-from makespan.output.gantt.wording import counted, period
 
 DOWNTIME_FILL = "url(#makespan-downtime)"
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from makespan.model.instance import Instance
+from makespan.model.wording import counted, moment, period
 from makespan.output.gantt import palette, svg
 from makespan.output.gantt.lanes import row_label
 from makespan.output.gantt.layout import STRIP_HEIGHT, WIDTH, Layout, Strip
-from makespan.output.gantt.wording import counted, moment, period
 
 _LABEL_SIZE = 10.0
 _MOST_FLAGS = 60  # more marks than this are drawn as thin strokes

@@ -7,8 +7,10 @@ from markupsafe import Markup
 
 from makespan.model.instance import Instance
 from makespan.model.result import Result
-from makespan.output.gantt import gantt_svg, wording
+from makespan.model.wording import length, moment
+from makespan.output.gantt import gantt_svg
 from makespan.output.gantt.svg import printable
+from makespan.output.gantt.wording import STATUS_WORDS
 from makespan.output.report import tables
 from makespan.output.report.verdict import figures, limit, verdict
 
@@ -21,15 +23,15 @@ def report_html(instance: Instance, result: Result) -> str:
         title=result.name or instance.name or "Schedule",
         result=result,
         clock=instance.clock,
-        status=wording.STATUS_WORDS[result.status],
+        status=STATUS_WORDS[result.status],
         verdict=verdict(instance, result),
         figures=figures(instance, result),
         chart=Markup(gantt_svg(instance, result)),
         limit=limit(result),
         bottlenecks=tables.bottlenecks(instance, result),
         tables=tables.of_result(instance, result),
-        moment=partial(wording.moment, clock=instance.clock),
-        length=partial(wording.length, clock=instance.clock),
+        moment=partial(moment, clock=instance.clock),
+        length=partial(length, clock=instance.clock),
     )
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from makespan.model.instance import Instance
 from makespan.model.numbers import show
 from makespan.model.result import Result
-from makespan.output.gantt.wording import moment
+from makespan.model.wording import moment
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 from makespan.model.instance import Instance
 from makespan.model.result import Result
-from makespan.output.gantt.wording import length, moment, percent
+from makespan.model.wording import length, moment, percent
 
 _RULES = {"no-split": " without splits", "none": " without preemption"}
 

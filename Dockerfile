@@ -1,6 +1,7 @@
 FROM python:3.13-slim AS build
 COPY . /source
-RUN python -m venv /opt/makespan && /opt/makespan/bin/pip install --no-cache-dir /source
+RUN python -m venv /opt/makespan \
+    && /opt/makespan/bin/pip install --no-cache-dir -c /source/constraints.txt /source
 
 FROM python:3.13-slim
 RUN useradd --uid 10001 --create-home makespan && install --directory --owner makespan /data

@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns errors into messages and exit statuses."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -30,15 +31,18 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _root(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", help="Show the version.", callback=_show_version)
     ] = False,
 ) -> None:
-    pass
+    context.call_on_close(sys.stdout.flush)  # while Typer still handles a closed pipe quietly
 
 
 def main() -> None:
     """Exit with 0 when done, 1 for a negative answer or a failure, and 2 for bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that its encoding lacks
     try:
         app(prog_name="makespan")
     except MakespanError as error:

@@ -33,7 +33,8 @@ def whole_number(value: object, place: str, least: int, most: int) -> int:
 
 def name(value: object, place: str, *, may_be_empty: bool = False) -> str:
     """A name is text that any database can store. A whole number stands for its digits."""
-    if isinstance(value, int | np.integer) and not isinstance(value, bool) and abs(value) < 10**30:
+    value = int(value) if isinstance(value, np.integer) else value
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 10**30:
         return str(value)
     if not isinstance(value, str):
         raise InputError(f"must be text, not {quote(value)}", place)

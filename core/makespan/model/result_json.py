@@ -140,7 +140,7 @@ parse_step = _record(
     tight_machines=_optional(_names),
     tight_jobs=_optional(_names),
 )
-_trace = _record(
+_trace: _Parser[dict[str, Any]] = _record(
     lambda search, steps: {"search": search, "recorded_steps": steps or None},
     search=_tuple(
         _record(Progress, seconds=_number, lower_bound=_maybe_number, value=_maybe_number)

@@ -10,27 +10,39 @@ import dataclasses
 import numpy as np
 
 from makespan.builders.timing.realise import drafts
+from makespan.methods.exact.refinement import refine
 from makespan.methods.exact.rounds import run_round
 from makespan.methods.exact.standing import Standing
 from makespan.model.arrays import Bools, Ints
 from makespan.model.watch import Watch
+from makespan.programs.intervals.basis import Basis
 from makespan.programs.intervals.layout import Layout
 from makespan.programs.intervals.plan import Plan
 from makespan.programs.intervals.solving import Solver
 
-_SHARES_TIED = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
-_ROUNDS_PER_STEP = 8
+import os
+
+_SHARES_TIED = (0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85)
+_ROUNDS_PER_STEP = 6
 _TOLERANCE = 1e-5
+_PRESSED = float(
+    os.environ.get("PRS", 0.5)
+)  # a long job that fills this share of its window stays free to move
 
 
-def dive(standing: Standing, plan: Plan, gap: float, watch: Watch) -> None:
+def dive(standing: Standing, plan: Plan, basis: Basis | None, gap: float, watch: Watch) -> None:
     problem, known = standing.problem, plan.frame.layout
     layout = Layout.coarse(problem, known.pairs.copy())
     layout.windows, layout.walls = known.windows, known.walls
-    longest_first = np.argsort(-np.bincount(plan.jobs, plan.amounts), kind="stable")
-    allowed, target, solver = problem.eligible.copy(), standing.target, Solver()
+    layout.grid[np.append(known.walls, len(problem.releases))] = True
+    lengths = np.bincount(plan.jobs, plan.amounts)
+    longest_first = np.argsort(-lengths, kind="stable")
+    pressed = lengths > _PRESSED * (problem.ends(plan.value) - problem.releases)
+    pressed[longest_first[int(_SHARES_TIED[0] * len(lengths)) :]] = False
+    allowed, target, solver = problem.eligible.copy(), standing.target, Solver(basis)
     for share in _SHARES_TIED:
-        jobs = longest_first[: 1 + int(share * len(longest_first))]
+        jobs = longest_first[: 1 + int(share * len(lengths))]
+        jobs = jobs[~pressed[jobs]]
         layout.pairs[jobs] = allowed[jobs] = _main_machines(plan, jobs)
         narrowed = dataclasses.replace(problem, times=np.where(allowed, problem.times, np.inf))
         inner = Standing(narrowed, target, lambda _bound, _value: None)
@@ -38,14 +50,23 @@ def dive(standing: Standing, plan: Plan, gap: float, watch: Watch) -> None:
             if (outcome := run_round(inner, layout, solver, _TOLERANCE, watch)) is None:
                 return
             plan, target = outcome.plan, inner.target
+            for draft in drafts(plan):
+                standing.offer(draft)
+            refine(plan, draft, pressed)
             if outcome.settled:
                 break
-        for draft in drafts(plan):
-            standing.offer(draft)
-        import os
-
         if "MSDEBUG" in os.environ:
-            print("dive", share, _, watch.elapsed, target, draft.value, standing.best.value)
+            print(
+                "dive",
+                share,
+                _,
+                pressed.sum(),
+                len(plan.frame.jobs),
+                watch.elapsed,
+                target,
+                draft.value,
+                standing.best.value,
+            )
         if standing.gap <= gap or (standing.best is not None and target >= standing.best.value):
             return
 

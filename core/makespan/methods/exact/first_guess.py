@@ -10,6 +10,7 @@ from makespan.programs.intervals.prices import Proof
 from makespan.programs.intervals.problem import Problem
 
 _CHOICES = 12  # machines tried for one job
+_DUE_DATES_TRIED = 100
 _SMOOTHING = (0.3, 0.1, 0.03, 0.01)
 
 
@@ -100,17 +101,26 @@ def cheap_pairs(problem: Problem, weights: Floats, spare: int, value: float) -> 
 
 
 def backlog_proof(problem: Problem, weights: Floats) -> Proof:
-    """The best bound that charges `weights` from one release on, for the jobs released since."""
+    """The best bound that charges `weights` through one window, for the jobs inside it."""
     if problem.given:
         costs = np.where(problem.eligible, problem.times, 0) @ weights
     else:
         costs = (problem.times * weights).min(axis=1)
-    order = np.argsort(-problem.releases, kind="stable")
-    finishes = problem.releases[order] + np.cumsum(costs[order]) / (weights @ problem.counts)
-    values = finishes - np.maximum.accumulate(problem.offsets[order])
-    best = int(values.argmax())
-    job_values = np.zeros(len(costs))
-    job_values[order[: best + 1]] = costs[order[: best + 1]]
-    times = np.array([problem.first_release, problem.releases[order[best]]])
+    releases, offsets, lengths = (
+        problem.releases,
+        problem.offsets,
+        costs / (weights @ problem.counts),
+    )
+    by_release, by_due = np.argsort(-releases, kind="stable"), np.argsort(offsets, kind="stable")
+
+    def best_start(latest: float) -> tuple[float, float, float]:
+        jobs = by_release[offsets[by_release] <= latest]
+        finishes = releases[jobs] + np.cumsum(lengths[jobs])
+        return float(finishes.max() - latest), float(releases[jobs[finishes.argmax()]]), latest
+
+    candidates = np.unique(offsets[by_due[:: -1 - len(by_due) // _DUE_DATES_TRIED]])
+    value, start, latest = max(map(best_start, candidates.tolist()))
+    job_values = np.where((releases >= start) & (offsets <= latest), costs, 0)
+    times = np.array([problem.first_release, start])
     prices = np.vstack((np.zeros(len(weights)), weights))
-    return Proof(float(values[best]), 0, float(job_values.sum()), times, prices, job_values)
+    return Proof(value, 0, float(job_values.sum()), times, prices, job_values)

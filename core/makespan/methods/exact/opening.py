@@ -21,7 +21,8 @@ _SMALL_LP = 600  # columns; solving it whole is quicker than the rounds that wou
 _LITTLE_WASTE = 1.05  # times the least machine time; a schedule with no preemption is worth that
 _FEW_PAIRS = 200
 _SPARE_PAIRS_PER_JOB, _SPARE_PAIRS_PER_MACHINE = 0.25, 10
-_WALLS_PER_JOB = 3  # at most, on average
+_WALLS_PER_JOB = 3
+_FEW_WALLS = 5  # up to the middle point, or one for 500 jobs
 
 
 def run(standing: Standing, gap: float, watch: Watch, *, whole: bool) -> None:
@@ -125,17 +126,16 @@ def _first_layout(problem: Problem, pairs: Bools, value: float) -> Layout:
 
 
 def _walls(problem: Problem, value: float) -> Ints:
-    """Points spaced so that most jobs' windows hold one, and none holds very many."""
+    """A few evenly spaced points. More would cut jobs into more columns than they save rows."""
     job_count = len(problem.releases)
     points = problem.points(value)[: 2 * job_count]
     order = np.argsort(points, kind="stable")
     lengths = points[job_count:] - problem.releases
-    spacing = float(np.quantile(lengths, 0.1))
-    while True:
-        blocks = (points[order] - problem.first_release) // spacing
-        walls = order[1:-1][np.diff(blocks)[:-1] > 0]
-        held = np.searchsorted(points[walls], points[job_count:])
-        held -= np.searchsorted(points[walls], problem.releases)
-        if held.mean() <= _WALLS_PER_JOB:
-            return walls
-        spacing *= max(1.2, held.mean() / _WALLS_PER_JOB)
+    spacing = max(
+        float(np.quantile(lengths, 0.1)),
+        float(np.median(lengths)) / _WALLS_PER_JOB,
+        float(points[order[job_count]] - problem.first_release) / max(_FEW_WALLS, job_count / 500),
+    )
+    blocks = (points[order] - problem.first_release) // spacing
+    walls = order[1:-1][np.diff(blocks)[:-1] > 0]
+    return walls[: 4 * int(max(_FEW_WALLS, job_count / 500))]

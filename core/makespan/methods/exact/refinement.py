@@ -15,7 +15,9 @@ from makespan.programs.intervals.plan import NOISE, Plan
 _MOST_ENDS = 10  # missed ends looked at for one machine
 
 
-def refine(plan: Plan, draft: Draft) -> None:
+def refine(plan: Plan, draft: Draft, among: Bools | bool = True) -> None:
+    """Cut the jobs at fault, or those of them that are `among` some."""
+    suspects = plan.spread & among
     problem, table = plan.frame.problem, draft.table
     ends = problem.ends(plan.value)[table.jobs]
     excused = NOISE * np.minimum(plan.frame.span, 10 * problem.shortest[table.jobs])
@@ -25,8 +27,8 @@ def refine(plan: Plan, draft: Draft) -> None:
         missed = np.unique(ends[late & here])
         for end in missed[:: 1 + len(missed) // _MOST_ENDS].tolist():
             counted = here & ((ends <= end) | (plan.spread[table.jobs] & (table.starts < end)))
-            _cut_before(plan, table, machine, counted, end)
-    for job in np.unique(table.jobs[late & plan.spread[table.jobs]]).tolist():
+            _cut_before(plan, table, machine, counted, end, suspects)
+    for job in np.unique(table.jobs[late & suspects[table.jobs]]).tolist():
         own = plan.jobs == job
         end = plan.ends[own].max()
         start = max(problem.releases[job], end - 2 * plan.amounts[own].sum())
@@ -42,12 +44,14 @@ def refine_broadly(plan: Plan) -> None:
     layout.grid[2 * job_count :] = True
 
 
-def _cut_before(plan: Plan, table: Timetable, machine: int, counted: Bools, end: float) -> None:
+def _cut_before(
+    plan: Plan, table: Timetable, machine: int, counted: Bools, end: float, suspects: Bools
+) -> None:
     """Cut the spread jobs that made a machine miss `end` with the `counted` pieces."""
     jobs, finishes = table.jobs[counted], table.ends[counted]
     last_finishes = np.full(len(plan.spread), -np.inf)
     np.maximum.at(last_finishes, jobs, finishes)
-    own = np.flatnonzero((plan.machines == machine) & plan.spread[plan.jobs])
+    own = np.flatnonzero((plan.machines == machine) & suspects[plan.jobs])
     jobs, starts, ends = plan.jobs[own], plan.starts[own], plan.ends[own]
     loose = ~plan.frame.atomic[plan.segments[own]]
     works = np.bincount(plan.segments, plan.amounts)[plan.segments[own]]

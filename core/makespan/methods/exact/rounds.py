@@ -63,6 +63,11 @@ def _update_pairs(plan: Plan, *, prune: bool) -> bool:
     gains[pairs] = -math.inf
     jobs = np.flatnonzero(gains.max(axis=1) > NOISE)
     pairs[jobs, gains[jobs].argmax(axis=1)] = True
+    if len(jobs):
+        # A conflict among few jobs would otherwise creep outwards one machine at a time.
+        gains[pairs] = -math.inf
+        others = max(0, len(gains) // 2 - len(jobs))
+        pairs |= gains > max(NOISE, -np.partition(-gains, others, axis=None)[others])
     return bool(len(jobs))
 
 

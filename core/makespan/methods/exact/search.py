@@ -18,7 +18,7 @@ _ROUNDS_WITHOUT_DRAFTS = 3  # the first plans overload too many windows to be wo
 _POLISHING_ROUNDS = 4  # after the default gap is reached, to land on the optimum itself
 _TELLING_SLACK = 3e-3  # with more slack than this, a draft says little about where to cut
 _DIVE_ABOVE = 2e-3  # gap
-_DIVE_AFTER = 0.1  # of the time limit
+_DIVE_AFTER = float(os.environ.get("DA", 0.1))  # of the time limit
 
 
 def search(standing: Standing, layout: Layout, gap: float, watch: Watch) -> None:
@@ -49,7 +49,7 @@ def _search(standing: Standing, layout: Layout, solver: Solver, gap: float, watc
             )
         is_slow = watch.elapsed > _DIVE_AFTER * (watch.elapsed + watch.remaining)
         if may_dive and is_slow and standing.gap > max(gap, _DIVE_ABOVE):
-            dive(standing, plan, gap, watch.part(watch.remaining / 2))
+            dive(standing, plan, solver.basis, gap, watch.part(watch.remaining / 2))
             may_dive = False
         polishing -= standing.gap <= gap
         if standing.gap <= EXACT or polishing < 0:

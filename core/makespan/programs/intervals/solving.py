@@ -44,7 +44,7 @@ class Solver:
     A second run without the machine time, usually of few pivots, gives duals that are exact.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, basis: Basis | None = None) -> None:
         try:
             self._highs = _idle_solvers.pop()
         except IndexError:
@@ -55,7 +55,7 @@ class Solver:
                 simplex_dual_edge_weight_strategy=1,  # Devex; exact weights cost too much to set up
             )
         self._weight, self._has_basis = _FIRST_WEIGHT, False
-        self._basis: Basis | None = None
+        self.basis = basis
 
     def __enter__(self) -> "Solver":
         return self
@@ -74,8 +74,8 @@ class Solver:
         costs[: len(matrix.units)] = matrix.units * (len(problem.releases) / problem.shortest.sum())
         self._load(matrix, costs)
         ways = [_INTERIOR if matrix.column_count >= _INTERIOR_POINT_FROM else _DUAL]
-        if self._basis is not None:
-            self._highs.setBasis(self._basis.carried_to(matrix, costs))
+        if self.basis is not None:
+            self._highs.setBasis(self.basis.carried_to(matrix, costs))
             ways.insert(0, _WARM)
         if not self._run(watch, *ways):
             return None
@@ -83,7 +83,7 @@ class Solver:
         values = np.array(solution.col_value)
         if self._has_basis and not (problem.open_ended and frame.layout.is_cut_everywhere):
             basic = self._highs.getBasicVariables()[1]
-            self._basis = Basis(matrix, basic, values, np.array(solution.row_dual))
+            self.basis = Basis(matrix, basic, values, np.array(solution.row_dual))
         if values[-1] <= NOISE / 100:
             return _plan(matrix, values, None)
 

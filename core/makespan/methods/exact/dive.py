@@ -20,14 +20,11 @@ from makespan.programs.intervals.layout import Layout
 from makespan.programs.intervals.plan import Plan
 from makespan.programs.intervals.solving import Solver
 
-import os
 
 _SHARES_TIED = (0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85)
 _ROUNDS_PER_STEP = 6
 _TOLERANCE = 1e-5
-_PRESSED = float(
-    os.environ.get("PRS", 0.5)
-)  # a long job that fills this share of its window stays free to move
+_PRESSED = 0.5  # a long job that fills this share of its window stays free to move
 
 
 def dive(standing: Standing, plan: Plan, basis: Basis | None, gap: float, watch: Watch) -> None:
@@ -55,18 +52,6 @@ def dive(standing: Standing, plan: Plan, basis: Basis | None, gap: float, watch:
             refine(plan, draft, pressed)
             if outcome.settled:
                 break
-        if "MSDEBUG" in os.environ:
-            print(
-                "dive",
-                share,
-                _,
-                pressed.sum(),
-                len(plan.frame.jobs),
-                watch.elapsed,
-                target,
-                draft.value,
-                standing.best.value,
-            )
         if standing.gap <= gap or (standing.best is not None and target >= standing.best.value):
             return
 

@@ -1,10 +1,10 @@
 """The search: part of the LP gives a bound and a plan, and grows until a draft meets the bound."""
 
 import itertools
-import os
 
 from makespan.builders.timing.realise import Draft, drafts
 from makespan.methods.exact.dive import dive
+from makespan.methods.exact.packing import pack
 from makespan.methods.exact.refinement import refine, refine_broadly
 from makespan.methods.exact.rounds import run_round
 from makespan.methods.exact.standing import EXACT, Standing
@@ -17,85 +17,89 @@ from makespan.programs.intervals.solving import Solver
 _ROUNDS_WITHOUT_DRAFTS = 3  # the first plans overload too many windows to be worth scheduling
 _POLISHING_ROUNDS = 4  # after the default gap is reached, to land on the optimum itself
 _TELLING_SLACK = 3e-3  # with more slack than this, a draft says little about where to cut
-_DIVE_ABOVE = 2e-3  # gap
-_DIVE_AFTER = float(os.environ.get("DA", 0.1))  # of the time limit
+_WIDE_GAP = 2e-3  # above this, heuristics may well find a better schedule
+_PACK_FROM = 2_000  # jobs
+_DIVES_AFTER = (0.1, 0.6)  # shares of the time limit
 
 
 def search(standing: Standing, layout: Layout, gap: float, watch: Watch) -> None:
     """Improve the standing until its gap is reached, or until the watch expires."""
     with Solver() as solver:
-        _search(standing, layout, solver, gap, watch)
+        _Search(standing, layout, solver, gap, watch).run()
 
 
-def _search(standing: Standing, layout: Layout, solver: Solver, gap: float, watch: Watch) -> None:
-    problem = standing.problem
-    polishing = _POLISHING_ROUNDS if gap <= OPTIMAL_GAP else 0
-    gap = max(0.9 * gap, EXACT)
-    may_dive = not problem.given and not layout.is_cut_everywhere
-    for number in itertools.count():
-        # The last digits of the value take many rounds, and hardly matter until all else is done.
-        rough = standing.gap > gap and not layout.is_cut_everywhere
-        tolerance = min(gap, OPTIMAL_GAP) / 3 if rough else NOISE
-        outcome = run_round(standing, layout, solver, tolerance, watch)
-        if outcome is None or (standing.gap <= EXACT and not layout.is_cut_everywhere):
-            return
-        plan, settled = outcome
-        if not settled and number < _ROUNDS_WITHOUT_DRAFTS:
-            continue
-        draft = _schedule(plan, standing)
-        if "MSDEBUG" in os.environ:
-            print(
-                f"{number:3} t={watch.elapsed:.3f} lb={standing.proof.value:.6f} plan={plan.value:.6f} sl={plan.slack:.1e} draft={draft.value:.6f} best={standing.best.value if standing.best else 0:.6f} pairs={layout.pairs.sum()} win={len(layout.windows)} segs={len(plan.frame.jobs)} grid={layout.grid.sum()} zoned={(layout.zones[:, 0] >= 0).sum()} spr={plan.spread.sum()} rows={solver._highs.getNumRow()} nz={solver._highs.getNumNz()} it={solver._highs.getInfo().simplex_iteration_count}"
-            )
-        is_slow = watch.elapsed > _DIVE_AFTER * (watch.elapsed + watch.remaining)
-        if may_dive and is_slow and standing.gap > max(gap, _DIVE_ABOVE):
-            dive(standing, plan, solver.basis, gap, watch.part(watch.remaining / 2))
-            may_dive = False
-        polishing -= standing.gap <= gap
-        if standing.gap <= EXACT or polishing < 0:
-            return
-        if not settled:
-            if not layout.is_cut_everywhere and (
-                problem.open_ended or plan.slack <= _TELLING_SLACK
-            ):
-                refine(plan, draft)
-        elif rough and standing.gap <= gap and _meets(plan, draft):
-            continue
-        elif not _cut_finer(plan, draft, broadly=standing.gap > gap):
-            return
+class _Search:
+    def __init__(
+        self, standing: Standing, layout: Layout, solver: Solver, gap: float, watch: Watch
+    ) -> None:
+        self.standing, self.layout, self.solver, self.watch = standing, layout, solver, watch
+        self.gap = max(0.9 * gap, EXACT)  # leaves room for the roundings on the way to a result
+        self.polishing = _POLISHING_ROUNDS if gap <= OPTIMAL_GAP else 0
+        self.dives = list(_DIVES_AFTER)
+
+    def run(self) -> None:
+        standing, layout = self.standing, self.layout
+        for number in itertools.count():
+            # The value's last digits take many rounds, and hardly matter until all else is done.
+            rough = standing.gap > self.gap and not layout.is_cut_everywhere
+            tolerance = min(self.gap, OPTIMAL_GAP) / 3 if rough else NOISE
+            outcome = run_round(standing, layout, self.solver, tolerance, self.watch)
+            if outcome is None or (standing.gap <= EXACT and not layout.is_cut_everywhere):
+                return
+            plan, settled = outcome
+            if not settled and number < _ROUNDS_WITHOUT_DRAFTS:
+                continue
+            draft = self._schedule(plan)
+            self.polishing -= standing.gap <= self.gap
+            if standing.gap <= EXACT or self.polishing < 0 or self.watch.expired:
+                return
+            if not settled:
+                telling = standing.problem.open_ended or plan.slack <= _TELLING_SLACK
+                if telling and not layout.is_cut_everywhere:
+                    refine(plan, draft)
+            elif rough and standing.gap <= self.gap and _meets(plan, draft):
+                continue
+            elif not self._cut_finer(plan, draft):
+                return
+
+    def _schedule(self, plan: Plan) -> Draft:
+        """Offer the plan's drafts until one meets its value, and return the last."""
+        for draft in drafts(plan):
+            self.standing.offer(draft, wins_ties=True)
+            if _meets(plan, draft) or self.watch.expired:
+                return draft
+        if not (self.standing.problem.given or self.layout.is_cut_everywhere):
+            self._try_heuristics(plan)
+        return draft
+
+    def _try_heuristics(self, plan: Plan) -> None:
+        standing, watch, wide = self.standing, self.watch, max(self.gap, _WIDE_GAP)
+        many_jobs = len(standing.problem.releases) >= _PACK_FROM
+        if many_jobs and standing.problem.ends_together and standing.gap > wide:
+            pack(standing, plan, watch)
+        used = watch.elapsed / (watch.elapsed + watch.remaining)
+        if self.dives and used > self.dives[0] and standing.gap > wide:
+            del self.dives[0]
+            dive(standing, plan, self.solver.basis, self.gap, watch.part(watch.remaining / 2))
+
+    def _cut_finer(self, plan: Plan, draft: Draft) -> bool:
+        """Cut where the draft went wrong, or else more widely. False if that is of no use."""
+        if self.layout.is_cut_everywhere:
+            return False
+        refine(plan, draft)
+        if (finer := _is_finer(plan.frame)) or self.standing.gap <= self.gap:
+            return finer
+        refine_broadly(plan)
+        if not _is_finer(plan.frame):
+            self.layout.cut_everywhere()
+        return True
 
 
 def _meets(plan: Plan, draft: Draft) -> bool:
     return draft.value <= plan.value + EXACT * plan.frame.span
 
 
-def _schedule(plan: Plan, standing: Standing) -> Draft:
-    """Offer the plan's drafts until one meets its value, and return the last."""
-    for draft in drafts(plan):
-        standing.offer(draft, wins_ties=True)
-        if _meets(plan, draft):
-            break
-    return draft
-
-
-def _cut_finer(plan: Plan, draft: Draft, *, broadly: bool) -> bool:
-    """Cut where the draft went wrong, or else more widely. False if nothing is left to cut."""
-    frame, layout = plan.frame, plan.frame.layout
-    if layout.is_cut_everywhere:
-        return False
-
-    def is_finer() -> bool:
-        new = Frame(frame.problem, layout, frame.value)
-        return len(new.jobs) > len(frame.jobs) or bool(new.atomic.sum() > frame.atomic.sum())
-
-    refine(plan, draft)
-    if (finer := is_finer()) or not broadly:
-        return finer
-    refine_broadly(plan)
-    if "MSDEBUG" in os.environ:
-        print("broad")
-    if not is_finer():
-        if "MSDEBUG" in os.environ:
-            print("everywhere")
-        layout.cut_everywhere()
-    return True
+def _is_finer(frame: Frame) -> bool:
+    """Whether the frame's layout has been cut finer since."""
+    new = Frame(frame.problem, frame.layout, frame.value)
+    return len(new.jobs) > len(frame.jobs) or bool(new.atomic.sum() > frame.atomic.sum())

@@ -31,6 +31,9 @@ _DUAL = _Way("simplex")
 _INTERIOR = _Way("ipm", presolve="on")
 # Intervals of one price tie in great numbers, and the dual method stalls among them.
 _WARM = _Way("simplex", simplex_strategy=4, simplex_iteration_limit=_PATIENCE)
+# Rows of jobs alone make pivots dear, while the interior point method hardly notices them.
+_MANY_JOBS = 2_500
+_IMPATIENT = _WARM._replace(simplex_iteration_limit=300)
 _LAST_RESORTS = (_Way("simplex", presolve="on"), _Way("ipm"))
 
 # Setting HiGHS up takes a tenth of a small solve, so one that holds little memory is used again.
@@ -76,7 +79,8 @@ class Solver:
         ways = [_INTERIOR if matrix.column_count >= _INTERIOR_POINT_FROM else _DUAL]
         if self.basis is not None:
             self._highs.setBasis(self.basis.carried_to(matrix, costs))
-            ways.insert(0, _WARM)
+            mostly_jobs = matrix.demand_count > max(_MANY_JOBS, len(matrix.limits))
+            ways.insert(0, _IMPATIENT if mostly_jobs else _WARM)
         if not self._run(watch, *ways):
             return None
         solution = self._highs.getSolution()
@@ -142,7 +146,7 @@ class Solver:
         for option, value in zip(way._fields, way, strict=True):
             self._highs.setOptionValue(option, value)
         # Only a plain simplex run leaves the state that `getBasicVariables` reads, unchecked.
-        self._has_basis = way in (_DUAL, _WARM)
+        self._has_basis = way.solver == "simplex" and way.presolve == "off"
         brief = self._highs.getNumNz() < _BRIEF
         return highs.run(self._highs, watch, brief=brief) == highspy.HighsModelStatus.kOptimal
 

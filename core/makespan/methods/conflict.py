@@ -1,11 +1,11 @@
 """Why deadlines cannot be met, where a limit on preemption or a distribution is in the way."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from makespan.methods.exact import deadlines_as_dues
 from makespan.model.arrays import Ints
 from makespan.model.distribution import Allotment
 from makespan.model.instance import Instance
@@ -31,7 +31,7 @@ def explain_conflict(
     watch = watch.part(_MOST_SECONDS)
 
     def least_late(jobs: Ints, watch: Watch) -> Outcome:
-        part = _with_deadlines_as_dues(instance, jobs)
+        part = deadlines_as_dues(instance, jobs)
         share = given and Allotment(part, given.amounts[jobs])
         return solve(part, share, replace(options, objective="lateness", gap=0), watch)
 
@@ -57,20 +57,9 @@ def explain_conflict(
             else:
                 at += size
     jobs.sort()
-    part, timetable = _with_deadlines_as_dues(instance, jobs), least_late(jobs, watch).timetable
+    part, timetable = deadlines_as_dues(instance, jobs), least_late(jobs, watch).timetable
     assert timetable is not None
     return _describe(part, timetable.value(part, "lateness"), options)
-
-
-def _with_deadlines_as_dues(instance: Instance, jobs: Ints) -> Instance:
-    return replace(
-        instance,
-        jobs=tuple(instance.jobs[job] for job in jobs),
-        times=instance.times[jobs],
-        releases=instance.releases[jobs],
-        dues=instance.deadlines[jobs],
-        deadlines=np.full(len(jobs), math.inf),
-    )
 
 
 def _describe(part: Instance, shift: float, options: Options) -> Explanation:

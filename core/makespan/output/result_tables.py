@@ -26,7 +26,7 @@ def result_sheets(result: Result) -> dict[str, Rows]:
 
 def schedule_rows(result: Result) -> Iterator[list[Value]]:
     """A row per piece. With a clock, two more columns give its start and end as dates."""
-    clock = result.instance and result.instance.clock
+    clock = result.instance.clock if result.instance else None
     yield ["job", "machine", "start", "end", "duration", *_titles(clock, "start", "end")]
     for job, machine, start, end in result.schedule:
         yield [job, machine, start, end, end - start, *_dates(clock, start, end)]
@@ -69,7 +69,7 @@ def _summary_rows(result: Result) -> Iterator[list[Value]]:
     yield ["field", "value"]
     for key in ("name", "status", "method", "preemption", *FIGURES):
         yield [key, getattr(result, key)]
-    if clock := result.instance and result.instance.clock:
+    if clock := result.instance.clock if result.instance else None:
         yield ["unit", clock.unit]
         yield ["origin", clock.origin]
         yield ["end_date", *_dates(clock, result.makespan)]

@@ -16,7 +16,7 @@ def new_solver(**options: bool | int | float | str) -> highspy.Highs:
     `threads` keeps its default: HiGHS has one scheduler per process, and a solve fails if it asks
     for another size than the first one did, which may have been the caller's own.
     """
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     for name, value in options.items():
         solver.setOptionValue(name, value)

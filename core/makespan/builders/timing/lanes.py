@@ -39,7 +39,7 @@ class Lanes:
         return sorted((block for lane in self._lanes.values() for block in lane), key=_BY_TIME)
 
     def shift_left(self) -> None:
-        """Start each piece as soon as its job and machine allow, and merge those that then touch."""
+        """Start each piece as soon as its job and machine allow, and merge any that touch."""
         blocks, ready = self.blocks(), list(self._releases)
         self._lanes.clear()
         self._of_job.clear()
@@ -97,7 +97,7 @@ class Lanes:
     def _pack(
         self, order: list[Block], lengths: list[float], old: list[Block]
     ) -> list[float] | None:
-        """Starts and ends for blocks in this order within the time that `old` takes, if they fit."""
+        """Starts and ends for blocks in this order, if they fit in the time that `old` takes."""
         now, limit = old[0].start, old[-1].end
         times = []
         for block, length in zip(order, lengths, strict=True):

@@ -69,7 +69,7 @@ def _in_ticks(
 def _entries(
     ticks: Iterable[tuple[int, int, int]],
 ) -> tuple[dict[int, dict[int, int]], list[int]]:
-    """Fill each machine's lanes one after the other. Lane k is the vertex ~k; jobs are their own."""
+    """Fill each machine's lanes one after the other. Lane k is vertex ~k, and job j vertex j."""
     entries: dict[int, dict[int, int]] = defaultdict(dict)
     machines: list[int] = []
     room = 0

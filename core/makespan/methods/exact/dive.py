@@ -20,7 +20,6 @@ from makespan.programs.intervals.layout import Layout
 from makespan.programs.intervals.plan import Plan
 from makespan.programs.intervals.solving import Solver
 
-
 _SHARES_TIED = (0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85)
 _ROUNDS_PER_STEP = 6
 _TOLERANCE = 1e-5
@@ -59,9 +58,7 @@ def dive(standing: Standing, plan: Plan, basis: Basis | None, gap: float, watch:
 def _main_machines(plan: Plan, jobs: Ints) -> Bools:
     """Where the plan does most of each job, among the machines on which all of it has time."""
     problem = plan.frame.problem
-    shares = np.zeros(problem.times.shape)
-    np.add.at(shares, (plan.jobs, plan.machines), plan.amounts)
-    shares, times = shares[jobs] * problem.speeds[jobs], problem.times[jobs]
+    shares, times = plan.shares()[jobs], problem.times[jobs]
     fitting = (times <= (problem.ends(plan.value) - problem.releases)[jobs, None]) & (shares > 0)
     chosen = np.where(fitting.any(axis=1), (shares * fitting).argmax(axis=1), times.argmin(axis=1))
     return np.asarray(chosen[:, None] == np.arange(len(problem.counts)))

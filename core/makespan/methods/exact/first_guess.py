@@ -17,9 +17,9 @@ _SMOOTHING = (0.3, 0.1, 0.03, 0.01)
 def assign_backwards(problem: Problem, weights: Floats, value: float) -> tuple[Ints, bool]:
     """Fill the machines from `value` backwards: each job takes the cheapest one on which it fits.
 
-    Going from the last release to the first, a job fits if it and all that follows it on the machine
-    can be done after its release. Where it fits nowhere, it takes the machine it overfills least.
-    Returns the machines, and whether every job fitted.
+    Going from the last release to the first, a job fits if it and all that follows it on the
+    machine can be done after its release. Where it fits nowhere, it takes the machine it overfills
+    least. Returns the machines, and whether every job fitted.
     """
     choices = np.argsort(problem.times * weights, axis=1, kind="stable")[:, :_CHOICES]
     times = np.take_along_axis(problem.times, choices, axis=1).tolist()

@@ -11,11 +11,8 @@ from makespan.model.errors import InputError
 from makespan.model.tolerances import OPTIMAL_GAP
 from makespan.model.watch import Watch
 from makespan.programs.intervals.bounds import Bound
-from makespan.programs.intervals.layout import Layout
+from makespan.programs.intervals.layout import MOST_COLUMNS, Layout
 from makespan.programs.intervals.problem import Problem
-
-MOST_WHOLE_COLUMNS = 5_000_000
-"""The whole LP takes HiGHS about 1 kB a column."""
 
 _SMALL_LP = 600  # columns; solving it whole is quicker than the rounds that would find its core
 _LITTLE_WASTE = 1.05  # times the least machine time; a schedule with no preemption is worth that
@@ -30,10 +27,10 @@ def run(standing: Standing, gap: float, watch: Watch, *, whole: bool) -> None:
     if standing.infeasible:
         return
     columns = _whole_columns(standing.problem, standing.target)
-    if whole and columns > MOST_WHOLE_COLUMNS:
+    if whole and columns > MOST_COLUMNS:
         cause = (
             f"the whole interval LP would have about {columns:,} variables, above the limit of"
-            f" {MOST_WHOLE_COLUMNS:,}; 'auto' finds the same optimum without building it"
+            f" {MOST_COLUMNS:,}; 'auto' finds the same optimum without building it"
         )
         raise InputError(cause, "method")
     even = np.ones(len(standing.problem.counts))

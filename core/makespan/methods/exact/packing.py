@@ -1,7 +1,7 @@
 """Rounds a plan to one machine for each job, when all windows end together.
 
 A machine then meets a value if, from every release on, the work released later fits before the
-value. Long jobs are placed first and short ones fill what is left, so with many jobs little is lost.
+value. Long jobs are placed first and short ones fill the rest, so with many jobs little is lost.
 """
 
 import math
@@ -53,10 +53,7 @@ def _choices(plan: Plan) -> Ints:
         prices = proof.prices[np.searchsorted(proof.times, problem.releases, "right") - 1]
         highest = proof.prices.max(axis=0)
         costs = costs * (prices + 1e-3 * highest + 1e-6 * (highest.max() or 1))
-    shares = np.zeros(costs.shape)
-    np.add.at(
-        shares, (plan.jobs, plan.machines), plan.amounts * problem.speeds[plan.jobs, plan.machines]
-    )
+    shares = plan.shares()
     return np.argsort(np.where(shares > 0, -shares, costs), axis=1, kind="stable")[:, :_CHOICES]
 
 

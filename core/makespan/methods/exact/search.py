@@ -1,6 +1,7 @@
 """The search: part of the LP gives a bound and a plan, and grows until a draft meets the bound."""
 
 import itertools
+from contextlib import suppress
 
 from makespan.builders.timing.realise import Draft, drafts
 from makespan.methods.exact.dive import dive
@@ -10,7 +11,7 @@ from makespan.methods.exact.rounds import run_round
 from makespan.methods.exact.standing import EXACT, Standing
 from makespan.model.tolerances import OPTIMAL_GAP
 from makespan.model.watch import Watch
-from makespan.programs.intervals.layout import Frame, Layout
+from makespan.programs.intervals.layout import Frame, Layout, TooFineError
 from makespan.programs.intervals.plan import NOISE, Plan
 from makespan.programs.intervals.solving import Solver
 
@@ -23,8 +24,8 @@ _DIVES_AFTER = (0.1, 0.6)  # shares of the time limit
 
 
 def search(standing: Standing, layout: Layout, gap: float, watch: Watch) -> None:
-    """Improve the standing until its gap is reached, or until the watch expires."""
-    with Solver() as solver:
+    """Improve the standing until its gap is reached, the watch expires or the LP outgrows memory."""
+    with Solver() as solver, suppress(TooFineError):
         _Search(standing, layout, solver, gap, watch).run()
 
 

@@ -41,6 +41,18 @@ def solve_given(instance: Instance, amounts: Floats, objective: str, watch: Watc
     return dataclasses.replace(outcome, certificate=None)
 
 
+def deadlines_as_dues(instance: Instance, jobs: Ints) -> Instance:
+    """These jobs alone, such that their least lateness is how far their deadlines must move."""
+    return dataclasses.replace(
+        instance,
+        jobs=tuple(instance.jobs[job] for job in jobs),
+        times=instance.times[jobs],
+        releases=instance.releases[jobs],
+        dues=instance.deadlines[jobs],
+        deadlines=np.full(len(jobs), math.inf),
+    )
+
+
 @dataclass(frozen=True)
 class _Task:
     instance: Instance
@@ -83,7 +95,7 @@ class _Task:
         )
 
     def _solve_with(self, sure: list[Instant], chosen: list[Instant], ceiling: float) -> Outcome:
-        """Schedule the other jobs. Any bound holds up to `ceiling`, where one more is an instant."""
+        """Schedule the other jobs. A bound holds up to `ceiling`, where the next instant is."""
         instance, instants = self.instance, sure + chosen
         rows: list[Run] = [(each.job, each.member, each.time, each.time) for each in instants]
         last = max(sure, key=lambda instant: instant.value, default=None)
@@ -155,15 +167,7 @@ def _with_shift(task: _Task, outcome: Outcome) -> Outcome:
     Its certificate proves infeasibility too, and names the jobs that need that much.
     """
     instance = task.instance
-    jobs = np.flatnonzero(instance.deadlines < math.inf)
-    promised = dataclasses.replace(
-        instance,
-        jobs=tuple(instance.jobs[job] for job in jobs),
-        times=instance.times[jobs],
-        releases=instance.releases[jobs],
-        dues=instance.deadlines[jobs],
-        deadlines=np.full(len(jobs), math.inf),
-    )
+    promised = deadlines_as_dues(instance, np.flatnonzero(instance.deadlines < math.inf))
     watch = task.watch.part(task.watch.remaining)
     late = _Task(promised, "lateness", promised.times, watch, 0).solve()
     if late.certificate is None or late.timetable is None:

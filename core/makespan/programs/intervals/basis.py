@@ -1,8 +1,8 @@
 """Carries a simplex basis from one frame's LP to the next, finer one.
 
 When a segment or an interval is cut, its parts take its price, and the old duals stay feasible. One
-part, the heir, takes its place in the basis. The tight rows of the other parts get a spanning forest
-of columns that cost nothing at those duals. The new basis then has the old duals and nearly the old
+part, the heir, takes its place in the basis. The tight rows of the others get a spanning forest of
+columns that cost nothing at those duals. The new basis then has the old duals and nearly the old
 solution, so the simplex method only has to repair what the new rows forbid.
 """
 

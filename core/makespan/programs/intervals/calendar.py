@@ -42,7 +42,8 @@ class Timeline:
         passed = np.maximum(
             np.searchsorted(up_until, starts - down_before + works), (stretch + 1) // 2
         )
-        return starts + works + (np.append(0, self._down_until[1::2])[passed] - down_before)
+        delays: Floats = np.append(0, self._down_until[1::2])[passed] - down_before
+        return starts + works + delays
 
     def latest_start(self, end: float, work: float) -> float:
         """The last moment from which there is `work` of up time before `end`."""

@@ -7,6 +7,9 @@ import numpy as np
 from makespan.model.arrays import Bools, Ints, spread_ranges
 from makespan.programs.intervals.problem import Problem
 
+MOST_COLUMNS = 2_000_000
+"""Of one LP. HiGHS takes about 1 kB for each, and hours for this many."""
+
 
 @dataclass
 class Layout:
@@ -16,8 +19,8 @@ class Layout:
     - `windows`: rows (machine, first point, last point), each saying that the work which must be
       done between the two points fits there. Leaving windows out relaxes the LP.
     - `grid` and `zones`: job j's window is cut at the grid's points between the two points
-      `zones[j]`, or -1 if it has no zone. It has variables for each of the segments, and within one segment the LP lets
-      it run on several machines at once, which relaxes it too.
+      `zones[j]`, which are -1 if it has no zone. It has variables for each segment, and within one
+      the LP lets it run on several machines at once, which relaxes it too.
     - `walls`: points of the grid at which every job is cut, so that no window need cross one. With
       due dates or deadlines, the windows that matter would otherwise be quadratic in number.
     """
@@ -52,6 +55,10 @@ class Layout:
         self.is_cut_everywhere = True
 
 
+class TooFineError(Exception):
+    """A layout has more segments than an LP of a sane size."""
+
+
 class Frame:
     """A layout on the time axis, for one value of the objective.
 
@@ -84,7 +91,7 @@ class Frame:
         layout, size = self.layout, len(self.moments)
         self.on_grid = np.full(size, layout.is_cut_everywhere)
         if layout.is_cut_everywhere:
-            self.jobs, self.starts = spread_ranges(self.release_ranks, self.end_ranks)
+            self.jobs, self.starts = self._spread(self.release_ranks, self.end_ranks)
             self.ends, self.atomic = self.starts + 1, np.ones(len(self.jobs), dtype=bool)
             self.first_segments = np.searchsorted(self.jobs, np.arange(len(self.end_ranks)))
             return
@@ -116,11 +123,16 @@ class Frame:
 
     def _cuts(self, ranks: Ints, firsts: Ints | int, lasts: Ints | int) -> Ints:
         """Job times size plus rank, for those of `ranks` in both a job's window and its range."""
-        jobs, positions = spread_ranges(
+        jobs, positions = self._spread(
             np.searchsorted(ranks, np.maximum(self.release_ranks, firsts)),
             np.searchsorted(ranks, np.minimum(self.end_ranks, lasts + 1)),
         )
         return jobs * len(self.moments) + ranks[positions]
+
+    def _spread(self, firsts: Ints, lasts: Ints) -> tuple[Ints, Ints]:
+        if np.maximum(lasts - firsts, 0) @ self.layout.pairs.sum(axis=1) > MOST_COLUMNS:
+            raise TooFineError
+        return spread_ranges(firsts, lasts)
 
     def cut(self, jobs: Ints, first: Ints | int, last: Ints | int) -> None:
         """Widen these jobs' zones in the layout to cover two ranks. Later frames will show it."""

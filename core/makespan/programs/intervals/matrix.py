@@ -14,6 +14,8 @@ whichever is less. Every entry is then at most 1, and HiGHS's tolerances are rel
 and each interval, however far their sizes lie apart.
 """
 
+from typing import Any
+
 import numpy as np
 
 from makespan.model.arrays import Floats, Ints
@@ -26,8 +28,8 @@ _NEGLIGIBLE = 1e-10  # of a job; HiGHS cannot pivot on less
 class Matrix:
     """Rows: the demands, the `limited` segments, the `intervals`, then the windows of `chains`.
 
-    Columns: the jobs' times, each window's spare time, then the slack. `own_rows` holds the segment's
-    row and the interval's row of each time, counted from the first after the demands, or -1.
+    Columns: the jobs' times, each window's spare time, then the slack. `own_rows` holds each time's
+    segment row and interval row, counted from the first after the demands, or -1.
     """
 
     def __init__(self, frame: Frame) -> None:
@@ -129,14 +131,15 @@ class Matrix:
             stretched = self.limits.nonzero()[0]
             stretch = self.limits[stretched]
         self.column_count = time_count + len(spares) + 1
-        blocks = (
+        blocks: tuple[tuple[Any, Any, Floats], ...] = (
             (self.demands - self.demand_count, np.arange(time_count), self.units / self.times),
             (rows, columns, self.units[columns] / scales[rows]),
             (self._first_window + spares, time_count + spares, np.ones(len(spares))),
             (outer, time_count + self.chains.nested + 1, -scales[outer + 1] / scales[outer]),
             (stretched, np.full(len(stretched), self.column_count - 1), -stretch),
         )
-        rows, columns, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
+        rows, columns = (np.concatenate([block[part] for block in blocks]) for part in (0, 1))
+        values = np.concatenate([block[2] for block in blocks], dtype=float)
         order = columns.argsort(kind="stable")
         self.entry_rows = (rows[order] + self.demand_count).astype(np.int32)
         self.entry_values = values[order]

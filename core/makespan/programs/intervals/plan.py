@@ -56,3 +56,10 @@ class Plan:
         spread = np.zeros(len(some_machine), dtype=bool)
         spread[jobs[(machines != some_machine[jobs]) | (problem.counts[machines] > 1)]] = True
         return spread
+
+    def shares(self) -> Floats:
+        """How much of each job each machine does."""
+        speeds = self.frame.problem.speeds
+        shares = np.zeros(speeds.shape)
+        np.add.at(shares, (self.jobs, self.machines), self.amounts)
+        return shares * speeds

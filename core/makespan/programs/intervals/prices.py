@@ -115,4 +115,5 @@ def _range_minima(table: Floats, firsts: Ints, lasts: Ints) -> Floats:
     for level in range(1, len(minima)):
         half = 1 << (level - 1)
         np.minimum(minima[level - 1, :-half], minima[level - 1, half:], out=minima[level, :-half])
-    return np.minimum(minima[levels, firsts], minima[levels, np.maximum(lasts - (1 << levels), 0)])
+    tails = np.maximum(lasts - (1 << levels), 0)
+    return np.asarray(np.minimum(minima[levels, firsts], minima[levels, tails]))

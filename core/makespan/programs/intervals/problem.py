@@ -69,8 +69,8 @@ class Problem:
     def soonest(self) -> Floats:
         """For each job and machine, when the machine can have done its part of the job.
 
-        In a given distribution the part is half the amount. Otherwise it is half an equal share of the
-        job, which at least one machine must exceed.
+        In a given distribution the part is half the amount. Otherwise it is half an equal share of
+        the job, which at least one machine must exceed.
         """
         parts = self.times / (2 if self.given else 2 * self.eligible.sum(axis=1)[:, None])
         lines = self.calendar.timelines
@@ -94,7 +94,7 @@ class Problem:
 
     @cached_property
     def ample_value(self) -> float:
-        """A value at which only deadlines can stand in the way: the others may run last, in turn."""
+        """A value at which only deadlines stand in the way: other jobs may run last, in turn."""
         hard = self.deadlines[self.deadlines < math.inf]
         last = max(self.releases.max(), hard.max(initial=0), self.calendar.edges.max(initial=0))
         return 2 * float(last + self.shortest.sum())

@@ -86,7 +86,7 @@ class Solver:
         solution = self._highs.getSolution()
         values = np.array(solution.col_value)
         if self._has_basis and not (problem.open_ended and frame.layout.is_cut_everywhere):
-            basic = self._highs.getBasicVariables()[1]
+            basic = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
             self.basis = Basis(matrix, basic, values, np.array(solution.row_dual))
         if values[-1] <= NOISE / 100:
             return _plan(matrix, values, None)
@@ -143,7 +143,7 @@ class Solver:
         return False
 
     def _succeeds(self, way: _Way, watch: Watch) -> bool:
-        for option, value in zip(way._fields, way, strict=True):
+        for option, value in way._asdict().items():
             self._highs.setOptionValue(option, value)
         # Only a plain simplex run leaves the state that `getBasicVariables` reads, unchecked.
         self._has_basis = way.solver == "simplex" and way.presolve == "off"

@@ -74,7 +74,8 @@ class Chains:
 
 
 _NONE = np.zeros(0, dtype=np.intp)
-NO_CHAINS = Chains(*[Stretches(_NONE, _NONE, _NONE)] * 2, _NONE, _NONE, _NONE)
+_NO_STRETCHES = Stretches(_NONE, _NONE, _NONE)
+NO_CHAINS = Chains(_NO_STRETCHES, _NO_STRETCHES, _NONE, _NONE, _NONE)
 
 
 def _by_end(windows: Stretches, columns: Stretches, size: int) -> Chains:

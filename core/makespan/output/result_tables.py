@@ -44,7 +44,7 @@ def _dates(clock: Clock | None, *times: float | None) -> list[datetime | None]:
 
 def _job_rows(result: Result) -> Iterator[list[Value]]:
     instance = result.instance
-    clock = instance and instance.clock
+    clock = instance.clock if instance else None
     moments = ("release", "start", "finish", "due", "deadline")
     yield ["job", *moments, "lateness", "pieces", *_titles(clock, *moments)]
     pieces = Counter(piece.job for piece in result.schedule)

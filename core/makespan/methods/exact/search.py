@@ -24,7 +24,7 @@ _DIVES_AFTER = (0.1, 0.6)  # shares of the time limit
 
 
 def search(standing: Standing, layout: Layout, gap: float, watch: Watch) -> None:
-    """Improve the standing until its gap is reached, the watch expires or the LP outgrows memory."""
+    """Improve the standing until the gap is reached, time is up or the LP outgrows memory."""
     with Solver() as solver, suppress(TooFineError):
         _Search(standing, layout, solver, gap, watch).run()
 

@@ -138,7 +138,8 @@ class Matrix:
             (outer, time_count + self.chains.nested + 1, -scales[outer + 1] / scales[outer]),
             (stretched, np.full(len(stretched), self.column_count - 1), -stretch),
         )
-        rows, columns = (np.concatenate([block[part] for block in blocks]) for part in (0, 1))
+        rows = np.concatenate([block[0] for block in blocks], dtype=np.intp)
+        columns = np.concatenate([block[1] for block in blocks], dtype=np.intp)
         values = np.concatenate([block[2] for block in blocks], dtype=float)
         order = columns.argsort(kind="stable")
         self.entry_rows = (rows[order] + self.demand_count).astype(np.int32)

@@ -34,7 +34,7 @@ def time_against_size(series: dict[str, dict[int, list[float]]]) -> str:
             f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>'
         )
         marks += [
-            f'<circle cx="{x(size) + shift}" cy="{y(seconds)}" r="2.5" fill="{colour}" opacity=".5"/>'
+            f'<circle cx="{x(size) + shift}" cy="{y(seconds)}" r="2.5" fill="{colour}80"/>'
             for size, own in times.items()
             for seconds in own
         ]

@@ -11,7 +11,10 @@ from makespan.programs.intervals.problem import Problem
 
 _CHOICES = 12  # machines tried for one job
 _DUE_DATES_TRIED = 100
-_SMOOTHING = (0.3, 0.1, 0.03, 0.01)
+_SMOOTHING, _NEWTON_STEPS = (0.3, 0.1, 0.03, 0.01), 8
+_BALANCED = 0.003  # of the total load
+_HOPELESS = 1000  # times a job's shortest time
+_MOST_COUPLED = 500  # machines; with more, the step leaves out how their prices interact
 
 
 def assign_backwards(problem: Problem, weights: Floats, value: float) -> tuple[Ints, bool]:
@@ -57,32 +60,39 @@ def machine_weights(problem: Problem, watch: Watch) -> Floats:
     prices evens out the loads while the softmax sharpens.
     """
     log_times = np.log(problem.times).astype(np.float32)
-    times = np.where(problem.eligible, problem.times, 0) / problem.shortest.mean()
-    times = np.minimum(times, 1e9).astype(np.float32)
-    counts = problem.counts
-    logs = -np.log(times.sum(axis=0) / np.maximum(problem.eligible.sum(axis=0), 1) + 1e-30)
-    logs = np.where(problem.eligible.any(axis=0), logs, logs.min())
+    # People write a huge time for "cannot run", which must not count towards a machine's speed.
+    ratios = np.minimum(problem.times / problem.shortest[:, None], _HOPELESS)
+    times = (ratios * (problem.shortest / problem.shortest.mean())[:, None]).astype(np.float32)
+    plausible = ratios < _HOPELESS
+    logs = -np.log((ratios.sum(axis=0, where=plausible) + 1) / (plausible.sum(axis=0) + 1))
     for smoothing in _SMOOTHING:
-        for _ in range(8):
+        for _ in range(_NEWTON_STEPS):
             if watch.expired:
                 break
             shares = (log_times + logs.astype(np.float32)) * np.float32(-1 / smoothing)
             shares -= shares.max(axis=1, keepdims=True)
             np.exp(np.maximum(shares, -30, out=shares), out=shares)
             shares /= shares.sum(axis=1, keepdims=True)
-            work = shares * times
-            loads = work.sum(axis=0, dtype=float)
-            prices = np.exp(logs - logs.max())
-            level = (prices @ loads) / (prices @ counts)
-            errors = loads - level * counts
-            if (prices * np.abs(errors)).sum() < 0.003 * (prices @ loads):
+            step = _newton_step(shares * times, shares, logs, problem.counts, smoothing)
+            if step is None:
                 break
-            slopes = (np.diag(loads) - work.T @ shares) / smoothing
-            step = np.linalg.solve(
-                slopes + np.diag(level * counts * 0.3 + np.abs(errors) / (3 * smoothing)), errors
-            )
             logs += np.clip(step, -1, 1)
     return np.asarray(np.maximum(np.exp(logs - logs.max()), 1e-9))
+
+
+def _newton_step(
+    work: Floats, shares: Floats, logs: Floats, counts: Ints, smoothing: float
+) -> Floats | None:
+    """A damped change of the log prices towards equal loads, or None if they are nearly equal."""
+    loads, prices = work.sum(axis=0, dtype=float), np.exp(logs - logs.max())
+    fair = counts * (prices @ loads) / (prices @ counts)
+    errors = loads - fair
+    if prices @ np.abs(errors) < _BALANCED * (prices @ loads):
+        return None
+    slopes = (loads + np.abs(errors) / 3) / smoothing + 0.3 * fair
+    if len(counts) > _MOST_COUPLED:
+        return np.asarray(errors / slopes)
+    return np.asarray(np.linalg.solve(np.diag(slopes) - work.T @ shares / smoothing, errors))
 
 
 def cheap_pairs(problem: Problem, weights: Floats, spare: int, value: float) -> Bools:

@@ -21,7 +21,7 @@ from makespan.model.watch import Watch
 from makespan.programs.intervals.prices import Proof
 from makespan.programs.intervals.problem import Problem
 
-_WRAP_UP = 2.5e-5  # seconds kept back for each job, to tidy, summarise and verify the schedule
+_WRAP_UP = 6e-5  # seconds kept back for each job: to end a draft, then tidy, summarise and verify
 
 
 def solve_exact(

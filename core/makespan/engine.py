@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from makespan.methods import choice
+from makespan.model import fields
 from makespan.model.instance import Instance
 from makespan.model.options import Options
 from makespan.model.result import Progress, Result
@@ -18,7 +19,7 @@ from makespan.verifier import verify
 
 def solve(
     instance: Instance | Mapping[str, Any],
-    options: Options | None = None,
+    options: Options | Mapping[str, Any] | None = None,
     *,
     progress: Callable[[Progress], None] | None = None,
     stop: Callable[[], bool] | None = None,
@@ -37,8 +38,11 @@ def solve(
     """
     if not isinstance(instance, Instance):
         instance = Instance.from_dict(instance)
-    if settings or options is None:
-        options = Options.from_dict((options.to_dict() if options else {}) | settings)
+    if not isinstance(options, Options):
+        given = fields.mapping({} if options is None else options, "options")
+        options = Options.from_dict({**given, **settings})
+    elif settings:
+        options = Options.from_dict(options.to_dict() | settings)
     watch = Watch(options.time_limit, progress, stop)
     options.check(instance)
     with _ctrl_c_stops(watch):

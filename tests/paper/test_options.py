@@ -122,3 +122,10 @@ def test_checking_options_loads_no_solver():
         "assert not {'highspy', 'pulp', 'scipy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_solve_takes_options_as_a_dict_which_keywords_override():
+    options = {"preemption": "none", "method": "lp2"}
+    assert solve(Instance.from_matrix([[2, 2]] * 3), options, method="auto").makespan == 4
+    with pytest.raises(InputError, match="options: must be an object"):
+        solve(POOL, 10)

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -150,3 +151,28 @@ def test_ctrl_c_prints_the_best_so_far_and_skips_the_other_instances(run, save, 
     hard = makespan.generate("machine-correlated", 120, 6, 0.5).to_dict()
     status, out, _ = run("solve", save("two.jsonl", hard, hard), "--json")
     assert (status, json.loads(out)["status"]) == (0, "feasible")
+
+
+@pytest.mark.parametrize("command", ["solve", "convert", "compare"])
+@pytest.mark.parametrize("output", ["jobs.csv", "link.csv"])
+def test_an_output_never_replaces_the_input(run, command, output):
+    table = "job,lathe,note\nA,4,urgent\n"
+    Path("jobs.csv").write_text(table)
+    Path("link.csv").symlink_to("jobs.csv")
+    status, out, err = run(command, "jobs.csv", "-o", output)
+    assert (status, out, "is also the input" in err) == (2, "", True)
+    assert Path("jobs.csv").read_text() == table
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["solve", "shop.json", "-o", "plan.png"],
+        ["submit", "shop.json", "--local", "--out", "out", "--format", "png"],
+    ],
+)
+def test_png_without_its_library_is_refused_before_anything_is_solved(run, monkeypatch, arguments):
+    monkeypatch.setitem(sys.modules, "resvg_py", None)
+    status, out, err = run(*arguments)
+    assert (status, out, "pip install resvg-py" in err) == (2, "", True)
+    assert not Path("out").exists()

@@ -88,6 +88,28 @@ def test_a_name_chooses_no_path_and_steers_no_terminal(embedded_service, tmp_pat
     assert "\\x1b[2J[red]" in done.stdout
 
 
+def test_results_saved_beside_their_instances_replace_only_earlier_results(
+    embedded_service, tmp_path
+):
+    file = save(tmp_path / "monday.json", samples.tiny("monday"))
+    (tmp_path / "monday.csv").write_text("job,lathe,mill\nA,0,2\n")  # it reads only with --zero
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    batch = embedded_service.command("submit", file).stdout.strip()
+    formats = ("--format", "json", "--format", "csv", "--format", "xlsx")
+    for _ in range(2):
+        done = embedded_service.command("results", batch, "--wait", "-o", tmp_path, *formats)
+        assert done.returncode == 0, done.stderr
+    assert {path: path.read_bytes() for path in before} == before
+    written = {path.name for path in tmp_path.iterdir() if path not in before}
+    assert written == {"monday-1.json", "monday-1.csv", "monday.xlsx"}
+
+
+def test_a_format_without_a_folder_is_refused_and_not_ignored(embedded_service):
+    batch = embedded_service.client.submit([samples.tiny()]).id
+    refusal = embedded_service.command("results", batch, "--format", "html")
+    assert (refusal.returncode, "--format" in refusal.stderr) == (2, True)
+
+
 def test_an_infeasible_instance_gives_exit_status_1(embedded_service, tmp_path):
     file = save(tmp_path / "late.jsonl", samples.tiny(), samples.infeasible())
     done = embedded_service.command("submit", file, "--wait")

@@ -10,7 +10,13 @@ import typer
 
 from makespan.files import ReadOptions, read_all
 from makespan.model.errors import InputError
-from makespan.output.saving import INSTANCE_KINDS, check_suffix, render_instance, write_atomically
+from makespan.output.saving import (
+    INSTANCE_KINDS,
+    check_apart,
+    check_suffix,
+    render_instance,
+    write_atomically,
+)
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
@@ -35,6 +41,8 @@ def convert(
 ) -> None:
     """Show how a file is read, and write it as JSON or as a clean table."""
     kind = check_suffix(out, (*INSTANCE_KINDS, "jsonl")) if out else "json"
+    if out:
+        check_apart(out, [file])
     instances = []
     for each in read_all(file, reading):
         instances.append(each.instance)

@@ -19,7 +19,7 @@ from makespan.model.measures import measure
 from makespan.model.numbers import show
 from makespan.model.options import Options
 from makespan.model.result import Result
-from makespan.output.saving import check_suffix, write_atomically
+from makespan.output.saving import check_apart, check_suffix, write_atomically
 from makespan.output.sheets import csv_bytes
 from makespan.output.trace_tables import LEGEND, table_document, table_text, trace_tables
 from makespan.verifier import verify
@@ -109,11 +109,14 @@ def compare(
     if as_json and as_csv:
         raise InputError("choose one of --json and --csv")
     kind = check_suffix(out, ("csv", "json")) if out else None
+    files = find_files(paths)
+    if out:
+        check_apart(out, files)
     groups = {None: comparison.USUAL_CONTENDERS, "all": tuple(comparison.CONTENDERS)}
     names = groups.get(methods) or str(methods).split(",")
     chosen = [fields.choice(name.strip(), "--methods", comparison.CONTENDERS) for name in names]
     common = Options(objective=objective, time_limit=time_limit)
-    instances = [each for path in find_files(paths) for each in _instances(path, reading)]
+    instances = [each for path in files for each in _instances(path, reading)]
     for instance in instances:
         common.check(instance)
     standings: list[Standing] = []

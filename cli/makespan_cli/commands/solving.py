@@ -42,11 +42,12 @@ def solve(
     ] = False,
 ) -> None:
     """Find the best schedule. Ctrl-C stops with the best so far."""
-    from makespan.output.saving import check_suffix, write
+    from makespan.output.saving import check_apart, check_installed, check_suffix, write
     from makespan_cli.result_view import print_result, show_progress
 
     for output in outputs or ():
-        check_suffix(output)
+        check_installed(check_suffix(output))
+        check_apart(output, [file])
     instances = _read(file, reading)
     if outputs and len(instances) > 1:
         cause = f"holds {len(instances):,} instances and -o takes one; use `makespan submit --out`"

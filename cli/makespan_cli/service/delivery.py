@@ -1,11 +1,12 @@
 """Waits for a batch, and hands its results over: to the terminal, or into a folder."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from makespan.files.sources import holds_result
 from makespan.model import fields
 from makespan.model.result import Result
 from makespan.model.wording import counted
@@ -29,17 +30,20 @@ Formats = Annotated[
 
 
 class Folder:
-    """Gives each run a file of its own, named after it but always inside the folder."""
+    """Gives each run a file of its own, named after it but always inside the folder.
 
-    def __init__(self, path: Path, kinds: Sequence[str] | None, keep: Iterable[Path] = ()) -> None:
-        """The files to `keep`, such as the inputs, are never written over."""
-        from makespan.output.saving import RESULT_KINDS
+    Earlier results are replaced. A file that could be an instance never is.
+    """
+
+    def __init__(self, path: Path, kinds: Sequence[str] | None) -> None:
+        from makespan.output.saving import RESULT_KINDS, check_installed
 
         self.kinds = [fields.choice(kind, "--format", RESULT_KINDS) for kind in kinds or ["json"]]
+        for kind in self.kinds:
+            check_installed(kind)
         self.path = path
         path.mkdir(parents=True, exist_ok=True)
-        here = path.resolve()
-        self._taken = {file.name.casefold() for file in keep if file.resolve().parent == here}
+        self._taken: set[str] = set()
 
     def save(self, client: "Client", batch: "Batch") -> None:
         from makespan.output.saving import write
@@ -59,13 +63,19 @@ class Folder:
         from makespan.output.saving import safe_file_name
 
         stem = safe_file_name(name or f"run-{position}")
-        while f"{stem}.{kind}".casefold() in self._taken:
+        while self._is_taken(path := self.path / f"{stem}.{kind}", kind):
             stem += f"-{position}"
-        self._taken.add(f"{stem}.{kind}".casefold())
-        path = self.path / f"{stem}.{kind}"
+        self._taken.add(path.name.casefold())
         if path.is_symlink():  # writing through it would leave the folder
             path.unlink()
         return path
+
+    def _is_taken(self, path: Path, kind: str) -> bool:
+        from makespan.output.saving import INSTANCE_KINDS
+
+        if path.name.casefold() in self._taken:
+            return True
+        return kind in INSTANCE_KINDS and path.is_file() and not holds_result(path)
 
 
 def wait_with_progress(batch: "Batch") -> None:

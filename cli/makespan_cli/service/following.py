@@ -62,6 +62,8 @@ def results(
 
     with _client(remote, wait) as client:
         found = _find(client, target, wait)
+        if formats and (isinstance(found, Run) or not (out and _is_folder(out))):
+            raise InputError("goes with the id of a batch and --out DIR", "--format")
         if isinstance(found, Run):
             bad = _deliver_run(found, out, trace=trace, as_json=as_json)
         elif trace:
@@ -130,11 +132,15 @@ def _deliver_run(run: "Run", out: Path | None, *, trace: bool, as_json: bool) ->
     return tables.went_badly([result.status])
 
 
+def _is_folder(out: Path) -> bool:
+    return out.is_dir() or not out.suffix
+
+
 def _save_batch(client: "Client", batch: "Batch", out: Path, formats: list[str] | None) -> None:
     from makespan.output.batch_summary import render_summary
     from makespan.output.saving import check_suffix, write_atomically
 
-    if out.is_dir() or not out.suffix:
+    if _is_folder(out):
         delivery.Folder(out, formats).save(client, batch)
         return
     kind = check_suffix(out, ("csv", "xlsx", "jsonl", "json"))

@@ -59,7 +59,7 @@ def submit(
     if formats and not out:
         raise InputError("goes with --out DIR", "--format")
     files = find_files(paths)
-    folder = out and delivery.Folder(out, formats, keep=files)
+    folder = out and delivery.Folder(out, formats)
     with ExitStack() as stack:
         if local:
             remote = Remote(stack.enter_context(hosting.local_service(workers)))

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, TypeVar
 from makespan.files import limits
 from makespan.files.decoding import decode, unwrap, wide_encoding
 from makespan.files.json_text import parse_json
-from makespan.files.reading import Reading
+from makespan.files.reading import HOLDS_RESULT, Reading
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 
@@ -45,7 +45,7 @@ def read_json_document(text: str, notes: tuple[str, ...]) -> Iterator[Reading]:
         entries = ((f"instance {at}", entry) for at, entry in enumerate(document, 1))
         return _each(entries, lambda entry: (entry, notes))
     if isinstance(document, dict) and "schedule" in document:
-        raise InputError("this is a result, not an instance")
+        raise InputError(HOLDS_RESULT)
     return iter([Reading(Instance.from_dict(document), notes, assumptions=notes)])
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from makespan.model.instance import Instance
 
+HOLDS_RESULT = "this is a result, not an instance"
+
 
 @dataclass(frozen=True, slots=True)
 class Reading:

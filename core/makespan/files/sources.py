@@ -13,7 +13,7 @@ from typing import Any, BinaryIO
 from makespan.files.folders import machines_beside
 from makespan.files.formats import read_by_content, read_values
 from makespan.files.options import Attachment, ReadOptions, is_count
-from makespan.files.reading import Reading, ReadWarning
+from makespan.files.reading import HOLDS_RESULT, Reading, ReadWarning
 from makespan.files.sheets.frames import is_frame
 from makespan.files.streams import open_source, read_whole, unpacked
 from makespan.model.errors import InputError
@@ -73,6 +73,15 @@ def read_all(
             if reading.notes and not is_given and (unread := machines_beside(source)):
                 reading = reading.assuming(f"{unread} is not read unless given with --machines")
             yield reading
+
+
+def holds_result(path: Path) -> bool:
+    """Whether a file is a result that was saved as JSON, CSV or a workbook."""
+    try:
+        next(read_all(path))
+    except InputError as error:
+        return error.problems[0].message == HOLDS_RESULT
+    return False
 
 
 def read_bytes(data: bytes, filename: str, options: ReadOptions | None = None) -> Iterator[Reading]:

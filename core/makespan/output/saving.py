@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from makespan.model import fields
@@ -42,6 +43,20 @@ def check_suffix(path: str | os.PathLike[str], kinds: tuple[str, ...] = RESULT_K
     if Path(path).is_dir():
         raise InputError("is a folder, not a file", str(path))
     return kind
+
+
+def check_apart(path: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]) -> None:
+    """Refuse an output that would replace one of the inputs, under any of its names."""
+    if Path(path).is_file() and any(Path(x).is_file() and Path(x).samefile(path) for x in inputs):
+        raise InputError("is also the input, which would be lost; choose another name", str(path))
+
+
+def check_installed(kind: str) -> None:
+    """Refuse a format whose optional parts are missing. Call it before long work."""
+    if kind == "png":
+        from makespan.output.gantt.png import check_png
+
+        check_png()
 
 
 def render(result: Result, kind: str, *, trace: bool = False) -> bytes:

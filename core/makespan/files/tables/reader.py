@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from makespan.files.options import ReadOptions
-from makespan.files.reading import Reading
+from makespan.files.reading import HOLDS_RESULT, Reading
 from makespan.files.sheets.sheet import Sheet, has_content
 from makespan.files.tables.building import Builder
 from makespan.files.tables.findings import Findings, listed
@@ -33,7 +33,7 @@ def read_sheets(
     machine_list = _machine_list(machines_file or ("", sections.machines), options, findings)
     table = find_table(sections.jobs[0], findings)
     if [column.heading for column in table.columns[:4]] == ["job", "machine", "start", "end"]:
-        raise InputError("this table holds a result, not an instance", table.place())
+        raise InputError(HOLDS_RESULT, table.place())
     table = with_jobs_as_rows(table, machine_list.names, options, findings)
     table = retitled(table, options, machine_list.names)
     job = job_position(table)

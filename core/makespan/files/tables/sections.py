@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, islice
 
 from makespan.files.options import ReadOptions
+from makespan.files.reading import HOLDS_RESULT
 from makespan.files.sheets.sheet import Row, Sheet, has_content, text_of
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.machines import is_machines_header
@@ -81,7 +82,7 @@ def _chosen(sheets: list[Sheet], name: str) -> Sheet:
 def _jobs_sheet(sheets: list[Sheet]) -> Sheet:
     """The sheet called jobs, or else the only one that holds a table of numbers."""
     if [fold(sheet.name) for sheet in sheets[:2]] == ["schedule", "jobs"]:
-        raise InputError("this workbook holds a result, not an instance")
+        raise InputError(HOLDS_RESULT)
     named = [sheet for sheet in sheets if fold(sheet.name) == "jobs"]
     tables = [sheet for sheet in sheets if _holds_table(sheet)] if len(sheets) > 1 else []
     candidates = named or tables or sheets

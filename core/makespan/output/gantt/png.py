@@ -10,6 +10,11 @@ _ZOOM = 2  # sharp on a dense screen and in print
 
 
 def gantt_png(instance: Instance, result: Result) -> bytes:
+    check_png()
+    return _render(gantt_svg(instance, result))
+
+
+def check_png() -> None:
     """Raises `InputError` if the `png` extra, or any font, is missing."""
     # resvg leaves text out, without a word, when it finds no font.
     if _render(_sample("M")) == _render(_sample(" ")):
@@ -17,7 +22,6 @@ def gantt_png(instance: Instance, result: Result) -> bytes:
             "PNG needs a font, and neither Arial, Liberation Sans, DejaVu Sans nor Noto Sans is"
             " installed; install one (fonts-dejavu-core on Debian), or write .svg instead"
         )
-    return _render(gantt_svg(instance, result))
 
 
 def _sample(words: str) -> str:

@@ -55,6 +55,9 @@ class Bell:
     def __init__(self, app: Celery) -> None:
         self._app = app
         self._rung = threading.Event()
+        # Celery imports its parts on first use, in cycles. Two threads doing so can deadlock.
+        app.finalize()
+        _ = app.amqp, app.backend, app.events.Dispatcher, app.connection_for_write().transport
         threading.Thread(target=self._send_when_rung, name="bell", daemon=True).start()
 
     def ring(self) -> None:

@@ -27,13 +27,15 @@ _CHUNK_SHARE = 0.5  # of the time to a check-in, so that few chunks overrun and 
 def run_worker(settings: Settings, database: Database, concurrency: int) -> None:
     """Solve `concurrency` runs at a time until SIGINT or SIGTERM, then hand back the unfinished."""
     app = celery_app(settings)
-    crew = _Crew(settings, database, Bell(app), concurrency)
+    bell = Bell(app)
+    crew = _Crew(settings, database, bell, concurrency)
 
     @app.task(name=WORK_TASK)
     def work() -> None:
         crew.work()
 
     signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps the JSON logs
+    signals.worker_ready.connect(lambda **_: bell.ring(), weak=False)  # runs may be waiting
     signals.worker_shutting_down.connect(lambda **_: crew.stopping.set(), weak=False)
     # Celery warns against root because of pickled messages, which are not accepted here.
     warnings.simplefilter("ignore", SecurityWarning)
@@ -63,7 +65,6 @@ class _Crew:
         self._idle: SimpleQueue[Solver] = SimpleQueue()
         for _ in range(size):
             self._idle.put(Solver(self._memory_limit_mb))
-        bell.ring()  # runs may have been waiting for a worker
 
     def work(self) -> None:
         """The Celery task: solve chunk after chunk, until the queue is empty."""

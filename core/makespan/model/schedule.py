@@ -39,11 +39,6 @@ class Timetable:
         columns = (self.jobs, self.members, self.starts, self.ends)
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
-    def finishes(self, job_count: int) -> Floats:
-        finishes = np.full(job_count, -np.inf)
-        np.maximum.at(finishes, self.jobs, self.ends)
-        return finishes
-
     def value(self, instance: Instance, objective: str) -> float:
         """The makespan or the largest lateness."""
         if objective == "lateness":

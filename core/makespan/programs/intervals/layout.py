@@ -112,14 +112,12 @@ class Frame:
         in_zone = (self.starts < lasts[self.jobs]) & (self.ends > firsts[self.jobs])
         self.atomic = in_zone & (following[self.starts] == self.ends)
 
-    def _zones(self) -> tuple[Ints, Ints]:
+    def _zones(self, jobs: Ints | slice = slice(None)) -> tuple[Ints, Ints]:
         """The first and the last rank of each job's zone; the wrong way round if it has none."""
-        zones = self.layout.zones
-        ranks = self.ranks[zones]
-        zoned = zones[:, 0] >= 0
-        return np.where(zoned, ranks.min(axis=1), len(self.moments)), np.where(
-            zoned, ranks.max(axis=1), -1
-        )
+        zones = self.layout.zones[jobs]
+        ranks, zoned = self.ranks[zones], zones[:, 0] >= 0
+        firsts = np.where(zoned, ranks.min(axis=1), len(self.moments))
+        return firsts, np.where(zoned, ranks.max(axis=1), -1)
 
     def _cuts(self, ranks: Ints, firsts: Ints | int, lasts: Ints | int) -> Ints:
         """Job times size plus rank, for those of `ranks` in both a job's window and its range."""
@@ -136,11 +134,9 @@ class Frame:
 
     def cut(self, jobs: Ints, first: Ints | int, last: Ints | int) -> None:
         """Widen these jobs' zones in the layout to cover two ranks. Later frames will show it."""
-        zones = self.layout.zones
-        ranks, unzoned = self.ranks[zones[jobs]], zones[jobs, :1] < 0
-        firsts = np.minimum(np.where(unzoned, len(self.moments), ranks).min(axis=1), first)
-        lasts = np.maximum(np.where(unzoned, -1, ranks).max(axis=1), last)
-        zones[jobs, 0], zones[jobs, 1] = self.as_start[firsts], self.as_end[lasts]
+        firsts, lasts = self._zones(jobs)
+        self.layout.zones[jobs, 0] = self.as_start[np.minimum(firsts, first)]
+        self.layout.zones[jobs, 1] = self.as_end[np.maximum(lasts, last)]
 
     def is_last(self, ranks: Ints) -> Bools:
         """Which stretches, given by their ends, grow with the value in an open-ended problem."""

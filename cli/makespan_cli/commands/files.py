@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from makespan.files import ReadOptions, read_all
+from makespan.files import ReadOptions
 from makespan.model.errors import InputError
 from makespan.output.saving import (
     INSTANCE_KINDS,
@@ -20,6 +20,7 @@ from makespan.output.saving import (
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
+from makespan_cli.reading import read_and_report
 
 app = typer.Typer()
 
@@ -43,11 +44,7 @@ def convert(
     kind = check_suffix(out, (*INSTANCE_KINDS, "jsonl")) if out else "json"
     if out:
         check_apart(out, [file])
-    instances = []
-    for each in read_all(file, reading):
-        instances.append(each.instance)
-        for note in each.notes:
-            say(f"{each.place}: {note}")
+    instances = [each.instance for each in read_and_report(file, reading)]
     if len(instances) == 1 and kind != "jsonl":
         _deliver(render_instance(instances[0], kind), out)
     elif kind == "jsonl" or not out:

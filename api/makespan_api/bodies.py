@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any
 
-from makespan.model.options import BUILDERS, METHODS, OBJECTIVES, PREEMPTIONS
+from makespan.model.objective import OBJECTIVES
+from makespan.model.options import BUILDERS, METHODS, PREEMPTIONS
 from makespan_api.intake import BATCH_FIELDS, READ_FIELDS, SOLVE_FIELDS
 from makespan_store.limits import MAX_PRIORITY
 

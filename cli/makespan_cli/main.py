@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from makespan.model.errors import InputError, MakespanError
-from makespan_cli.commands import files, paper, service, solving
+from makespan_cli.commands import files, paper, service, solve
 from makespan_cli.console import say
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (solving, paper, files, service):
+for module in (solve, paper, files, service):
     app.add_typer(module.app)
 
 

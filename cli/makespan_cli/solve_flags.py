@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from makespan.model.options import BUILDERS, METHODS, OBJECTIVES, PREEMPTIONS, Options
+from makespan.model.objective import OBJECTIVES
+from makespan.model.options import BUILDERS, METHODS, PREEMPTIONS, Options
 
 
 def _flag(about: str, metavar: str) -> Any:
@@ -18,7 +19,7 @@ def _choice(about: str, choices: tuple[str, ...]) -> Any:
 
 def solve_flags(
     preemption: Annotated[str | None, _choice("How jobs may be interrupted", PREEMPTIONS)] = None,
-    objective: Annotated[str | None, _choice("What to minimise", OBJECTIVES)] = None,
+    objective: Annotated[str | None, _choice("What to minimise", tuple(OBJECTIVES))] = None,
     method: Annotated[str | None, _choice("How to solve", METHODS)] = None,
     builder: Annotated[str | None, _choice("How a distribution is scheduled", BUILDERS)] = None,
     distribution: Annotated[

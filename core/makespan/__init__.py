@@ -9,10 +9,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from makespan.model.display import renderers
+
 if TYPE_CHECKING:
     from makespan.engine import solve
     from makespan.families import generate
     from makespan.files import ReadWarning, read
+    from makespan.methods.paper.programs import export_program
     from makespan.model.clock import Clock
     from makespan.model.errors import InputError, MakespanError, VerificationError
     from makespan.model.instance import Instance
@@ -21,7 +24,6 @@ if TYPE_CHECKING:
     from makespan.model.result import Certificate, Explanation, Progress, Result
     from makespan.model.schedule import Piece, Step
     from makespan.output.saving import write
-    from makespan.programs.paper import export_program
     from makespan.verifier import verify
 
 __all__ = [
@@ -63,13 +65,22 @@ _HOMES = {
     "Result": "model.result",
     "Step": "model.schedule",
     "VerificationError": "model.errors",
-    "export_program": "programs.paper",
+    "export_program": "methods.paper.programs",
     "generate": "families",
     "read": "files",
     "solve": "engine",
     "verify": "verifier",
     "write": "output.saving",
 }
+
+
+def _gantt_svg(result: Any) -> str:
+    from makespan.output.gantt import gantt_svg
+
+    return gantt_svg(result.instance, result)
+
+
+renderers["image/svg+xml"] = _gantt_svg
 
 if not TYPE_CHECKING:
 

@@ -8,6 +8,7 @@ from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.options import BUILDERS, PROGRAMS, Options
 from makespan.model.result import Result
+from makespan.model.tolerances import NOISE
 
 CONTENDERS: dict[str, dict[str, str]] = {
     "auto": {},
@@ -26,11 +27,9 @@ CONTENDERS: dict[str, dict[str, str]] = {
 }
 USUAL_CONTENDERS = tuple(name for name in CONTENDERS if "/" not in name or name.startswith("lp3"))
 
-_NO_EXCESS = 1e-9  # two solvers' values for one optimum differ by up to this share of the span
-
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class ComparisonRow:
     """How one method did. `excess` is its value above the optimum, as a share of the span.
 
     Where the optimum was not proven in time, its lower bound stands in, and `note` says so. A
@@ -51,7 +50,7 @@ class Standing:
 
 def compare(
     instance: Instance, methods: Sequence[str], common: Options, stop: Callable[[], bool]
-) -> Iterator[Standing]:
+) -> Iterator[ComparisonRow]:
     """Run these of `CONTENDERS`, with the objective and the time limit of `common`."""
     optimum = solve(instance, common, stop=stop)
     for method in methods:
@@ -62,19 +61,19 @@ def compare(
             options = Options.from_dict(common.to_dict() | settings)
             result = solve(instance, options, stop=stop) if settings else optimum
         except InputError as refusal:
-            yield Standing(instance.name, method, "refused", note=refusal.problems[0].message)
+            yield ComparisonRow(instance.name, method, "refused", note=refusal.problems[0].message)
         else:
-            yield _standing(instance, method, result, optimum)
+            yield _row(instance, method, result, optimum)
 
 
-def _standing(instance: Instance, method: str, result: Result, optimum: Result) -> Standing:
+def _row(instance: Instance, method: str, result: Result, optimum: Result) -> ComparisonRow:
     figures = (result.lower_bound, result.value, result.makespan, None, result.preemptions)
-    standing = Standing(instance.name, method, result.status, *figures, result.seconds)
+    row = ComparisonRow(instance.name, method, result.status, *figures, result.seconds)
     proven = optimum.status == "optimal"
     least = optimum.value if proven else optimum.lower_bound
     if result.value is None or least is None or optimum.makespan is None:
-        return standing
+        return row
     span = optimum.makespan - instance.earliest_release
     excess = (result.value - least) / span if span else 0.0
     note = "" if proven else "the excess is over a lower bound: the optimum was not proven in time"
-    return replace(standing, excess=excess if excess > _NO_EXCESS else 0.0, note=note)
+    return replace(row, excess=excess if excess > NOISE else 0.0, note=note)

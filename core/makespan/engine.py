@@ -10,9 +10,9 @@ from typing import Any
 from makespan.methods import choice
 from makespan.model import fields
 from makespan.model.instance import Instance
+from makespan.model.monitor import Monitor
 from makespan.model.options import Options
 from makespan.model.result import Progress, Result
-from makespan.model.watch import Watch
 from makespan.summary import summarise
 from makespan.verifier import verify
 
@@ -43,17 +43,17 @@ def solve(
         options = Options.from_dict({**given, **settings})
     elif settings:
         options = Options.from_dict(options.to_dict() | settings)
-    watch = Watch(options.time_limit, progress, stop)
+    monitor = Monitor(options.time_limit, progress, stop)
     options.check(instance)
-    with _ctrl_c_stops(watch):
-        result = summarise(instance, options, choice.run(instance, options, watch))
+    with _ctrl_c_stops(monitor):
+        result = summarise(instance, options, choice.run(instance, options, monitor))
     verify(instance, result)
-    watch.close(result.lower_bound, result.value)
-    return dataclasses.replace(result, seconds=watch.elapsed, search=tuple(watch.search))
+    monitor.close(result.lower_bound, result.value)
+    return dataclasses.replace(result, seconds=monitor.elapsed, search=tuple(monitor.search))
 
 
 @contextmanager
-def _ctrl_c_stops(watch: Watch) -> Iterator[None]:
+def _ctrl_c_stops(monitor: Monitor) -> Iterator[None]:
     """Turn the first Ctrl-C into a request to stop, unless the program has its own handler."""
     usual = signal.default_int_handler
     in_main_thread = threading.current_thread() is threading.main_thread()
@@ -62,7 +62,7 @@ def _ctrl_c_stops(watch: Watch) -> Iterator[None]:
         return
 
     def interrupt(_number: int, _frame: object) -> None:
-        watch.interrupted = True
+        monitor.interrupted = True
         signal.signal(signal.SIGINT, usual)
 
     signal.signal(signal.SIGINT, interrupt)

@@ -8,6 +8,7 @@ import numpy as np
 from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine, merge_windows
+from makespan.model.objective import Objective
 from makespan.model.outcome import Outcome
 from makespan.model.result import Bottleneck, Certificate, Explanation
 from makespan.model.wording import length, moment, named
@@ -16,53 +17,53 @@ _DIGITS = 9  # of the window's length; the later ones are solver noise
 
 
 def explain_limit(
-    instance: Instance, proof: Certificate, objective: str, bound: float, *, tight: bool
+    instance: Instance, proof: Certificate, objective: Objective, bound: float, *, tight: bool
 ) -> Explanation:
     """Why nothing beats `bound`. Unless it is `tight`, the real limit may lie elsewhere."""
-    targets = instance.dues + bound if objective == "lateness" else bound
-    contest = _Contest(instance, proof, np.minimum(targets, instance.deadlines))
-    if objective == "lateness":
+    targets = objective.offsets(instance) + bound
+    critical = _CriticalSet(instance, proof, np.minimum(targets, instance.deadlines))
+    if objective.uses_dues:
         goal, better = f"has a lateness below {length(bound, instance.clock)}", "stay below it"
     else:
         goal, better = f"ends before {moment(bound, instance.clock)}", "be done sooner"
-    if len(contest.jobs) == 1:
-        cause = f"is released at {contest.start} and cannot be done before {contest.end}"
+    if len(critical.jobs) == 1:
+        cause = f"is released at {critical.start} and cannot be done before {critical.end}"
     else:
-        bound_by_deadlines = (instance.deadlines < targets)[contest.rows].any()
-        cause = f"cannot {contest.together} {better}"
+        bound_by_deadlines = (instance.deadlines < targets)[critical.rows].any()
+        cause = f"cannot {critical.together} {better}"
         cause += " and keep their deadlines" if bound_by_deadlines else ""
-    message = f"No schedule {goal}: {contest.subject} {cause}{contest.downtime}."
+    message = f"No schedule {goal}: {critical.subject} {cause}{critical.downtime}."
     if not tight:
         message += " The best schedule may lie anywhere between that bound and this schedule."
-    elif contest.bottlenecks and len(contest.jobs) > 1:
-        machines, starts, ends = zip(*contest.bottlenecks, strict=True)
+    elif critical.bottlenecks and len(critical.jobs) > 1:
+        machines, starts, ends = zip(*critical.bottlenecks, strict=True)
         start, end = (moment(time, instance.clock) for time in (min(starts), max(ends)))
         busy = named("machine", machines)
         message += f" The bottleneck is on {busy}, between {start} and {end}."
-    return contest.explained(message)
+    return critical.explained(message)
 
 
 def explain_conflict(instance: Instance, outcome: Outcome) -> Explanation:
     if outcome.certificate is None:
         return Explanation("No schedule of the kind asked for meets every deadline.")
-    contest = _Contest(instance, outcome.certificate, instance.deadlines)
-    start, end, machines = contest.start, contest.end, named("machine", contest.machines)
-    if len(contest.jobs) == 1:
+    critical = _CriticalSet(instance, outcome.certificate, instance.deadlines)
+    start, end, machines = critical.start, critical.end, named("machine", critical.machines)
+    if len(critical.jobs) == 1:
         cause = f"is released at {start} and cannot be done on {machines} by its deadline, {end}"
         which = "Its deadline"
     else:
         cause = f"compete for {machines} between {start} and {end}"
-        cause += f", and cannot {contest.together} be done in time"
+        cause += f", and cannot {critical.together} be done in time"
         which = "One of their deadlines"
-    message = f"No schedule meets every deadline: {contest.subject} {cause}{contest.downtime}."
+    message = f"No schedule meets every deadline: {critical.subject} {cause}{critical.downtime}."
     shift = outcome.deadline_shift
     if shift is not None:
         message += f" {which} would have to move by at least {length(shift.least, instance.clock)}"
         message += "; moving every deadline by that much is enough." if shift.enough else "."
-    return contest.explained(message, shift.least if shift else None)
+    return critical.explained(message, shift.least if shift else None)
 
 
-class _Contest:
+class _CriticalSet:
     """The valued jobs of a certificate, and the machines and time that they compete for."""
 
     def __init__(self, instance: Instance, proof: Certificate, ends: Floats) -> None:

@@ -7,19 +7,17 @@ from typing import Any
 from makespan.explanation import explain_conflict, explain_limit
 from makespan.model.instance import Instance
 from makespan.model.measures import Measures, measure
+from makespan.model.objective import Objective
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
 from makespan.model.result import Explanation, JobSummary, MachineSummary, Result
 from makespan.model.schedule import Piece, Timetable
-from makespan.model.tolerances import OPTIMAL_GAP, resolution
-
-# A bound this close to the value (as a share of the span) differs from it by solver noise alone.
-_NOISE = 1e-9
+from makespan.model.tolerances import NOISE, OPTIMAL_GAP, resolution
 
 
 def summarise(instance: Instance, options: Options, outcome: Outcome) -> Result:
     if outcome.timetable is not None:
-        findings = _scheduled(instance, options.objective, outcome, outcome.timetable)
+        findings = _scheduled(instance, options.goal, outcome, outcome.timetable)
     elif outcome.infeasible:
         why = outcome.explanation or explain_conflict(instance, outcome)
         findings = {"status": "infeasible", "explanation": why}
@@ -44,14 +42,14 @@ def summarise(instance: Instance, options: Options, outcome: Outcome) -> Result:
 
 
 def _scheduled(
-    instance: Instance, objective: str, outcome: Outcome, timetable: Timetable
+    instance: Instance, objective: Objective, outcome: Outcome, timetable: Timetable
 ) -> dict[str, Any]:
     schedule = _named(instance, timetable)
     measures = measure(instance, schedule)
-    value, bound = measures.value(objective), float(outcome.lower_bound)
-    if value - bound <= _NOISE * measures.span + resolution(max(measures.makespan, abs(value))) / 2:
+    value, bound = measures.value(instance, objective), float(outcome.lower_bound)
+    if value - bound <= NOISE * measures.span + resolution(max(measures.makespan, abs(value))) / 2:
         bound = value
-    gap = measures.gap(objective, bound)
+    gap = objective.gap(value, bound, measures.span)
     why, optimal = outcome.explanation, gap <= OPTIMAL_GAP
     if why is None and outcome.certificate is not None:
         why = explain_limit(instance, outcome.certificate, objective, bound, tight=optimal)

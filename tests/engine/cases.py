@@ -6,7 +6,7 @@ import pytest
 from hypothesis import strategies as st
 
 import makespan
-from makespan.methods.exact import opening
+from makespan.methods.exact import start
 from tests.paper_examples import example_1
 
 PATHS = ("whole", "auto", "fast")
@@ -17,8 +17,8 @@ def solve_by(path, data, **options):
     """Solve by the `whole` LP, by `auto`, or with the `fast` path of large instances forced."""
     with pytest.MonkeyPatch.context() as patch:
         if path == "fast":
-            patch.setattr(opening, "_SMALL_LP", 0)
-            patch.setattr(opening, "_FEW_PAIRS", 0)
+            patch.setattr(start, "_SMALL_LP", 0)
+            patch.setattr(start, "_FEW_PAIRS", 0)
         return makespan.solve(data, method="interval-lp" if path == "whole" else "auto", **options)
 
 

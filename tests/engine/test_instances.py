@@ -170,3 +170,8 @@ def test_too_many_windows_are_refused():
 def test_bad_options_are_refused(options, complaint):
     with pytest.raises(InputError, match=complaint):
         makespan.solve(shop(job(1, due=1), job(1, name="gear")), **options)
+
+
+def test_from_matrix_takes_machine_objects():
+    machines = [makespan.Machine("A", 2, ((1, 3),)), makespan.Machine("B")]
+    assert makespan.Instance.from_matrix([[1, 2]], machines=machines).machines == tuple(machines)

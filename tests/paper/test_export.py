@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from makespan import solve
-from makespan.programs.paper import export_program
+from makespan.methods.paper.programs import export_program
 from tests.paper.cases import instances
 from tests.paper_examples import EXAMPLES
 

@@ -28,7 +28,7 @@ from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
 
 if TYPE_CHECKING:
-    from makespan.comparison import Standing
+    from makespan.comparison import ComparisonRow
 
 app = typer.Typer()
 
@@ -119,20 +119,20 @@ def compare(
     instances = [each for path in files for each in _instances(path, reading)]
     for instance in instances:
         common.check(instance)
-    standings: list[Standing] = []
+    compared: list[ComparisonRow] = []
     for instance in instances:
         with show_progress() as (_, interrupted):
             found = list(comparison.compare(instance, chosen, common, interrupted))
-        standings += found
+        compared += found
         if not as_json and not as_csv:
-            _print_standings(instance.name, found, objective)
+            _print_comparison(instance.name, found, objective)
         if interrupted():
             break
     if out and kind:
-        write_atomically(out, _standings_bytes(standings, kind))
+        write_atomically(out, _comparison_bytes(compared, kind))
         say(f"wrote {out}")
     if as_json or as_csv:
-        sys.stdout.buffer.write(_standings_bytes(standings, "json" if as_json else "csv"))
+        sys.stdout.buffer.write(_comparison_bytes(compared, "json" if as_json else "csv"))
 
 
 @app.command(rich_help_panel=_PANEL)
@@ -146,7 +146,7 @@ def export(
     ] = None,
 ) -> None:
     """Write one of the paper's programs, for any other solver."""
-    from makespan.programs.paper import FORMATS, export_program
+    from makespan.methods.paper.programs import FORMATS, export_program
 
     kind = check_suffix(out, FORMATS) if out else "lp"
     text = export_program(_one_instance(file, reading), method, kind)
@@ -171,9 +171,9 @@ def _one_instance(path: Path, reading: ReadOptions) -> Instance:
     return instances[0]
 
 
-def _print_standings(name: str, standings: "list[Standing]", objective: str) -> None:
+def _print_comparison(name: str, compared: "list[ComparisonRow]", objective: str) -> None:
     rows = [["method", "status", "bound", objective, "excess", "preemptions", "seconds"]]
-    for each in standings:
+    for each in compared:
         figures: list[tuple[float | None, Callable[[float], str]]] = [
             (each.lower_bound, show),
             (each.value, show),
@@ -189,13 +189,13 @@ def _print_standings(name: str, standings: "list[Standing]", objective: str) -> 
         padded = (*map(str.ljust, row[:2], widths), *map(str.rjust, row[2:], widths[2:]))
         print("  ".join(padded).rstrip())
     print(flush=True)
-    for note, group in groupby(standings, key=lambda each: each.note):
+    for note, group in groupby(compared, key=lambda each: each.note):
         if note:
             say(f"{', '.join(each.method for each in group)}: {note}")
 
 
-def _standings_bytes(standings: "list[Standing]", kind: str) -> bytes:
-    rows = [dataclasses.asdict(standing) for standing in standings]
+def _comparison_bytes(compared: "list[ComparisonRow]", kind: str) -> bytes:
+    rows = [dataclasses.asdict(each) for each in compared]
     if kind == "json":
         return (json.dumps(rows) + "\n").encode()
     return csv_bytes([list(row) for row in rows[:1]] + [list(row.values()) for row in rows])

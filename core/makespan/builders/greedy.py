@@ -4,18 +4,18 @@ import heapq
 
 import numpy as np
 
-from makespan.builders.sequencing import Calendar, Part
+from makespan.builders.list_scheduling import Part
 from makespan.model.arrays import Floats, Ints
-from makespan.model.distribution import Allotment
+from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
-from makespan.model.watch import Watch
+from makespan.model.monitor import Monitor
 
 
 class _Pools:
     """For each machine, the member that is free first, and when."""
 
     def __init__(self, instance: Instance) -> None:
-        firsts = (instance.counts.cumsum() - instance.counts).tolist()
+        firsts = instance.first_members.tolist()
         self._heaps: list[list[tuple[float, int]]] = [
             [(0.0, first + member) for member in range(machine.count)]
             for first, machine in zip(firsts, instance.machines, strict=True)
@@ -29,23 +29,21 @@ class _Pools:
         return member
 
 
-def assign_greedily(instance: Instance, order: Ints, surcharge: Floats, watch: Watch) -> list[Part]:
+def assign_greedily(
+    instance: Instance, order: Ints, surcharge: Floats, monitor: Monitor
+) -> list[Part]:
     """Give each job in turn to the machine where it ends first, by its deadline if it can.
 
     A job's time on machine i counts `surcharge[i]` times more, which keeps jobs off machines that
     are free but wasteful. When time runs out, the jobs that are left go where they are shortest.
     """
     pools, parts = _Pools(instance), []
-    calendars = {
-        at: Calendar(machine.unavailable)
-        for at, machine in enumerate(instance.machines)
-        if machine.unavailable
-    }
+    calendars = {at: line for at, line in enumerate(instance.calendar.timelines) if line.edges}
     releases, deadlines = instance.releases.tolist(), instance.deadlines.tolist()
     fastest, factors = instance.times.argmin(axis=1).tolist(), 1 + surcharge
     for job in order.tolist():
         times, machine = instance.times[job], fastest[job]
-        if watch.expired:
+        if monitor.expired:
             start = max(pools.free[machine], releases[job])
         else:
             starts = np.maximum(pools.free, releases[job])
@@ -64,9 +62,9 @@ def assign_greedily(instance: Instance, order: Ints, surcharge: Floats, watch: W
     return parts
 
 
-def deal(allotment: Allotment) -> list[Part]:
+def deal(given: DistributionMatrix) -> list[Part]:
     """A distribution's parts. In a pool, each goes whole to the member that is free first."""
-    instance, amounts = allotment.instance, allotment.amounts
+    instance, amounts = given.instance, given.amounts
     used = amounts > 0
     instant = np.flatnonzero(~used.any(axis=1))
     used[instant, instance.times[instant].argmin(axis=1)] = True

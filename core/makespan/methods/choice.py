@@ -8,52 +8,58 @@ from dataclasses import replace
 
 from makespan.methods.conflict import explain_conflict
 from makespan.methods.exact import solve_exact
-from makespan.model.distribution import Allotment, allot
+from makespan.model.distribution import DistributionMatrix, apply_distribution
 from makespan.model.instance import Instance
+from makespan.model.monitor import Monitor
 from makespan.model.options import PROGRAMS, Options
 from makespan.model.outcome import Outcome
 from makespan.model.result import Progress
-from makespan.model.watch import Watch
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
 
 
-def run(instance: Instance, options: Options, watch: Watch) -> Outcome:
+def run(instance: Instance, options: Options, monitor: Monitor) -> Outcome:
     """Solve with options that have passed `options.check(instance)`."""
     is_free = options.preemption == "full" and options.distribution is None
     if is_free and options.method not in PROGRAMS:
         whole = options.method == "interval-lp"
-        return solve_exact(instance, options.objective, watch, options.gap, whole=whole)
-    given = None if options.distribution is None else allot(instance, options.distribution)
+        return solve_exact(instance, options.goal, monitor, options.gap, whole=whole)
+    given = (
+        None if options.distribution is None else apply_distribution(instance, options.distribution)
+    )
     instance = instance if given is None else given.instance
     pieces = len(instance.jobs) if given is None else int((given.amounts > 0).sum())
-    watch = _ending_early(watch, _WRAP_UP * pieces)
-    outcome = _solve(instance, given, options, watch)
+    monitor = _ending_early(monitor, _WRAP_UP * pieces)
+    outcome = _solve(instance, given, options, monitor)
     if given is not None:
         outcome = replace(outcome, certificate=None)  # it would speak of the narrowed instance
     if outcome.infeasible and outcome.certificate is None:
-        why = explain_conflict(instance, given, options, watch, _solve)
+        why = explain_conflict(instance, given, options, monitor, _solve)
         return replace(outcome, explanation=why)
     return outcome
 
 
-def _solve(instance: Instance, given: Allotment | None, options: Options, watch: Watch) -> Outcome:
+def _solve(
+    instance: Instance, given: DistributionMatrix | None, options: Options, monitor: Monitor
+) -> Outcome:
     if options.preemption != "full":
-        from makespan.methods.restricted.solving import solve_restricted
+        from makespan.methods.limited.method import solve_limited
 
-        return solve_restricted(instance, given, options, watch)
-    from makespan.methods.two_stage import solve_distribution, solve_program
+        return solve_limited(instance, given, options, monitor)
+    from makespan.methods.paper.two_stage import solve_distribution, solve_program
 
     if given is None:
-        return solve_program(instance, options, watch)
-    return solve_distribution(given, options, watch)
+        return solve_program(instance, options, monitor)
+    return solve_distribution(given, options, monitor)
 
 
-def _ending_early(watch: Watch, seconds: float) -> Watch:
-    """A watch that reports to this one, and expires `seconds` before it, or at half time."""
+def _ending_early(monitor: Monitor, seconds: float) -> Monitor:
+    """A monitor that reports to this one, and expires `seconds` before it, or at half time."""
 
     def report(point: Progress) -> None:
         bound = -math.inf if point.lower_bound is None else point.lower_bound
-        watch.report(bound, math.inf if point.value is None else point.value)
+        monitor.report(bound, math.inf if point.value is None else point.value)
 
-    return Watch(max(watch.remaining - seconds, watch.remaining / 2), report, lambda: watch.expired)
+    return Monitor(
+        max(monitor.remaining - seconds, monitor.remaining / 2), report, lambda: monitor.expired
+    )

@@ -7,33 +7,38 @@ import numpy as np
 
 from makespan.methods.exact import deadlines_as_dues
 from makespan.model.arrays import Ints
-from makespan.model.distribution import Allotment
+from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
+from makespan.model.monitor import Monitor
+from makespan.model.objective import LATENESS
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
 from makespan.model.result import Explanation, Progress
 from makespan.model.tolerances import WORK
-from makespan.model.watch import Watch
 from makespan.model.wording import length, moment, named
 
-Solver = Callable[[Instance, Allotment | None, Options, Watch], Outcome]
+Solver = Callable[[Instance, DistributionMatrix | None, Options, Monitor], Outcome]
 
 _MOST_SECONDS = 10.0  # the answer is known by now, so its explanation should not hold it up
 
 
 def explain_conflict(
-    instance: Instance, given: Allotment | None, options: Options, watch: Watch, solve: Solver
+    instance: Instance,
+    given: DistributionMatrix | None,
+    options: Options,
+    monitor: Monitor,
+    solve: Solver,
 ) -> Explanation:
     """Drop jobs while the rest stay infeasible, and find how far their deadlines must move.
 
     Both are lateness problems, with the deadlines as due dates.
     """
-    watch = watch.part(_MOST_SECONDS)
+    monitor = monitor.part(_MOST_SECONDS)
 
-    def least_late(jobs: Ints, watch: Watch) -> Outcome:
+    def least_late(jobs: Ints, monitor: Monitor) -> Outcome:
         part = deadlines_as_dues(instance, jobs)
-        share = given and Allotment(part, given.amounts[jobs])
-        return solve(part, share, replace(options, objective="lateness", gap=0), watch)
+        share = given and DistributionMatrix(part, given.amounts[jobs])
+        return solve(part, share, replace(options, objective=LATENESS.name, gap=0), monitor)
 
     def must_be_late(jobs: Ints) -> bool:
         noise = WORK * instance.times[jobs].min(axis=1).max()
@@ -42,7 +47,7 @@ def explain_conflict(
             on_time = point.value is not None and point.value <= noise
             trial.interrupted |= on_time or (point.lower_bound or 0) > noise
 
-        trial = Watch(watch.remaining / 4, is_decided, lambda: watch.expired)
+        trial = Monitor(monitor.remaining / 4, is_decided, lambda: monitor.expired)
         return bool(least_late(jobs, trial).lower_bound > noise)
 
     jobs = np.flatnonzero(np.isfinite(instance.deadlines))
@@ -50,16 +55,16 @@ def explain_conflict(
     size = len(jobs)
     while size > 1:  # try without halves, then quarters, and so on, down to single jobs
         size, at = (size + 1) // 2, 0
-        while at < len(jobs) and watch.remaining > watch.elapsed:
+        while at < len(jobs) and monitor.remaining > monitor.elapsed:
             rest = np.delete(jobs, slice(at, at + size))
             if len(rest) and must_be_late(rest):
                 jobs = rest
             else:
                 at += size
     jobs.sort()
-    part, timetable = deadlines_as_dues(instance, jobs), least_late(jobs, watch).timetable
+    part, timetable = deadlines_as_dues(instance, jobs), least_late(jobs, monitor).timetable
     assert timetable is not None
-    return _describe(part, timetable.value(part, "lateness"), options)
+    return _describe(part, timetable.value(part, LATENESS), options)
 
 
 def _describe(part: Instance, shift: float, options: Options) -> Explanation:

@@ -22,7 +22,7 @@ _ROUNDED_PIECES = 16  # a result's time is a sum over pieces, each rounded at th
 
 
 @dataclass(frozen=True, slots=True)
-class Allotment:
+class DistributionMatrix:
     """A distribution by position: job j runs for `amounts[j, i]` on machine i of `instance`.
 
     `instance` has the jobs and the members of the original, in their order. But a job can run only
@@ -39,7 +39,7 @@ class Allotment:
         return [self.instance.machines[pool].name for pool in np.flatnonzero(used)]
 
     @classmethod
-    def of(cls, instance: Instance, amounts: Floats) -> "Allotment":
+    def of(cls, instance: Instance, amounts: Floats) -> "DistributionMatrix":
         """A job without any time is one that takes none.
 
         Times stay as they are, since the least stretch could push one out of a gap that it fills,
@@ -84,7 +84,7 @@ def parse_distribution(data: object) -> dict[str, dict[str, float]]:
     return parsed
 
 
-def allot(instance: Instance, distribution: Distribution) -> Allotment:
+def apply_distribution(instance: Instance, distribution: Distribution) -> DistributionMatrix:
     """Apply a distribution to an instance. Raises `InputError` unless it completes every job."""
     view = spell_out(instance, _pools_named_by_member(instance, distribution))
     rows = {job: row for row, job in enumerate(view.jobs)}
@@ -104,7 +104,7 @@ def allot(instance: Instance, distribution: Distribution) -> Allotment:
         raise InputError(problems)
     placed = (named & (view.times == 0)).any(axis=1)  # a job of no time stays where it was put
     times_left = np.where(placed[:, None] & ~named, np.inf, view.times)
-    return Allotment.of(replace(view, times=times_left), amounts)
+    return DistributionMatrix.of(replace(view, times=times_left), amounts)
 
 
 def _pools_named_by_member(instance: Instance, distribution: Distribution) -> set[str]:

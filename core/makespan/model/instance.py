@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from makespan.model.arrays import Floats, Ints
+from makespan.model.calendar import Calendar, Timeline
 from makespan.model.clock import Clock
 from makespan.model.fields import plain
 from makespan.model.machine import Machine
@@ -54,7 +55,7 @@ class Instance:
         dues: ArrayLike | None = None,
         deadlines: ArrayLike | None = None,
         jobs: Sequence[str] | None = None,
-        machines: Sequence[str | Mapping[str, Any]] | None = None,
+        machines: Sequence[str | Machine | Mapping[str, Any]] | None = None,
         name: str = "",
     ) -> "Instance":
         """Read a row per job and a column per machine; None or infinity means "cannot run".
@@ -100,8 +101,21 @@ class Instance:
         return np.repeat(np.arange(len(self.machines)), self.counts)
 
     @cached_property
+    def first_members(self) -> Ints:
+        """For each machine, the position of its first member in `members`."""
+        return np.asarray(self.counts.cumsum() - self.counts)
+
+    @cached_property
     def earliest_release(self) -> float:
         return float(self.releases.min())
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.machines)
+
+    @cached_property
+    def member_timelines(self) -> list[Timeline]:
+        return [self.calendar.timelines[machine] for machine in self.machine_of_member.tolist()]
 
     @cached_property
     def has_downtime(self) -> bool:

@@ -5,26 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 
+import numpy as np
+
 from makespan.model.instance import Instance
+from makespan.model.objective import Objective
 from makespan.model.schedule import Piece
 
 
 @dataclass(frozen=True, slots=True)
 class Measures:
     makespan: float
-    lateness: float
     span: float
     preemptions: int
     migrations: int
     finishes: dict[str, float]
     distribution: dict[str, dict[str, float]]
 
-    def value(self, objective: str) -> float:
-        return self.lateness if objective == "lateness" else self.makespan
-
-    def gap(self, objective: str, lower_bound: float) -> float:
-        excess = max(0.0, self.value(objective) - lower_bound)
-        return excess / self.span if self.span > 0 else float(excess > 0)
+    def value(self, instance: Instance, objective: Objective) -> float:
+        return objective.value(instance, np.array(list(self.finishes.values())))
 
 
 def measure(instance: Instance, schedule: Sequence[Piece]) -> Measures:
@@ -40,10 +38,8 @@ def measure(instance: Instance, schedule: Sequence[Piece]) -> Measures:
         last_machine[job] = machine
         finishes[job] = max(finishes[job], end)
     makespan = max(finishes.values())
-    dues = instance.dues.tolist()
     return Measures(
         makespan=makespan,
-        lateness=max(finish - due for finish, due in zip(finishes.values(), dues, strict=True)),
         span=makespan - instance.earliest_release,
         preemptions=len(schedule) - len(instance.jobs),
         migrations=migrations,

@@ -9,14 +9,19 @@ from typing import Any
 import numpy as np
 
 from makespan.model import fields
-from makespan.model.distribution import Allotment, Distribution, allot, parse_distribution
+from makespan.model.distribution import (
+    Distribution,
+    DistributionMatrix,
+    apply_distribution,
+    parse_distribution,
+)
 from makespan.model.errors import InputError, Problem, quote
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_CELLS, MAX_TIME_LIMIT
+from makespan.model.objective import LATENESS, MAKESPAN, OBJECTIVES, Objective
 from makespan.model.tolerances import OPTIMAL_GAP
 
 PREEMPTIONS = ("full", "no-split", "none")
-OBJECTIVES = ("makespan", "lateness")
 PROGRAMS = ("lp1", "lp2", "lp3", "milp")
 METHODS = ("auto", "interval-lp", *PROGRAMS, "rounding")
 BUILDERS = ("exact", "decrementing", "little-preemptive")
@@ -70,16 +75,21 @@ class Options:
             if getattr(self, field.name) != field.default
         }
 
+    @property
+    def goal(self) -> Objective:
+        """The objective as a value that scores schedules."""
+        return OBJECTIVES[self.objective]
+
     def check(self, instance: Instance) -> None:
         """Refuse, without solving, options that cannot be applied to this instance."""
         _refuse_first(_inapplicable(self, instance))
         if self.distribution is not None:
-            _refuse_first(_unschedulable(self, allot(instance, self.distribution)))
+            _refuse_first(_unschedulable(self, apply_distribution(instance, self.distribution)))
 
 
-def check_little_preemptive(allotment: Allotment) -> None:
+def check_little_preemptive(given: DistributionMatrix) -> None:
     """Refuse a distribution in which two split jobs share a machine."""
-    _refuse_first(_shared_by_split_jobs(allotment))
+    _refuse_first(_shared_by_split_jobs(given))
 
 
 def _refuse_first(problems: Iterator[Problem]) -> None:
@@ -99,7 +109,7 @@ def _meaningless(options: Options) -> Iterator[Problem]:
         if options.distribution is not None:
             cause = f"method '{method}' finds its own distribution; use 'auto' for a given one"
             yield Problem("distribution", cause)
-        if options.objective != "makespan":
+        if options.goal is not MAKESPAN:
             yield Problem("method", f"'{method}' minimises the makespan; use 'auto' for lateness")
     if builder not in (None, "exact"):
         if preemption != "full":
@@ -111,7 +121,7 @@ def _meaningless(options: Options) -> Iterator[Problem]:
                 f"'{builder}' schedules a distribution: choose the method 'lp1', 'lp2', 'lp3' or"
                 " 'milp', or give a distribution with the method 'auto'",
             )
-        if options.objective != "makespan":
+        if options.goal is not MAKESPAN:
             yield Problem("builder", f"'{builder}' knows no due dates; use 'exact' for lateness")
     if options.max_preemptions is not None and preemption != "no-split":
         yield Problem("max_preemptions", "applies only when preemption is 'no-split'")
@@ -119,7 +129,7 @@ def _meaningless(options: Options) -> Iterator[Problem]:
 
 def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
     """What the instance lacks, or has and the method would have to ignore."""
-    if options.objective == "lateness" and instance.dues.max() == math.inf:
+    if options.goal is LATENESS and instance.dues.max() == math.inf:
         job = int(instance.dues.argmax())
         yield Problem(
             f"jobs[{job}].due",
@@ -143,11 +153,11 @@ def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
         )
 
 
-def _unschedulable(options: Options, allotment: Allotment) -> Iterator[Problem]:
+def _unschedulable(options: Options, given: DistributionMatrix) -> Iterator[Problem]:
     """Ways in which a given distribution contradicts the other options."""
-    preemptions = np.maximum((allotment.amounts > 0).sum(axis=1) - 1, 0)
+    preemptions = np.maximum((given.amounts > 0).sum(axis=1) - 1, 0)
     if options.preemption == "none" and preemptions.any():
-        job = allotment.instance.jobs[preemptions.argmax()]
+        job = given.instance.jobs[preemptions.argmax()]
         yield Problem(
             f"distribution.{job}",
             f"puts job {quote(job)} on several machines, which preemption 'none' forbids;"
@@ -156,18 +166,18 @@ def _unschedulable(options: Options, allotment: Allotment) -> Iterator[Problem]:
     if options.max_preemptions is not None and preemptions.sum() > options.max_preemptions:
         cause = f"is {options.max_preemptions}, but the distribution needs {preemptions.sum()}"
         yield Problem("max_preemptions", cause)
-    if options.builder not in (None, "exact") and (pools := allotment.pooled):
+    if options.builder not in (None, "exact") and (pools := given.pooled):
         yield Problem(
             "builder",
             f"'{options.builder}' needs the times on each member of the pool {quote(pools[0])},"
             f" such as {quote(pools[0] + '#1')}; 'exact' can share them out",
         )
     if options.builder == "little-preemptive":
-        yield from _shared_by_split_jobs(allotment)
+        yield from _shared_by_split_jobs(given)
 
 
-def _shared_by_split_jobs(allotment: Allotment) -> Iterator[Problem]:
-    instance, used = allotment.instance, allotment.amounts > 0
+def _shared_by_split_jobs(given: DistributionMatrix) -> Iterator[Problem]:
+    instance, used = given.instance, given.amounts > 0
     parts = used & (used.sum(axis=1) > 1)[:, None]
     for machine in np.flatnonzero(parts.sum(axis=0) > 1):
         first, second = (instance.jobs[job] for job in np.flatnonzero(parts[:, machine])[:2])

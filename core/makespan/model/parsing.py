@@ -114,6 +114,7 @@ def _each(entries: Sequence[Any], kind: str, parse: Callable[[Any, int], _T]) ->
 
 
 def _machine(entry: object, _position: int) -> tuple[Machine, float]:
+    entry = entry.to_json() if isinstance(entry, Machine) else entry
     if not isinstance(entry, Mapping):
         return Machine(fields.name(entry, "")), 1.0
     given = _given(entry, _MACHINE_KEYS)

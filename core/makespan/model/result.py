@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from makespan.model.display import renderers
 from makespan.model.instance import Instance
 from makespan.model.schedule import Piece, Step, steps_of
 
@@ -116,9 +117,7 @@ class Result:
 
     def _repr_svg_(self) -> str | None:
         """A notebook shows a result as its Gantt chart."""
-        from makespan.output.gantt import gantt_svg
-
-        return gantt_svg(self.instance, self) if self.instance else None
+        return renderers["image/svg+xml"](self) if self.instance else None
 
     def __repr__(self) -> str:
         return (

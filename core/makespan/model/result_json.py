@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 from makespan.model import fields
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
-from makespan.model.options import OBJECTIVES, PREEMPTIONS
+from makespan.model.objective import OBJECTIVES
+from makespan.model.options import PREEMPTIONS
 from makespan.model.result import (
     STATUSES,
     Bottleneck,

@@ -9,6 +9,7 @@ import numpy as np
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
+from makespan.model.objective import Objective
 
 
 class Piece(NamedTuple):
@@ -39,11 +40,13 @@ class Timetable:
         columns = (self.jobs, self.members, self.starts, self.ends)
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
-    def value(self, instance: Instance, objective: str) -> float:
-        """The makespan or the largest lateness."""
-        if objective == "lateness":
-            return float((self.ends - instance.dues[self.jobs]).max())
-        return float(self.ends.max())
+    def finishes(self, job_count: int) -> Floats:
+        finishes = np.full(job_count, -np.inf)
+        np.maximum.at(finishes, self.jobs, self.ends)
+        return finishes
+
+    def value(self, instance: Instance, objective: Objective) -> float:
+        return objective.value(instance, self.finishes(len(instance.jobs)))
 
 
 @dataclass(frozen=True, slots=True)

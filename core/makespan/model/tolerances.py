@@ -1,4 +1,4 @@
-"""Every tolerance that the verifier and the results rely on."""
+"""Every tolerance that the solvers, the verifier and the results share."""
 
 import math
 
@@ -10,6 +10,10 @@ WORK = 1e-6
 """The share of a job that may be missing or extra, and the share of a job's running time by which
 it may cross a release, a deadline, downtime or another piece. Being relative to the job, it is as
 strict on a job of microseconds as on one of years."""
+
+NOISE = 1e-9
+"""What HiGHS is asked to resolve, as a share of a job, an interval or the span. Anything smaller is
+taken for rounding: a share of a job, an overrun of a deadline or of up time, or a gap."""
 
 PROOF_MARGIN = 1e-12
 """A certificate must break its inequality by this share, which exceeds the rounding of its sums."""

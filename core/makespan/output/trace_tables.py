@@ -16,11 +16,9 @@ from makespan.model.instance import Instance
 from makespan.model.numbers import show
 from makespan.model.result_json import step_document
 from makespan.model.schedule import Step
-from makespan.model.tolerances import resolution
+from makespan.model.tolerances import NOISE, resolution
 
 LEGEND = "Row 0 is the wait until each job's release. (x) is chosen; * marks a tight row or column."
-
-_NOISE = 1e-9  # the share of an entry, or of the largest sum, that is taken for rounding
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +55,7 @@ def trace_tables(
                 raise InputError(cause, f"trace.steps[{number - 1}]")
             entry = rows[machine], columns[job]
             left = remaining[entry] - step.delta
-            is_left = left > _NOISE * whole[entry] + resolution(step.time + step.delta)
+            is_left = left > NOISE * whole[entry] + resolution(step.time + step.delta)
             remaining[entry] = left if is_left else 0
 
 
@@ -65,7 +63,7 @@ def _with_tight(instance: Instance, step: Step, remaining: Floats) -> Step:
     if step.tight_machines is not None:
         return step
     loads, lengths = remaining.sum(axis=1), remaining.sum(axis=0)
-    nearly_largest = (1 - _NOISE) * max(loads.max(), lengths.max())
+    nearly_largest = (1 - NOISE) * max(loads.max(), lengths.max())
     machines = tuple(instance.members[row] for row in np.flatnonzero(loads > nearly_largest))
     jobs = tuple(instance.jobs[column] for column in np.flatnonzero(lengths > nearly_largest))
     return Step(step.time, step.delta, step.running, machines, jobs)

@@ -5,7 +5,7 @@ from typing import Any
 
 import highspy
 
-from makespan.model.watch import Watch
+from makespan.model.monitor import Monitor
 
 _LOOK_EVERY = 0.02  # seconds; HiGHS calls back on every pivot
 
@@ -23,9 +23,11 @@ def new_solver(**options: bool | int | float | str) -> highspy.Highs:
     return solver
 
 
-def run(solver: highspy.Highs, watch: Watch, *, brief: bool = False) -> highspy.HighsModelStatus:
-    """Solve until done or until the watch expires. A `brief` solve heeds only its time limit."""
-    solver.setOptionValue("time_limit", solver.getRunTime() + watch.remaining)
+def run(
+    solver: highspy.Highs, monitor: Monitor, *, brief: bool = False
+) -> highspy.HighsModelStatus:
+    """Solve until done or until the monitor expires. A `brief` solve heeds only its time limit."""
+    solver.setOptionValue("time_limit", solver.getRunTime() + monitor.remaining)
     if brief:
         solver.run()
         return solver.getModelStatus()
@@ -35,7 +37,7 @@ def run(solver: highspy.Highs, watch: Watch, *, brief: bool = False) -> highspy.
         nonlocal next_look
         if (now := time.perf_counter()) >= next_look:
             next_look = now + _LOOK_EVERY
-            event.interrupt(watch.expired)
+            event.interrupt(monitor.expired)
 
     hooks = (solver.cbSimplexInterrupt, solver.cbIpmInterrupt, solver.cbMipInterrupt)
     for hook in hooks:

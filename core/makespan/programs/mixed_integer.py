@@ -8,16 +8,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from makespan.model.arrays import Bools, Floats
-from makespan.model.watch import Watch
+from makespan.model.monitor import Monitor
+from makespan.model.tolerances import NOISE
 from makespan.programs.highs import new_solver, run
-
-DUST = 1e-9
-"""A share of a job this small is the solver's rounding. Kept, it would count as a preemption."""
 
 # HiGHS's defaults are as coarse as the gap at which a result counts as optimal.
 _PRECISION = {
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": NOISE,
+    "dual_feasibility_tolerance": NOISE,
     "mip_feasibility_tolerance": 1e-8,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
@@ -46,16 +44,16 @@ class MatrixProgram:
     integer: Bools
 
     def solve(
-        self, watch: Watch, start: Floats | None = None, **options: bool | int | float | str
+        self, monitor: Monitor, start: Floats | None = None, **options: bool | int | float | str
     ) -> Solution:
-        if watch.expired:
+        if monitor.expired:
             return Solution()
         solver = new_solver(**(_PRECISION | options))
         self._load(solver)
         if start is not None:
             known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             solver.setSolution(len(known), known, start[known])
-        status = run(solver, watch)
+        status = run(solver, monitor)
         if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
             return Solution(bound=math.inf)
         info, solution = solver.getInfo(), solver.getSolution()

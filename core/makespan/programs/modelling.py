@@ -12,7 +12,7 @@ import numpy as np
 import pulp
 from scipy.sparse import csr_array
 
-from makespan.model.watch import Watch
+from makespan.model.monitor import Monitor
 from makespan.programs.mixed_integer import MatrixProgram
 
 Variable = Any  # PuLP 3 has no type annotations
@@ -41,12 +41,12 @@ class Model:
     """A PuLP problem that minimises one variable, `goal`. Writing it raises `OutOfTimeError`."""
 
     def __init__(
-        self, name: str, goal: str, watch: Watch, least: float = 0, most: float | None = None
+        self, name: str, goal: str, monitor: Monitor, least: float = 0, most: float | None = None
     ) -> None:
         self.problem: Any = pulp.LpProblem(name, pulp.LpMinimize)
         self.goal = self.problem.add_variable(goal, least, most)
         self.problem += self.goal
-        self._watch = watch
+        self._monitor = monitor
         self._columns: dict[str, int] = {}
         self._ranges: list[tuple[float, float, bool]] = []
         self._goal_range = (least, np.inf if most is None else most, False)
@@ -93,7 +93,7 @@ class Model:
         )
 
     def _keep_time(self) -> None:
-        if self._watch.expired:
+        if self._monitor.expired:
             raise OutOfTimeError
 
 

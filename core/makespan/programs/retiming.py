@@ -15,8 +15,8 @@ from scipy.sparse import coo_array, csr_array, diags_array, eye_array, vstack
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
+from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.model.watch import Watch
 from makespan.programs.mixed_integer import MatrixProgram
 
 
@@ -32,7 +32,9 @@ class Retiming:
     job_values: Floats
 
 
-def retime(instance: Instance, dues: Floats, pieces: Timetable, watch: Watch) -> Retiming | None:
+def retime(
+    instance: Instance, dues: Floats, pieces: Timetable, monitor: Monitor
+) -> Retiming | None:
     """Solve for pieces that are listed in time order, and that take time on their machines."""
     jobs, count = pieces.jobs, len(pieces.jobs)
     origin = instance.earliest_release
@@ -64,7 +66,7 @@ def retime(instance: Instance, dues: Floats, pieces: Timetable, watch: Watch) ->
         lower=np.concatenate([(earliest - origin) / unit, np.zeros(count), [-np.inf]]),
         upper=np.full(2 * count + 1, np.inf),
         integer=np.zeros(2 * count + 1, dtype=bool),
-    ).solve(watch)
+    ).solve(monitor)
     if solution.values is None or solution.duals is None:
         return None
     job_values, ending, following = np.split(solution.duals, [len(dues), len(dues) + count])
@@ -86,11 +88,8 @@ def _windows(instance: Instance, pieces: Timetable) -> tuple[Floats, Floats]:
         instance.machine_of_member[pieces.members],
         (pieces.starts + pieces.ends) / 2,
     )
-    for at, machine in enumerate(instance.machines):
-        if machine.unavailable:
-            downs, ups = np.array(machine.unavailable).T
-            here = machines == at
-            gaps = np.searchsorted(ups, middles[here], side="right")
-            earliest[here] = np.maximum(earliest[here], np.append(-np.inf, ups)[gaps])
-            latest[here] = np.minimum(latest[here], np.append(downs, np.inf)[gaps])
+    for at, line in enumerate(instance.calendar.timelines):
+        ups, downs = line.gaps_at(middles[here := machines == at])
+        earliest[here] = np.maximum(earliest[here], ups)
+        latest[here] = np.minimum(latest[here], downs)
     return earliest, latest

@@ -6,6 +6,7 @@ from typing import Any
 from makespan.model.errors import VerificationError
 from makespan.model.instance import Instance
 from makespan.model.measures import measure
+from makespan.model.objective import OBJECTIVES
 from makespan.model.options import Options
 from makespan.model.result import Result
 from makespan.verifier.claims import check_bound, check_figures, check_infeasibility
@@ -23,14 +24,14 @@ def verify(instance: Instance | Mapping[str, Any], result: Result | Mapping[str,
         instance = Instance.from_dict(instance)
     if not isinstance(result, Result):
         result = Result.from_dict(result)
-    if result.objective == "lateness":
-        Options(objective="lateness").check(instance)
+    if OBJECTIVES[result.objective].uses_dues:
+        Options(objective=result.objective).check(instance)
 
     measures = None
     if result.status in ("optimal", "feasible"):
         check_schedule(instance, result.schedule, result.preemption)
         measures = measure(instance, result.schedule)
-        check_figures(result, measures)
+        check_figures(instance, result, measures)
     elif result.schedule:
         raise VerificationError(f"the status is {result.status}, yet there is a schedule")
 

@@ -6,14 +6,16 @@ from makespan.model.errors import VerificationError, quote
 from makespan.model.instance import Instance
 from makespan.model.measures import Measures
 from makespan.model.numbers import show
+from makespan.model.objective import OBJECTIVES
 from makespan.model.result import Result
 from makespan.model.tolerances import OPTIMAL_GAP, WORK, resolution
 from makespan.verifier.certificate import check_certificate
 
 
-def check_figures(result: Result, measures: Measures) -> None:
+def check_figures(instance: Instance, result: Result, measures: Measures) -> None:
     """The headline figures and the distribution must be the schedule's."""
-    value = measures.value(result.objective)
+    objective = OBJECTIVES[result.objective]
+    value = measures.value(instance, objective)
     rounding = resolution(max(measures.makespan, abs(value)))
     slack = OPTIMAL_GAP * measures.span + rounding
     figures = [
@@ -28,7 +30,7 @@ def check_figures(result: Result, measures: Measures) -> None:
                 f"the lower bound {show(result.lower_bound)} is above"
                 f" the schedule's own {result.objective}, {show(value)}"
             )
-        gap = measures.gap(result.objective, result.lower_bound)
+        gap = objective.gap(value, result.lower_bound, measures.span)
         figures.append(("gap", result.gap, gap, OPTIMAL_GAP))
         if result.status == "optimal" and gap > OPTIMAL_GAP:
             raise VerificationError(f"the status is optimal, but the gap is {gap:.3g}")
@@ -65,7 +67,7 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
     finish = measures.makespan if measures else (instance.releases + instance.times.min(1)).max()
     margin = OPTIMAL_GAP * (finish - instance.earliest_release)
     refuted = bound - max(margin, resolution(max(finish, abs(bound))))
-    ends = instance.dues + refuted if result.objective == "lateness" else refuted
+    ends = OBJECTIVES[result.objective].offsets(instance) + refuted
     claim = f"the lower bound {show(bound)}"
     check_certificate(instance, result.certificate, np.minimum(ends, instance.deadlines), claim)
 

@@ -4,20 +4,15 @@ import math
 
 import numpy as np
 
+from makespan.methods.exact.lp.prices import Proof
+from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.model.arrays import Bools, Floats, Ints
-from makespan.model.watch import Watch
-from makespan.programs.intervals.prices import Proof
-from makespan.programs.intervals.problem import Problem
 
 _CHOICES = 12  # machines tried for one job
 _DUE_DATES_TRIED = 100
-_SMOOTHING, _NEWTON_STEPS = (0.3, 0.1, 0.03, 0.01), 8
-_BALANCED = 0.003  # of the total load
-_HOPELESS = 1000  # times a job's shortest time
-_MOST_COUPLED = 500  # machines; with more, the step leaves out how their prices interact
 
 
-def assign_backwards(problem: Problem, weights: Floats, value: float) -> tuple[Ints, bool]:
+def assign_backwards(problem: IntervalProblem, weights: Floats, value: float) -> tuple[Ints, bool]:
     """Fill the machines from `value` backwards: each job takes the cheapest one on which it fits.
 
     Going from the last release to the first, a job fits if it and all that follows it on the
@@ -53,49 +48,7 @@ def assign_backwards(problem: Problem, weights: Floats, value: float) -> tuple[I
     return np.array(chosen), all_fit
 
 
-def machine_weights(problem: Problem, watch: Watch) -> Floats:
-    """Prices at which the jobs' cheapest machines get about equal work, as LP1's duals do.
-
-    Each job spreads over the machines by a softmax of its log costs, and Newton's method on the log
-    prices evens out the loads while the softmax sharpens.
-    """
-    log_times = np.log(problem.times).astype(np.float32)
-    # People write a huge time for "cannot run", which must not count towards a machine's speed.
-    ratios = np.minimum(problem.times / problem.shortest[:, None], _HOPELESS)
-    times = (ratios * (problem.shortest / problem.shortest.mean())[:, None]).astype(np.float32)
-    plausible = ratios < _HOPELESS
-    logs = -np.log((ratios.sum(axis=0, where=plausible) + 1) / (plausible.sum(axis=0) + 1))
-    for smoothing in _SMOOTHING:
-        for _ in range(_NEWTON_STEPS):
-            if watch.expired:
-                break
-            shares = (log_times + logs.astype(np.float32)) * np.float32(-1 / smoothing)
-            shares -= shares.max(axis=1, keepdims=True)
-            np.exp(np.maximum(shares, -30, out=shares), out=shares)
-            shares /= shares.sum(axis=1, keepdims=True)
-            step = _newton_step(shares * times, shares, logs, problem.counts, smoothing)
-            if step is None:
-                break
-            logs += np.clip(step, -1, 1)
-    return np.asarray(np.maximum(np.exp(logs - logs.max()), 1e-9))
-
-
-def _newton_step(
-    work: Floats, shares: Floats, logs: Floats, counts: Ints, smoothing: float
-) -> Floats | None:
-    """A damped change of the log prices towards equal loads, or None if they are nearly equal."""
-    loads, prices = work.sum(axis=0, dtype=float), np.exp(logs - logs.max())
-    fair = counts * (prices @ loads) / (prices @ counts)
-    errors = loads - fair
-    if prices @ np.abs(errors) < _BALANCED * (prices @ loads):
-        return None
-    slopes = (loads + np.abs(errors) / 3) / smoothing + 0.3 * fair
-    if len(counts) > _MOST_COUPLED:
-        return np.asarray(errors / slopes)
-    return np.asarray(np.linalg.solve(np.diag(slopes) - work.T @ shares / smoothing, errors))
-
-
-def cheap_pairs(problem: Problem, weights: Floats, spare: int, value: float) -> Bools:
+def cheap_pairs(problem: IntervalProblem, weights: Floats, spare: int, value: float) -> Bools:
     """Each job's cheapest machine, and the `spare` other pairs that come closest to that.
 
     A machine on which the job would overrun its window counts only if all do, and then by speed.
@@ -110,7 +63,7 @@ def cheap_pairs(problem: Problem, weights: Floats, spare: int, value: float) -> 
     return np.asarray((costs <= np.partition(costs, count, axis=None)[count]) & problem.eligible)
 
 
-def backlog_proof(problem: Problem, weights: Floats) -> Proof:
+def backlog_proof(problem: IntervalProblem, weights: Floats) -> Proof:
     """The best bound that charges `weights` through one window, for the jobs inside it."""
     if problem.given:
         costs = np.where(problem.eligible, problem.times, 0) @ weights

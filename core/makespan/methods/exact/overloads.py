@@ -1,32 +1,33 @@
-"""Finds the windows in which a plan gives a machine more work than fits."""
+"""Finds the windows in which a solution gives a machine more work than fits."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from makespan.methods.exact.lp.solution import MasterSolution
 from makespan.model.arrays import Floats, Ints
-from makespan.programs.intervals.plan import NOISE, Plan
+from makespan.model.tolerances import NOISE
 
-_AMOUNTS_AT_ONCE = 150  # the work is quadratic in these, so a machine's are taken wall by wall
-_MOST_CELLS = 2_000_000  # starts times ends, where there is no wall to stop at
+_AMOUNTS_AT_ONCE = 150  # the work is quadratic in these, so they go boundary by boundary
+_MOST_CELLS = 2_000_000  # starts times ends, where there is no boundary to stop at
 _FIRST_GROUPS = 8
 
 
-def overloaded_windows(plan: Plan) -> Ints:
-    """Rows for `Layout.windows`: the worst overload between each two windows already there."""
-    frame = plan.frame
-    walls, known = np.unique(frame.ranks[frame.layout.walls]), frame.layout.windows
+def overloaded_windows(solution: MasterSolution) -> Ints:
+    """Rows for the master: the worst overload between each two windows already there."""
+    grid = solution.grid
+    boundaries, known = np.unique(grid.ranks[grid.master.boundaries]), grid.master.windows
     found = [known[:0]]
-    for machine, own in _parts(plan, walls):
-        starts, ends, excess = _excess(plan, machine, own)
-        if len(walls):
-            crossing = np.searchsorted(walls, starts[:, None], "right") < np.searchsorted(
-                walls, ends
+    for machine, own in _parts(solution, boundaries):
+        starts, ends, excess = _excess(solution, machine, own)
+        if len(boundaries):
+            crossing = np.searchsorted(boundaries, starts[:, None], "right") < np.searchsorted(
+                boundaries, ends
             )
             excess[crossing] = 0
         if excess.max() <= 0:
             continue
-        known_starts, known_ends = frame.ranks[known[known[:, 0] == machine, 1:].T]
+        known_starts, known_ends = grid.ranks[known[known[:, 0] == machine, 1:].T]
         rows = _peaks(starts, excess.max(axis=1), known_starts)
         columns = excess.argmax(axis=1)[rows]
         if len(ends) > 1:
@@ -35,17 +36,17 @@ def overloaded_windows(plan: Plan) -> Ints:
                 np.append(rows, excess.argmax(axis=0)[others]),
                 np.append(columns, others),
             )
-        points = frame.as_start[starts[rows]], frame.as_end[ends[columns]]
+        points = grid.as_start[starts[rows]], grid.as_end[ends[columns]]
         found.append(np.column_stack((np.full(len(rows), machine), *points)))
     return np.concatenate(found)
 
 
-def _parts(plan: Plan, walls: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each machine's amounts, in parts that end at walls."""
-    blocks = np.searchsorted(walls, plan.frame.starts[plan.segments], "right")
-    keys = plan.machines * (len(walls) + 1) + blocks
+def _parts(solution: MasterSolution, boundaries: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each machine's amounts, in parts that end at boundaries."""
+    blocks = np.searchsorted(boundaries, solution.grid.starts[solution.segments], "right")
+    keys = solution.machines * (len(boundaries) + 1) + blocks
     order = np.argsort(keys, kind="stable")
-    machines, first = plan.machines[order].tolist(), 0
+    machines, first = solution.machines[order].tolist(), 0
     for last in [*(np.flatnonzero(np.diff(keys[order])) + 1).tolist(), len(order)]:
         if (
             last == len(order)
@@ -56,23 +57,27 @@ def _parts(plan: Plan, walls: Ints) -> Iterator[tuple[int, Ints]]:
             first = last
 
 
-def _excess(plan: Plan, machine: int, own: Ints) -> tuple[Ints, Ints, Floats]:
+def _excess(solution: MasterSolution, machine: int, own: Ints) -> tuple[Ints, Ints, Floats]:
     """The work that must lie between each start and each end, less the room there."""
-    frame, problem = plan.frame, plan.frame.problem
-    segments = plan.segments[own]
-    starts, rows = np.unique(frame.starts[segments], return_inverse=True)
+    grid, problem = solution.grid, solution.grid.problem
+    segments = solution.segments[own]
+    starts, rows = np.unique(grid.starts[segments], return_inverse=True)
     if problem.ends_together:
-        ends, columns = frame.end_ranks[:1], np.zeros(len(own), dtype=np.intp)
+        ends, columns = grid.end_ranks[:1], np.zeros(len(own), dtype=np.intp)
     else:
-        ends = np.unique(frame.ends[segments])
+        ends = np.unique(grid.ends[segments])
         ends = ends[:: -1 - len(starts) * len(ends) // _MOST_CELLS][::-1]
-        columns = np.searchsorted(ends, frame.ends[segments])
-    work = np.bincount(rows * len(ends) + columns, plan.amounts[own], len(starts) * len(ends))
+        columns = np.searchsorted(ends, grid.ends[segments])
+    work = np.bincount(rows * len(ends) + columns, solution.amounts[own], len(starts) * len(ends))
     work = work.reshape(len(starts), -1)[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
-    first, last = frame.moments[starts, None], frame.moments[ends]
-    scale = frame.span if problem.open_ended else np.maximum(last - first, 0)
+    first, last = grid.moments[starts, None], grid.moments[ends]
+    scale = grid.span if problem.open_ended else np.maximum(last - first, 0)
     room = problem.calendar.timelines[machine].uptime(first, last)
-    return starts, ends, work - problem.counts[machine] * (room + (plan.slack + 4 * NOISE) * scale)
+    return (
+        starts,
+        ends,
+        work - problem.counts[machine] * (room + (solution.slack + 4 * NOISE) * scale),
+    )
 
 
 def _peaks(ranks: Ints, excess: Floats, known: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""Rounds a plan to one machine for each job, when all windows end together.
+"""Rounds a solution to one machine for each job, when all windows end together.
 
 A machine then meets a value if, from every release on, the work released later fits before the
 value. Long jobs are placed first and short ones fill the rest, so with many jobs little is lost.
@@ -8,30 +8,30 @@ import math
 
 import numpy as np
 
-from makespan.builders.timing.realise import draft_amounts
-from makespan.methods.exact.standing import Standing
+from makespan.methods.exact.incumbent import CertifiedIncumbent
+from makespan.methods.exact.lp.problem import IntervalProblem
+from makespan.methods.exact.lp.solution import MasterSolution
+from makespan.methods.exact.timing.candidates import dispatch_amounts
 from makespan.model.arrays import Floats, Ints
-from makespan.model.watch import Watch
-from makespan.programs.intervals.plan import Plan
-from makespan.programs.intervals.problem import Problem
+from makespan.model.monitor import Monitor
 
 _TIERS = (0.01, 0.05, 0.2, 0.5)  # shares of the jobs, longest first, that are placed together
 _HALVINGS = 6
 _CHOICES = 12
 
 
-def pack(standing: Standing, plan: Plan, watch: Watch) -> None:
+def pack(incumbent: CertifiedIncumbent, solution: MasterSolution, monitor: Monitor) -> None:
     """Offer the packing for the least value, between the bound and the best, at which all fits."""
-    problem = standing.problem
-    if standing.best is None:
+    problem = incumbent.problem
+    if incumbent.solution is None:
         return
-    choices = _choices(plan)
-    longest_first = np.argsort(-np.bincount(plan.jobs, plan.amounts), kind="stable")
+    choices = _choices(solution)
+    longest_first = np.argsort(-np.bincount(solution.jobs, solution.amounts), kind="stable")
     tiers = np.split(longest_first, [math.ceil(share * len(choices)) for share in _TIERS])
-    low, high, found = standing.target, standing.best.value, None
+    low, high, found = incumbent.target, incumbent.value, None
     for _ in range(_HALVINGS):
         value = (low + high) / 2
-        if watch.expired:
+        if monitor.expired:
             break
         if (machines := _fit(problem, tiers, choices, value)) is None:
             low = value
@@ -39,25 +39,27 @@ def pack(standing: Standing, plan: Plan, watch: Watch) -> None:
             high, found = value, machines
     if found is not None:
         jobs = np.arange(len(found))
-        standing.offer(
-            draft_amounts(problem, jobs, found, problem.times[jobs, found], problem.ends(high), [])
+        incumbent.offer(
+            dispatch_amounts(
+                problem, jobs, found, problem.times[jobs, found], problem.ends(high), []
+            )
         )
 
 
-def _choices(plan: Plan) -> Ints:
-    """Each job's machines: those of the plan, then the others by their cost at its release."""
-    problem = plan.frame.problem
+def _choices(solution: MasterSolution) -> Ints:
+    """Each job's machines: those of the solution, then the others by their cost at its release."""
+    problem = solution.grid.problem
     costs = problem.times
-    if plan.prices is not None:
-        proof = plan.prices.proof(plan.frame.value)
+    if solution.prices is not None:
+        proof = solution.prices.proof(solution.grid.value)
         prices = proof.prices[np.searchsorted(proof.times, problem.releases, "right") - 1]
         highest = proof.prices.max(axis=0)
         costs = costs * (prices + 1e-3 * highest + 1e-6 * (highest.max() or 1))
-    shares = plan.shares()
+    shares = solution.shares()
     return np.argsort(np.where(shares > 0, -shares, costs), axis=1, kind="stable")[:, :_CHOICES]
 
 
-def _fit(problem: Problem, tiers: list[Ints], choices: Ints, value: float) -> Ints | None:
+def _fit(problem: IntervalProblem, tiers: list[Ints], choices: Ints, value: float) -> Ints | None:
     order = np.argsort(problem.releases, kind="stable")
     places = np.argsort(order)
     ends = problem.ends(value)

@@ -5,60 +5,67 @@ from typing import NamedTuple
 
 import numpy as np
 
+from makespan.methods.exact.incumbent import CertifiedIncumbent
+from makespan.methods.exact.lp.bounds import best_bound
+from makespan.methods.exact.lp.master import RestrictedMaster, TimeGrid
+from makespan.methods.exact.lp.solution import MasterSolution
+from makespan.methods.exact.lp.solver import Solver
 from makespan.methods.exact.overloads import overloaded_windows
-from makespan.methods.exact.standing import Standing
-from makespan.model.watch import Watch
-from makespan.programs.intervals.bounds import best_bound
-from makespan.programs.intervals.layout import Frame, Layout
-from makespan.programs.intervals.plan import NOISE, Plan
-from makespan.programs.intervals.solving import Solver
+from makespan.model.monitor import Monitor
+from makespan.model.tolerances import NOISE
 
 # A job that is cut this finely loses the machines that are unused and dearer by this share.
 _MANY_SEGMENTS, _COSTLY = 5, 0.01
 
 
 class Round(NamedTuple):
-    """A plan is `settled` if another round would find it again: only finer cuts can change it."""
+    """A solution is `settled` if another round would find it again, short of finer cuts."""
 
-    plan: Plan
+    solution: MasterSolution
     settled: bool
 
 
 def run_round(
-    standing: Standing, layout: Layout, solver: Solver, tolerance: float, watch: Watch
+    incumbent: CertifiedIncumbent,
+    master: RestrictedMaster,
+    solver: Solver,
+    tolerance: float,
+    monitor: Monitor,
 ) -> Round | None:
     """None if time ran out, or if the deadlines turned out to be infeasible."""
-    if watch.expired or standing.infeasible:
+    if monitor.expired or incumbent.infeasible:
         return None
-    frame = Frame(standing.problem, layout, standing.target)
-    plan = solver.solve(frame, tolerance, watch)
-    if plan is None:
+    grid = TimeGrid(incumbent.problem, master, incumbent.target)
+    solution = solver.solve(grid, tolerance, monitor)
+    if solution is None:
         return None
-    if plan.prices is not None:
-        guess = frame.value + plan.slack * frame.span
-        standing.raise_bound(best_bound(plan.prices, frame.value, guess))
-    if standing.infeasible:
+    if solution.prices is not None:
+        guess = grid.value + solution.slack * grid.span
+        incumbent.raise_bound(best_bound(solution.prices, grid.value, guess))
+    if incumbent.infeasible:
         return None
-    close = standing.problem.open_ended and plan.value - standing.target <= tolerance * frame.span
-    grown = _add_windows(plan) | (
-        not close and _update_pairs(plan, prune=standing.target > frame.value)
+    close = (
+        incumbent.problem.open_ended and solution.value - incumbent.target <= tolerance * grid.span
     )
-    leeway = NOISE * frame.span if standing.problem.open_ended else 0
-    return Round(plan, not grown and standing.target <= plan.value + leeway)
+    grown = _add_windows(solution) | (
+        not close and _update_pairs(solution, prune=incumbent.target > grid.value)
+    )
+    leeway = NOISE * grid.span if incumbent.problem.open_ended else 0
+    return Round(solution, not grown and incumbent.target <= solution.value + leeway)
 
 
-def _update_pairs(plan: Plan, *, prune: bool) -> bool:
+def _update_pairs(solution: MasterSolution, *, prune: bool) -> bool:
     """Give each job the machine that would save it most, and say whether any job got one.
 
     Pruning only after the bound has risen keeps pairs from coming and going for ever.
     """
-    pairs = plan.frame.layout.pairs
-    if plan.prices is None or pairs is plan.frame.problem.eligible:
+    pairs = solution.grid.master.pairs
+    if solution.prices is None or pairs is solution.grid.problem.eligible:
         return False
-    gains = plan.prices.gains()
+    gains = solution.prices.gains()
     if prune:
-        costly = (gains < -_COSTLY) & (np.bincount(plan.frame.jobs) > _MANY_SEGMENTS)[:, None]
-        costly[plan.jobs, plan.machines] = False
+        costly = (gains < -_COSTLY) & (np.bincount(solution.grid.jobs) > _MANY_SEGMENTS)[:, None]
+        costly[solution.jobs, solution.machines] = False
         pairs &= ~costly
     gains[pairs] = -math.inf
     jobs = np.flatnonzero(gains.max(axis=1) > NOISE)
@@ -71,10 +78,12 @@ def _update_pairs(plan: Plan, *, prune: bool) -> bool:
     return bool(len(jobs))
 
 
-def _add_windows(plan: Plan) -> bool:
-    layout = plan.frame.layout
-    if layout.is_cut_everywhere:
+def _add_windows(solution: MasterSolution) -> bool:
+    master = solution.grid.master
+    if master.is_cut_everywhere:
         return False
-    known = len(layout.windows)
-    layout.windows = np.unique(np.concatenate((layout.windows, overloaded_windows(plan))), axis=0)
-    return len(layout.windows) > known
+    known = len(master.windows)
+    master.windows = np.unique(
+        np.concatenate((master.windows, overloaded_windows(solution))), axis=0
+    )
+    return len(master.windows) > known

@@ -1,106 +1,121 @@
-"""The search: part of the LP gives a bound and a plan, and grows until a draft meets the bound."""
+"""Column and row generation: the restricted master grows until a schedule meets its bound."""
 
 import itertools
 from contextlib import suppress
 
-from makespan.builders.timing.realise import Draft, drafts
 from makespan.methods.exact.dive import dive
+from makespan.methods.exact.incumbent import EXACT, CertifiedIncumbent
+from makespan.methods.exact.lp.master import RestrictedMaster, TimeGrid, TooFineError
+from makespan.methods.exact.lp.solution import MasterSolution
+from makespan.methods.exact.lp.solver import Solver
 from makespan.methods.exact.packing import pack
 from makespan.methods.exact.refinement import refine, refine_broadly
 from makespan.methods.exact.rounds import run_round
-from makespan.methods.exact.standing import EXACT, Standing
-from makespan.model.tolerances import OPTIMAL_GAP
-from makespan.model.watch import Watch
-from makespan.programs.intervals.layout import Frame, Layout, TooFineError
-from makespan.programs.intervals.plan import NOISE, Plan
-from makespan.programs.intervals.solving import Solver
+from makespan.methods.exact.timing.candidates import Candidate, candidates
+from makespan.model.monitor import Monitor
+from makespan.model.tolerances import NOISE, OPTIMAL_GAP
 
-_ROUNDS_WITHOUT_DRAFTS = 3  # the first plans overload too many windows to be worth scheduling
+_ROUNDS_WITHOUT_CANDIDATES = (
+    3  # the first solutions overload too many windows to be worth scheduling
+)
 _POLISHING_ROUNDS = 4  # after the default gap is reached, to land on the optimum itself
-_TELLING_SLACK = 3e-3  # with more slack than this, a draft says little about where to cut
+_TELLING_SLACK = 3e-3  # with more slack than this, a candidate says little about where to cut
 _WIDE_GAP = 2e-3  # above this, heuristics may well find a better schedule
 _PACK_FROM = 2_000  # jobs
 _DIVES_AFTER = (0.1, 0.6)  # shares of the time limit
 
 
-def search(standing: Standing, layout: Layout, gap: float, watch: Watch) -> None:
-    """Improve the standing until the gap is reached, time is up or the LP outgrows memory."""
+def search(
+    incumbent: CertifiedIncumbent, master: RestrictedMaster, gap: float, monitor: Monitor
+) -> None:
+    """Improve the incumbent until the gap is reached, time is up or the LP outgrows memory."""
     with Solver() as solver, suppress(TooFineError):
-        _Search(standing, layout, solver, gap, watch).run()
+        _Search(incumbent, master, solver, gap, monitor).run()
 
 
 class _Search:
     def __init__(
-        self, standing: Standing, layout: Layout, solver: Solver, gap: float, watch: Watch
+        self,
+        incumbent: CertifiedIncumbent,
+        master: RestrictedMaster,
+        solver: Solver,
+        gap: float,
+        monitor: Monitor,
     ) -> None:
-        self.standing, self.layout, self.solver, self.watch = standing, layout, solver, watch
+        self.incumbent, self.master, self.solver, self.monitor = incumbent, master, solver, monitor
         self.gap = max(0.9 * gap, EXACT)  # leaves room for the roundings on the way to a result
         self.polishing = _POLISHING_ROUNDS if gap <= OPTIMAL_GAP else 0
         self.dives = list(_DIVES_AFTER)
 
     def run(self) -> None:
-        standing, layout = self.standing, self.layout
+        incumbent, master = self.incumbent, self.master
         for number in itertools.count():
             # The value's last digits take many rounds, and hardly matter until all else is done.
-            rough = standing.gap > self.gap and not layout.is_cut_everywhere
+            rough = incumbent.gap > self.gap and not master.is_cut_everywhere
             tolerance = min(self.gap, OPTIMAL_GAP) / 3 if rough else NOISE
-            outcome = run_round(standing, layout, self.solver, tolerance, self.watch)
-            if outcome is None or (standing.gap <= EXACT and not layout.is_cut_everywhere):
+            outcome = run_round(incumbent, master, self.solver, tolerance, self.monitor)
+            if outcome is None or (incumbent.gap <= EXACT and not master.is_cut_everywhere):
                 return
-            plan, settled = outcome
-            if not settled and number < _ROUNDS_WITHOUT_DRAFTS:
+            solution, settled = outcome
+            if not settled and number < _ROUNDS_WITHOUT_CANDIDATES:
                 continue
-            draft = self._schedule(plan)
-            self.polishing -= standing.gap <= self.gap
-            if standing.gap <= EXACT or self.polishing < 0 or self.watch.expired:
+            candidate = self._schedule(solution)
+            self.polishing -= incumbent.gap <= self.gap
+            if incumbent.gap <= EXACT or self.polishing < 0 or self.monitor.expired:
                 return
             if not settled:
-                telling = standing.problem.open_ended or plan.slack <= _TELLING_SLACK
-                if telling and not layout.is_cut_everywhere:
-                    refine(plan, draft)
-            elif rough and standing.gap <= self.gap and _meets(plan, draft):
+                telling = incumbent.problem.open_ended or solution.slack <= _TELLING_SLACK
+                if telling and not master.is_cut_everywhere:
+                    refine(solution, candidate)
+            elif rough and incumbent.gap <= self.gap and _meets(solution, candidate):
                 continue
-            elif not self._cut_finer(plan, draft):
+            elif not self._cut_finer(solution, candidate):
                 return
 
-    def _schedule(self, plan: Plan) -> Draft:
-        """Offer the plan's drafts until one meets its value, and return the last."""
-        for draft in drafts(plan):
-            self.standing.offer(draft, wins_ties=True)
-            if _meets(plan, draft) or self.watch.expired:
-                return draft
-        if not (self.standing.problem.given or self.layout.is_cut_everywhere):
-            self._try_heuristics(plan)
-        return draft
+    def _schedule(self, solution: MasterSolution) -> Candidate:
+        """Offer the solution's candidates until one meets its value, and return the last."""
+        for candidate in candidates(solution):
+            self.incumbent.offer(candidate, wins_ties=True)
+            if _meets(solution, candidate) or self.monitor.expired:
+                return candidate
+        if not (self.incumbent.problem.given or self.master.is_cut_everywhere):
+            self._try_heuristics(solution)
+        return candidate
 
-    def _try_heuristics(self, plan: Plan) -> None:
-        standing, watch, wide = self.standing, self.watch, max(self.gap, _WIDE_GAP)
-        many_jobs = len(standing.problem.releases) >= _PACK_FROM
-        if many_jobs and standing.problem.ends_together and standing.gap > wide:
-            pack(standing, plan, watch)
-        used = watch.elapsed / (watch.elapsed + watch.remaining)
-        if self.dives and used > self.dives[0] and standing.gap > wide:
+    def _try_heuristics(self, solution: MasterSolution) -> None:
+        incumbent, monitor, wide = self.incumbent, self.monitor, max(self.gap, _WIDE_GAP)
+        many_jobs = len(incumbent.problem.releases) >= _PACK_FROM
+        if many_jobs and incumbent.problem.ends_together and incumbent.gap > wide:
+            pack(incumbent, solution, monitor)
+        used = monitor.elapsed / (monitor.elapsed + monitor.remaining)
+        if self.dives and used > self.dives[0] and incumbent.gap > wide:
             del self.dives[0]
-            dive(standing, plan, self.solver.basis, self.gap, watch.part(watch.remaining / 2))
+            dive(
+                incumbent,
+                solution,
+                self.solver.basis,
+                self.gap,
+                monitor.part(monitor.remaining / 2),
+            )
 
-    def _cut_finer(self, plan: Plan, draft: Draft) -> bool:
-        """Cut where the draft went wrong, or else more widely. False if that is of no use."""
-        if self.layout.is_cut_everywhere:
+    def _cut_finer(self, solution: MasterSolution, candidate: Candidate) -> bool:
+        """Cut where the candidate went wrong, or else more widely. False if that is of no use."""
+        if self.master.is_cut_everywhere:
             return False
-        refine(plan, draft)
-        if (finer := _is_finer(plan.frame)) or self.standing.gap <= self.gap:
+        refine(solution, candidate)
+        if (finer := _is_finer(solution.grid)) or self.incumbent.gap <= self.gap:
             return finer
-        refine_broadly(plan)
-        if not _is_finer(plan.frame):
-            self.layout.cut_everywhere()
+        refine_broadly(solution)
+        if not _is_finer(solution.grid):
+            self.master.cut_everywhere()
         return True
 
 
-def _meets(plan: Plan, draft: Draft) -> bool:
-    return draft.value <= plan.value + EXACT * plan.frame.span
+def _meets(solution: MasterSolution, candidate: Candidate) -> bool:
+    return candidate.value <= solution.value + EXACT * solution.grid.span
 
 
-def _is_finer(frame: Frame) -> bool:
-    """Whether the frame's layout has been cut finer since."""
-    new = Frame(frame.problem, frame.layout, frame.value)
-    return len(new.jobs) > len(frame.jobs) or bool(new.atomic.sum() > frame.atomic.sum())
+def _is_finer(grid: TimeGrid) -> bool:
+    """Whether the grid's master has been cut finer since."""
+    new = TimeGrid(grid.problem, grid.master, grid.value)
+    return len(new.jobs) > len(grid.jobs) or bool(new.atomic.sum() > grid.atomic.sum())

@@ -1,0 +1,119 @@
+"""Turns a solution of the interval LP into runs, trying the ways with the fewest pieces first."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from makespan.methods.exact.lp.bounds import SHORTFALL
+from makespan.methods.exact.lp.problem import IntervalProblem
+from makespan.methods.exact.lp.solution import MasterSolution
+from makespan.methods.exact.timing import Run
+from makespan.methods.exact.timing.dispatch import Stage, dispatch
+from makespan.methods.exact.timing.open_shop import Amount, schedule_interval
+from makespan.model.arrays import Bools, Floats, Ints
+from makespan.model.schedule import Timetable
+from makespan.model.tolerances import NOISE
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    """Runs for every job. Trepresentative `value` is infinite if they miss a deadline.
+
+    A candidate that is not `complete` leaves out some of each job, and only shows where to cut.
+    """
+
+    runs: list[Run]
+    table: Timetable
+    value: float
+    makespan: float
+    complete: bool = True
+
+    @classmethod
+    def of(cls, problem: IntervalProblem, runs: list[Run]) -> "Candidate":
+        table = Timetable.from_rows(runs)
+        jobs, ends = table.jobs, table.ends
+        value = float((ends - problem.offsets[jobs]).max())
+        if not problem.open_ended:
+            overruns = ends - np.maximum(table.starts, problem.deadlines[jobs]) - np.spacing(ends)
+            if (np.bincount(jobs, np.maximum(overruns, 0)) > SHORTFALL * problem.shortest).any():
+                value = math.inf
+        return cls(runs, table, value, float(ends.max()))
+
+
+def dispatch_amounts(
+    problem: IntervalProblem,
+    jobs: Ints,
+    machines: Ints,
+    amounts: Floats,
+    dues: Floats,
+    booked: list[Run],
+) -> Candidate:
+    """Dispatch amounts that come in order of their `dues`; each due of a job makes one stage."""
+    stages: list[list[Stage]] = [[] for _ in range(len(problem.releases))]
+    columns = (jobs, machines, amounts, dues)
+    for job, machine, amount, due in zip(*(each.tolist() for each in columns), strict=True):
+        own = stages[job]
+        if own and own[-1][0] == due:
+            own[-1][1][machine] = own[-1][1].get(machine, 0.0) + amount
+        else:
+            own.append((due, {machine: amount}))
+    return Candidate.of(problem, dispatch(problem, stages, booked))
+
+
+def candidates(solution: MasterSolution) -> Iterator[Candidate]:
+    """First the dispatcher with a free hand, then with spread jobs held to the solution's segments.
+
+    With the LP cut everywhere, a last candidate books every job, and cannot miss the LP's value.
+    """
+    problem = solution.grid.problem
+    shortfall = 0 if problem.open_ended or solution.slack <= NOISE / 10 else solution.slack
+    complete, amounts = shortfall <= 2 * SHORTFALL, solution.amounts / (1 + shortfall)
+    ends = problem.ends(solution.value)[solution.jobs]
+    yield dispatch_amounts(
+        problem,
+        solution.jobs,
+        solution.machines,
+        amounts if complete else solution.amounts,
+        ends,
+        [],
+    )
+    if not complete and solution.grid.master.is_cut_everywhere:
+        return
+
+    spread = solution.spread[solution.jobs]
+    dues = np.where(spread, solution.ends, ends)
+    bookable = solution.grid.atomic[solution.segments]
+    if len(problem.calendar.edges):
+        uptimes = problem.calendar.uptime(solution.machines, solution.starts, solution.ends)
+        bookable &= uptimes == solution.ends - solution.starts
+    if (bookable & spread).any() or (dues < ends).any() or not complete:
+        yield replace(
+            _around_bookings(solution, amounts, dues, bookable & spread), complete=complete
+        )
+    if solution.grid.master.is_cut_everywhere and (bookable & ~spread).any():
+        yield _around_bookings(solution, amounts, dues, bookable)
+
+
+def _around_bookings(
+    solution: MasterSolution, amounts: Floats, dues: Floats, chosen: Bools
+) -> Candidate:
+    problem = solution.grid.problem
+    intervals: dict[tuple[float, float], list[Amount]] = defaultdict(list)
+    columns = (solution.starts, solution.ends, solution.jobs, solution.machines, amounts)
+    for start, end, job, machine, amount in zip(
+        *(c[chosen].tolist() for c in columns), strict=True
+    ):
+        intervals[start, end].append((job, machine, amount))
+    counts = problem.counts.tolist()
+    booked: list[Run] = []
+    latest: list[Run] = []
+    for (start, end), inside in sorted(intervals.items()):
+        latest = schedule_interval(inside, counts, start, end, latest)
+        booked += latest
+    rest = ~chosen
+    return dispatch_amounts(
+        problem, solution.jobs[rest], solution.machines[rest], amounts[rest], dues[rest], booked
+    )

@@ -1,0 +1,1 @@
+"""Whole jobs, where each machine's best order is known and only the assignment matters."""

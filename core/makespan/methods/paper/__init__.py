@@ -1,0 +1,1 @@
+"""The programs and builders of Vakhania's paper."""

@@ -1,1 +1,0 @@
-"""Scheduling with less preemption: `no-split` and `none`. Both are NP-hard."""

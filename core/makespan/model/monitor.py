@@ -1,0 +1,73 @@
+"""The clock and the logbook of one solve."""
+
+import math
+import time
+from collections.abc import Callable
+
+from makespan.model.result import Progress
+
+
+class Monitor:
+    """Tells a method when to stop, and takes its reports of better bounds and values."""
+
+    def __init__(
+        self,
+        time_limit: float,
+        progress: Callable[[Progress], None] | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> None:
+        self.search: list[Progress] = []
+        self.interrupted = False
+        self._started = time.perf_counter()
+        self._time_limit = time_limit
+        self._progress = progress
+        self._stop = stop
+        self._bound, self._value = -math.inf, math.inf
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; 0 once the caller has asked to stop."""
+        if self.interrupted or (self._stop is not None and self._stop()):
+            return 0.0
+        return max(0.0, self._time_limit - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining == 0
+
+    def part(self, seconds: float) -> "Monitor":
+        """A silent monitor for a sub-task, which expires after `seconds` or with this one."""
+        return Monitor(min(seconds, self.remaining), stop=lambda: self.expired)
+
+    def report(self, lower_bound: float = -math.inf, value: float = math.inf) -> None:
+        """Record a proven bound or the value of a valid schedule, if it is an improvement."""
+        if lower_bound <= self._bound and value >= self._value:
+            return
+        self._value = min(self._value, value)
+        self._bound = min(max(self._bound, lower_bound), self._value)
+        self._record(
+            float(self._bound) if self._bound > -math.inf else None,
+            float(self._value) if self._value < math.inf else None,
+        )
+
+    def close(self, lower_bound: float | None, value: float | None) -> None:
+        """End the log on the result's own figures, which rounding may have moved by a hair."""
+        if self.search and self.search[-1][1:] == (lower_bound, value):
+            return
+        if lower_bound is not None or value is not None:
+            self._record(lower_bound, value)
+        for position, (seconds, bound, reached) in enumerate(self.search):
+            if bound is not None and lower_bound is not None:
+                bound = min(bound, lower_bound)
+            if reached is not None and value is not None:
+                reached = max(reached, value)
+            self.search[position] = Progress(seconds, bound, reached)
+
+    def _record(self, lower_bound: float | None, value: float | None) -> None:
+        self.search.append(Progress(self.elapsed, lower_bound, value))
+        if self._progress is not None:
+            self._progress(self.search[-1])

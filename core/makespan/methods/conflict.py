@@ -55,7 +55,7 @@ def explain_conflict(
     size = len(jobs)
     while size > 1:  # try without halves, then quarters, and so on, down to single jobs
         size, at = (size + 1) // 2, 0
-        while at < len(jobs) and monitor.remaining > monitor.elapsed:
+        while at < len(jobs) and monitor.remaining > monitor.used:
             rest = np.delete(jobs, slice(at, at + size))
             if len(rest) and must_be_late(rest):
                 jobs = rest

@@ -1,10 +1,23 @@
-"""The clock and the logbook of one solve."""
+"""The time limit and the progress log of one solve."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 
 from makespan.model.result import Progress
+
+
+class _Extension(threading.local):
+    seconds = 0.0
+
+
+_extension = _Extension()
+
+
+def extend_time_limits(seconds: float) -> None:
+    """Give this much more time to every monitor that is running in this thread."""
+    _extension.seconds += seconds
 
 
 class Monitor:
@@ -19,7 +32,7 @@ class Monitor:
         self.search: list[Progress] = []
         self.interrupted = False
         self._started = time.perf_counter()
-        self._time_limit = time_limit
+        self._time_limit, self._extended = time_limit, _extension.seconds
         self._progress = progress
         self._stop = stop
         self._bound, self._value = -math.inf, math.inf
@@ -33,7 +46,12 @@ class Monitor:
         """Seconds left; 0 once the caller has asked to stop."""
         if self.interrupted or (self._stop is not None and self._stop()):
             return 0.0
-        return max(0.0, self._time_limit - self.elapsed)
+        return max(0.0, self._time_limit - self.used)
+
+    @property
+    def used(self) -> float:
+        """The seconds that count against the time limit."""
+        return self.elapsed - (_extension.seconds - self._extended)
 
     @property
     def expired(self) -> bool:

@@ -87,7 +87,7 @@ class _Search:
         many_jobs = len(incumbent.problem.releases) >= _PACK_FROM
         if many_jobs and incumbent.problem.ends_together and incumbent.gap > wide:
             pack(incumbent, solution, monitor)
-        used = monitor.elapsed / (monitor.elapsed + monitor.remaining)
+        used = monitor.used / (monitor.used + monitor.remaining)
         if self.dives and used > self.dives[0] and incumbent.gap > wide:
             del self.dives[0]
             dive(

@@ -1,0 +1,65 @@
+"""Loads what is slow to load, once in a process, without making a solve miss its time limit."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar, cast
+
+from makespan.model.monitor import Monitor, extend_time_limits
+
+_T = TypeVar("_T")
+
+_LOOK_EVERY = 0.02  # seconds
+
+_loads: dict[object, Future[Any]] = {}
+_one_at_a_time = threading.Lock()
+
+off_the_clock = threading.Event()
+"""Set by a task while its time should not count against the solves that wait for it."""
+
+
+def load(key: object, task: Callable[[], _T], monitor: Monitor) -> _T | None:
+    """The task's result, or None if the monitor expires first; the task then goes on by itself."""
+    fresh: Future[_T] = Future()
+    future = _loads.setdefault(key, fresh)
+    if future is fresh:
+        threading.Thread(target=_run, args=(task, future), name="makespan-loader").start()
+    while not future.done():
+        started = time.perf_counter()
+        wait([future], _LOOK_EVERY)
+        if off_the_clock.is_set():
+            extend_time_limits(time.perf_counter() - started)
+        if monitor.expired:
+            return None
+    return cast(_T, future.result())
+
+
+def is_loaded(key: object) -> bool:
+    return key in _loads and _loads[key].done()
+
+
+def _run(task: Callable[[], _T], future: Future[_T]) -> None:
+    with _one_at_a_time:
+        try:
+            future.set_result(task())
+        except Exception as error:
+            future.set_exception(error)
+        finally:
+            off_the_clock.clear()
+
+
+def _start_afresh() -> None:
+    """In a forked child, the threads of tasks that had yet to start are gone."""
+    for key in [key for key in _loads if not is_loaded(key)]:
+        del _loads[key]
+    _one_at_a_time.release()
+
+
+if hasattr(os, "register_at_fork"):  # a child must not inherit a half-imported module
+    os.register_at_fork(
+        before=_one_at_a_time.acquire,
+        after_in_parent=_one_at_a_time.release,
+        after_in_child=_start_afresh,
+    )

@@ -1,4 +1,4 @@
-"""Good schedules for a search that is slow to close.
+"""A diving heuristic, for a search that is slow to close.
 
 A schedule misses the LP's value by about the length of the jobs that the LP splits. So the longest
 jobs are tied to one machine each and the others rebalanced around them, again and again, until only
@@ -65,8 +65,7 @@ def _main_machines(solution: MasterSolution, jobs: Ints) -> Bools:
     """Where the solution does most of each job, among the machines on which all of it has time."""
     problem = solution.grid.problem
     shares, times = solution.shares()[jobs], problem.times[jobs]
-    fitting = (times <= (problem.ends(solution.value) - problem.releases)[jobs, None]) & (
-        shares > 0
-    )
+    windows = problem.ends(solution.value) - problem.releases
+    fitting = (times <= windows[jobs, None]) & (shares > 0)
     chosen = np.where(fitting.any(axis=1), (shares * fitting).argmax(axis=1), times.argmin(axis=1))
     return np.asarray(chosen[:, None] == np.arange(len(problem.counts)))

@@ -17,15 +17,13 @@ def assign_backwards(problem: IntervalProblem, weights: Floats, value: float) ->
 
     Going from the last release to the first, a job fits if it and all that follows it on the
     machine can be done after its release. Where it fits nowhere, it takes the machine it overfills
-    least. Returns the machines, and whether every job fitted.
+    least. Returns the machines, and whether every job fitted. Unlike list scheduling, which is
+    given the machines, this chooses them, and it counts on preemption at releases and downtime.
     """
     choices = np.argsort(problem.times * weights, axis=1, kind="stable")[:, :_CHOICES]
     times = np.take_along_axis(problem.times, choices, axis=1).tolist()
-    machines, releases, ends = (
-        choices.tolist(),
-        problem.releases.tolist(),
-        problem.ends(value).tolist(),
-    )
+    machines = choices.tolist()
+    releases, ends = problem.releases.tolist(), problem.ends(value).tolist()
     counts, timelines = problem.counts.tolist(), problem.calendar.timelines
     fronts = [math.inf] * len(counts)
     chosen, all_fit = [0] * len(releases), True
@@ -69,11 +67,8 @@ def backlog_proof(problem: IntervalProblem, weights: Floats) -> Proof:
         costs = np.where(problem.eligible, problem.times, 0) @ weights
     else:
         costs = (problem.times * weights).min(axis=1)
-    releases, offsets, lengths = (
-        problem.releases,
-        problem.offsets,
-        costs / (weights @ problem.counts),
-    )
+    releases, offsets = problem.releases, problem.offsets
+    lengths = costs / (weights @ problem.counts)
     by_release, by_due = np.argsort(-releases, kind="stable"), np.argsort(offsets, kind="stable")
 
     def best_start(latest: float) -> tuple[float, float, float]:

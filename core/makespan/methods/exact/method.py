@@ -22,9 +22,8 @@ from makespan.model.result import Certificate
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import OPTIMAL_GAP, resolution
 
-_WRAP_UP = (
-    6e-5  # seconds kept back for each job: to end a candidate, then tidy, summarise and verify
-)
+# Seconds kept back for each job: to end a candidate, then tidy, summarise and verify.
+_WRAP_UP = 6e-5
 
 
 def solve_exact(

@@ -1,4 +1,4 @@
-"""Finds the windows in which a solution gives a machine more work than fits."""
+"""Row generation: finds the windows in which a solution gives a machine more work than fits."""
 
 from collections.abc import Iterator
 
@@ -21,10 +21,8 @@ def overloaded_windows(solution: MasterSolution) -> Ints:
     for machine, own in _parts(solution, boundaries):
         starts, ends, excess = _excess(solution, machine, own)
         if len(boundaries):
-            crossing = np.searchsorted(boundaries, starts[:, None], "right") < np.searchsorted(
-                boundaries, ends
-            )
-            excess[crossing] = 0
+            next_boundaries = np.searchsorted(boundaries, starts[:, None], "right")
+            excess[next_boundaries < np.searchsorted(boundaries, ends)] = 0
         if excess.max() <= 0:
             continue
         known_starts, known_ends = grid.ranks[known[known[:, 0] == machine, 1:].T]
@@ -32,10 +30,8 @@ def overloaded_windows(solution: MasterSolution) -> Ints:
         columns = excess.argmax(axis=1)[rows]
         if len(ends) > 1:
             others = np.setdiff1d(_peaks(ends, excess.max(axis=0), known_ends), columns)
-            rows, columns = (
-                np.append(rows, excess.argmax(axis=0)[others]),
-                np.append(columns, others),
-            )
+            rows = np.append(rows, excess.argmax(axis=0)[others])
+            columns = np.append(columns, others)
         points = grid.as_start[starts[rows]], grid.as_end[ends[columns]]
         found.append(np.column_stack((np.full(len(rows), machine), *points)))
     return np.concatenate(found)
@@ -73,11 +69,8 @@ def _excess(solution: MasterSolution, machine: int, own: Ints) -> tuple[Ints, In
     first, last = grid.moments[starts, None], grid.moments[ends]
     scale = grid.span if problem.open_ended else np.maximum(last - first, 0)
     room = problem.calendar.timelines[machine].uptime(first, last)
-    return (
-        starts,
-        ends,
-        work - problem.counts[machine] * (room + (solution.slack + 4 * NOISE) * scale),
-    )
+    room += (solution.slack + 4 * NOISE) * scale
+    return starts, ends, work - problem.counts[machine] * room
 
 
 def _peaks(ranks: Ints, excess: Floats, known: Ints) -> Ints:

@@ -39,11 +39,8 @@ def pack(incumbent: CertifiedIncumbent, solution: MasterSolution, monitor: Monit
             high, found = value, machines
     if found is not None:
         jobs = np.arange(len(found))
-        incumbent.offer(
-            dispatch_amounts(
-                problem, jobs, found, problem.times[jobs, found], problem.ends(high), []
-            )
-        )
+        amounts = problem.times[jobs, found]
+        incumbent.offer(dispatch_amounts(problem, jobs, found, amounts, problem.ends(high)))
 
 
 def _choices(solution: MasterSolution) -> Ints:

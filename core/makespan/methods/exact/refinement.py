@@ -27,7 +27,9 @@ def refine(solution: MasterSolution, candidate: Candidate, among: Bools | bool =
         here = table.members == machine
         missed = np.unique(ends[late & here])
         for end in missed[:: 1 + len(missed) // _MOST_ENDS].tolist():
-            counted = here & ((ends <= end) | (solution.spread[table.jobs] & (table.starts < end)))
+            due_by_then = ends <= end
+            spread_and_begun = solution.spread[table.jobs] & (table.starts < end)
+            counted = here & (due_by_then | spread_and_begun)
             _cut_before(solution, table, machine, counted, end, suspects)
     for job in np.unique(table.jobs[late & suspects[table.jobs]]).tolist():
         own = solution.jobs == job
@@ -54,36 +56,36 @@ def _cut_before(
     suspects: Bools,
 ) -> None:
     """Cut the spread jobs that made a machine miss `end` with the `counted` pieces."""
-    jobs, finishes = table.jobs[counted], table.ends[counted]
+    grid, finishes = solution.grid, table.ends[counted]
     last_finishes = np.full(len(solution.spread), -np.inf)
-    np.maximum.at(last_finishes, jobs, finishes)
+    np.maximum.at(last_finishes, table.jobs[counted], finishes)
+    # From here on, arrays have one entry for each segment in which a suspect uses the machine.
     own = np.flatnonzero((solution.machines == machine) & suspects[solution.jobs])
     jobs, starts, ends = solution.jobs[own], solution.starts[own], solution.ends[own]
-    loose = ~solution.grid.atomic[solution.segments[own]]
+    coarse = ~grid.atomic[solution.segments[own]]
     works = np.bincount(solution.segments, solution.amounts)[solution.segments[own]]
 
-    since = solution.grid.problem.first_release
-    for lost_from, since in _costly_losses(solution, machine, table.starts[counted], finishes, end):
-        # These could have used the lost time, were they not running elsewhere.
-        waiting = (last_finishes[jobs] > since) & (starts < since) & ((ends > lost_from) | loose)
+    idle_to = grid.problem.first_release
+    for idle_from, idle_to in _costly_idling(
+        solution, machine, table.starts[counted], finishes, end
+    ):
+        # These could have used the idle time, were they not running elsewhere.
+        unfinished, overdue = last_finishes[jobs] > idle_to, ends <= idle_from
+        waiting = unfinished & (starts < idle_to) & (coarse | ~overdue)
         if waiting.any():
-            _cut(solution, jobs[waiting], _ranks_around(solution, lost_from, since))
-            # Uncut, the rest of their work would only get in its own way a little later.
-            reach = np.searchsorted(solution.grid.moments[:-1], np.minimum(ends, since + works))
-            solution.grid.cut(jobs[waiting & loose], reach[waiting & loose], reach[waiting & loose])
-            for overdue in np.flatnonzero(waiting & (ends <= lost_from)).tolist():
-                _cut(
-                    solution,
-                    jobs[[overdue]],
-                    _ranks_around(solution, starts[overdue], starts[overdue]),
-                )
+            _cut(solution, jobs[waiting], _ranks_around(solution, idle_from, idle_to))
+            # Uncut, the rest of their work would only overlap itself a little later.
+            reach = np.searchsorted(grid.moments[:-1], np.minimum(ends, idle_to + works))
+            grid.cut(jobs[waiting & coarse], reach[waiting & coarse], reach[waiting & coarse])
+            for at in np.flatnonzero(waiting & overdue).tolist():
+                _cut(solution, jobs[[at]], _ranks_around(solution, starts[at], starts[at]))
     # These took time before the end that the solution may have meant for after it.
-    intruding = (last_finishes[jobs] > since) & (starts < end) & (ends > end)
-    if intruding.any():
-        _cut(solution, jobs[intruding], _ranks_around(solution, end, end))
+    straddling = (last_finishes[jobs] > idle_to) & (starts < end) & (ends > end)
+    if straddling.any():
+        _cut(solution, jobs[straddling], _ranks_around(solution, end, end))
 
 
-def _costly_losses(
+def _costly_idling(
     solution: MasterSolution, machine: int, starts: Floats, finishes: Floats, end: float
 ) -> list[tuple[float, float]]:
     """The stretches in which a machine lost time that it could not spare for these pieces."""

@@ -1,4 +1,4 @@
-"""One round of the search: solve the LP in use, raise the bound, and add what the LP lacks."""
+"""One round of the search: solve the master, raise the bound, and generate columns and rows."""
 
 import math
 from typing import NamedTuple
@@ -44,13 +44,12 @@ def run_round(
         incumbent.raise_bound(best_bound(solution.prices, grid.value, guess))
     if incumbent.infeasible:
         return None
-    close = (
-        incumbent.problem.open_ended and solution.value - incumbent.target <= tolerance * grid.span
-    )
+    open_ended = incumbent.problem.open_ended
+    close = open_ended and solution.value - incumbent.target <= tolerance * grid.span
     grown = _add_windows(solution) | (
         not close and _update_pairs(solution, prune=incumbent.target > grid.value)
     )
-    leeway = NOISE * grid.span if incumbent.problem.open_ended else 0
+    leeway = NOISE * grid.span if open_ended else 0
     return Round(solution, not grown and incumbent.target <= solution.value + leeway)
 
 

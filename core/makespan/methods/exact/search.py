@@ -15,11 +15,9 @@ from makespan.methods.exact.timing.candidates import Candidate, candidates
 from makespan.model.monitor import Monitor
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP
 
-_ROUNDS_WITHOUT_CANDIDATES = (
-    3  # the first solutions overload too many windows to be worth scheduling
-)
+_UNSCHEDULED_ROUNDS = 3  # the first solutions overload too many windows to be worth scheduling
 _POLISHING_ROUNDS = 4  # after the default gap is reached, to land on the optimum itself
-_TELLING_SLACK = 3e-3  # with more slack than this, a candidate says little about where to cut
+_SMALL_SLACK = 3e-3  # with more slack than this, a candidate says little about where to cut
 _WIDE_GAP = 2e-3  # above this, heuristics may well find a better schedule
 _PACK_FROM = 2_000  # jobs
 _DIVES_AFTER = (0.1, 0.6)  # shares of the time limit
@@ -57,15 +55,15 @@ class _Search:
             if outcome is None or (incumbent.gap <= EXACT and not master.is_cut_everywhere):
                 return
             solution, settled = outcome
-            if not settled and number < _ROUNDS_WITHOUT_CANDIDATES:
+            if not settled and number < _UNSCHEDULED_ROUNDS:
                 continue
             candidate = self._schedule(solution)
             self.polishing -= incumbent.gap <= self.gap
             if incumbent.gap <= EXACT or self.polishing < 0 or self.monitor.expired:
                 return
             if not settled:
-                telling = incumbent.problem.open_ended or solution.slack <= _TELLING_SLACK
-                if telling and not master.is_cut_everywhere:
+                nearly_fits = incumbent.problem.open_ended or solution.slack <= _SMALL_SLACK
+                if nearly_fits and not master.is_cut_everywhere:
                     refine(solution, candidate)
             elif rough and incumbent.gap <= self.gap and _meets(solution, candidate):
                 continue
@@ -90,13 +88,8 @@ class _Search:
         used = monitor.used / (monitor.used + monitor.remaining)
         if self.dives and used > self.dives[0] and incumbent.gap > wide:
             del self.dives[0]
-            dive(
-                incumbent,
-                solution,
-                self.solver.basis,
-                self.gap,
-                monitor.part(monitor.remaining / 2),
-            )
+            half = monitor.part(monitor.remaining / 2)
+            dive(incumbent, solution, self.solver.basis, self.gap, half)
 
     def _cut_finer(self, solution: MasterSolution, candidate: Candidate) -> bool:
         """Cut where the candidate went wrong, or else more widely. False if that is of no use."""

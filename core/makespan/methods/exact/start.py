@@ -15,7 +15,7 @@ from makespan.model.errors import InputError
 from makespan.model.monitor import Monitor
 from makespan.model.tolerances import OPTIMAL_GAP
 
-_SMALL_LP = 600  # columns; solving it whole is quicker than the rounds that would find its core
+_SMALL_LP = 600  # columns; solving it whole is quicker than the rounds that would generate it
 _LITTLE_WASTE = 1.05  # times the least machine time; a schedule with no preemption is worth that
 _FEW_PAIRS = 200
 _SPARE_PAIRS_PER_JOB, _SPARE_PAIRS_PER_MACHINE = 0.25, 10
@@ -108,9 +108,7 @@ def _guess(incumbent: CertifiedIncumbent, weights: Floats) -> Bools:
 def _offer(incumbent: CertifiedIncumbent, jobs: Ints, machines: Ints) -> None:
     problem = incumbent.problem
     dues = problem.ends(incumbent.target)[jobs]
-    incumbent.offer(
-        dispatch_amounts(problem, jobs, machines, problem.times[jobs, machines], dues, [])
-    )
+    incumbent.offer(dispatch_amounts(problem, jobs, machines, problem.times[jobs, machines], dues))
 
 
 def _first_master(problem: IntervalProblem, pairs: Bools, value: float) -> RestrictedMaster:

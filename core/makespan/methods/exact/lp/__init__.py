@@ -2,5 +2,5 @@
 
 `IntervalProblem` is the instance in the solver's terms. A `RestrictedMaster` holds the columns and
 rows in use, a `TimeGrid` lays them out on the time axis for one target value, `Solver` finds a
-`MasterSolution`, and `Prices` turns its duals into a bound.
+`MasterSolution`, and `Prices` turns its duals into a Farkas certificate.
 """

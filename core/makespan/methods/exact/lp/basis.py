@@ -17,6 +17,7 @@ from makespan.model.arrays import Bools, Floats, Ints
 _STATUS = highspy.HighsBasisStatus
 _COLUMN_STATUSES = np.array([_STATUS.kLower, _STATUS.kBasic])
 _ROW_STATUSES = np.array([_STATUS.kBasic, _STATUS.kUpper])
+_SLACK = -2  # the last column, before the entry for "no parent"
 _FREE = 1e-7  # a reduced cost below this share of its terms is zero
 
 
@@ -37,52 +38,57 @@ class Basis:
         self._rates[matrix.demand_count : -1] /= matrix.scales
 
     def carried_to(self, new: Matrix, costs: Floats) -> highspy.HighsBasis:
+        """Each new row and column looks up its parent: the old one that it is, or is a part of."""
         old = self._matrix
         segments = self._parent_segments(new.grid)
-        limits = np.full(len(old.grid.jobs), -1)
-        limits[old.limited] = np.arange(len(old.limited)) + old.demand_count
-        cut_rows = np.concatenate((limits[segments[new.limited]], self._parent_intervals(new)))
+        rows = np.append(self._limit_rows()[segments[new.limited]], self._parent_intervals(new))
+        columns = self._columns()[segments[new.segments], new.columns.machines]
         windows = self._same_windows(new)
-        duals = self._rates[
-            np.concatenate((np.arange(new.demand_count), cut_rows, _fill(new, windows)))
-        ]
-        duals[new.demand_count :] *= new.scales
-        reduced = _reduced_costs(new, costs, duals)
-
-        columns = np.full((len(old.grid.jobs), len(old.grid.problem.counts)), -1)
-        columns[old.segments, old.columns.machines] = np.arange(len(old.segments))
-        parents = columns[segments[new.segments], new.columns.machines]
-        grid = new.grid
-        lengths = grid.moments[grid.ends] - grid.moments[grid.starts]
-        claims = np.where(old.grid.atomic[segments], lengths, 0)
-        free = np.abs(reduced) <= _FREE
-        basic = (
-            _representatives(parents, np.where(free, claims[new.segments], -1))
-            & self._basic[parents]
-        )
-        intervals = grid.moments[new.intervals.ends] - grid.moments[new.intervals.starts]
-        tight = self._tight[cut_rows]
-        uncovered = tight & ~_representatives(
-            cut_rows, np.concatenate((claims[new.limited], intervals))
-        )
-        candidates = np.flatnonzero(free & self._basic[parents] & ~basic)
-        _cover(
-            new, uncovered, candidates[np.argsort(-self._values[parents[candidates]])], basic, tight
-        )
-
         is_new = windows < 0
-        spares = len(old.segments) + windows - (len(self._tight) - 1 - len(old.chains.windows))
-        basic = np.concatenate(
-            (basic, is_new | self._basic[np.where(is_new, -1, spares)], self._basic[-2:-1])
-        )
-        tight = np.concatenate(
-            (self._tight[: new.demand_count], tight, is_new | self._tight[windows])
-        )
+        window_rows = np.where(is_new, -1, old.first_window_row + windows)
+        spare_columns = np.where(is_new, -1, len(old.segments) + windows)
+
+        demand_rows = np.arange(new.demand_count)
+        duals = self._rates[np.concatenate((demand_rows, rows, _fill(new, window_rows)))]
+        duals[new.demand_count :] *= new.scales
+        free = np.abs(_reduced_costs(new, costs, duals)) <= _FREE
+        basic, tight = self._share_out(new, segments, rows, columns, free)
+
+        basic = np.concatenate((basic, is_new | self._basic[spare_columns], self._basic[[_SLACK]]))
+        tight = np.concatenate((self._tight[demand_rows], tight, is_new | self._tight[window_rows]))
         basis = highspy.HighsBasis()
         basis.col_status = _COLUMN_STATUSES[basic.astype(int)].tolist()
         basis.row_status = _ROW_STATUSES[tight.astype(int)].tolist()
         basis.alien = True  # HiGHS mends it where a moving value has reordered the points
         return basis
+
+    def _share_out(
+        self, new: Matrix, segments: Ints, rows: Ints, columns: Ints, free: Bools
+    ) -> tuple[Bools, Bools]:
+        """The basic times, and the tight rows of segments and intervals, given their parents."""
+        grid, was_basic, tight = new.grid, self._basic[columns], self._tight[rows]
+        lengths = grid.moments[grid.ends] - grid.moments[grid.starts]
+        claims = np.where(self._matrix.grid.atomic[segments], lengths, 0)
+        basic = was_basic & _representatives(columns, np.where(free, claims[new.segments], -1))
+        intervals = grid.moments[new.intervals.ends] - grid.moments[new.intervals.starts]
+        uncovered = tight & ~_representatives(rows, np.append(claims[new.limited], intervals))
+        others = np.flatnonzero(free & was_basic & ~basic)
+        _cover(new, uncovered, others[np.argsort(-self._values[columns[others]])], basic, tight)
+        return basic, tight
+
+    def _limit_rows(self) -> Ints:
+        """The row of each old segment."""
+        old = self._matrix
+        rows = np.full(len(old.grid.jobs), -1)
+        rows[old.limited] = np.arange(old.demand_count, old.first_interval_row)
+        return rows
+
+    def _columns(self) -> Ints:
+        """The column of each old segment and machine."""
+        old = self._matrix
+        columns = np.full((len(old.grid.jobs), len(old.grid.problem.counts)), -1)
+        columns[old.segments, old.columns.machines] = np.arange(len(old.segments))
+        return columns
 
     def _moved(self, grid: TimeGrid, rows: Stretches) -> Stretches:
         """Old stretches in the new grid's ranks."""
@@ -105,12 +111,10 @@ class Basis:
             then.machines * size + then.starts, now.machines * size + now.starts
         )
         found = then[parents]
-        inside = (
-            (found.machines == now.machines)
-            & (found.starts <= now.starts)
-            & (now.ends <= found.ends)
+        inside = (found.starts <= now.starts) & (now.ends <= found.ends)
+        return np.where(
+            inside & (found.machines == now.machines), old.first_interval_row + parents, -1
         )
-        return np.where(inside, parents + old.demand_count + len(old.limited), -1)
 
     def _same_windows(self, new: Matrix) -> Ints:
         old, size = self._matrix, len(new.grid.moments)
@@ -121,7 +125,7 @@ class Basis:
             for rows in (self._moved(new.grid, old.chains.windows), new.chains.windows)
         )
         found = _at_or_before(then, now)
-        return np.where(then[found] == now, found + len(self._tight) - 1 - len(then), -1)
+        return np.where(then[found] == now, found, -1)
 
 
 def _at_or_before(keys: Ints, sought: Ints) -> Ints:

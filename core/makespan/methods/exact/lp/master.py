@@ -1,4 +1,4 @@
-"""How much of the interval LP is built."""
+"""The restricted master: the columns and rows of the interval LP that are built."""
 
 from dataclasses import dataclass
 
@@ -73,10 +73,10 @@ class TimeGrid:
         self.release_ranks = self.ranks[:job_count]
         self.end_ranks = self.ranks[job_count : 2 * job_count]
         self.span = float(self.moments[self.end_ranks.max()]) - problem.first_release
-        self._name_moments()
+        self._choose_points()
         self._cut_segments()
 
-    def _name_moments(self) -> None:
+    def _choose_points(self) -> None:
         """Choose a point to stand for each moment, so that stretches grow when the value does."""
         problem, job_count = self.problem, len(self.release_ranks)
         room = np.zeros(len(self.ranks))
@@ -91,7 +91,7 @@ class TimeGrid:
         master, size = self.master, len(self.moments)
         self.is_breakpoint = np.full(size, master.is_cut_everywhere)
         if master.is_cut_everywhere:
-            self.jobs, self.starts = self._spread(self.release_ranks, self.end_ranks)
+            self.jobs, self.starts = self._expand(self.release_ranks, self.end_ranks)
             self.ends, self.atomic = self.starts + 1, np.ones(len(self.jobs), dtype=bool)
             self.first_segments = np.searchsorted(self.jobs, np.arange(len(self.end_ranks)))
             return
@@ -121,13 +121,13 @@ class TimeGrid:
 
     def _cuts(self, ranks: Ints, firsts: Ints | int, lasts: Ints | int) -> Ints:
         """Job times size plus rank, for those of `ranks` in both a job's window and its range."""
-        jobs, positions = self._spread(
+        jobs, positions = self._expand(
             np.searchsorted(ranks, np.maximum(self.release_ranks, firsts)),
             np.searchsorted(ranks, np.minimum(self.end_ranks, lasts + 1)),
         )
         return jobs * len(self.moments) + ranks[positions]
 
-    def _spread(self, firsts: Ints, lasts: Ints) -> tuple[Ints, Ints]:
+    def _expand(self, firsts: Ints, lasts: Ints) -> tuple[Ints, Ints]:
         if np.maximum(lasts - firsts, 0) @ self.master.pairs.sum(axis=1) > MOST_COLUMNS:
             raise TooFineError
         return spread_ranges(firsts, lasts)

@@ -55,6 +55,8 @@ class Matrix:
             scales[self._first_window :] = self._scale(
                 self._uptime(chains.windows), chains.windows.ends
             )
+        self.first_interval_row = self.demand_count + len(lengths)
+        self.first_window_row = self.demand_count + self._first_window
         self.limits = uptimes / scales
         scales[len(lengths) :] *= problem.counts[self.loads.machines]
         self.scales = scales

@@ -132,7 +132,7 @@ class Solver:
         return self._run(monitor, _WARM)
 
     def _run(self, monitor: Monitor, *algorithms: _Algorithm) -> bool:
-        """Try each way in turn, since HiGHS now and then loses its footing."""
+        """Try each way in turn, since HiGHS now and then fails for numerical reasons."""
         for algorithm in (*algorithms, *_LAST_RESORTS):
             if self._succeeds(algorithm, monitor) and (
                 algorithm is not _INTERIOR or self._succeeds(_DUAL, monitor)

@@ -60,9 +60,8 @@ class Chains:
         if grid.problem.ends_together:
             return _by_end(windows, columns, size)
         is_boundary = np.zeros(size, dtype=bool)
-        is_boundary[grid.ranks[grid.master.boundaries]] = is_boundary[grid.release_ranks.min()] = (
-            True
-        )
+        is_boundary[grid.ranks[grid.master.boundaries]] = True
+        is_boundary[grid.release_ranks.min()] = True
         opening = is_boundary[windows.starts] & ~is_boundary[windows.ends]
         one = _by_end(windows[~opening], columns, size)
         other = _by_end(windows[opening].mirrored(size), columns.mirrored(size), size)

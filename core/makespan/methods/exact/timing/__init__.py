@@ -4,4 +4,4 @@ Until `tidy` deals them to the members of pools, pieces are `Run`s on whole mach
 """
 
 Run = tuple[int, int, float, float]
-"""Job, machine, start and end, in the times of a `IntervalProblem`."""
+"""Job, machine, start and end, in the times of an `IntervalProblem`."""

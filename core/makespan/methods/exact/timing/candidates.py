@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +20,7 @@ from makespan.model.tolerances import NOISE
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
-    """Runs for every job. Trepresentative `value` is infinite if they miss a deadline.
+    """Runs for every job. Their `value` is infinite if they miss a deadline.
 
     A candidate that is not `complete` leaves out some of each job, and only shows where to cut.
     """
@@ -49,7 +49,7 @@ def dispatch_amounts(
     machines: Ints,
     amounts: Floats,
     dues: Floats,
-    booked: list[Run],
+    booked: Sequence[Run] = (),
 ) -> Candidate:
     """Dispatch amounts that come in order of their `dues`; each due of a job makes one stage."""
     stages: list[list[Stage]] = [[] for _ in range(len(problem.releases))]
@@ -64,7 +64,7 @@ def dispatch_amounts(
 
 
 def candidates(solution: MasterSolution) -> Iterator[Candidate]:
-    """First the dispatcher with a free hand, then with spread jobs held to the solution's segments.
+    """First the dispatcher on the totals alone, then with spread jobs held to their segments.
 
     With the LP cut everywhere, a last candidate books every job, and cannot miss the LP's value.
     """
@@ -72,14 +72,8 @@ def candidates(solution: MasterSolution) -> Iterator[Candidate]:
     shortfall = 0 if problem.open_ended or solution.slack <= NOISE / 10 else solution.slack
     complete, amounts = shortfall <= 2 * SHORTFALL, solution.amounts / (1 + shortfall)
     ends = problem.ends(solution.value)[solution.jobs]
-    yield dispatch_amounts(
-        problem,
-        solution.jobs,
-        solution.machines,
-        amounts if complete else solution.amounts,
-        ends,
-        [],
-    )
+    in_full = amounts if complete else solution.amounts
+    yield dispatch_amounts(problem, solution.jobs, solution.machines, in_full, ends)
     if not complete and solution.grid.master.is_cut_everywhere:
         return
 

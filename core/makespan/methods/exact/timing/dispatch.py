@@ -3,10 +3,12 @@
 A machine never idles while it has a job to run. It prefers a job with no time to spare, then the
 earliest end, then a job that is split over machines, since only those can get in their own way. For
 jobs that each keep to one single machine this is earliest-deadline-first, which is exact.
+List scheduling cannot serve here: it never interrupts a part, and this must, at any event.
 """
 
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
+from typing import Final
 
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.methods.exact.timing import Run
@@ -21,7 +23,13 @@ _WAITING, _AWAY = -1, -2  # where a job is when not on a machine; away is unrele
 Stage = tuple[float, dict[int, float]]
 """A time to aim at, and how long a job must run on each machine by then."""
 
-_Entry = tuple[bool, float, bool, float, int, int]  # three ranks, a tie-break, job, version
+# A job's place in a machine's heap, as a flat tuple for speed. The least waiting job starts next:
+#     (can wait, end, on one machine, tie-break, job, version)
+# and the least running job is the first to be preempted, so there each priority is reversed:
+#     (is urgent, -end, is split, finish, job, version)
+_Entry = tuple[bool, float, bool, float, int, int]
+_JOB: Final = 4
+_VERSION: Final = 5
 
 
 def dispatch(
@@ -29,6 +37,11 @@ def dispatch(
 ) -> list[Run]:
     """Run each job's `stages` one after the other. They are used up."""
     return _Dispatcher(problem, stages, booked).run()
+
+
+def _preempts(waiting: _Entry, running: _Entry) -> bool:
+    is_urgent, minus_end, is_split, _, _, _ = running
+    return waiting[:3] < (not is_urgent, -minus_end, not is_split)
 
 
 class _Dispatcher:
@@ -50,7 +63,7 @@ class _Dispatcher:
         # Heap entries name the job's version, and are dead once the job has moved on.
         self.version = [0] * len(left)
         self.queues: list[list[_Entry]] = [[] for _ in counts]
-        self.yielders: list[list[_Entry]] = [[] for _ in counts]
+        self.running: list[list[_Entry]] = [[] for _ in counts]
         self.movable: dict[int, None] = {}
         self.dirty: set[int] = set()
         self.now = 0.0
@@ -135,7 +148,7 @@ class _Dispatcher:
         finish, whole = self.now + times[machine], len(times) == 1
         heappush(self.events, (finish, _FINISH, job, version))
         entry = (self.urgent[job], -self.ends[job], not whole, finish, job, version)
-        heappush(self.yielders[machine], entry)
+        heappush(self.running[machine], entry)
         if not whole:
             self.movable[job] = None
 
@@ -157,7 +170,7 @@ class _Dispatcher:
         self.dirty.add(machine)
 
     def _top(self, heap: list[_Entry]) -> _Entry | None:
-        while heap and heap[0][5] != self.version[heap[0][4]]:
+        while heap and heap[0][_VERSION] != self.version[heap[0][_JOB]]:
             heappop(heap)
         return heap[0] if heap else None
 
@@ -179,18 +192,14 @@ class _Dispatcher:
             if free[machine] > 0:
                 if waiting is None:
                     return
-                self._start(waiting[4], machine)
+                self._start(waiting[_JOB], machine)
                 continue
-            running = self._top(self.yielders[machine])
-            if running is None or (
-                free[machine] == 0
-                and (
-                    waiting is None or waiting[:3] >= (not running[0], -running[1], not running[2])
-                )
-            ):
+            running = self._top(self.running[machine])
+            overbooked = free[machine] < 0
+            if running is None or not (overbooked or (waiting and _preempts(waiting, running))):
                 return
-            self._stop(running[4])
-            self._wait(running[4])
+            self._stop(running[_JOB])
+            self._wait(running[_JOB])
 
     def _make_room(self) -> None:
         """Move a split job to an idle machine that needs it, if another job can take its place."""

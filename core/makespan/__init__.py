@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from makespan.model.machine import Machine
     from makespan.model.options import Options
     from makespan.model.result import Certificate, Explanation, Progress, Result
-    from makespan.model.schedule import Piece, Step
+    from makespan.model.schedule import Piece, Setup, Step
     from makespan.output.saving import write
+    from makespan.replanning.advancing import advance
     from makespan.verifier import verify
 
 __all__ = [
@@ -39,8 +40,10 @@ __all__ = [
     "Progress",
     "ReadWarning",
     "Result",
+    "Setup",
     "Step",
     "VerificationError",
+    "advance",
     "export_program",
     "generate",
     "read",
@@ -63,8 +66,10 @@ _HOMES = {
     "Progress": "model.result",
     "ReadWarning": "files",
     "Result": "model.result",
+    "Setup": "model.schedule",
     "Step": "model.schedule",
     "VerificationError": "model.errors",
+    "advance": "replanning.advancing",
     "export_program": "methods.paper.programs",
     "generate": "families",
     "read": "files",

@@ -12,6 +12,7 @@ from makespan.model import fields
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.options import Options
+from makespan.model.remaining import remaining
 from makespan.model.result import Progress, Result
 from makespan.summary import summarise
 from makespan.verifier import verify
@@ -46,7 +47,8 @@ def solve(
     monitor = Monitor(options.time_limit, progress, stop)
     options.check(instance)
     with _ctrl_c_stops(monitor):
-        result = summarise(instance, options, choice.run(instance, options, monitor))
+        planned, outcome = choice.run(remaining(instance, options.preemption), options, monitor)
+        result = summarise(instance, planned, options, outcome)
     verify(instance, result)
     monitor.close(result.lower_bound, result.value)
     return dataclasses.replace(result, seconds=monitor.elapsed, search=tuple(monitor.search))

@@ -1,16 +1,20 @@
 """Reads a certificate as a planner would: which jobs compete for which machines, and when."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from makespan.model.arrays import Floats
+from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine, merge_windows
 from makespan.model.objective import Objective
 from makespan.model.outcome import Outcome
 from makespan.model.result import Bottleneck, Certificate, Explanation
+from makespan.model.schedule import Piece
+from makespan.model.shifts import longest_shifts
 from makespan.model.wording import length, moment, named
 
 _DIGITS = 9  # of the window's length; the later ones are solver noise
@@ -48,7 +52,10 @@ def explain_conflict(instance: Instance, outcome: Outcome) -> Explanation:
         return Explanation("No schedule of the kind asked for meets every deadline.")
     critical = _CriticalSet(instance, outcome.certificate, instance.deadlines)
     start, end, machines = critical.start, critical.end, named("machine", critical.machines)
-    if len(critical.jobs) == 1:
+    if instance.now is not None and critical.window[1] <= instance.now:
+        cause = f"should have been done by {end}, which has passed. A `due` date may be missed"
+        which = "As a deadline, it"
+    elif len(critical.jobs) == 1:
         cause = f"is released at {start} and cannot be done on {machines} by its deadline, {end}"
         which = "Its deadline"
     else:
@@ -60,7 +67,50 @@ def explain_conflict(instance: Instance, outcome: Outcome) -> Explanation:
     if shift is not None:
         message += f" {which} would have to move by at least {length(shift.least, instance.clock)}"
         message += "; moving every deadline by that much is enough." if shift.enough else "."
-    return critical.explained(message, shift.least if shift else None)
+    why = critical.explained(message, shift.least if shift else None)
+    return replace(why, sufficient_shift=shift.least) if shift and shift.enough else why
+
+
+def explain_short_shifts(instance: Instance, jobs: Ints, preemption: str) -> Explanation:
+    """Why jobs can never run on machines whose shifts repeat for ever."""
+    part = instance.only(jobs)
+    usable = np.isfinite(part.times).any(axis=0)
+    machines = tuple(part.machines[at].name for at in np.flatnonzero(usable))
+    shift = length(float(longest_shifts(instance)[usable].max()), instance.clock)
+    message = (
+        f"With preemption '{preemption}', {named('job', part.jobs)} can never run: no shift on"
+        f" {named('machine', machines)} is longer than {shift}. Preemption 'pause' lets a job stop"
+        " for downtime and go on after it."
+    )
+    return Explanation(message, part.jobs, machines)
+
+
+def calendar_warnings(
+    instance: Instance, preemption: str, schedule: Sequence[Piece]
+) -> tuple[str, ...]:
+    """Name the jobs that wait for the end of a listed calendar, whose shifts are all too short."""
+    calendars: dict[str, tuple[float, float]] = {}
+    for machine in instance.machines:
+        if machine.repeat is None and len(windows := machine.unavailable) > 1:
+            longest = max(down - up for (_, up), (down, _) in pairwise(windows))
+            calendars |= dict.fromkeys(machine.members, (windows[-1][1], longest))
+    if not calendars or preemption not in ("none", "no-split"):
+        return ()
+    waiting = [
+        piece
+        for piece in schedule
+        if (calendar := calendars.get(piece.machine))
+        and instance.releases[instance.rows[piece.job]] < calendar[0] <= piece.start
+        and piece.end - piece.start > calendar[1]
+    ]
+    if not waiting:
+        return ()
+    return (
+        f"No listed shift is long enough for {named('job', (piece.job for piece in waiting))}, so"
+        f" the plan waits until {named('machine', (piece.machine for piece in waiting))} has passed"
+        " its last downtime window and counts as up for ever. Preemption 'pause' lets a job stop"
+        " for a break, and `repeat` makes the shifts go on.",
+    )
 
 
 class _CriticalSet:

@@ -1,33 +1,41 @@
 """Turns a method's outcome into a result: names, figures, status and explanation."""
 
 import math
-from operator import itemgetter
 from typing import Any
 
-from makespan.explanation import explain_conflict, explain_limit
+from makespan.builders.setups import place_setups
+from makespan.explanation import calendar_warnings, explain_conflict, explain_limit
 from makespan.model.instance import Instance
-from makespan.model.measures import Measures, measure
+from makespan.model.measures import Measures, job_summaries, machine_summaries, measure, tolerance
 from makespan.model.objective import Objective
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
-from makespan.model.result import Explanation, JobSummary, MachineSummary, Result
-from makespan.model.schedule import Piece, Timetable
+from makespan.model.previous import changes_from, lined_up, state_of
+from makespan.model.result import Explanation, Result, Tradeoff
+from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, resolution
 
 
-def summarise(instance: Instance, options: Options, outcome: Outcome) -> Result:
-    if outcome.timetable is not None:
+def summarise(given: Instance, instance: Instance, options: Options, outcome: Outcome) -> Result:
+    """`instance` is what was planned: the work that `given` has left, with its downtime listed."""
+    warnings = instance.warnings
+    if not instance.jobs:
+        findings = _nothing_left(instance, options.goal)
+    elif outcome.timetable is not None:
         findings = _scheduled(instance, options.goal, outcome, outcome.timetable)
+        warnings += calendar_warnings(given, options.preemption, findings["schedule"])
     elif outcome.infeasible:
         why = outcome.explanation or explain_conflict(instance, outcome)
         findings = {"status": "infeasible", "explanation": why}
     else:
-        why = Explanation("Time ran out before a schedule that meets the deadlines was found.")
         findings = {
             "status": "unknown",
             "lower_bound": float(outcome.lower_bound) if outcome.lower_bound > -math.inf else None,
-            "explanation": outcome.explanation or why,
+            "explanation": outcome.explanation,
         }
+    if isinstance(options.previous, Result) and "schedule" in findings:
+        previous = lined_up(given, options.previous)
+        findings["changes"] = changes_from(given, previous, findings["schedule"])
     return Result(
         name=instance.name,
         objective=options.objective,
@@ -36,21 +44,38 @@ def summarise(instance: Instance, options: Options, outcome: Outcome) -> Result:
         given_distribution=options.distribution is not None,
         certificate=outcome.certificate,
         recorded_steps=outcome.steps,
-        instance=instance,
+        instance=given,
+        warnings=warnings,
+        state=state_of(given),
         **findings,
     )
+
+
+def _nothing_left(instance: Instance, objective: Objective) -> dict[str, Any]:
+    now = instance.now or 0.0
+    value = objective.of_nothing(now)
+    figures = {"value": value, "makespan": now, "lower_bound": value, "gap": 0.0}
+    counts = {"preemptions": 0, "migrations": 0, "schedule": ()}
+    return {
+        "status": "optimal",
+        "explanation": Explanation("Every job is done."),
+        **figures,
+        **counts,
+    }
 
 
 def _scheduled(
     instance: Instance, objective: Objective, outcome: Outcome, timetable: Timetable
 ) -> dict[str, Any]:
-    schedule = _named(instance, timetable)
+    schedule = timetable.pieces(instance)
     measures = measure(instance, schedule)
     value, bound = measures.value(instance, objective), float(outcome.lower_bound)
-    if value - bound <= NOISE * measures.span + resolution(max(measures.makespan, abs(value))) / 2:
+    allowed = tolerance(instance, objective, min(bound, value), measures.span)
+    rounding = resolution(value if objective.is_summed else max(measures.makespan, abs(value))) / 2
+    if value - bound <= allowed * (NOISE / OPTIMAL_GAP) + rounding:  # solver noise alone
         bound = value
     gap = objective.gap(value, bound, measures.span)
-    why, optimal = outcome.explanation, gap <= OPTIMAL_GAP
+    why, optimal = outcome.explanation, gap <= OPTIMAL_GAP and value - bound <= allowed
     if why is None and outcome.certificate is not None:
         why = explain_limit(instance, outcome.certificate, objective, bound, tight=optimal)
     return {
@@ -62,44 +87,22 @@ def _scheduled(
         "preemptions": measures.preemptions,
         "migrations": measures.migrations,
         "schedule": schedule,
+        "setups": place_setups(instance, schedule),
         "distribution": measures.distribution,
         "explanation": why,
-        "jobs": {
-            job: JobSummary(finish, finish - due if due < math.inf else None)
-            for (job, finish), due in zip(
-                measures.finishes.items(), instance.dues.tolist(), strict=True
-            )
-        },
-        "machines": _machine_summaries(instance, measures),
+        "jobs": job_summaries(instance, measures),
+        "machines": machine_summaries(instance, measures),
+        "tradeoff": _tradeoff(instance, objective, outcome.best_before_trading, measures),
     }
 
 
-def _named(instance: Instance, timetable: Timetable) -> tuple[Piece, ...]:
-    """The pieces in order of their starts, with touching pieces of one job and machine merged."""
-    jobs, members = instance.jobs, instance.members
-    pieces: list[Piece] = []
-    latest: dict[tuple[int, int], int] = {}
-    for job, member, start, end in sorted(timetable.rows(), key=itemgetter(2, 1, 3)):
-        before = latest.get((job, member))
-        if before is not None and start - pieces[before].end <= resolution(start):
-            pieces[before] = pieces[before]._replace(end=end)
-        else:
-            latest[job, member] = len(pieces)
-            pieces.append(Piece(jobs[job], members[member], start, end))
-    return tuple(pieces)
-
-
-def _machine_summaries(instance: Instance, measures: Measures) -> dict[str, MachineSummary]:
-    busy = dict.fromkeys(instance.members, 0.0)
-    for times in measures.distribution.values():
-        for member, time in times.items():
-            busy[member] += time
-    first, last = instance.earliest_release, measures.makespan
-    summaries = {}
-    for machine in instance.machines:
-        down = sum(max(0, min(end, last) - max(start, first)) for start, end in machine.unavailable)
-        up = measures.span - down
-        for member in machine.members:
-            share = min(1.0, busy[member] / up) if up > 0 else 0.0
-            summaries[member] = MachineSummary(busy[member], share)
-    return summaries
+def _tradeoff(
+    instance: Instance, objective: Objective, best: Timetable | None, measures: Measures
+) -> Tradeoff | None:
+    if best is None:
+        return None
+    value = measures.value(instance, objective)
+    least = min(best.value(instance, objective), value)
+    excess = objective.excess(value, least, measures.span)
+    preemptions = len(best.pieces(instance)) - len(instance.jobs)
+    return Tradeoff(least, preemptions, excess if excess > 10 * NOISE else 0.0)

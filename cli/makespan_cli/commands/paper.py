@@ -115,7 +115,7 @@ def compare(
     groups = {None: comparison.USUAL_CONTENDERS, "all": tuple(comparison.CONTENDERS)}
     names = groups.get(methods) or str(methods).split(",")
     chosen = [fields.choice(name.strip(), "--methods", comparison.CONTENDERS) for name in names]
-    common = Options(objective=objective, time_limit=time_limit)
+    common = Options.from_dict({"objective": objective, "time_limit": time_limit})
     instances = [each for path in files for each in _instances(path, reading)]
     for instance in instances:
         common.check(instance)

@@ -13,12 +13,22 @@ from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.options import PROGRAMS, Options
 from makespan.model.outcome import Outcome
-from makespan.model.result import Progress
+from makespan.model.result import Explanation, Progress
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
 
 
-def run(instance: Instance, options: Options, monitor: Monitor) -> Outcome:
+def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instance, Outcome]:
+    if not instance.jobs:
+        return instance, Outcome(None)
+    outcome = _run(instance, options, monitor)
+    if outcome.timetable is None and not outcome.infeasible:
+        why = Explanation("Time ran out before a schedule that meets the deadlines was found.")
+        outcome = replace(outcome, explanation=outcome.explanation or why)
+    return instance, outcome
+
+
+def _run(instance: Instance, options: Options, monitor: Monitor) -> Outcome:
     """Solve with options that have passed `options.check(instance)`."""
     is_free = options.preemption == "full" and options.distribution is None
     if is_free and options.method not in PROGRAMS:

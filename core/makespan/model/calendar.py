@@ -86,6 +86,24 @@ class Timeline:
         pairs = zip(edges[::2], edges[1::2], strict=True)
         return [(up, down) for up, down in pairs if start < down and up <= end]
 
+    def up_within(self, start: float, end: float) -> list[Window]:
+        """The stretches of up time from `start` to `end`."""
+        first, last = bisect_right(self.edges, start), bisect_left(self.edges, end)
+        edges = [start, *self.edges[first:last], end][first % 2 :]
+        return [(up, down) for up, down in zip(edges[::2], edges[1::2], strict=False) if up < down]
+
+    def finish(self, start: float, work: float) -> float:
+        """When `work` is done, if it has all the up time from `start` on."""
+        edges, position = self.edges, bisect_right(self.edges, start)
+        left = work
+        while position < len(edges):
+            if position % 2 == 0:
+                if start + left - NOISE * work <= edges[position] + resolution(edges[position]):
+                    return min(start + left, edges[position])
+                left -= edges[position] - start
+            start, position = edges[position], position + 1
+        return start + left
+
     def gaps_at(self, times: Floats) -> tuple[Floats, Floats]:
         """The start and the end of the stretch of up time that each time lies in, or follows."""
         edges = np.concatenate(([-math.inf], self._edges, [math.inf]))

@@ -32,6 +32,7 @@ class Clock:
 
     @classmethod
     def from_dict(cls, data: object) -> "Clock":
+        """Read the JSON form. Raises `InputError`, naming the field at fault."""
         entry = fields.mapping(data, "clock", ("origin", "unit", "timezone"))
         try:
             origin = datetime.fromisoformat(entry.get("origin"))  # type: ignore[arg-type]
@@ -52,8 +53,20 @@ class Clock:
         return cls(origin, fields.choice(unit, "clock.unit", UNIT_SECONDS), zone)
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
         data = {"origin": self.origin.isoformat(), "unit": self.unit}
         return data | {"timezone": self.timezone} if self.timezone else data
+
+    def time(self, date: datetime) -> float:
+        """The time of a calendar date. A date without a zone is read on this clock's own wall."""
+        origin = self.origin
+        if origin.tzinfo is None:
+            date = date.replace(tzinfo=None)
+        else:
+            zone = ZoneInfo(self.timezone) if self.timezone else origin.tzinfo
+            date = date if date.tzinfo else date.replace(tzinfo=zone)
+            date, origin = date.astimezone(UTC), origin.astimezone(UTC)
+        return (date - origin).total_seconds() / UNIT_SECONDS[self.unit]
 
     def date(self, time: float) -> datetime | None:
         """The calendar date of a time, or None if it lies outside the years 1 to 9999."""

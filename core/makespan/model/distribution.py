@@ -57,7 +57,10 @@ def spell_out(instance: Instance, pools: set[str] | None = None) -> Instance:
     columns: list[int] = []
     for column, machine in enumerate(instance.machines):
         if pools is None or machine.name in pools:
-            machines += [Machine(name, 1, machine.unavailable) for name in machine.members]
+            machines += [
+                replace(machine, name=name, count=1, family=family)
+                for name, family in zip(machine.members, machine.families, strict=True)
+            ]
         else:
             machines.append(machine)
         columns += [column] * (len(machines) - len(columns))
@@ -68,7 +71,9 @@ def spell_out(instance: Instance, pools: set[str] | None = None) -> Instance:
             f"with the pools' members listed one by one, jobs times machines is above the limit of"
             f" {MAX_CELLS:,}; method 'auto' treats a pool as one machine"
         )
-    return replace(instance, machines=tuple(machines), times=instance.times[:, columns])
+    setups = None if instance.setups is None else instance.setups[:, columns]
+    times = instance.times[:, columns]
+    return replace(instance, machines=tuple(machines), times=times, setups=setups)
 
 
 def parse_distribution(data: object) -> dict[str, dict[str, float]]:

@@ -31,7 +31,9 @@ def whole_number(value: object, place: str, least: int, most: int) -> int:
     return int(checked)
 
 
-def name(value: object, place: str, *, may_be_empty: bool = False) -> str:
+def name(
+    value: object, place: str, *, may_be_empty: bool = False, longest: int = MAX_NAME_LENGTH
+) -> str:
     """A name is text that any database can store. A whole number stands for its digits."""
     value = int(value) if isinstance(value, np.integer) else value
     if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 10**30:
@@ -40,8 +42,8 @@ def name(value: object, place: str, *, may_be_empty: bool = False) -> str:
         raise InputError(f"must be text, not {quote(value)}", place)
     if not may_be_empty and not value.strip():
         raise InputError("must not be empty", place)
-    if len(value) > MAX_NAME_LENGTH:
-        raise InputError(f"is longer than the limit of {MAX_NAME_LENGTH} characters", place)
+    if len(value) > longest:
+        raise InputError(f"is longer than the limit of {longest} characters", place)
     if not value.isprintable() and any(c == "\0" or "\ud800" <= c <= "\udfff" for c in value):
         raise InputError(f"{quote(value)} holds a NUL or a broken Unicode character", place)
     return str(value)

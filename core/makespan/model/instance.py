@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +11,20 @@ from numpy.typing import ArrayLike
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.calendar import Calendar, Timeline
+from makespan.model.changeovers import ChangeoverMatrix, Changeovers, changeovers_json
 from makespan.model.clock import Clock
 from makespan.model.fields import plain
 from makespan.model.machine import Machine
 from makespan.model.parsing import matrix_document, parse_instance
 
-_ARRAYS = ("times", "releases", "dues", "deadlines")
+_ARRAYS = ("times", "releases", "dues", "deadlines", "weights", "setups", "arrivals")
+_BY_JOB = {
+    "family": "families",
+    "done": "done",
+    "running_on": "running_on",
+    "setup_left": "setup_left",
+    "changeover_left": "changeover_left",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,8 +32,27 @@ class Instance:
     """Jobs and the machines they can run on.
 
     Build one with `from_dict`, `from_matrix` or `makespan.read`, which check the input.
-    `times[j, i]` is how long job j takes on machine i, and infinite where it cannot run there.
-    A missing due date or deadline is infinite too.
+    docs/instances.md has the meaning of each field.
+
+    Attributes:
+        name: Names the result and its files.
+        machines: The machines and pools.
+        jobs: The jobs' names, in the order of the arrays' rows.
+        times: `times[j, i]` is how long job j takes on machine i; infinite where it cannot run.
+        releases: Each job's earliest start.
+        dues: Each job's wanted finish; infinite if it has none.
+        deadlines: Each job's latest finish; infinite if it has none.
+        clock: Ties time 0 to the calendar.
+        weights: Each job's factor in the summed objectives.
+        setups: The jobs' own setup times, shaped as `times`; NaN where the machine's holds.
+        changeovers: The changeover times of machines that have none of their own.
+        families: The family of each job that gives one, by its name.
+        now: Nothing new starts before this.
+        done: The share already done, by job.
+        running_on: The machine that a job is on at `now`, by job.
+        setup_left: What a running job has left of its setup, by job.
+        changeover_left: What is left of changeovers that have begun, by job and machine.
+        warnings: Doubts about how the instance was read, which its results repeat.
     """
 
     name: str
@@ -36,10 +63,25 @@ class Instance:
     dues: Floats
     deadlines: Floats
     clock: Clock | None = None
+    weights: Floats = field(default_factory=lambda: np.ones(0))
+    setups: Floats | None = None
+    changeovers: Changeovers | None = None
+    families: Mapping[str, str] = field(default_factory=dict)
+    now: float | None = None
+    done: Mapping[str, float] = field(default_factory=dict)
+    running_on: Mapping[str, str] = field(default_factory=dict)
+    setup_left: Mapping[str, float] = field(default_factory=dict)
+    changeover_left: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    # Inside the engine: the releases as given, from which flow time counts, once they have moved.
+    arrivals: Floats | None = None
 
     def __post_init__(self) -> None:
-        for array in _ARRAYS:
-            getattr(self, array).flags.writeable = False
+        if len(self.weights) != len(self.jobs) and (self.weights == 1).all():
+            object.__setattr__(self, "weights", np.ones(len(self.jobs)))
+        for name in _ARRAYS:
+            if (array := getattr(self, name)) is not None:
+                array.flags.writeable = False
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
@@ -57,34 +99,118 @@ class Instance:
         jobs: Sequence[str] | None = None,
         machines: Sequence[str | Machine | Mapping[str, Any]] | None = None,
         name: str = "",
+        weights: ArrayLike | None = None,
+        setups: ArrayLike | None = None,
+        families: Sequence[str] | None = None,
+        changeovers: float | Mapping[str, Any] | None = None,
     ) -> "Instance":
-        """Read a row per job and a column per machine; None or infinity means "cannot run".
+        """Read a row per job and a column per machine.
+
+        Args:
+            times: The whole job's time on each machine; None or infinity means "cannot run".
+            releases: Each job's earliest start.
+            dues: Each job's wanted finish.
+            deadlines: Each job's latest finish.
+            jobs: The jobs' names.
+            machines: Names, `Machine` objects, or machines as in JSON.
+            name: The instance's name.
+            weights: Each job's factor in the summed objectives.
+            setups: Each job's setup time, or a row of them by machine.
+            families: Each job's row and column in the changeovers.
+            changeovers: One time for any change of family, or `{"families": ..., "times": ...}`.
 
         >>> Instance.from_matrix([[4, 2], [None, 3]], releases=[0, 1]).jobs
         ('J1', 'J2')
         """
         columns = {"name": jobs, "release": releases, "due": dues, "deadline": deadlines}
-        return cls.from_dict(matrix_document(times, columns, machines) | {"name": name})
+        columns |= {"weight": weights, "setup": setups, "family": families}
+        document = matrix_document(times, columns, machines)
+        return cls.from_dict(document | {"name": name, "changeovers": changeovers})
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. Jobs given as `work` come out with their times."""
-        jobs = []
-        for name, row, release, due, deadline in zip(
-            self.jobs, *(getattr(self, array).tolist() for array in _ARRAYS), strict=True
+        jobs: list[dict[str, Any]] = [{"name": name} for name in self.jobs]
+        for key, column, default in (
+            ("release", self.releases, 0),
+            ("due", self.dues, math.inf),
+            ("deadline", self.deadlines, math.inf),
+            ("weight", self.weights, 1),
         ):
-            job: dict[str, Any] = {"name": name}
-            if release:
-                job["release"] = plain(release)
-            if due < math.inf:
-                job["due"] = plain(due)
-            if deadline < math.inf:
-                job["deadline"] = plain(deadline)
+            for job, number in zip(jobs, column.tolist(), strict=True):
+                if number != default:
+                    job[key] = plain(float(number))
+        for key, attribute in _BY_JOB.items():
+            for name, given in getattr(self, attribute).items():
+                jobs[self.rows[name]][key] = dict(given) if isinstance(given, Mapping) else given
+        for job, row in zip(
+            jobs, [] if self.setups is None else self.setups.tolist(), strict=False
+        ):
+            own = [None if math.isnan(setup) else plain(setup) for setup in row]
+            if (distinct := set(own)) != {None}:
+                job["setup"] = own[0] if len(distinct) == 1 else own
+        for job, row in zip(jobs, self.times.tolist(), strict=True):
             job["times"] = [plain(time) if time < math.inf else None for time in row]
-            jobs.append(job)
-        data: dict[str, Any] = {"name": self.name}
-        if self.clock:
-            data["clock"] = self.clock.to_dict()
+        optional = {
+            "clock": self.clock and self.clock.to_dict(),
+            "now": None if self.now is None else plain(self.now),
+            "changeovers": None if self.changeovers is None else changeovers_json(self.changeovers),
+            "warnings": list(self.warnings) or None,
+        }
+        data = {"name": self.name} | {key: it for key, it in optional.items() if it is not None}
         return data | {"machines": [machine.to_json() for machine in self.machines], "jobs": jobs}
+
+    def only(self, jobs: Ints) -> "Instance":
+        """The instance with just the jobs at these positions."""
+        names = tuple(self.jobs[job] for job in jobs.tolist())
+        changes: dict[str, Any] = {
+            name: array[jobs] for name in _ARRAYS if (array := getattr(self, name)) is not None
+        }
+        for attribute in _BY_JOB.values():
+            if given := getattr(self, attribute):
+                changes[attribute] = {name: given[name] for name in names if name in given}
+        return replace(self, jobs=names, **changes)
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        """Each job's position, by its name."""
+        return {job: row for row, job in enumerate(self.jobs)}
+
+    @cached_property
+    def member_numbers(self) -> dict[str, int]:
+        """Each member's position in `members`, by its name."""
+        return {member: number for number, member in enumerate(self.members)}
+
+    @cached_property
+    def setup_times(self) -> Floats:
+        """The setup of each job on each machine, its own or else the machine's."""
+        usual = np.array([machine.setup for machine in self.machines], dtype=float)
+        if self.setups is None:
+            return np.broadcast_to(usual, self.times.shape)
+        return np.where(np.isnan(self.setups), usual, self.setups)
+
+    def changeovers_of(self, machine: Machine) -> Changeovers | None:
+        """The changeover times that hold on a machine; None if they are all 0."""
+        own = self.changeovers if machine.changeovers is None else machine.changeovers
+        takes_time = own.times.any() if isinstance(own, ChangeoverMatrix) else own
+        return own if takes_time else None
+
+    def family_of(self, job: str) -> str:
+        """A job's family, which is its name unless it gives one."""
+        return self.families.get(job, job)
+
+    @cached_property
+    def has_setups(self) -> bool:
+        if self.setups is None and not any(machine.setup for machine in self.machines):
+            return any(self.setup_left.values())
+        return any(self.setup_left.values()) or bool(self.setup_times[self.times < math.inf].any())
+
+    @cached_property
+    def has_changeovers(self) -> bool:
+        return any(self.changeovers_of(machine) is not None for machine in self.machines)
+
+    @cached_property
+    def has_repeats(self) -> bool:
+        return any(machine.repeat is not None for machine in self.machines)
 
     @cached_property
     def counts(self) -> Ints:
@@ -119,7 +245,7 @@ class Instance:
 
     @cached_property
     def has_downtime(self) -> bool:
-        return any(machine.unavailable for machine in self.machines)
+        return any(machine.unavailable or machine.outages for machine in self.machines)
 
     @cached_property
     def has_deadlines(self) -> bool:
@@ -129,12 +255,17 @@ class Instance:
         if not isinstance(other, Instance):
             return NotImplemented
         return all(
-            getattr(self, part) == getattr(other, part)
-            for part in ("name", "machines", "jobs", "clock")
-        ) and all(np.array_equal(getattr(self, part), getattr(other, part)) for part in _ARRAYS)
+            _same(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)
+        )
 
     def __hash__(self) -> int:
         return hash((self.name, self.machines, self.jobs))
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.jobs)} jobs, {len(self.members)} machines>"
+
+
+def _same(one: Any, other: Any) -> bool:
+    if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
+        return np.array_equal(one, other, equal_nan=True)
+    return not isinstance(one, np.ndarray) and not isinstance(other, np.ndarray) and one == other

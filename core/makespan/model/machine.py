@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from makespan.model.changeovers import Changeovers, changeovers_json
 from makespan.model.fields import plain
 
 Window = tuple[float, float]
@@ -22,14 +23,39 @@ def merge_windows(windows: Iterable[Window]) -> tuple[Window, ...]:
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """`count` identical machines, all down during each half-open window of `unavailable`."""
+    """A machine, or a pool of identical ones. docs/instances.md has the rules of each field.
+
+    Args:
+        name: Unique in its instance.
+        count: How many there are; a schedule calls them `name#1`, `name#2` and so on.
+        unavailable: Downtime, as half-open `(start, end)` windows.
+        setup: The setup time of jobs that give none.
+        changeovers: Its own changeover times, in place of the instance's.
+        family: What it is set up for at the start; for a pool, perhaps one for each member.
+        repeat: The period with which `unavailable` comes again, for ever.
+        outages: Downtime that happens once. Without `repeat`, it joins `unavailable`.
+    """
 
     name: str
     count: int = 1
     unavailable: tuple[Window, ...] = ()
+    setup: float = 0.0
+    changeovers: Changeovers | None = None
+    family: str | tuple[str | None, ...] | None = None
+    repeat: float | None = None
+    outages: tuple[Window, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "unavailable", merge_windows(self.unavailable))
+        joining, apart = (self.outages, ()) if self.repeat is None else ((), self.outages)
+        object.__setattr__(self, "unavailable", merge_windows([*self.unavailable, *joining]))
+        object.__setattr__(self, "outages", merge_windows(apart))
+
+    @property
+    def families(self) -> tuple[str | None, ...]:
+        """What each member is set up for at the start."""
+        if self.family is None or isinstance(self.family, str):
+            return (self.family,) * self.count
+        return self.family
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -39,13 +65,23 @@ class Machine:
         return tuple(f"{self.name}#{number}" for number in range(1, self.count + 1))
 
     def next_up(self, time: float) -> float:
-        """The first moment from `time` on at which the machine is not down."""
+        """The first moment from `time` on that lies in none of the listed windows."""
         return next((end for start, end in self.unavailable if start <= time < end), time)
 
     def to_json(self) -> str | dict[str, Any]:
+        """The machine as an instance's JSON has it."""
         entry: dict[str, Any] = {"name": self.name}
-        if self.count > 1:
+        if self.count != 1:
             entry["count"] = self.count
-        if self.unavailable:
-            entry["unavailable"] = [[plain(float(t)) for t in down] for down in self.unavailable]
+        for key, windows in (("unavailable", self.unavailable), ("outages", self.outages)):
+            if windows:
+                entry[key] = [[plain(float(time)) for time in down] for down in windows]
+        if self.repeat is not None:
+            entry["repeat"] = plain(float(self.repeat))
+        if self.setup:
+            entry["setup"] = plain(float(self.setup))
+        if self.changeovers is not None:
+            entry["changeovers"] = changeovers_json(self.changeovers)
+        if self.family is not None:
+            entry["family"] = self.family if isinstance(self.family, str) else list(self.family)
         return entry if len(entry) > 1 else self.name

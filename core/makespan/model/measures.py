@@ -7,9 +7,15 @@ from operator import attrgetter
 
 import numpy as np
 
+from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
-from makespan.model.objective import Objective
+from makespan.model.objective import Objective, grace
+from makespan.model.result import JobSummary, MachineSummary
 from makespan.model.schedule import Piece
+from makespan.model.tolerances import OPTIMAL_GAP
+from makespan.model.transitions import least_times
+
+_SERIAL_SPANS = 4  # room for the waits of an honest schedule
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +24,7 @@ class Measures:
     span: float
     preemptions: int
     migrations: int
+    starts: dict[str, float]
     finishes: dict[str, float]
     distribution: dict[str, dict[str, float]]
 
@@ -29,6 +36,7 @@ def measure(instance: Instance, schedule: Sequence[Piece]) -> Measures:
     """Measure a schedule in which every job of the instance has a piece."""
     distribution: dict[str, dict[str, float]] = {job: {} for job in instance.jobs}
     finishes = dict.fromkeys(instance.jobs, -math.inf)
+    starts: dict[str, float] = {}
     last_machine: dict[str, str] = {}
     migrations = 0
     for job, machine, start, end in sorted(schedule, key=attrgetter("start", "end")):
@@ -36,6 +44,7 @@ def measure(instance: Instance, schedule: Sequence[Piece]) -> Measures:
         times[machine] = times.get(machine, 0.0) + (end - start)
         migrations += last_machine.get(job, machine) != machine
         last_machine[job] = machine
+        starts.setdefault(job, start)
         finishes[job] = max(finishes[job], end)
     makespan = max(finishes.values())
     return Measures(
@@ -43,6 +52,61 @@ def measure(instance: Instance, schedule: Sequence[Piece]) -> Measures:
         span=makespan - instance.earliest_release,
         preemptions=len(schedule) - len(instance.jobs),
         migrations=migrations,
+        starts=starts,
         finishes=finishes,
         distribution=distribution,
     )
+
+
+def job_summaries(instance: Instance, measures: Measures) -> dict[str, JobSummary]:
+    summaries = {}
+    dates = zip(instance.dues.tolist(), grace(instance).tolist(), strict=True)
+    for (job, finish), (due, allowed) in zip(measures.finishes.items(), dates, strict=True):
+        tardiness = finish - due if finish - due > allowed else 0.0
+        lateness = finish - due if due < math.inf else None
+        summaries[job] = JobSummary(finish, lateness, measures.starts[job], tardiness)
+    return summaries
+
+
+def machine_summaries(instance: Instance, measures: Measures) -> dict[str, MachineSummary]:
+    """The instance lists all of its downtime."""
+    busy = dict.fromkeys(instance.members, 0.0)
+    for times in measures.distribution.values():
+        for member, time in times.items():
+            busy[member] += time
+    first, last = instance.earliest_release, measures.makespan
+    summaries = {}
+    for machine in instance.machines:
+        down = sum(max(0, min(end, last) - max(start, first)) for start, end in machine.unavailable)
+        up = measures.span - down
+        for member in machine.members:
+            share = min(1.0, busy[member] / up) if up > 0 else 0.0
+            summaries[member] = MachineSummary(busy[member], share)
+    return summaries
+
+
+def solo_finishes(instance: Instance) -> Floats:
+    """When each job would end on each machine if it were alone, and could pause for downtime."""
+    times = least_times(instance)
+    if not instance.has_downtime:
+        return instance.releases[:, None] + times
+    lines = enumerate(instance.calendar.timelines)
+    return np.column_stack([line.finishes(instance.releases, times[:, i]) for i, line in lines])
+
+
+def tolerance(instance: Instance, objective: Objective, bound: float, span: float) -> float:
+    """How far above a bound a value still counts as optimal, and a proof may fall short of it.
+
+    That is a share of the span. But a schedule can stretch its span, by parking a job that is not
+    pressed, so it counts only up to what the bound implies or the jobs could need in a row.
+    """
+    if objective.is_summed:
+        return OPTIMAL_GAP * max(bound, 0.0)
+    first = instance.earliest_release
+    implied = bound + float(objective.offsets(instance).min()) - first
+    if span > implied * (1 + 2 * OPTIMAL_GAP):
+        finishes = solo_finishes(instance)
+        lengths = np.take_along_axis(least_times(instance), finishes.argmin(axis=1)[:, None], 1)
+        serial = float(finishes.min(axis=1).max() - first + lengths.sum())
+        span = min(span, max(implied, _SERIAL_SPANS * serial))
+    return OPTIMAL_GAP * span

@@ -1,36 +1,98 @@
 """Objectives: how a schedule is scored, and how far that score is from a bound."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Literal
 
 import numpy as np
 
 from makespan.model.arrays import Floats
+from makespan.model.choices import ObjectiveName
 from makespan.model.instance import Instance
+from makespan.model.tolerances import NOISE
 
-ObjectiveName = Literal["makespan", "lateness"]
+
+class Aggregate(IntEnum):
+    """What is made of the jobs' times past their offsets."""
+
+    LARGEST = 0
+    SUM = 1
+    COUNT = 2
 
 
 @dataclass(frozen=True, slots=True)
 class Objective:
-    """The largest of the jobs' finishes, each counted from its due date if `uses_dues`."""
+    """An `aggregate` of the jobs' finishes, each counted from its job's `offset`.
+
+    Sums and counts are weighted, and leave out jobs that finish by their offsets.
+    """
 
     name: ObjectiveName
     noun: str
-    uses_dues: bool
+    aggregate: Aggregate
+    offset: Literal["zero", "due", "release"]
+
+    @property
+    def uses_dues(self) -> bool:
+        return self.offset == "due"
+
+    @property
+    def is_summed(self) -> bool:
+        return self.aggregate is not Aggregate.LARGEST
+
+    @property
+    def is_time(self) -> bool:
+        """Whether the value is in the instance's unit of time, rather than a count."""
+        return self.aggregate is not Aggregate.COUNT
 
     def offsets(self, instance: Instance) -> Floats:
         """The time from which each job's finish is counted."""
+        if self.offset == "release":
+            return instance.releases if instance.arrivals is None else instance.arrivals
         return instance.dues if self.uses_dues else np.zeros(len(instance.jobs))
 
+    def costs(self, instance: Instance, finishes: Floats) -> Floats:
+        """What each job adds to a sum, or its candidate for the largest."""
+        past = finishes - self.offsets(instance)
+        if not self.is_summed:
+            return past
+        counted = past > (grace(instance) if self.uses_dues else 0)
+        return instance.weights * np.where(counted, past if self.is_time else 1.0, 0.0)
+
     def value(self, instance: Instance, finishes: Floats) -> float:
-        return float((finishes - self.offsets(instance)).max())
+        costs = self.costs(instance, finishes)
+        return float(costs.sum() if self.is_summed else costs.max())
+
+    def scale(self, value: float, span: float) -> float:
+        """What a gap is a share of."""
+        return value if self.is_summed else span
+
+    def of_nothing(self, now: float) -> float:
+        """The value when every job is done."""
+        return now if self.offset == "zero" else 0.0
+
+    def excess(self, value: float, best: float, span: float) -> float:
+        """How much worse `value`, of a schedule with this span, is than `best`, as a share."""
+        excess = max(0.0, value - best)
+        scale = best if self.is_summed else span - excess * (self.offset == "zero")
+        return excess / scale if scale > 0 else 0.0
 
     def gap(self, value: float, lower_bound: float, span: float) -> float:
-        excess = max(0.0, value - lower_bound)
-        return excess / span if span > 0 else float(excess > 0)
+        excess, scale = max(0.0, value - lower_bound), self.scale(value, span)
+        return excess / scale if scale > 0 else float(excess > 0 and not self.is_summed)
 
 
-MAKESPAN = Objective("makespan", "makespan", uses_dues=False)
-LATENESS = Objective("lateness", "largest lateness", uses_dues=True)
-OBJECTIVES: dict[str, Objective] = {each.name: each for each in (MAKESPAN, LATENESS)}
+def grace(instance: Instance) -> Floats:
+    """How far past its due date each job may end, from rounding alone, and still be on time."""
+    dues = np.where(np.isfinite(instance.dues), np.abs(instance.dues), 0)
+    return np.asarray(NOISE * instance.times.min(axis=1) + 4 * np.spacing(dues))
+
+
+MAKESPAN = Objective("makespan", "makespan", Aggregate.LARGEST, "zero")
+LATENESS = Objective("lateness", "largest lateness", Aggregate.LARGEST, "due")
+TARDINESS = Objective("tardiness", "total tardiness", Aggregate.SUM, "due")
+LATE_JOBS = Objective("late-jobs", "weight of late jobs", Aggregate.COUNT, "due")
+FLOW_TIME = Objective("flow-time", "total flow time", Aggregate.SUM, "release")
+OBJECTIVES: dict[str, Objective] = {
+    each.name: each for each in (MAKESPAN, LATENESS, TARDINESS, LATE_JOBS, FLOW_TIME)
+}

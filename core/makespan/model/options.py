@@ -9,6 +9,17 @@ from typing import Any
 import numpy as np
 
 from makespan.model import fields
+from makespan.model.choices import (
+    BUILDERS,
+    METHODS,
+    PREEMPTIONS,
+    PROGRAMS,
+    WHOLE_JOB_RULES,
+    Builder,
+    Method,
+    ObjectiveName,
+    Preemption,
+)
 from makespan.model.distribution import (
     Distribution,
     DistributionMatrix,
@@ -19,26 +30,43 @@ from makespan.model.errors import InputError, Problem, quote
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_CELLS, MAX_TIME_LIMIT
 from makespan.model.objective import LATENESS, MAKESPAN, OBJECTIVES, Objective
+from makespan.model.previous import as_previous, check_comparable
+from makespan.model.remaining import remaining
+from makespan.model.result import Result
 from makespan.model.tolerances import OPTIMAL_GAP
 
-PREEMPTIONS = ("full", "no-split", "none")
-PROGRAMS = ("lp1", "lp2", "lp3", "milp")
-METHODS = ("auto", "interval-lp", *PROGRAMS, "rounding")
-BUILDERS = ("exact", "decrementing", "little-preemptive")
+__all__ = ["BUILDERS", "METHODS", "PREEMPTIONS", "PROGRAMS", "Options", "check_little_preemptive"]
 
 
 @dataclass(frozen=True, slots=True)
 class Options:
-    """The options of `makespan.solve`. Building one checks them; `check` adds the instance."""
+    """The options of `makespan.solve`. Building one checks them; `check` adds the instance.
 
-    preemption: str = "full"
-    objective: str = "makespan"
-    method: str = "auto"
-    builder: str | None = None
+    Args:
+        preemption: How a job may be interrupted.
+        objective: What to minimise.
+        method: How to solve; only `auto` honours every field of an instance.
+        builder: How a distribution is made into a schedule.
+        distribution: `{job: {machine: time}}`, to schedule as given.
+        time_limit: Seconds for the whole solve.
+        gap: Stop at this relative gap.
+        max_preemptions: With `no-split`, the most preemptions allowed.
+        max_excess: Search for the fewest preemptions within this share of the best value found.
+        seed: For the searches that draw random numbers.
+        previous: An earlier result, or its JSON form, to start from and to stay close to.
+    """
+
+    preemption: Preemption = "full"
+    objective: ObjectiveName = "makespan"
+    method: Method = "auto"
+    builder: Builder | None = None
     distribution: Distribution | None = None
     time_limit: float = 60.0
     gap: float = OPTIMAL_GAP
     max_preemptions: int | None = None
+    max_excess: float | None = None
+    seed: int = 0
+    previous: Result | Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         fields.choice(self.preemption, "preemption", PREEMPTIONS)
@@ -56,6 +84,11 @@ class Options:
             checked["distribution"] = parse_distribution(self.distribution)
         if (cap := self.max_preemptions) is not None:
             checked["max_preemptions"] = fields.whole_number(cap, "max_preemptions", 0, MAX_CELLS)
+        if self.max_excess is not None:
+            checked["max_excess"] = fields.number(self.max_excess, "max_excess", 0, 1)
+        checked["seed"] = fields.whole_number(self.seed, "seed", 0, 2**32 - 1)
+        if self.previous is not None:
+            checked["previous"] = as_previous(self.previous)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         _refuse_first(_meaningless(self))
@@ -68,12 +101,15 @@ class Options:
         return cls(**{key: value for key, value in given.items() if value is not None})
 
     def to_dict(self) -> dict[str, Any]:
-        """The options that differ from their defaults."""
-        return {
+        """The JSON form of the options that differ from their defaults."""
+        given = {
             field.name: getattr(self, field.name)
             for field in dataclasses.fields(self)
             if getattr(self, field.name) != field.default
         }
+        if isinstance(self.previous, Result):
+            given["previous"] = dataclasses.replace(self.previous, certificate=None).to_dict()
+        return given
 
     @property
     def goal(self) -> Objective:
@@ -83,8 +119,10 @@ class Options:
     def check(self, instance: Instance) -> None:
         """Refuse, without solving, options that cannot be applied to this instance."""
         _refuse_first(_inapplicable(self, instance))
-        if self.distribution is not None:
-            _refuse_first(_unschedulable(self, apply_distribution(instance, self.distribution)))
+        if isinstance(self.previous, Result):
+            check_comparable(instance, self.previous)
+        if self.distribution is not None and (left := remaining(instance, self.preemption)).jobs:
+            _refuse_first(_unschedulable(self, apply_distribution(left, self.distribution)))
 
 
 def check_little_preemptive(given: DistributionMatrix) -> None:
@@ -100,6 +138,7 @@ def _refuse_first(problems: Iterator[Problem]) -> None:
 def _meaningless(options: Options) -> Iterator[Problem]:
     """Combinations that have no meaning on any instance."""
     method, builder, preemption = options.method, options.builder, options.preemption
+    goal = options.objective
     if method == "rounding" and preemption != "none":
         yield Problem("method", "'rounding' never interrupts a job; set preemption to 'none'")
     if method not in ("auto", "rounding") and preemption != "full":
@@ -110,7 +149,7 @@ def _meaningless(options: Options) -> Iterator[Problem]:
             cause = f"method '{method}' finds its own distribution; use 'auto' for a given one"
             yield Problem("distribution", cause)
         if options.goal is not MAKESPAN:
-            yield Problem("method", f"'{method}' minimises the makespan; use 'auto' for lateness")
+            yield Problem("method", f"'{method}' minimises the makespan; use 'auto' for {goal}")
     if builder not in (None, "exact"):
         if preemption != "full":
             cause = f"'{builder}' may split jobs; leave it out with preemption '{preemption}'"
@@ -122,27 +161,51 @@ def _meaningless(options: Options) -> Iterator[Problem]:
                 " 'milp', or give a distribution with the method 'auto'",
             )
         if options.goal is not MAKESPAN:
-            yield Problem("builder", f"'{builder}' knows no due dates; use 'exact' for lateness")
+            yield Problem("builder", f"'{builder}' knows no due dates; use 'exact' for {goal}")
     if options.max_preemptions is not None and preemption != "no-split":
         yield Problem("max_preemptions", "applies only when preemption is 'no-split'")
+    if options.max_excess is not None and preemption in WHOLE_JOB_RULES:
+        yield Problem("max_excess", "applies only when preemption is 'full' or 'no-split'")
+    if options.goal.is_summed and method == "interval-lp":
+        yield Problem("method", f"'{method}' cannot minimise a sum; use 'auto' for {goal}")
+    for name, is_given in (
+        (f"the objective {goal}", options.goal.is_summed),
+        ("max_excess", options.max_excess is not None),
+        ("previous", options.previous is not None),
+    ):
+        if is_given and options.distribution is not None:
+            yield Problem("distribution", f"cannot be kept to with {name}; 'auto' finds its own")
+        if is_given and method != "auto":
+            yield Problem("method", f"'{method}' cannot honour {name}; 'auto' can")
 
 
 def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
     """What the instance lacks, or has and the method would have to ignore."""
-    if options.goal is LATENESS and instance.dues.max() == math.inf:
-        job = int(instance.dues.argmax())
+    undated = np.flatnonzero(instance.dues == math.inf).tolist() if options.goal is LATENESS else []
+    for job in (job for job in undated if instance.done.get(instance.jobs[job]) != 1):
         yield Problem(
             f"jobs[{job}].due",
             "the lateness objective needs a due date on every job,"
             f" and job {quote(instance.jobs[job])} has none",
         )
+    is_pinned = options.preemption in WHOLE_JOB_RULES and bool(instance.running_on)
+    for name, present in (
+        ("setups", instance.has_setups),
+        ("changeovers", instance.has_changeovers),
+        ("running jobs", is_pinned),
+    ):
+        if present and options.method != "auto":
+            yield Problem("method", f"'{options.method}' cannot honour {name}; 'auto' can")
+        if present and options.distribution is not None:
+            yield Problem("distribution", f"cannot be kept to with {name}; 'auto' finds its own")
     constraints = {"downtime": instance.has_downtime, "deadlines": instance.has_deadlines}
     if ignored := " or ".join(name for name, present in constraints.items() if present):
         if options.method in (*PROGRAMS, "rounding"):
             yield Problem("method", f"'{options.method}' cannot honour {ignored}; 'auto' can")
         if options.builder not in (None, "exact"):
             yield Problem("builder", f"'{options.builder}' cannot honour {ignored}; 'exact' can")
-    if options.method == "rounding" and instance.releases.max() > instance.earliest_release:
+    last_release = max(instance.earliest_release, instance.now or 0)
+    if options.method == "rounding" and instance.releases.max() > last_release:
         yield Problem("method", "'rounding' cannot honour unequal release times; 'auto' can")
     by_member = options.method in (*PROGRAMS, "rounding")
     if by_member and len(instance.jobs) * int(instance.counts.sum()) > MAX_CELLS:
@@ -156,12 +219,12 @@ def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
 def _unschedulable(options: Options, given: DistributionMatrix) -> Iterator[Problem]:
     """Ways in which a given distribution contradicts the other options."""
     preemptions = np.maximum((given.amounts > 0).sum(axis=1) - 1, 0)
-    if options.preemption == "none" and preemptions.any():
+    if options.preemption in WHOLE_JOB_RULES and preemptions.any():
         job = given.instance.jobs[preemptions.argmax()]
         yield Problem(
             f"distribution.{job}",
-            f"puts job {quote(job)} on several machines, which preemption 'none' forbids;"
-            " 'no-split' and 'full' allow it",
+            f"puts job {quote(job)} on several machines, which preemption"
+            f" '{options.preemption}' forbids; 'no-split' and 'full' allow it",
         )
     if options.max_preemptions is not None and preemptions.sum() > options.max_preemptions:
         cause = f"is {options.max_preemptions}, but the distribution needs {preemptions.sum()}"

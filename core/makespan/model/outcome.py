@@ -19,9 +19,10 @@ class Shift(NamedTuple):
 class Outcome:
     """A method's best schedule and proven bound. The engine derives the rest, and verifies it.
 
-    Without a `timetable` the instance is `infeasible` if that is set, and otherwise time ran out.
+    Without a `timetable` the instance is `infeasible` if that is set, and otherwise unknown.
     `certificate` must prove `lower_bound` (or infeasibility), so leave it out when a MILP has
     raised the bound further. `explanation` is read off the certificate unless it is given.
+    With `max_excess`, `best_before_trading` is the schedule of least value that was found.
     """
 
     timetable: Timetable | None
@@ -31,3 +32,4 @@ class Outcome:
     explanation: Explanation | None = None
     steps: tuple[Step, ...] | None = None
     deadline_shift: Shift | None = None
+    best_before_trading: Timetable | None = None

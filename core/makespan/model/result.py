@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from makespan.model.clock import Clock
 from makespan.model.display import renderers
 from makespan.model.instance import Instance
-from makespan.model.schedule import Piece, Step, steps_of
+from makespan.model.schedule import Piece, Setup, Step, steps_of
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
@@ -44,8 +45,9 @@ class Bottleneck(NamedTuple):
 class Explanation:
     """What limits a schedule, or why there is none, read off the certificate.
 
-    `jobs` compete for `machines` during `window`. For an infeasible instance, moving their
-    deadlines by `deadline_shift` ends this conflict.
+    `jobs` compete for `machines` during `window`. For an infeasible instance, one of their
+    deadlines must move by at least `deadline_shift`, and moving all of theirs by `sufficient_shift`
+    ends this conflict.
     """
 
     message: str
@@ -54,13 +56,39 @@ class Explanation:
     window: tuple[float, float] | None = None
     bottlenecks: tuple[Bottleneck, ...] = ()
     deadline_shift: float | None = None
+    sufficient_shift: float | None = None
 
 
-class JobSummary(NamedTuple):
-    """When a job finishes, and that time minus its due date if it has one."""
-
+class _Finish(NamedTuple):
     finish: float
     lateness: float | None
+
+
+class JobSummary(_Finish):
+    """When a job finishes, and that time minus its due date if it has one. It unpacks as those two.
+
+    Attributes:
+        start: When its work starts.
+        tardiness: How long after its due date it finishes; 0 if it is on time or has none.
+    """
+
+    start: float | None = None
+    tardiness: float | None = None
+
+    def __new__(
+        cls,
+        finish: float,
+        lateness: float | None,
+        start: float | None = None,
+        tardiness: float | None = None,
+    ) -> "JobSummary":
+        summary = super().__new__(cls, finish, lateness)
+        summary.start, summary.tardiness = start, tardiness
+        return summary
+
+    def to_dict(self) -> dict[str, float | None]:
+        """The JSON form."""
+        return {"start": self.start, **self._asdict(), "tardiness": self.tardiness}
 
 
 class MachineSummary(NamedTuple):
@@ -68,6 +96,37 @@ class MachineSummary(NamedTuple):
 
     busy: float
     utilisation: float
+
+
+class Changes(NamedTuple):
+    """Against the previous result: the jobs that go on on another machine, are new, or are gone."""
+
+    moved: tuple[str, ...]
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+
+
+class Tradeoff(NamedTuple):
+    """The best schedule that `max_excess` found, and the share by which the result is worse."""
+
+    value: float
+    preemptions: int
+    excess: float
+
+
+@dataclass(frozen=True, slots=True)
+class ShopState:
+    """Where the shop stood when a schedule began, so that `advance` can go on from its result.
+
+    The maps are those of the instance, by job; `machine_families` is by member.
+    """
+
+    now: float | None = None
+    done: Mapping[str, float] = field(default_factory=dict)
+    running_on: Mapping[str, str] = field(default_factory=dict)
+    changeover_left: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    job_families: Mapping[str, str] = field(default_factory=dict)
+    machine_families: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,6 +155,31 @@ class Result:
     search: tuple[Progress, ...] = field(default=(), compare=False)
     recorded_steps: tuple[Step, ...] | None = field(default=None, compare=False)
     instance: Instance | None = field(default=None, compare=False)
+    setups: tuple[Setup, ...] = ()
+    changes: Changes | None = None
+    tradeoff: Tradeoff | None = None
+    warnings: tuple[str, ...] = ()
+    state: ShopState | None = None
+    clock: Clock | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.instance is not None and self.instance.clock is not None:
+            object.__setattr__(self, "clock", self.instance.clock)
+
+    @property
+    def setup_time(self) -> float:
+        """The machine time that goes to setups."""
+        return sum((each.end - each.start for each in self.setups if each.kind == "setup"), 0.0)
+
+    @property
+    def changeover_time(self) -> float:
+        """The machine time that goes to changeovers."""
+        return sum((each.end - each.start for each in self.setups if each.kind != "setup"), 0.0)
+
+    @property
+    def late_jobs(self) -> dict[str, float]:
+        """The tardiness of each job that finishes after its due date."""
+        return {job: summary.tardiness for job, summary in self.jobs.items() if summary.tardiness}
 
     @property
     def steps(self) -> list[Step]:

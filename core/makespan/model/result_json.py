@@ -1,24 +1,29 @@
 """The JSON form of a result, in both directions."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from typing import Any, TypeVar
 
 from makespan.model import fields
+from makespan.model.choices import PREEMPTIONS
+from makespan.model.clock import Clock
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.objective import OBJECTIVES
-from makespan.model.options import PREEMPTIONS
 from makespan.model.result import (
     STATUSES,
     Bottleneck,
     Certificate,
+    Changes,
     Explanation,
     JobSummary,
     MachineSummary,
     Progress,
     Result,
+    ShopState,
+    Tradeoff,
 )
-from makespan.model.schedule import Piece, Step
+from makespan.model.schedule import Piece, Setup, Step
 
 _T = TypeVar("_T")
 _Parser = Callable[[Any, str], _T]
@@ -34,6 +39,9 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
     proof, why = result.certificate, result.explanation
     document |= {
         "schedule": [piece._asdict() for piece in result.schedule],
+        "setups": [setup._asdict() for setup in result.setups],
+        "setup_time": result.setup_time,
+        "changeover_time": result.changeover_time,
         "distribution": {job: dict(times) for job, times in result.distribution.items()},
         "certificate": proof
         and {
@@ -49,12 +57,18 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
             "window": why.window and list(why.window),
             "bottlenecks": [bottleneck._asdict() for bottleneck in why.bottlenecks],
             "deadline_shift": why.deadline_shift,
+            "sufficient_shift": why.sufficient_shift,
         },
-        "jobs": {name: summary._asdict() for name, summary in result.jobs.items()},
+        "jobs": {name: summary.to_dict() for name, summary in result.jobs.items()},
         "machines": {name: summary._asdict() for name, summary in result.machines.items()},
+        "changes": result.changes
+        and {key: list(jobs) for key, jobs in result.changes._asdict().items()},
+        "tradeoff": result.tradeoff and result.tradeoff._asdict(),
+        "warnings": list(result.warnings),
+        "state": result.state and asdict(result.state),
     }
-    if result.instance and result.instance.clock:
-        document["clock"] = result.instance.clock.to_dict()
+    if result.clock:
+        document["clock"] = result.clock.to_dict()
     if trace:
         document["trace"] = {
             "search": [point._asdict() for point in result.search],
@@ -100,6 +114,10 @@ def _text(value: object, place: str) -> str:
 
 def _name(value: object, place: str) -> str:
     return value if isinstance(value, str) else fields.name(value, place)
+
+
+def _kind(value: object, place: str) -> str:
+    return fields.choice("setup" if value is None else value, place, ("setup", "changeover"))
 
 
 def _optional(parse: _Parser[_T]) -> _Parser[_T | None]:
@@ -173,7 +191,32 @@ _RESULT: dict[str, _Parser[Any]] = {
         window=_optional(_tuple(_number)),
         bottlenecks=_tuple(_record(Bottleneck, machine=_name, start=_number, end=_number)),
         deadline_shift=_maybe_number,
+        sufficient_shift=_maybe_number,
     ),
-    "jobs": _by_name(_record(JobSummary, finish=_number, lateness=_maybe_number)),
+    "jobs": _by_name(
+        _record(
+            JobSummary,
+            finish=_number,
+            lateness=_maybe_number,
+            start=_maybe_number,
+            tardiness=_maybe_number,
+        )
+    ),
     "machines": _by_name(_record(MachineSummary, busy=_number, utilisation=_number)),
+    "setups": _tuple(
+        _record(Setup, job=_name, machine=_name, start=_number, end=_number, kind=_kind)
+    ),
+    "changes": _record(Changes, moved=_names, added=_names, removed=_names),
+    "tradeoff": _record(Tradeoff, value=_number, preemptions=_count, excess=_number),
+    "warnings": _tuple(_text),
+    "state": _record(
+        ShopState,
+        now=_maybe_number,
+        done=_by_name(_number),
+        running_on=_by_name(_name),
+        changeover_left=_by_name(_by_name(_number)),
+        job_families=_by_name(_name),
+        machine_families=_by_name(_name),
+    ),
+    "clock": lambda value, _place: Clock.from_dict(value),
 }

@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.objective import Objective
+from makespan.model.tolerances import resolution
 
 
 class Piece(NamedTuple):
@@ -19,6 +21,16 @@ class Piece(NamedTuple):
     machine: str
     start: float
     end: float
+
+
+class Setup(NamedTuple):
+    """From `start` to `end`, `machine` is made ready for `job`; `kind` says in which way."""
+
+    job: str
+    machine: str
+    start: float
+    end: float
+    kind: Literal["setup", "changeover"] = "setup"
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +51,20 @@ class Timetable:
     def rows(self) -> list[tuple[int, int, float, float]]:
         columns = (self.jobs, self.members, self.starts, self.ends)
         return list(zip(*(column.tolist() for column in columns), strict=True))
+
+    def pieces(self, instance: Instance) -> tuple[Piece, ...]:
+        """By name and in order of starts, with touching pieces of one job and machine merged."""
+        jobs, members = instance.jobs, instance.members
+        pieces: list[Piece] = []
+        latest: dict[tuple[int, int], int] = {}
+        for job, member, start, end in sorted(self.rows(), key=itemgetter(2, 1, 3)):
+            before = latest.get((job, member))
+            if before is not None and start - pieces[before].end <= resolution(start):
+                pieces[before] = pieces[before]._replace(end=end)
+            else:
+                latest[job, member] = len(pieces)
+                pieces.append(Piece(jobs[job], members[member], start, end))
+        return tuple(pieces)
 
     def finishes(self, job_count: int) -> Floats:
         finishes = np.full(job_count, -np.inf)

@@ -6,36 +6,52 @@ from typing import Any
 from makespan.model.errors import VerificationError
 from makespan.model.instance import Instance
 from makespan.model.measures import measure
-from makespan.model.objective import OBJECTIVES
-from makespan.model.options import Options
+from makespan.model.remaining import remaining
 from makespan.model.result import Result
-from makespan.verifier.claims import check_bound, check_figures, check_infeasibility
-from makespan.verifier.pieces import check_schedule
+from makespan.verifier.claims import check_bound, check_infeasibility, check_options
+from makespan.verifier.figures import check_figures, check_no_figures, check_nothing_left
+from makespan.verifier.schedule import check_schedule
 
 
-def verify(instance: Instance | Mapping[str, Any], result: Result | Mapping[str, Any]) -> None:
+def verify(
+    instance: Instance | Mapping[str, Any],
+    result: Result | Mapping[str, Any],
+    *,
+    strict: bool = False,
+) -> None:
     """Raise `VerificationError`, naming what is wrong, unless the result holds for the instance.
 
     The schedule must obey every rule, the result's figures must be the schedule's, and the
     certificate must prove the lower bound, or that the instance is infeasible. Where a method
     gives no certificate (see docs/proofs.md), its bound is the one thing left unchecked.
+
+    Args:
+        instance: The instance, or its JSON form.
+        result: The result, or its JSON form. Only `schedule` is needed.
+        strict: Also raise unless arithmetic alone confirms the result's status.
     """
+    if not is_proven(instance, result) and strict:
+        raise VerificationError("the result is valid, but nothing in it proves its status")
+
+
+def is_proven(instance: Instance | Mapping[str, Any], result: Result | Mapping[str, Any]) -> bool:
+    """Verify the result, and tell whether that confirms its status too."""
     if not isinstance(instance, Instance):
         instance = Instance.from_dict(instance)
     if not isinstance(result, Result):
         result = Result.from_dict(result)
-    if OBJECTIVES[result.objective].uses_dues:
-        Options(objective=result.objective).check(instance)
-
-    measures = None
-    if result.status in ("optimal", "feasible"):
-        check_schedule(instance, result.schedule, result.preemption)
-        measures = measure(instance, result.schedule)
-        check_figures(instance, result, measures)
-    elif result.schedule:
-        raise VerificationError(f"the status is {result.status}, yet there is a schedule")
-
-    if result.status == "infeasible":
-        check_infeasibility(instance, result)
-    else:
-        check_bound(instance, result, measures)
+    check_options(instance, result)
+    left = remaining(instance, result.preemption)
+    if not left.jobs:
+        check_nothing_left(left, result)
+        return True
+    if result.status in ("infeasible", "unknown"):
+        check_no_figures(result)
+        if result.status == "infeasible":
+            return check_infeasibility(left, result)
+        check_bound(left, result, None)
+        return False
+    listed = check_schedule(left, result.schedule, result.setups, result.preemption)
+    measures = measure(listed, result.schedule)
+    check_figures(listed, result, measures)
+    return check_bound(left, result, measures) or result.status == "feasible"

@@ -6,7 +6,8 @@ max(0, max_i (y_j / p_ij - a_i(t))). Neither a machine nor a job is in two place
 
     sum of y_j <= integral of (the prices of the machines up + the surpluses of the open jobs)
 
-holds if every job can be done in its window. A certificate breaks it.
+holds if every job can be done in its window. A certificate breaks it. With setups, p_ij includes
+the setup, as a job with the share x on a machine pays at least x of its setup there.
 """
 
 import math
@@ -38,7 +39,7 @@ def check_certificate(instance: Instance, proof: Certificate, ends: Floats, clai
 
 
 def _job_values(instance: Instance, proof: Certificate) -> tuple[Ints, Floats]:
-    rows = {job: row for row, job in enumerate(instance.jobs)}
+    rows = instance.rows
     for job, value in proof.job_values.items():
         if job not in rows:
             raise VerificationError(f"it values job {quote(job)}, which the instance does not have")

@@ -1,91 +1,104 @@
-"""What a result says about its schedule and about all other schedules."""
+"""What a result says about all other schedules."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from makespan.model.errors import VerificationError, quote
+from makespan.model.arrays import Floats
+from makespan.model.choices import METHODS
+from makespan.model.errors import InputError, VerificationError, quote
 from makespan.model.instance import Instance
-from makespan.model.measures import Measures
+from makespan.model.limits import MAX_WINDOWS
+from makespan.model.measures import Measures, tolerance
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
-from makespan.model.result import Result
-from makespan.model.tolerances import OPTIMAL_GAP, WORK, resolution
+from makespan.model.options import Options
+from makespan.model.result import Certificate, Result
+from makespan.model.shifts import never_fitting, unrolled, window_count
+from makespan.model.tolerances import resolution
+from makespan.model.transitions import least_times
+from makespan.verifier.allowances import horizon
 from makespan.verifier.certificate import check_certificate
 
 
-def check_figures(instance: Instance, result: Result, measures: Measures) -> None:
-    """The headline figures and the distribution must be the schedule's."""
-    objective = OBJECTIVES[result.objective]
-    value = measures.value(instance, objective)
-    rounding = resolution(max(measures.makespan, abs(value)))
-    slack = OPTIMAL_GAP * measures.span + rounding
-    figures = [
-        ("makespan", result.makespan, measures.makespan, slack),
-        ("value", result.value, value, slack),
-        ("preemptions", result.preemptions, measures.preemptions, 0),
-        ("migrations", result.migrations, measures.migrations, 0),
-    ]
-    if result.lower_bound is not None:
-        if result.lower_bound > value + slack:
-            raise VerificationError(
-                f"the lower bound {show(result.lower_bound)} is above"
-                f" the schedule's own {result.objective}, {show(value)}"
-            )
-        gap = objective.gap(value, result.lower_bound, measures.span)
-        figures.append(("gap", result.gap, gap, OPTIMAL_GAP))
-        if result.status == "optimal" and gap > OPTIMAL_GAP:
-            raise VerificationError(f"the status is optimal, but the gap is {gap:.3g}")
-    elif result.status == "optimal":
-        raise VerificationError("the status is optimal, but there is no lower bound")
-    for name, stated, actual, tolerance in figures:
-        if stated is not None and not abs(stated - actual) <= tolerance:
-            raise VerificationError(
-                f"the result gives {name} {show(stated)}, but its schedule has {show(actual)}"
-            )
-    if result.distribution and result.distribution != measures.distribution:
-        _check_distribution(result, measures, rounding)
-
-
-def _check_distribution(result: Result, measures: Measures, rounding: float) -> None:
-    for job in result.distribution | measures.distribution:
-        stated, actual = result.distribution.get(job, {}), measures.distribution.get(job, {})
-        tolerance = WORK * sum(actual.values()) + rounding
-        for machine in stated | actual:
-            if not abs(stated.get(machine, 0) - actual.get(machine, 0)) <= tolerance:
-                raise VerificationError(
-                    f"the distribution gives job {quote(job)} {show(stated.get(machine, 0))} on"
-                    f" {quote(machine)}, but the schedule has {show(actual.get(machine, 0))}"
-                )
-
-
-def check_bound(instance: Instance, result: Result, measures: Measures | None) -> None:
-    """The certificate must refute every value from a millionth of the span below the bound down."""
-    bound = result.lower_bound
-    if bound is None or not _has_certificate(result, "its lower bound"):
+def check_options(instance: Instance, result: Result) -> None:
+    """A result that claims more than a schedule must come from a method that could give it."""
+    Options.from_dict({"objective": result.objective}).check(instance)
+    if result.status == "feasible" and result.lower_bound is None:
         return
-    assert result.certificate is not None
+    if result.method not in METHODS:
+        raise VerificationError(
+            f"its claims rest on the method {quote(result.method)}, which is not known"
+        )
+    try:
+        names = ("objective", "method", "preemption")
+        Options.from_dict({name: getattr(result, name) for name in names}).check(instance)
+    except InputError as error:
+        raise VerificationError(f"no solve gives this result: {error}") from None
+
+
+def check_bound(instance: Instance, result: Result, measures: Measures | None) -> bool:
+    """The certificate must refute every value from a tolerance below the bound down.
+
+    Returns whether the bound is proven.
+    """
+    bound, objective = result.lower_bound, OBJECTIVES[result.objective]
+    if bound is None:
+        return False
+    alone = instance.releases + least_times(instance).min(axis=1)
+    if objective.is_summed:
+        if result.certificate is not None:
+            raise VerificationError(f"no certificate can prove a bound on the {objective.noun}")
+        return bound <= objective.value(instance, alone) + tolerance(instance, objective, bound, 0)
+    if (certificate := _certificate(instance, result, "its lower bound")) is None:
+        return False
     # Without a schedule there is no span, and the longest that any one job needs stands in for it.
-    finish = measures.makespan if measures else (instance.releases + instance.times.min(1)).max()
-    margin = OPTIMAL_GAP * (finish - instance.earliest_release)
-    refuted = bound - max(margin, resolution(max(finish, abs(bound))))
-    ends = OBJECTIVES[result.objective].offsets(instance) + refuted
-    claim = f"the lower bound {show(bound)}"
-    check_certificate(instance, result.certificate, np.minimum(ends, instance.deadlines), claim)
+    finish = measures.makespan if measures else float(alone.max())
+    margin = tolerance(
+        _listed(instance, finish), objective, bound, finish - instance.earliest_release
+    )
+    refuted = bound - max(margin, resolution(max(min(finish, horizon(instance)), abs(bound))))
+    ends = np.minimum(objective.offsets(instance) + refuted, instance.deadlines)
+    _check(instance, certificate, ends, f"the lower bound {show(bound)}")
+    return True
 
 
-def check_infeasibility(instance: Instance, result: Result) -> None:
-    if not instance.has_deadlines:
+def check_infeasibility(instance: Instance, result: Result) -> bool:
+    """Returns whether it is proven."""
+    if result.certificate is None and len(never_fitting(instance, result.preemption)):
+        return True
+    is_unbroken = result.preemption in ("none", "no-split")
+    if not instance.has_deadlines and not (is_unbroken and instance.has_repeats):
         raise VerificationError("the status is infeasible, but no job has a deadline")
-    if _has_certificate(result, "infeasibility"):
-        assert result.certificate is not None
-        check_certificate(instance, result.certificate, instance.deadlines, "infeasibility")
+    if (certificate := _certificate(instance, result, "infeasibility")) is None:
+        return False
+    _check(instance, certificate, instance.deadlines, "infeasibility")
+    return True
 
 
-def _has_certificate(result: Result, claim: str) -> bool:
+def _check(instance: Instance, certificate: Certificate, ends: Floats, claim: str) -> None:
+    valued = [instance.rows[job] for job in certificate.job_values if job in instance.rows]
+    listed = _listed(instance, ends[valued].max(initial=0))
+    if instance.has_setups:
+        listed = replace(listed, times=least_times(instance))
+    check_certificate(listed, certificate, ends, claim)
+
+
+def _listed(instance: Instance, end: float) -> Instance:
+    """As much of the downtime until `end` as can be listed. Leaving some out proves only less."""
+    start = instance.earliest_release
+    if rate := window_count(instance, 0, 1):
+        end = min(end, start + (MAX_WINDOWS - 1) / rate)
+    return unrolled(instance, start, max(start, end))
+
+
+def _certificate(instance: Instance, result: Result, claim: str) -> Certificate | None:
     owes_one = (
         result.method in ("auto", "interval-lp")
         and result.preemption == "full"
         and not result.given_distribution
+        and (result.status == "infeasible" or not instance.has_changeovers)
     )
     if result.certificate is None and owes_one:
         raise VerificationError(f"the result has no certificate for {claim}")
-    return result.certificate is not None
+    return result.certificate

@@ -47,14 +47,8 @@ def solve_given(
 
 def deadlines_as_dues(instance: Instance, jobs: Ints) -> Instance:
     """These jobs alone, such that their least lateness is how far their deadlines must move."""
-    return dataclasses.replace(
-        instance,
-        jobs=tuple(instance.jobs[job] for job in jobs),
-        times=instance.times[jobs],
-        releases=instance.releases[jobs],
-        dues=instance.deadlines[jobs],
-        deadlines=np.full(len(jobs), math.inf),
-    )
+    part = instance.only(jobs)
+    return dataclasses.replace(part, dues=part.deadlines, deadlines=np.full(len(jobs), math.inf))
 
 
 @dataclass(frozen=True)

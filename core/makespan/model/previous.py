@@ -1,0 +1,106 @@
+"""An earlier result, lined up with the instance that is planned now."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from makespan.model.clock import UNIT_SECONDS
+from makespan.model.errors import InputError
+from makespan.model.instance import Instance
+from makespan.model.result import Changes, Result, ShopState
+from makespan.model.schedule import Piece
+from makespan.model.tolerances import NOISE, resolution
+
+
+def as_previous(previous: Result | Mapping[str, Any]) -> Result:
+    """The result, or the one that the JSON form holds, if it can be planned on from."""
+    if not isinstance(previous, Result):
+        if isinstance(previous, Mapping) and isinstance(previous.get("result"), Mapping):
+            previous = previous["result"]  # a run of the service
+        try:
+            previous = Result.from_dict(previous)
+        except InputError as error:
+            raise error.within("previous", ".") from None
+    if previous.status in ("infeasible", "unknown"):
+        raise InputError(f"has no schedule to go on from; it is {previous.status}", "previous")
+    return previous
+
+
+def check_comparable(instance: Instance, previous: Result) -> None:
+    """Refuse a result whose times cannot be told in the instance's."""
+    if previous.clock and not instance.clock:
+        raise InputError(
+            "has dates, but the instance has no clock; give it one, to line the two up",
+            "previous",
+        )
+
+
+def lined_up(instance: Instance, previous: Result) -> Result:
+    """The schedule, setups and state of `previous`, in the instance's origin and unit of time."""
+    check_comparable(instance, previous)
+    state, old, new = previous.state or ShopState(), previous.clock, instance.clock
+    if old is None or new is None or old == new:
+        return Result(schedule=previous.schedule, setups=previous.setups, state=state)
+    shift, scale = new.time(old.origin), UNIT_SECONDS[old.unit] / UNIT_SECONDS[new.unit]
+
+    def converted(stretch: Any) -> Any:
+        return stretch._replace(
+            start=shift + scale * stretch.start, end=shift + scale * stretch.end
+        )
+
+    return Result(
+        schedule=tuple(map(converted, previous.schedule)),
+        setups=tuple(map(converted, previous.setups)),
+        state=replace(state, now=None if state.now is None else shift + scale * state.now),
+    )
+
+
+def pieces_left(instance: Instance, previous: Result) -> list[Piece]:
+    """What a lined-up result still planned at `now`, in order of starts."""
+    now = instance.now or 0.0
+    return sorted(
+        (
+            piece._replace(start=max(piece.start, now))
+            for piece in previous.schedule
+            if piece.start >= now
+            or piece.end - now > NOISE * (piece.end - piece.start) + resolution(now)
+        ),
+        key=lambda piece: (piece.start, piece.end),
+    )
+
+
+def planned_members(instance: Instance, previous: Result) -> dict[str, str]:
+    """Where a lined-up result had each job next; for a job that it had finished, where last."""
+    last = sorted(previous.schedule, key=lambda piece: piece.end)
+    return {piece.job: piece.machine for piece in (*last, *pieces_left(instance, previous)[::-1])}
+
+
+def changes_from(instance: Instance, previous: Result, schedule: tuple[Piece, ...]) -> Changes:
+    """How a schedule of the instance, in order of starts, differs from a lined-up result."""
+    planned = planned_members(instance, previous)
+    members = {piece.job: piece.machine for piece in reversed(schedule)}
+    jobs = [job for job in instance.jobs if job in members]
+    still_planned = dict.fromkeys(piece.job for piece in pieces_left(instance, previous))
+    return Changes(
+        moved=tuple(job for job in jobs if planned.get(job, members[job]) != members[job]),
+        added=tuple(job for job in jobs if job not in planned),
+        removed=tuple(job for job in still_planned if job not in instance.rows),
+    )
+
+
+def state_of(instance: Instance) -> ShopState | None:
+    """What a result must remember of its instance, or None if there is nothing."""
+    families: dict[str, Any] = {}
+    if instance.has_changeovers:
+        families["job_families"] = dict(instance.families)
+        families["machine_families"] = {
+            member: family
+            for machine in instance.machines
+            for member, family in zip(machine.members, machine.families, strict=True)
+            if family is not None
+        }
+    begun = {job: dict(times) for job, times in instance.changeover_left.items()}
+    state = ShopState(
+        instance.now, dict(instance.done), dict(instance.running_on), begun, **families
+    )
+    return None if state == ShopState() else state

@@ -1,0 +1,1 @@
+"""From a plan and a time to the instance that is left."""

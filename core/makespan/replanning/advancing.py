@@ -1,0 +1,132 @@
+"""`makespan.advance`: the shop as it stands after following a plan for a while."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from makespan.model import fields
+from makespan.model.errors import InputError, quote
+from makespan.model.instance import Instance
+from makespan.model.previous import as_previous, lined_up
+from makespan.model.result import Result, ShopState
+from makespan.model.tolerances import resolution
+from makespan.model.wording import moment, named
+from makespan.replanning.progress import PlanProgress
+
+
+def advance(
+    instance: Instance | Mapping[str, Any],
+    previous: Result | Mapping[str, Any],
+    now: float | datetime | str | None = None,
+) -> Instance:
+    """The instance as it stands at `now`, if `previous` was followed until then.
+
+    It fills `now`, `done`, `running_on` and each machine's `family`, and what is left of setups and
+    changeovers that have begun. Jobs and machines are matched by name. Values that the instance
+    gives win, unless they are just those from which `previous` itself started.
+
+    Args:
+        instance: Today's jobs and machines, with their whole times.
+        previous: The result that was followed, or its JSON form. Its clock may be another.
+        now: A time, or a date if the instance has a clock. By default the instance's own `now`.
+
+    Returns:
+        An instance to solve, best with the option `previous`.
+
+    >>> from makespan import solve
+    >>> shop = Instance.from_matrix([[4], [2]], releases=[0, 4])
+    >>> later = advance(shop, solve(shop), now=1)
+    >>> later.done, later.running_on
+    ({'J1': 0.25}, {'J1': 'M1'})
+    """
+    if not isinstance(instance, Instance):
+        instance = Instance.from_dict(instance)
+    plan = lined_up(instance, as_previous(previous))
+    time = time_of(instance, now)
+    start = plan.state or ShopState()
+    if start.now is not None and time < start.now - resolution(start.now):
+        cause = f"is before the previous plan begins, at {moment(start.now, instance.clock)}"
+        raise InputError(cause, "now")
+    progress = PlanProgress(instance, plan, start, time)
+    given = _without_stale(instance, start)
+
+    done = progress.done() | dict(given.done)
+    unfinished = {job for job in instance.jobs if done.get(job) != 1}
+    taken = set(given.running_on.values())
+    inferred = {
+        job: member
+        for job, member in progress.running().items()
+        if job in unfinished and given.done.get(job) != 0
+        if job not in given.running_on and member not in taken
+    }
+    if overdue := [job for job in given.running_on if job not in unfinished | given.done.keys()]:
+        progress.warnings.append(
+            f"The previous plan has {named('job', overdue)} finished by now, so `running_on` is"
+            " passed over. Give `done`, or a longer time, to plan the rest."
+        )
+    untold = {member for each in given.machines if each.family is None for member in each.members}
+    return replace(
+        instance,
+        now=time,
+        done=done,
+        running_on=inferred | dict(given.running_on),
+        setup_left=progress.setups_left(inferred) | dict(given.setup_left),
+        changeover_left=progress.changeovers_left(unfinished, untold - taken)
+        | dict(given.changeover_left),
+        machines=tuple(
+            progress.with_family(machine) if machine.family is None else machine
+            for machine in given.machines
+        ),
+        warnings=tuple(dict.fromkeys((*instance.warnings, *progress.warnings))),
+    )
+
+
+def time_of(instance: Instance, now: float | datetime | str | None) -> float:
+    """A time in the instance's numbers, from a number, a date, or either as text."""
+    if now is None:
+        if instance.now is None:
+            raise InputError("is missing, and the instance has none either", "now")
+        return instance.now
+    if isinstance(now, str):
+        text = now.strip()
+        try:
+            now = float(text)
+        except ValueError:
+            try:
+                now = datetime.fromisoformat(text)
+            except ValueError:
+                cause = f"must be a number, or a date such as 2027-01-12 09:30, not {quote(now)}"
+                raise InputError(cause, "now") from None
+    if not isinstance(now, datetime):
+        return fields.number(now, "now", 0)
+    if instance.clock is None:
+        raise InputError("is a date, but the instance has no clock; give a number", "now")
+    if (time := instance.clock.time(now)) < 0:
+        raise InputError(f"is before the instance's time 0, {moment(0, instance.clock)}", "now")
+    return time
+
+
+def _without_stale(instance: Instance, start: ShopState) -> Instance:
+    """The instance less the values that only repeat where the previous plan started."""
+    if not math.isclose(instance.now or 0, start.now or 0, rel_tol=1e-12):
+        return instance
+
+    def fresh(given: Mapping[str, Any], old: Mapping[str, Any]) -> dict[str, Any]:
+        return {job: value for job, value in given.items() if old.get(job) != value}
+
+    running_on = fresh(instance.running_on, start.running_on)
+    return replace(
+        instance,
+        done=fresh(instance.done, start.done),
+        running_on=running_on,
+        setup_left={job: time for job, time in instance.setup_left.items() if job in running_on},
+        changeover_left=fresh(instance.changeover_left, start.changeover_left),
+        machines=tuple(
+            replace(machine, family=None)
+            if machine.families == tuple(map(start.machine_families.get, machine.members))
+            else machine
+            for machine in instance.machines
+        ),
+    )

@@ -1,0 +1,128 @@
+"""What a result says about its own schedule."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from makespan.model.errors import VerificationError, quote
+from makespan.model.instance import Instance
+from makespan.model.measures import Measures, job_summaries, machine_summaries, tolerance
+from makespan.model.numbers import show
+from makespan.model.objective import OBJECTIVES
+from makespan.model.result import Result
+from makespan.model.tolerances import OPTIMAL_GAP, WORK, resolution
+from makespan.verifier.allowances import horizon
+
+_OF_A_SCHEDULE = ("value", "makespan", "gap", "preemptions", "migrations", "changes", "tradeoff")
+
+
+def check_figures(instance: Instance, result: Result, measures: Measures) -> None:
+    """The figures, the distribution and the summaries must be the schedule's."""
+    objective = OBJECTIVES[result.objective]
+    value, bound = measures.value(instance, objective), result.lower_bound
+    rounding = resolution(max(min(measures.makespan, horizon(instance)), abs(value)))
+    base = value if bound is None or objective.is_summed else bound
+    slack = tolerance(instance, objective, base, measures.span) + rounding
+    time_slack = tolerance(instance, OBJECTIVES["makespan"], measures.makespan, measures.span)
+    time_slack += resolution(measures.makespan)
+    figures = [
+        ("makespan", result.makespan, measures.makespan, time_slack),
+        ("value", result.value, value, slack),
+        ("preemptions", result.preemptions, measures.preemptions, 0),
+        ("migrations", result.migrations, measures.migrations, 0),
+    ]
+    if bound is not None:
+        if bound > value + slack:
+            raise VerificationError(
+                f"the lower bound {show(bound)} is above"
+                f" the schedule's own {result.objective}, {show(value)}"
+            )
+        gap = objective.gap(value, bound, measures.span)
+        figures.append(("gap", result.gap, gap, OPTIMAL_GAP))
+        if result.status == "optimal" and (gap > OPTIMAL_GAP or value - bound > slack):
+            raise VerificationError(
+                f"the status is optimal, but the gap is {gap:.3g}: the value {show(value)} is"
+                f" {show(value - bound)} above the bound"
+            )
+    elif result.status == "optimal":
+        raise VerificationError("the status is optimal, but there is no lower bound")
+    elif result.gap is not None:
+        raise VerificationError("the result gives a gap, but no lower bound")
+    for name, stated, actual, allowed in figures:
+        _check(name, stated, actual, allowed)
+    if result.distribution and result.distribution != measures.distribution:
+        _check_distribution(result, measures, resolution(measures.makespan))
+    if result.jobs:
+        _check_summaries("job", result.jobs, job_summaries(instance, measures), time_slack)
+    if result.machines:
+        _check_summaries(
+            "machine", result.machines, machine_summaries(instance, measures), time_slack
+        )
+    if (trade := result.tradeoff) is not None:
+        _check(
+            "the excess",
+            trade.excess,
+            objective.excess(value, trade.value, measures.span),
+            OPTIMAL_GAP,
+        )
+
+
+def check_no_figures(result: Result) -> None:
+    if result.schedule or result.setups:
+        raise VerificationError(f"the status is {result.status}, yet there is a schedule")
+    stated = [name for name in _OF_A_SCHEDULE if getattr(result, name) is not None]
+    stated += [name for name in ("distribution", "jobs", "machines") if getattr(result, name)]
+    if result.status == "infeasible" and result.lower_bound is not None:
+        stated.append("lower_bound")
+    if stated:
+        raise VerificationError(f"the status is {result.status}, yet it gives `{stated[0]}`")
+
+
+def check_nothing_left(instance: Instance, result: Result) -> None:
+    """Every job is done, so the empty schedule ends at `now`."""
+    if result.schedule or result.setups or result.jobs or result.distribution:
+        raise VerificationError("every job is done, yet there is a schedule")
+    if result.status not in ("optimal", "feasible"):
+        raise VerificationError(f"every job is done, yet the status is {result.status}")
+    now = instance.now or 0.0
+    value = OBJECTIVES[result.objective].of_nothing(now)
+    for name, actual in (("makespan", now), ("value", value), ("lower_bound", value), ("gap", 0)):
+        _check(name, getattr(result, name), actual, 0)
+
+
+def _check(name: str, stated: float | None, actual: float | None, allowed: float) -> None:
+    if stated is not None and (actual is None or not abs(stated - actual) <= allowed):
+        found = "none" if actual is None else show(actual)
+        raise VerificationError(
+            f"the result gives {name} {show(stated)}, but its schedule has {found}"
+        )
+
+
+def _check_summaries(
+    kind: str, stated: Mapping[str, Any], actual: Mapping[str, Any], slack: float
+) -> None:
+    if unknown := stated.keys() - actual.keys():
+        cause = f"summarises {kind} {quote(min(unknown))}, which the schedule does not have"
+        raise VerificationError(f"the result {cause}")
+    if missing := actual.keys() - stated.keys():
+        raise VerificationError(f"the result's summaries leave out {kind} {quote(min(missing))}")
+    parts = (
+        ("start", "finish", "lateness", "tardiness") if kind == "job" else ("busy", "utilisation")
+    )
+    for name, summary in stated.items():
+        for part in parts:
+            given, found = getattr(summary, part), getattr(actual[name], part)
+            if given != found:
+                allowed = WORK if part == "utilisation" else slack + resolution(found or 0)
+                _check(f"{kind} {quote(name)} the {part}", given, found, allowed)
+
+
+def _check_distribution(result: Result, measures: Measures, rounding: float) -> None:
+    for job in result.distribution | measures.distribution:
+        stated, actual = result.distribution.get(job, {}), measures.distribution.get(job, {})
+        allowed = WORK * sum(actual.values()) + rounding
+        for machine in stated | actual:
+            if not abs(stated.get(machine, 0) - actual.get(machine, 0)) <= allowed:
+                raise VerificationError(
+                    f"the distribution gives job {quote(job)} {show(stated.get(machine, 0))} on"
+                    f" {quote(machine)}, but the schedule has {show(actual.get(machine, 0))}"
+                )

@@ -1,0 +1,150 @@
+"""The rules that every schedule obeys."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import TypeVar
+
+from makespan.model.choices import WHOLE_JOB_RULES
+from makespan.model.errors import InputError, VerificationError, quote
+from makespan.model.instance import Instance
+from makespan.model.machine import Machine
+from makespan.model.numbers import show
+from makespan.model.schedule import Piece, Setup
+from makespan.model.shifts import unrolled
+from makespan.verifier.allowances import Allowances, Stretch, describe
+from makespan.verifier.entries import check_entries
+
+_BY_TIME = attrgetter("start", "end")
+_Stretch = TypeVar("_Stretch", Piece, Setup)
+
+
+def check_schedule(
+    instance: Instance, schedule: Sequence[Piece], setups: Sequence[Setup], preemption: str
+) -> Instance:
+    """Check a schedule of a `remaining` instance, and return that with its downtime listed."""
+    columns = dict(zip(instance.members, instance.machine_of_member.tolist(), strict=True))
+    pieces_of, pieces_on = _grouped(instance, schedule, columns)
+    setups_of, setups_on = _grouped(instance, setups, columns)
+    allowances = Allowances(instance, columns)
+    windows = zip(instance.releases.tolist(), instance.deadlines.tolist(), strict=True)
+    for row, (job, window) in enumerate(zip(instance.jobs, windows, strict=True)):
+        if not (pieces := pieces_of.get(job)):
+            raise VerificationError(f"job {quote(job)} is missing from the schedule")
+        allowances.check_work(
+            pieces, [instance.times.item(row, columns[p.machine]) for p in pieces]
+        )
+        held = _merged(pieces, [each for each in setups_of.get(job, ()) if each.kind == "setup"])
+        _check_window(held, *window, allowances)
+        if len(held) > 1:
+            _check_preemption(pieces, preemption)
+            _check_apart(held, allowances)
+    for setup in setups:
+        if not allowances.covers(setup, (instance.now or 0) - setup.start):
+            raise VerificationError(f"{describe(setup)}, before {show(instance.now or 0)}")
+
+    listed = _with_downtime_listed(instance, [*schedule, *setups])
+    on_machine = {
+        member: _merged(pieces_on.get(member, []), setups_on.get(member, []))
+        for member in pieces_on | setups_on
+    }
+    for member, stretches in on_machine.items():
+        _check_apart(stretches, allowances)
+        if (machine := listed.machines[columns[member]]).unavailable:
+            _check_downtime(stretches, machine, allowances)
+    is_pinned = preemption in WHOLE_JOB_RULES and instance.running_on
+    if (
+        setups
+        or instance.has_setups
+        or instance.has_changeovers
+        or preemption == "pause"
+        or is_pinned
+    ):
+        check_entries(listed, on_machine, preemption, allowances)
+    return listed
+
+
+def _grouped(
+    instance: Instance, stretches: Sequence[_Stretch], columns: dict[str, int]
+) -> tuple[dict[str, list[_Stretch]], dict[str, list[_Stretch]]]:
+    """In order of time, by job and by machine."""
+    by_job: dict[str, list[_Stretch]] = defaultdict(list)
+    by_machine: dict[str, list[_Stretch]] = defaultdict(list)
+    for each in sorted(stretches, key=_BY_TIME):
+        if each.job not in instance.rows:
+            raise VerificationError(f"{describe(each)}, but the instance has no such job to do")
+        if each.machine not in columns:
+            raise VerificationError(f"{describe(each)}, but the instance has no such machine")
+        if not -math.inf < each.start <= each.end < math.inf:
+            raise VerificationError(f"{describe(each)}, which is not a stretch of time")
+        by_job[each.job].append(each)
+        by_machine[each.machine].append(each)
+    return by_job, by_machine
+
+
+def _merged(pieces: Sequence[Piece], setups: Sequence[Setup]) -> Sequence[Stretch]:
+    lasting: list[Stretch] = [setup for setup in setups if setup.start < setup.end]
+    return sorted([*lasting, *pieces], key=_BY_TIME) if lasting else pieces
+
+
+def _with_downtime_listed(instance: Instance, stretches: Sequence[Stretch]) -> Instance:
+    if not instance.has_repeats:
+        return instance
+    first = min(instance.earliest_release, *(each.start for each in stretches))
+    try:
+        return unrolled(instance, first, max(each.end for each in stretches))
+    except InputError as error:
+        raise VerificationError(f"the schedule is too long to check: {error}") from None
+
+
+def _check_window(
+    held: Sequence[Stretch], release: float, deadline: float, allowances: Allowances
+) -> None:
+    for each in held:
+        if each.start < release and not allowances.covers(each, release - each.start):
+            raise VerificationError(f"{describe(each)}, before its release at {show(release)}")
+        if each.end > deadline and not allowances.covers(each, each.end - deadline):
+            raise VerificationError(f"{describe(each)}, past its deadline at {show(deadline)}")
+
+
+def _check_preemption(pieces: list[Piece], preemption: str) -> None:
+    job, machine_count = quote(pieces[0].job), len({piece.machine for piece in pieces})
+    if preemption == "none" and len(pieces) > 1:
+        raise VerificationError(f"job {job} has {len(pieces)} pieces, but preemption is 'none'")
+    if preemption == "pause" and machine_count > 1:
+        raise VerificationError(f"job {job} changes its machine, but preemption is 'pause'")
+    if preemption == "no-split" and machine_count < len(pieces):
+        raise VerificationError(
+            f"job {job} has two pieces on one machine, but preemption is 'no-split'"
+        )
+
+
+def _check_apart(stretches: Sequence[Stretch], allowances: Allowances) -> None:
+    """Hold each stretch against the earlier one that ends last."""
+    latest = stretches[0]
+    for each in stretches[1:]:
+        if (overlap := min(latest.end, each.end) - each.start) > 0:
+            by_job = {latest.job: latest, each.job: each}
+            if not all(allowances.covers(one, overlap) for one in by_job.values()):
+                raise VerificationError(f"pieces overlap: {describe(latest)}, and {describe(each)}")
+        if each.end > latest.end:
+            latest = each
+
+
+def _check_downtime(stretches: Sequence[Stretch], machine: Machine, allowances: Allowances) -> None:
+    windows = machine.unavailable
+    ends = [end for _, end in windows]
+    for each in stretches:
+        for position in range(bisect_right(ends, each.start), len(windows)):
+            start, end = windows[position]
+            if start > each.end:
+                break
+            inside = min(end, each.end) - max(start, each.start)
+            if each.start == each.end:
+                inside = min(each.start - start, end - each.start)
+            if not allowances.covers(each, inside):
+                raise VerificationError(
+                    f"{describe(each)}, but that machine is down from {show(start)} to {show(end)}"
+                )

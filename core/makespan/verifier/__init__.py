@@ -9,7 +9,12 @@ from makespan.model.measures import measure
 from makespan.model.remaining import remaining
 from makespan.model.result import Result
 from makespan.verifier.claims import check_bound, check_infeasibility, check_options
-from makespan.verifier.figures import check_figures, check_no_figures, check_nothing_left
+from makespan.verifier.figures import (
+    check_figures,
+    check_no_figures,
+    check_nothing_left,
+    check_summaries,
+)
 from makespan.verifier.schedule import check_schedule
 
 
@@ -54,4 +59,6 @@ def is_proven(instance: Instance | Mapping[str, Any], result: Result | Mapping[s
     listed = check_schedule(left, result.schedule, result.setups, result.preemption)
     measures = measure(listed, result.schedule)
     check_figures(listed, result, measures)
-    return check_bound(left, result, measures) or result.status == "feasible"
+    has_proof = check_bound(left, result, measures)
+    check_summaries(listed, result, measures)
+    return has_proof or result.status == "feasible"

@@ -16,16 +16,14 @@ _OF_A_SCHEDULE = ("value", "makespan", "gap", "preemptions", "migrations", "chan
 
 
 def check_figures(instance: Instance, result: Result, measures: Measures) -> None:
-    """The figures, the distribution and the summaries must be the schedule's."""
+    """The headline figures must be the schedule's."""
     objective = OBJECTIVES[result.objective]
     value, bound = measures.value(instance, objective), result.lower_bound
     rounding = resolution(max(min(measures.makespan, horizon(instance)), abs(value)))
     base = value if bound is None or objective.is_summed else bound
     slack = tolerance(instance, objective, base, measures.span) + rounding
-    time_slack = tolerance(instance, OBJECTIVES["makespan"], measures.makespan, measures.span)
-    time_slack += resolution(measures.makespan)
     figures = [
-        ("makespan", result.makespan, measures.makespan, time_slack),
+        ("makespan", result.makespan, measures.makespan, _time_slack(instance, measures)),
         ("value", result.value, value, slack),
         ("preemptions", result.preemptions, measures.preemptions, 0),
         ("migrations", result.migrations, measures.migrations, 0),
@@ -49,6 +47,11 @@ def check_figures(instance: Instance, result: Result, measures: Measures) -> Non
         raise VerificationError("the result gives a gap, but no lower bound")
     for name, stated, actual, allowed in figures:
         _check(name, stated, actual, allowed)
+
+
+def check_summaries(instance: Instance, result: Result, measures: Measures) -> None:
+    """So must the distribution, and what is said of each job and machine."""
+    time_slack = _time_slack(instance, measures)
     if result.distribution and result.distribution != measures.distribution:
         _check_distribution(result, measures, resolution(measures.makespan))
     if result.jobs:
@@ -58,12 +61,19 @@ def check_figures(instance: Instance, result: Result, measures: Measures) -> Non
             "machine", result.machines, machine_summaries(instance, measures), time_slack
         )
     if (trade := result.tradeoff) is not None:
+        objective = OBJECTIVES[result.objective]
+        value = measures.value(instance, objective)
         _check(
             "the excess",
             trade.excess,
             objective.excess(value, trade.value, measures.span),
             OPTIMAL_GAP,
         )
+
+
+def _time_slack(instance: Instance, measures: Measures) -> float:
+    end = min(measures.makespan, horizon(instance))
+    return OPTIMAL_GAP * (end - instance.earliest_release) + resolution(measures.makespan)
 
 
 def check_no_figures(result: Result) -> None:

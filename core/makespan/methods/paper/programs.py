@@ -143,7 +143,7 @@ def export_program(instance: Instance, method: str, format: str = "lp") -> str:
     Times are the instance's own. `x_i_j` is the share of the j-th job on the i-th machine.
     """
     fields.choice(format, "format", FORMATS)
-    Options(method=fields.choice(method, "method", PROGRAMS)).check(instance)
+    Options.from_dict({"method": fields.choice(method, "method", PROGRAMS)}).check(instance)
     problem = PaperProgram(method, spell_out(instance), Scale(), Monitor(math.inf)).model.problem
     with TemporaryDirectory() as folder:
         path = Path(folder, f"program.{format}")

@@ -14,7 +14,7 @@ from makespan.model import fields
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan_api.uploads import Part, Upload
+from makespan_api.uploads import Part, Upload, mappings_of
 from makespan_store.documents import encode
 from makespan_store.limits import MAX_PRIORITY
 from makespan_store.submissions import NewBatch, NewRun, check_count
@@ -51,20 +51,24 @@ def named_instance(upload: Upload, name: str) -> NewRun:
 
 
 def readings(upload: Upload) -> Iterator[Reading | InputError]:
-    """What the uploaded files hold. A part called `machines` is their table of machines."""
+    """What the uploaded files hold. Other parts are their table of `machines` and `mapping`."""
     files, read_fields = [], {key: upload.fields.get(key) for key in READ_FIELDS}
     attached = {}
     for part in upload.parts:
-        if fields.choice(part.field, "form", ("file", "files", "machines")) == "machines":
+        if (
+            fields.choice(part.field, "form", ("file", "files", "machines", "mapping"))
+            == "machines"
+        ):
             attached["machines"] = Attachment(_whole(part), part.filename)
-        else:
+        elif part.field != "mapping":
             files.append(part)
     if not files:
         raise InputError("is missing; upload one or more files under this name", "file")
     options = ReadOptions.from_dict(read_fields | attached)
-    for part in files:
+    for part, mapping in zip(files, mappings_of(upload, files), strict=True):
         try:
-            yield from read_bytes(_whole(part), part.filename, options)
+            own = options.updated({"mapping": mapping})
+            yield from read_bytes(_whole(part), part.filename, own)
         except InputError as error:
             yield error
 

@@ -9,8 +9,10 @@ from fastapi import Depends, HTTPException, Request
 from starlette.datastructures import UploadFile
 from starlette.types import Message
 
+from makespan.files import ReadOptions, TableMapping
 from makespan.files.json_instances import is_json_lines
 from makespan.files.limits import MAX_FILE_BYTES
+from makespan.files.options import Attachment
 from makespan.model.errors import InputError, quote
 from makespan_store.limits import MAX_FILES, MAX_STREAM_BYTES
 
@@ -34,6 +36,21 @@ class Upload:
     form: Form
     parts: Sequence[Part]
     fields: dict[str, str]
+
+
+def mappings_of(upload: Upload, files: Sequence[Part]) -> list[TableMapping | None]:
+    """The mapping of each file: a part `mapping` with that file's name, or else one for all."""
+    names = {file.filename for file in files}
+    mappings: dict[str | None, TableMapping | None] = {}
+    for part in (part for part in upload.parts if part.field == "mapping"):
+        owner = part.filename if part.filename in names else None
+        if owner in mappings:
+            cause = "is given twice; name each part after the file that it is for"
+            raise InputError(cause, "mapping")
+        part.stream.seek(0)
+        attachment = Attachment(part.stream.read(MAX_FILE_BYTES + 1), "mapping")
+        mappings[owner] = ReadOptions.from_dict({"mapping": attachment}).mapping
+    return [mappings.get(file.filename, mappings.get(None)) for file in files]
 
 
 async def _receive(request: Request) -> AsyncIterator[Upload]:

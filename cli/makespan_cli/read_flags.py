@@ -1,14 +1,25 @@
 """The flags that settle how a file is read."""
 
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from makespan.files import ReadOptions
-from makespan.files.options import DATE_ORDERS, DECIMALS, LAYOUTS, ROLES, ZEROS
+from makespan.files.mapping import ROLES
+from makespan.files.options import DATE_ORDERS, DECIMALS, HIDDEN, LAYOUTS, SHEET_ROLES, ZEROS
 from makespan.files.sources import local_options
 
 _PANEL = "Reading files"
+
+
+@dataclass(frozen=True, slots=True)
+class CommandReadOptions(ReadOptions):
+    """The read options, and what only a command can do with the mapping."""
+
+    save_mapping: Path | None = None
+    show_mapping: bool = False
 
 
 def _flag(about: str, metavar: str, *names: str) -> Any:
@@ -36,7 +47,9 @@ def read_flags(
     machine_columns: Annotated[
         list[str] | None, _flag("The columns that are machines; others are left out.", "A,B")
     ] = None,
-    ignore: Annotated[list[str] | None, _flag("Columns or rows to leave out.", "A,B")] = None,
+    ignore: Annotated[
+        list[str] | None, _flag("Columns, rows or sheets to leave out.", "A,B")
+    ] = None,
     keep_rows: Annotated[
         bool, _flag("Take no row for a total or a note.", "", "--keep-rows")
     ] = False,
@@ -54,7 +67,25 @@ def read_flags(
     separator: Annotated[str | None, _flag("What separates cells: ';', tab, ...", "CHAR")] = None,
     encoding: Annotated[str | None, _flag("The text encoding, such as cp1250.", "NAME")] = None,
     ignore_setups: Annotated[
-        bool, _flag("Leave out a benchmark's setup times.", "", "--ignore-setups")
+        bool, _flag("Leave out setups and changeovers.", "", "--ignore-setups")
+    ] = False,
+    header: Annotated[str | None, _flag("The row of titles, by number.", "N|none")] = None,
+    units: Annotated[
+        list[str] | None,
+        _flag("A column's unit: minute, minute/piece, pieces/hour, ...", "NAME=UNIT"),
+    ] = None,
+    sheets: Annotated[
+        list[str] | None, _flag(f"What another sheet holds: {', '.join(SHEET_ROLES)}.", "NAME=ROLE")
+    ] = None,
+    hidden: Annotated[str | None, _choice("For hidden rows and columns", HIDDEN)] = None,
+    mapping: Annotated[str | None, _flag("Read tables as this saved mapping says.", "FILE")] = None,
+    save_mapping: Annotated[
+        Path | None, _flag("Save how the table was read, as a .json file.", "FILE")
+    ] = None,
+    show_mapping: Annotated[
+        bool, _flag("Show each column's role, and the reason.", "", "--show-mapping")
     ] = False,
 ) -> ReadOptions:
-    return local_options(locals())
+    values = {key: value for key, value in locals().items() if not key.endswith("_mapping")}
+    given = local_options(values).given()
+    return CommandReadOptions(**given, save_mapping=save_mapping, show_mapping=show_mapping)

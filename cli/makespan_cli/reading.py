@@ -1,15 +1,137 @@
-"""Reads a file for a command, and says on standard error how it was read."""
+"""Reads a file for a command: asks where a table is in doubt, and says how it was read."""
 
+import json
 import os
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 
-from makespan.files import Reading, ReadOptions, read_all
-from makespan_cli.console import say
+from rich.table import Table
+
+from makespan.files import Reading, ReadOptions, TableError, TableMapping, read_all, read_json
+from makespan.files.questions import Answer, Question
+from makespan.model.errors import InputError, Problem
+from makespan_cli.console import err, printable, say
+from makespan_cli.read_flags import CommandReadOptions
+
+_MOST_SHOWN_COLUMNS = 60
+_SHOWN_CELLS = 3
 
 
 def read_and_report(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[Reading]:
-    """Every instance in a file, after its notes were printed."""
-    for reading in read_all(file, options):
+    """Every instance in a file, after its notes and warnings were printed."""
+    own = options if isinstance(options, CommandReadOptions) else CommandReadOptions()
+    if own.save_mapping:
+        _check_target(own.save_mapping, file)
+    for reading in _settled(file, options):
         for note in reading.notes:
             say(f"{reading.place}: {note}")
+        if reading.mapping and own.show_mapping:
+            _show(reading.mapping)
+        for doubt in reading.instance.warnings:
+            say(f"warning: {reading.place}: {doubt}".replace("\n", " "))
+        if own.save_mapping:
+            _save(reading, own.save_mapping)
         yield reading
+
+
+def _settled(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[Reading]:
+    """In a terminal each question is asked, and the file is read again with the answer."""
+    can_ask = Path(file).is_file() and all(s and s.isatty() for s in (sys.stdin, sys.stderr))
+    answers: list[Answer] = []
+    while True:
+        try:
+            for reading in read_all(file, options):
+                if answers:
+                    flags = " ".join(answer.flags for answer in answers)
+                    say(f"To read it so again, give {flags}; --save-mapping FILE keeps them.")
+                yield reading
+        except TableError as error:
+            is_asked = can_ask and bool(error.questions)
+            is_wanted = isinstance(options, CommandReadOptions) and options.show_mapping
+            if error.mapping and (is_wanted or (is_asked and not answers)):
+                _show(error.mapping)
+            if not is_asked or not (answer := _ask(error, error.questions[0], options)):
+                raise _with_flags(error) from None
+            answers.append(answer)
+            options = options.updated(answer.options)
+        else:
+            return
+
+
+def _ask(error: TableError, question: Question, options: ReadOptions) -> Answer | None:
+    """The user's answer, or None if they give none."""
+    say(str(next((p for p in error.problems if p.message == question.message), question.message)))
+    choices = {str(number): answer for number, answer in enumerate(question.answers, 1)}
+    for number, answer in choices.items():
+        say(f"  {number}) {answer.meaning}  [{answer.flags}]")
+    lone = question.answers[0] if len(choices) == 1 and question.answers[0].placeholder else None
+    while number := ("1" if lone else _prompt(f"Choose 1-{len(choices)}, or Enter to stop: ")):
+        if not (chosen := choices.get(number)):
+            continue
+        if chosen.placeholder:
+            if not (text := _prompt(f"{chosen.placeholder} (Enter to stop): ")):
+                break
+            chosen = chosen.filled_in(text)
+        try:
+            options.updated(chosen.options)
+        except InputError as fault:
+            say(str(fault))
+        else:
+            return chosen
+    return None
+
+
+def _prompt(text: str) -> str:
+    """On standard error, since standard output may be a file."""
+    err.print(text, end="")
+    return sys.stdin.readline().strip()
+
+
+def _with_flags(error: TableError) -> InputError:
+    """The faults, each question followed by those of its answers that it does not spell out."""
+    answers = {question.message: question.answers for question in error.questions}
+    problems = []
+    for problem in error.problems:
+        own = answers.pop(problem.message, ())
+        if any(a.flags not in problem.message and a.meaning not in problem.message for a in own):
+            lines = (f"\n  {each.flags}  (if {each.meaning})" for each in own)
+            problem = Problem(problem.place, problem.message + "".join(lines))
+        problems.append(problem)
+    return InputError(problems)
+
+
+def _show(mapping: TableMapping) -> None:
+    table = Table("Column", "First cells", "Role", "Unit", "Because", box=None, pad_edge=False)
+    for column in mapping.columns[:_MOST_SHOWN_COLUMNS]:
+        role = column.role.replace("_", " ")
+        role += f" ({column.machine})" if column.machine not in ("", column.name) else ""
+        reason = f"{column.reason}; but {column.doubt}" if column.doubt else column.reason
+        cells = (column.name, ", ".join(column.cells[:_SHOWN_CELLS]), role, column.unit, reason)
+        table.add_row(*map(printable, cells))
+    err.print(table)
+    if (more := len(mapping.columns) - _MOST_SHOWN_COLUMNS) > 0:
+        say(f"and {more:,} more columns")
+
+
+def _check_target(path: Path, file: str | os.PathLike[str]) -> None:
+    """A mapping replaces only an earlier mapping."""
+    from makespan.output.saving import check_apart, check_suffix
+
+    check_suffix(path, ("json",))
+    check_apart(path, [file])
+    try:
+        if path.is_file() and path.stat().st_size:
+            TableMapping.from_dict(read_json(path))
+    except InputError:
+        raise InputError("exists, and is not a mapping; choose another name", str(path)) from None
+
+
+def _save(reading: Reading, path: Path) -> None:
+    from makespan.output.saving import write_atomically
+
+    if not reading.mapping:
+        raise InputError("is not a table, so it has no mapping to save", reading.place)
+    text = json.dumps(reading.mapping.to_dict(), indent=2, ensure_ascii=False) + "\n"
+    write_atomically(path, text.encode(errors="replace"))
+    say(f"wrote {path}")

@@ -112,11 +112,16 @@ def test_benchmark_formats_are_read_job_by_job_with_real_zeros(text):
     assert instance(text).times.tolist() == [[5, 0], [3, 4], [2.5, 9]]
 
 
-def test_setup_times_are_refused_unless_ignored():
-    text = "1 2 1\n2\n0 5 1 7\nSSD\nM0\n0\nM1\n0\n"
-    assert "line 4: the file has setup times" in refusal(text)
-    assert "--ignore-setups" in refusal(text)
-    assert instance(text, ignore_setups="true").times.tolist() == [[5, 7]]
+WITH_SETUPS = "2 2 1\n2\n0 5 1 7\n0 6 1 8\nSSD\nM0\n0 1\n2 0\nM1\n0 3\n4 0\n"
+
+
+def test_a_benchmarks_setup_times_are_each_machines_changeovers_unless_ignored():
+    assert [machine["changeovers"] for machine in instance(WITH_SETUPS).to_dict()["machines"]] == [
+        {"families": ["J1", "J2"], "times": [[0, 1], [2, 0]]},
+        {"families": ["J1", "J2"], "times": [[0, 3], [4, 0]]},
+    ]
+    plain = makespan.Instance.from_matrix([[5, 7], [6, 8]], name="shop")
+    assert instance(WITH_SETUPS, ignore_setups="true") == plain
 
 
 @pytest.mark.parametrize(
@@ -127,6 +132,9 @@ def test_setup_times_are_refused_unless_ignored():
         ("2 2\n1 2\n-3 4", "line 3: '-3'"),
         ("3 2\n1 2 3\n4 5 6", "each row must be a job"),
         ("1 2 1\n2\n0 5 0 7", "each of the machines 0 to 1 once"),
+        (WITH_SETUPS.replace("4 0", "4"), "line 9: M1 needs 2 x 2 changeover times"),
+        (WITH_SETUPS.replace("4 0", "-4 0"), "line 11: '-4'"),
+        (WITH_SETUPS.replace("M1", "M0"), "one label for each machine"),
         ("900000 9000\n1 2", "above the limit"),
     ],
 )

@@ -2,14 +2,19 @@
 
 from makespan.files.folders import find_files
 from makespan.files.json_text import parse_json, read_json
+from makespan.files.mapping import ColumnMapping, TableMapping
 from makespan.files.options import ReadOptions
+from makespan.files.questions import TableError
 from makespan.files.reading import Reading, ReadWarning
 from makespan.files.sources import read, read_all, read_bytes
 
 __all__ = [
+    "ColumnMapping",
     "ReadOptions",
     "ReadWarning",
     "Reading",
+    "TableError",
+    "TableMapping",
     "find_files",
     "parse_json",
     "read",

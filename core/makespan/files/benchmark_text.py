@@ -2,29 +2,51 @@
 
 Braun         `n m` or `n m flag`, then n*m times
 Fanjul-Ruiz   `n`, `m`, then n rows of m times; Taillard's has `n m` on one line
-Vallada-Ruiz  `n m 1`, `m`, then n rows of `machine time` pairs, and perhaps `SSD` setup times
+Vallada-Ruiz  `n m 1`, `m`, then n rows of `machine time` pairs, and perhaps `SSD` with a
+              label and an n x n matrix of changeovers for each machine
 """
 
 import re
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from makespan.files.options import ReadOptions
 from makespan.files.reading import Reading
+from makespan.files.vocabulary import count_roles
 from makespan.model.arrays import Floats
+from makespan.model.changeovers import ChangeoverMatrix, check_changeover_count
 from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_TIME
 from makespan.model.parsing import check_size
+from makespan.model.wording import counted
 
 _SIZE = re.compile(r"\s*(\d{1,12})(?:[ \t]+(\d{1,12})([ \t]+\d)?|[ \t]*\n\s*(\d{1,12}))[ \t]*\n")
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _SETUPS = re.compile(r"^[ \t]*SSD\b", re.MULTILINE | re.IGNORECASE)
+_LABEL = re.compile(r"^[ \t]*M(\d{1,6})\b", re.MULTILINE | re.IGNORECASE)
+_COMMENTED = re.compile(
+    r"(?:[ \t]*(?:#.*)?\n){0,99}[ \t]*\d+\s+(\d{1,6})\s*\n[ \t]*#[ \t]*(.*)\n\s*\d"
+)
 _NUMERIC_LINE = re.compile(r"\s*[\d.][\d.eE+\- \t]*(\n|$)")
+
+
+def commented_table(text: str) -> str | None:
+    """Text that starts as these formats do, but whose columns a comment names, as a table."""
+    parts = _COMMENTED.match(text.replace("\r\n", "\n"))
+    if not parts:
+        return None
+    titles = parts[2].split()
+    if len(titles) != int(parts[1]) or count_roles(titles) < 2:
+        return None
+    return "\n" * parts.string.count("\n", 0, parts.start(2)) + parts.string[parts.start(2) :]
 
 
 def read_benchmark(text: str, options: ReadOptions) -> Reading | None:
     """The instance, or None if the text does not start as these formats do."""
-    if not re.match(r"\s*[\d#]", text):
+    if not re.match(r"\s*[\d#]", text) or options.header is not None:
         return None
     text = _COMMENT.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
     size = _SIZE.match(text)
@@ -33,12 +55,6 @@ def read_benchmark(text: str, options: ReadOptions) -> Reading | None:
     jobs, machines = int(size[1]), int(size[2] or size[4])
     check_size(jobs, machines)
     setups = _SETUPS.search(text)
-    if setups and not options.ignore_setups:
-        raise InputError(
-            "the file has setup times (SSD), which are outside this model;"
-            " give --ignore-setups to solve without them",
-            _line(text, setups.start()),
-        )
     expected = jobs * machines
     numbers = _numbers(text[: setups and setups.start()], size.end(), 2 * expected + 1)
     if len(numbers) == expected:
@@ -54,8 +70,40 @@ def read_benchmark(text: str, options: ReadOptions) -> Reading | None:
         )
     if options.zero == "ineligible":
         times = np.where(times == 0, np.inf, times)
-    notes = ("left out the setup times",) if setups else ()
-    return Reading(Instance.from_matrix(times), notes, assumptions=notes)
+    instance = Instance.from_matrix(times)
+    note = f"read {counted(jobs, 'job')} on {counted(machines, 'machine')}, as benchmark text"
+    if jobs > 3 and machines > 1 and (np.diff(times[:, 0]) == 1).all() and times[0, 0] <= 1:
+        doubt = "the first column, read as the machine 'M1', holds running numbers"
+        instance = replace(instance, warnings=(f"{doubt}; if this is a table, give it a header",))
+    if not setups:
+        return Reading(instance, (f"{note} with the times job by job",))
+    if options.ignore_setups:
+        return Reading(instance, (note,)).assuming("left out the setup times")
+    matrices = _changeovers(text, setups.end(), jobs, machines)
+    own = tuple(
+        replace(machine, changeovers=ChangeoverMatrix(instance.jobs, matrix))
+        for machine, matrix in zip(instance.machines, matrices, strict=True)
+    )
+    return Reading(replace(instance, machines=own), (f"{note} with changeovers for each machine",))
+
+
+def _changeovers(text: str, start: int, jobs: int, machines: int) -> list[Floats]:
+    """Each machine's matrix, from the row's job to the column's, in the order of the labels."""
+    check_changeover_count(jobs * jobs * machines, _line(text, start))
+    labels = list(islice(_LABEL.finditer(text, start), machines + 1))
+    numbers = [int(label[1]) for label in labels]
+    if sorted(numbers) not in ([*range(machines)], [*range(1, machines + 1)]):
+        cause = f"the setup times need one label for each machine, M0 to M{machines - 1}"
+        raise InputError(cause, _line(text, start))
+    matrices = {}
+    ends = [*(label.start() for label in labels[1:]), len(text)]
+    for number, label, end in zip(numbers, labels, ends, strict=True):
+        times = _numbers(text[:end], label.end(), jobs * jobs)
+        if len(times) != jobs * jobs or times.max() > MAX_TIME:
+            cause = f"needs {jobs:,} x {jobs:,} changeover times, each at most {MAX_TIME:g}"
+            raise InputError(f"M{number} {cause}", _line(text, label.start()))
+        matrices[number] = times.reshape(jobs, jobs)
+    return [matrices[number] for number in sorted(numbers)]
 
 
 def _line(text: str, offset: int) -> str:

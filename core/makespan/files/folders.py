@@ -9,16 +9,25 @@ from makespan.model.errors import InputError
 
 _MACHINE_TABLES = [f"machines.{suffix}" for suffix in ("csv", "tsv", "xlsx", "xls", "ods")]
 _INSTANCE_NAME = re.compile(
-    r"(?![.~]|(readme|licen[cs]e|notice|copying)\.)"
+    r"(?![.~]|(readme|licen[cs]e|notice|copying)\.|(.*[._-])?mapping\.json$)"
     r".*\.(json|jsonl|ndjson|csv|tsv|txt|dat|xlsx|xlsm|xls|ods|\d+)(\.gz)?",
     re.IGNORECASE,
 )
 
 
 def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
-    """The paths in their order, each folder replaced by the instance files in and under it.
+    """Find the instance files among files and folders.
 
-    In a folder, hidden files, lock files, READMEs and tables of machines are passed over.
+    In a folder, hidden files, lock files, READMEs, tables of machines and mappings are passed over.
+
+    Args:
+        paths: Files and folders.
+
+    Returns:
+        The paths in their order, each folder replaced by the instance files in and under it.
+
+    Raises:
+        InputError: If a folder holds none.
     """
     found = []
     for path in map(Path, paths):

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from makespan.files.benchmark_text import read_benchmark
+from makespan.files.benchmark_text import commented_table, read_benchmark
 from makespan.files.decoding import decode, unwrap
 from makespan.files.json_instances import (
     TWO_JSON_LINES,
@@ -41,10 +41,10 @@ def read_by_content(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iter
         readings = read_json_lines(io.BytesIO(data), head, options.encoding)
     elif _JSON_START.match(text) or suffix == ".json":
         readings = read_json_document(text, notes)
-    elif benchmark := read_benchmark(text, options):
+    elif not (table := commented_table(text)) and (benchmark := read_benchmark(text, options)):
         readings = iter([benchmark])
     else:
-        return iter([_read_table(text, options).assuming(*notes)])
+        return iter([_read_table(table or text, options).assuming(*notes)])
     return _without_table_options(readings, options)
 
 
@@ -77,10 +77,12 @@ def _read_table(source: str | list[Sheet], options: ReadOptions) -> Reading:
 
 
 def _without_table_options(readings: Iterator[Reading], options: ReadOptions) -> Iterator[Reading]:
-    if options.machines is None:
-        return readings
-    note = "--machines is left out: it is for tables, and this file has its own machines"
-    return (reading.assuming(note) for reading in readings)
+    notes = [
+        *["--machines is left out: it is for tables, and this file has its own machines"]
+        * bool(options.machines),
+        *["--mapping is left out: it is for tables"] * bool(options.mapping),
+    ]
+    return (reading.assuming(*notes) for reading in readings) if notes else readings
 
 
 def read_values(source: Any, options: ReadOptions) -> Reading:

@@ -15,7 +15,17 @@ _TOO_DEEP = f"the JSON nests deeper than the limit of {limits.MAX_JSON_DEPTH} le
 
 
 def read_json(path: str | os.PathLike[str]) -> Any:
-    """The document in a file, which may be gzipped, or on standard input for "-"."""
+    """Read one JSON document from a file, which may be gzipped.
+
+    Args:
+        path: The file, or "-" for standard input.
+
+    Returns:
+        The document, as dicts and lists.
+
+    Raises:
+        InputError: Naming the line and the column of a fault.
+    """
     try:
         with open_source(path) as stream:
             return parse_json(read_whole(unpacked(stream)))
@@ -24,7 +34,17 @@ def read_json(path: str | os.PathLike[str]) -> Any:
 
 
 def parse_json(data: bytes | str) -> Any:
-    """One document. NaN is let through, so that the check of its field can say where it is."""
+    """Parse one JSON document. NaN is let through, for the check of its field to place it.
+
+    Args:
+        data: The text, or bytes in any common encoding.
+
+    Returns:
+        The document, as dicts and lists.
+
+    Raises:
+        InputError: If it is broken, repeats a key or is past a limit.
+    """
     text = unwrap(data.lstrip("\ufeff") if isinstance(data, str) else decode(data)[0])
     containers = text.count("[") + text.count("{")
     if containers > limits.MAX_JSON_CONTAINERS or text.count(",") > limits.MAX_TABLE_CELLS:

@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
+from makespan.files.json_text import parse_json
+from makespan.files.limits import MAX_ROWS
+from makespan.files.mapping import ROLES, TableMapping, check_role, check_unit
 from makespan.model import fields as checks
 from makespan.model.clock import UNIT_SECONDS
 from makespan.model.errors import InputError, quote
@@ -15,7 +18,8 @@ LAYOUTS = ("jobs-as-rows", "machines-as-rows", "long")
 ZEROS = ("ineligible", "instant")
 DATE_ORDERS = ("day-first", "month-first")
 DECIMALS = ("point", "comma")
-ROLES = ("job", "release", "due", "deadline", "machine", "time")
+HIDDEN = ("read", "skip")
+SHEET_ROLES = ("machines", "changeovers", "columns", "ignore")
 
 _SPELLINGS = {
     **{"dmy": "day-first", "mdy": "month-first", ".": "point", "dot": "point", ",": "comma"},
@@ -37,7 +41,11 @@ class Attachment(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class ReadOptions:
-    """Each field is a flag of the command line and a keyword of `makespan.read`."""
+    """The choices that settle how a file is read.
+
+    Each field is a flag of the command line, a keyword of `makespan.read` and a field of an
+    upload. docs/files.md says what each one settles. `header` is 0 for a table without one.
+    """
 
     sheet: str | None = None
     layout: str | None = None
@@ -55,18 +63,71 @@ class ReadOptions:
     separator: str | None = None
     encoding: str | None = None
     ignore_setups: bool = False
+    header: int | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    sheets: Mapping[str, str] = field(default_factory=dict)
+    hidden: str | None = None
+    mapping: TableMapping | None = None
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "ReadOptions":
-        """Check values, which may be text as from a form. None and "" stand for the default."""
-        entries = checks.mapping(data, "read options", [each.name for each in fields(cls)])
-        return cls(
-            **{
-                key: _CHECKS[key](value, key)
-                for key, value in entries.items()
-                if value is not None and value != ""
-            }
-        )
+        """Check values, which may be text as from a form.
+
+        Args:
+            data: Values by the name of the field. None and "" stand for the default.
+
+        Returns:
+            The options.
+
+        Raises:
+            InputError: Naming the option at fault.
+        """
+        return cls(**_checked(data))
+
+    def updated(self, data: Mapping[str, Any]) -> Self:
+        """Add to these options, as an answer to a question does.
+
+        Args:
+            data: As for `from_dict`. `ignore`, `columns`, `units` and `sheets` are extended.
+
+        Returns:
+            The new options.
+        """
+        return replace(self, **_merged(self, _checked(data)))
+
+    def with_mapping(self) -> Self:
+        """Take up the options that the mapping holds.
+
+        Returns:
+            These options, with those of the mapping where none is given.
+        """
+        if not self.mapping:
+            return self
+        saved = ReadOptions.from_dict(self.mapping.options)
+        return replace(self, **(saved.given() | _merged(saved, self.given())))
+
+    def given(self) -> dict[str, Any]:
+        """List the options that are set.
+
+        Returns:
+            Each field that differs from its default, by name.
+        """
+        values = {each.name: getattr(self, each.name) for each in fields(ReadOptions)}
+        return {k: v for k, v in values.items() if v or (k == "header" and v is not None)}
+
+
+def _merged(old: ReadOptions, new: dict[str, Any]) -> dict[str, Any]:
+    pairs = {k: {**getattr(old, k), **new.get(k, {})} for k in ("columns", "units", "sheets")}
+    return new | pairs | {"ignore": tuple(dict.fromkeys((*old.ignore, *new.get("ignore", ()))))}
+
+
+def _checked(data: Mapping[str, Any]) -> dict[str, Any]:
+    entries = checks.mapping(data, "read options", _CHECKS)
+    return {
+        key: _CHECKS[key](value, key)
+        for key, value in entries.items()
+        if value is not None and value != ""
+    }
 
 
 def _choice(choices: tuple[str, ...]) -> Callable[[object, str], str]:
@@ -98,13 +159,58 @@ def _names(value: object, place: str) -> tuple[str, ...]:
     return tuple(name.strip() for text in texts for name in text.split(",") if name.strip())
 
 
-def _columns(value: object, place: str) -> dict[str, str]:
+def _pairs(value: object, place: str, form: str) -> dict[str, str]:
     if not isinstance(value, Mapping):
-        pairs = [entry.partition("=") for entry in _names(value, place)]
-        if not all(name for _, _, name in pairs):
-            raise InputError("must be ROLE=COLUMN, such as release=Start", place)
-        value = {role: name for role, _, name in pairs}
-    return {_choice(ROLES)(role, place): checks.name(name, place) for role, name in value.items()}
+        split = str.partition if place == "columns" else str.rpartition  # names may hold a `=`
+        pairs = [split(entry, "=") for entry in _names(value, place)]
+        if not all(key and name for key, _, name in pairs):
+            raise InputError(f"must be {form}", place)
+        value = {key: name for key, _, name in pairs}
+    return {checks.name(k, place).strip(): checks.name(v, place).strip() for k, v in value.items()}
+
+
+def _columns(value: object, place: str) -> dict[str, str]:
+    pairs = _pairs(value, place, "ROLE=COLUMN, such as release=Start")
+    return {
+        role if role.startswith("setup:") else check_role(role, place, ROLES): name
+        for role, name in pairs.items()
+    }
+
+
+def _units(value: object, place: str) -> dict[str, str]:
+    pairs = _pairs(value, place, "COLUMN=UNIT, such as Press=pieces/hour")
+    return {name: check_unit(unit, place) for name, unit in pairs.items()}
+
+
+def _sheets(value: object, place: str) -> dict[str, str]:
+    pairs = _pairs(value, place, "SHEET=ROLE, such as Colours=changeovers")
+    return {
+        name: role if role.startswith("changeovers:") else _choice(SHEET_ROLES)(role, place)
+        for name, role in pairs.items()
+    }
+
+
+def _header(value: object, place: str) -> int:
+    if isinstance(value, str) and (value.strip().lower() == "none" or is_count(value)):
+        value = int(value) if is_count(value) else 0
+    elif isinstance(value, str):
+        raise InputError(f"must be the number of a row, or 'none', not {quote(value)}", place)
+    return checks.whole_number(value, place, 0, MAX_ROWS)
+
+
+def _mapping(value: object, place: str) -> TableMapping:
+    """Text is JSON and never a path, since it may come from a request."""
+    try:
+        if isinstance(value, Attachment):
+            place, value = value.filename or place, parse_json(value.data)
+        elif isinstance(value, str):
+            value = parse_json(value)
+        mapping = value if isinstance(value, TableMapping) else TableMapping.from_dict(value)
+        checks.mapping(mapping.options, "options", _CHECKS.keys() - {"mapping"})
+        _checked(mapping.options)
+    except InputError as error:
+        raise error.within(place, ", ") from None
+    return mapping
 
 
 def _timezone(value: object, place: str) -> str:
@@ -154,4 +260,9 @@ _CHECKS: dict[str, Callable[[object, str], Any]] = {
     "separator": _separator,
     "encoding": _encoding,
     "ignore_setups": _switch,
+    "header": _header,
+    "units": _units,
+    "sheets": _sheets,
+    "hidden": _choice(HIDDEN),
+    "mapping": _mapping,
 }

@@ -26,8 +26,21 @@ _STANDARD_INPUT = "standard input"
 def read(source: Any, **read_options: Any) -> Instance:
     """Read one instance from a path, an open file, a dict, an array or a pandas frame.
 
-    The keywords are the fields of `ReadOptions`. Raises `InputError` for a file that is faulty or
-    ambiguous, and gives a `ReadWarning` where a part was left out or something was assumed.
+    Args:
+        source: A path, an open file, bytes, a dict in the JSON form, a NumPy matrix of times, a
+            pandas frame, or a list of rows or records.
+        **read_options: The fields of `ReadOptions`, such as `sheet`, `zero` or `columns`.
+            `machines` and `mapping` may be paths, and `mapping` also a dict or a `TableMapping`.
+
+    Returns:
+        The instance. Its `warnings` hold any doubts about how a table was read.
+
+    Raises:
+        InputError: If the source is faulty or could mean two things. For a table it is a
+            `TableError`, which holds the questions and their possible answers.
+
+    Warns:
+        ReadWarning: For each doubt, and once for all that was left out or assumed.
     """
     if isinstance(source, Mapping):
         return Instance.from_dict(source)
@@ -39,16 +52,22 @@ def read(source: Any, **read_options: Any) -> Instance:
     if reading.assumptions:
         message = f"{reading.place or 'table'}: {'; '.join(reading.notes)}"
         warnings.warn(message, ReadWarning, stacklevel=2)
+    for doubt in reading.instance.warnings:
+        warnings.warn(f"{reading.place or 'table'}: {doubt}", ReadWarning, stacklevel=2)
     return reading.instance
 
 
 def local_options(values: Mapping[str, Any]) -> ReadOptions:
-    """Options from this machine's own user, for whom `machines` may be the path of a table."""
-    path = values.get("machines")
-    if path and not is_count(path):
+    """Options from this machine's own user, for whom `machines` and `mapping` may be paths."""
+    for key in ("machines", "mapping"):
+        path = values.get(key)
+        if not path or not isinstance(path, str | os.PathLike):
+            continue
+        if is_count(path) if key == "machines" else str(path).lstrip().startswith("{"):
+            continue
         try:
             with open_source(path) as stream:
-                values = {**values, "machines": Attachment(read_whole(stream), str(path))}
+                values = {**values, key: Attachment(read_whole(stream), str(path))}
         except InputError as error:
             raise error.within(str(path)) from None
     return ReadOptions.from_dict(values)
@@ -57,9 +76,17 @@ def local_options(values: Mapping[str, Any]) -> ReadOptions:
 def read_all(
     source: str | os.PathLike[str], options: ReadOptions | None = None
 ) -> Iterator[Reading]:
-    """Every instance in a file, or on standard input for "-".
+    """Read every instance in a file. JSON Lines is streamed.
 
-    JSON Lines is streamed. Bad lines are raised together, after the good ones were yielded.
+    Args:
+        source: The path, or "-" for standard input.
+        options: The choices that settle how it is read.
+
+    Yields:
+        Each instance, with notes on how it was read.
+
+    Raises:
+        InputError: If the file is faulty. Bad lines come together, after the good ones.
     """
     filename = _STANDARD_INPUT if os.fspath(source) == "-" else str(Path(source))
     try:
@@ -69,8 +96,7 @@ def read_all(
     is_given = bool(options and options.machines)
     with opened as stream:
         for reading in _read_stream(stream, filename, options):
-            # A table always has notes, and JSON rarely does.
-            if reading.notes and not is_given and (unread := machines_beside(source)):
+            if reading.mapping and not is_given and (unread := machines_beside(source)):
                 reading = reading.assuming(f"{unread} is not read unless given with --machines")
             yield reading
 
@@ -85,7 +111,16 @@ def holds_result(path: Path) -> bool:
 
 
 def read_bytes(data: bytes, filename: str, options: ReadOptions | None = None) -> Iterator[Reading]:
-    """Every instance in an upload. `filename` is only a label: no file is ever opened."""
+    """Read every instance in an upload, as `read_all` does.
+
+    Args:
+        data: The file's content.
+        filename: A label for messages, and a name for the instance. No file is opened.
+        options: The choices that settle how it is read.
+
+    Returns:
+        Each instance, with notes on how it was read.
+    """
     return _read_stream(io.BytesIO(data), filename, options)
 
 
@@ -98,13 +133,15 @@ def _readings(source: Any, options: ReadOptions) -> Iterator[Reading]:
         name, data = getattr(source, "name", ""), source.read()
         data = data.encode(errors="surrogateescape") if isinstance(data, str) else data
         return read_bytes(data, name if isinstance(name, str) else "", options)
-    return iter([read_values(source, options)])
+    return iter([read_values(source, options.with_mapping())])
 
 
 def _read_stream(stream: BinaryIO, filename: str, options: ReadOptions | None) -> Iterator[Reading]:
     stem, suffix = _split_name(filename)
     try:
-        for reading in read_by_content(unpacked(stream), suffix, options or ReadOptions()):
+        for reading in read_by_content(
+            unpacked(stream), suffix, (options or ReadOptions()).with_mapping()
+        ):
             yield _labelled(reading, filename, stem)
     except InputError as error:
         raise (error.within(filename, ", ") if filename else error) from None

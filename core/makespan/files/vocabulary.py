@@ -1,42 +1,22 @@
 """What people call their columns."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-
-def fold(text: str) -> str:
-    """Lower-case words without accents or punctuation: `releaseTime_j` gives `release time j`."""
-    text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " ", text))
-    plain = "".join(letter for letter in text if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
-
-
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(fold(word).replace(" ", "") for word in text.split())
+from makespan.files.units import Unit, fold, is_piece, parse_unit, sign_in, unit_of
+from makespan.files.units import words as _words
 
 
 def _combined(heads: str, tails: str) -> tuple[str, ...]:
     return tuple(head + tail for head in _words(heads) for tail in ("", *_words(tails)))
 
 
-_UNITS = {
-    "millisecond": "ms msec millisecond milliseconds millis",
-    "second": "s sec secs second seconds sek sekunde sekunden secondes segundos 秒",
-    "minute": "min mins minute minutes minuten minutos minuti мин 分 分钟 mmss",
-    "hour": "h hr hrs hour hours std stunde stunden heure heures hora horas ч 小时 時間 hmm hhmm"
-    " hhmmss hmmss",
-    "day": "d day days tag tage jour jours dia dias 天",
-    "week": "wk wks week weeks woche wochen",
-}
 # Without brackets only these are units, since "Line D" and "Mill Std" are machines.
 _PLAIN_UNITS = ("seconds", "secs", "minutes", "mins", "min", "hours", "hrs", "days")
-UNIT_WORDS = {word: unit for unit, words in _UNITS.items() for word in _words(words)}
-
 _LABELS = "name id no nr number num code key ref label"
 _MOMENTS = "time times date dates datetime at on by from timestamp day j"
 _MACHINES = (
@@ -63,14 +43,15 @@ _ROLES = {
         *_combined("submission startafter startnoearlierthan materialready jobrelease", _MOMENTS),
         *_combined("freigabe ankunft ankunfts bereit frühesterstart", "zeit datum termin ab"),
         *_words("rj ri rel arrivée disponibilité llegada liberación chegada rilascio arrivo"),
-        *_words("поступление 释放时间 到达时间"),
+        *_words("поступление 释放时间 到达时间 到達時間"),
         *_combined("start availability", _MOMENTS),
     ),
     "due": (
         *_combined("due dues softdeadline promised promise delivery target", _MOMENTS),
         *_combined("fällig fälligkeit fälligkeits liefertermin termin", "datum am"),
         *_words(
-            "dj di needby neededby requiredby shipdate échéance entrega scadenza срок 交货期 納期"
+            "dj di needby neededby requiredby shipdate échéance délai livraison entrega scadenza"
+            " срок 交货期 交貨期 納期"
         ),
     ),
     "deadline": (
@@ -98,46 +79,75 @@ _ROLES = {
         ),
     ),
 }
+_HEADER_ROLES = frozenset(_ROLES)  # the others are also what cells of text may say
+_ROLES |= {
+    "weight": _words(
+        "weight weights jobweight wj wi tardinessweight gewicht poids peso вес 权重 權重"
+    ),
+    "family": _combined("family families setupfamily productfamily familie famille familia", "id"),
+    "setup": (
+        *_combined("setup setups changeover changeovers", "time times duration"),
+        *_words("rüstzeit rüstzeiten rüsten réglage preparación"),
+    ),
+    "quantity": _words(
+        "quantity qty pieces pcs units menge stückzahl stück anzahl quantité qté cantidad unidades"
+        " количество 数量 數量"
+    ),
+    "done": _words("done sharedone percentdone complete completed percentcomplete erledigt"),
+    "running_on": _words("runningon"),
+    "setup_left": _words("setupleft"),
+    "changeover_left": _words("changeoverleft"),
+}
 MOMENTS = ("release", "due", "deadline")
 _RANKED = {word: (role, rank) for role, words in _ROLES.items() for rank, word in enumerate(words)}
+LEAST_SURE = 1000  # as a rank, after every word above
 
 # The notation of the literature. These count only where the machines are not named by letters.
-LETTER_ROLES = {"j": "job", "r": "release", "d": "due", "p": "time", "w": "other"}
+LETTER_ROLES = {"j": "job", "r": "release", "d": "due", "p": "time", "w": "weight"}
 
-# Numbers that are not processing times. A title that ends in one of these words is left out.
+# Numbers that are not processing times. Few machines have a name that ends in one of these.
 _MEASURES = frozenset(
     _words(
-        "priority priorities prio weight weights wj quantity qty cost costs price value revenue"
-        " profit penalty amount size volume demand pieces pcs units count rank rating score total"
-        " sum average avg mean median slack lateness tardiness percent margin budget importance"
-        " urgency id index idx zip postcode phone year setup changeover length width height"
-        " priorität gewicht menge anzahl stück stückzahl kosten preis summe gesamt rüstzeit"
-        " priorité poids quantité prioridad peso cantidad приоритет вес количество 优先级 权重 数量"
+        "priority priorities prio weight cost costs price value revenue profit penalty amount size"
+        " volume demand count rank rating score total sum average avg mean median slack lateness"
+        " tardiness percent margin budget importance urgency id index idx zip postcode phone year"
+        " length width height number no nr code ref reference priorität kosten preis summe gesamt"
+        " priorité prioridad приоритет 优先级"
     )
 )
+# These say something else about a job, but may also end a machine's name: "Paint Zone".
 _DESCRIPTIONS = frozenset(
     _words(
         "note notes comment comments remark remarks description desc details info customer client"
-        " status state category type family group class color colour material owner operator"
-        " project department site location region country city supplier sku reference ref code name"
-        " number no nr row unnamed sequence seq position level version revision tag tags created"
-        " updated modified exported email user rush urgent done kunde bemerkung kommentar notiz"
-        " beschreibung week month min max minimum maximum best fastest mass diameter thickness"
-        " temperature memory shift zone floor stock rate age"
+        " status state category type family group class color colour material owner project"
+        " department site location region country city supplier sku name row unnamed position"
+        " level version revision tag tags created updated modified exported email user rush urgent"
+        " done kunde bemerkung kommentar notiz beschreibung week month min max minimum maximum"
+        " best fastest mass diameter thickness temperature zone floor stock rate age"
     )
 )
-_OTHERS = _MEASURES | _DESCRIPTIONS
+_RESTRICTIONS = frozenset(
+    _words("operator operators tool tools mould mold fixture crew shift sequence seq lag memory")
+)
+_OTHERS = _MEASURES | _DESCRIPTIONS | _RESTRICTIONS
 _STATISTICS = re.compile(
-    r"(total|sum|min|max|avg|average|mean|best|setup|changeover|lead|wait|waiting|flow|idle|slack"
+    r"(total|sum|min|max|avg|average|mean|best|lead|wait|waiting|flow|idle|slack"
     r"|completion|end|finish|turnaround|created|updated|modified|order|actual)"
     r" ?(time|times|duration|hours|date|at|on|by|processing time)"
 )
 _DOUBTFUL = frozenset(
     _words("release arrival ready due deadline priority weight quantity qty cost price setup")
 )
-_UNSUPPORTED = re.compile(r"predecessors?|successors?|precedences?|depends on|dependenc(y|ies)")
+_UNSUPPORTED = re.compile(
+    r"\b(predecessors?|successors?|precedences?|depends on|dependenc(y|ies))\b"
+)
+_KIND_OF = re.compile(r"(fecha|tiempo|date|temps|data|tempo) (de|d|di) (?=.)")
 
-_TRAILING_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*)[)\]]|(.+?)(?: in |[ _,/]+)(\w+)")
+_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(r"(.+?)(?: in |[ _,/]+)(\w+)")
+_LAST_RATIO = re.compile(
+    r"(.*?)[ _,]*([^\W_]+\.?)((?: ?/ ?|[ _](?:per|pro|par|por|je)[ _]).+)", re.I
+)
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONGEST_TITLE = 100
 WIDEST_SAMPLE = 200  # cells of a row that are enough to tell a header
@@ -145,33 +155,58 @@ _MISSPELLED = 0.84  # how alike two words are when they differ by a letter in se
 
 
 class Title(NamedTuple):
-    """A column's title, without its unit. `role` is "" for a title that may be a machine's."""
+    """What the words of a column's title suggest. `name` is the title without its unit.
+
+    Beside a mapping's roles, `role` may be "" for a title that says nothing, "other" for one that
+    is no time, "other?" if only its last word says so, "restriction", "doubtful" or "unsupported".
+    """
 
     name: str
-    role: str = ""  # of `_ROLES`, or "other", "doubtful" or "unsupported"
+    role: str = ""
     rank: int = 0
-    unit: str | None = None
-
-
-def unit_of(text: str) -> str | None:
-    return UNIT_WORDS.get(fold(text).removeprefix("in ").replace(" ", ""))
+    unit: Unit = Unit()
 
 
 @lru_cache(maxsize=4096)
 def _parse_title(text: str) -> Title:
-    name, unit, bare = text, None, text
-    if parts := _TRAILING_UNIT.fullmatch(text.translate(_WIDE_BRACKETS)):
-        if parts[2] is not None:
-            bare = parts[1] or text
-            unit = unit_of(parts[2])
-        elif parts[4].lower() in _PLAIN_UNITS or _role(parts[3])[0] in _ROLES:
-            unit = unit_of(parts[4]) if fold(text).replace(" ", "") not in _RANKED else None
-        if unit:
-            name = bare = parts[1] or parts[3] or text
+    name, bare, unit = _without_unit(text.translate(_WIDE_BRACKETS))
+    name = name if unit.time or unit.basis != "job" else text
     role, rank = _role(bare)
     if role in ("job", "machine") and bare != name:  # "Machine (old)" is a machine's name
         role = ""
-    return Title(name, role, rank, unit or (unit_of(text) if role == "time" else None))
+    if unit.basis != "job" and fold(bare) in ("", "rate", "speed", "output", "throughput", "cycle"):
+        role, rank = "time", LEAST_SURE
+    if role == "time" and not unit.time:
+        unit = unit._replace(time=unit_of(bare))
+    if sign := sign_in(text):
+        unit = Unit(measure=sign)
+    return Title(name or text, role, rank, unit)
+
+
+def _without_unit(text: str) -> tuple[str, str, Unit]:
+    """The name, the words that may tell its role, and the unit."""
+    name, bare, unit = text, text, Unit()
+    if parts := _BRACKETS.fullmatch(text):
+        bare, unit = parts[1] or text, parse_unit(parts[2]) or unit
+        name = parts[1] if str(unit) else text
+    if unit.basis == "job" and (ratio := _LAST_RATIO.fullmatch(name)):
+        start, word, rest = ratio[1], ratio[2], ratio[3].replace("_", " ")
+        found = parse_unit(word + rest)
+        is_timed = _role(word)[0] == "time" or is_piece(rest.replace("/", " ").split()[-1])
+        if found and found.basis == "rate" and _role(word)[0] in ("time", "other", "setup"):
+            found = None  # `time/h` is a time in hours, and `cost/h` none at all
+        elif not found and is_timed and _role(word)[0] in ("", "time"):
+            start, found = f"{start} {word}".strip(), parse_unit(f"s{rest}")
+            found = found and found._replace(time=None)
+        if found and (str(found) or found.measure):
+            return start, start, found._replace(time=found.time or unit.time)
+    if not parts and (last := _LAST_WORD.fullmatch(text)):
+        is_unit = last[2].lower() in _PLAIN_UNITS or _role(last[1])[0] in _ROLES
+        if is_unit and unit_of(last[2]) and fold(text).replace(" ", "") not in _RANKED:
+            return last[1], last[1], Unit(unit_of(last[2]))
+    if not parts and len(text) > 1 and (alone := parse_unit(text)) and not alone.time:
+        unit = alone
+    return name, bare, unit
 
 
 def parse_title(text: str) -> Title:
@@ -181,20 +216,48 @@ def parse_title(text: str) -> Title:
 def _role(title: str) -> tuple[str, int]:
     folded = fold(title)
     words = folded.split()
-    if known := _RANKED.get("".join(words)):
+    whole, last = "".join(words), "".join(words[-1:])
+    if known := _RANKED.get(whole) or _RANKED.get(_KIND_OF.sub("", folded).replace(" ", "")):
         return known
     if title == "#" or re.fullmatch(r"unnamed \d+", folded):
         return "job", len(_ROLES["job"])
-    if _UNSUPPORTED.fullmatch(folded):
+    if _UNSUPPORTED.search(folded):
         return "unsupported", 0
-    if _OTHERS.intersection([*words[-1:], "".join(words)]) or _STATISTICS.fullmatch(folded):
+    if _RANKED.get(last, ("", 0))[0] == "quantity":
+        return "quantity", LEAST_SURE
+    is_known = all(word in _OTHERS or word in _RANKED for word in words)
+    if is_known and _RESTRICTIONS.intersection(words):
+        return "restriction", 0
+    if whole in _OTHERS or (is_known and last in _OTHERS) or _STATISTICS.fullmatch(folded):
         return "other", 0
+    if last in _OTHERS:
+        return "other?", int(last not in _MEASURES)
     if _DOUBTFUL.intersection(words) or folded in ("end", "finish", "completion", "speed"):
         return "doubtful", 0
     is_misspelled = len(folded) > 5 and get_close_matches(
         folded, (*_DOUBTFUL, "duration"), 1, _MISSPELLED
     )
     return "doubtful" if is_misspelled else "", 0
+
+
+def abbreviated_role(name: str) -> str:
+    """The role of a title that is cut short: `Proc`, `Dur.`"""
+    short = fold(name).removesuffix(" time")
+    whole = {"processing": "time", "duration": "time", "execution": "time"}
+    return next((r for word, r in whole.items() if len(short) > 2 and word.startswith(short)), "")
+
+
+def beside_setup(name: str) -> str | None:
+    """What a title says beside its word for a setup: `Saw` in `Setup time (Saw)`."""
+    parts = list(re.finditer(r"[^\W_]+", name[:_LONGEST_TITLE]))
+    for count in (3, 2, 1):
+        if len(parts) <= count:
+            continue
+        start, end = parts[count - 1].end(), parts[-count].start()
+        for word, rest in ((name[:start], name[start:]), (name[end:], name[:end])):
+            if _RANKED.get(fold(word).replace(" ", ""), ("", 0))[0] == "setup":
+                return re.sub(r"^(on|for) ", "", rest.strip(" _-:,./()[]"))
+    return None
 
 
 def corner_roles(text: str) -> tuple[str, ...]:
@@ -212,4 +275,4 @@ def count_roles(row: Iterable[object]) -> int:
         if isinstance(cell, str) and not cell[:1].isdigit()
     ]
     roles = {parse_title(text).role for text in texts if not unit_of(text)}
-    return len(roles.union(*map(corner_roles, texts[:2])) & _ROLES.keys())
+    return len(roles.union(*map(corner_roles, texts[:2])) & _HEADER_ROLES)

@@ -1,77 +1,173 @@
-"""An instance as a clean table, with tables of machines and settings where it needs them."""
+"""An instance as a clean table, with tables of machines, changeovers and settings as needed."""
 
 import math
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import chain, zip_longest
+from typing import Any
 
 import numpy as np
 
 from makespan.files import read_bytes
 from makespan.files.sheets.sheet import tidy
-from makespan.files.tables.sections import SETTINGS_HEADER
+from makespan.files.tables.blocks import SETTINGS_HEADER
+from makespan.files.tables.changeovers import PREFIX
+from makespan.files.tables.durations import SETUP_PREFIX
 from makespan.files.tables.timeline import elapsed
+from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
+from makespan.model.machine import Machine
 from makespan.output.sheets import Rows, Value, csv_bytes, workbook_bytes
 
 _Sheets = dict[str, list[list[Value]]]
+_Columns = list[tuple[str, list[Value]]]
 
 
 def table_bytes(instance: Instance, kind: str) -> bytes:
     """The plainest CSV or xlsx that reads back as the same instance."""
+    lost = None
     for sheets in table_forms(instance, is_named=kind == "xlsx"):
-        data = workbook_bytes(sheets) if kind == "xlsx" else csv_bytes(_stacked(sheets))
-        if _reads_back(data, instance):
+        data = workbook_bytes(sheets) if kind == "xlsx" else csv_bytes(stacked(sheets))
+        if (lost := _lost(data, instance)) is None:
             return data
-    raise InputError("a table cannot keep this instance's names apart; write JSON instead")
+    raise InputError(f"a table cannot hold this instance's {lost}; write JSON instead")
 
 
 def table_forms(instance: Instance, *, is_named: bool) -> Iterator[_Sheets]:
     """The instance as sheets: first with little more than the jobs, at last all spelled out.
 
-    The last form is for names such as `Total` or `priority`, which mean something in a table.
+    The list of machines settles any doubt about the columns. The last form is for names such as
+    `Total`, which mean something in a table.
     """
     machines = {"machines": list(_machine_rows(instance))}
-    needed = machines if instance.has_downtime or instance.counts.max() > 1 else {}
+    is_plain = all(machine == Machine(machine.name) for machine in _without_matrices(instance))
+    choices = [{}, machines] if is_plain else [machines]
+    matrices = _changeover_sheets(instance)
+    if not is_named and not any(_facts(instance)):
+        jobs = {"jobs": _job_rows(instance, has_units=True)}
+        yield from ({**jobs, **listed, **matrices} for listed in choices)
+    jobs = {"jobs": _job_rows(instance, has_units=False)}
     settings: list[list[Value]] = [[*SETTINGS_HEADER], ["name", instance.name]]
-    if not is_named:
-        yield {"jobs": list(_job_rows(instance, has_units=True)), **needed}
-    jobs = {"jobs": list(_job_rows(instance, has_units=False))}
-    settings += _settings(instance)
-    yield {**jobs, **needed, "settings": settings}
-    yield {**jobs, **machines, "settings": [*settings, ["keep_rows", "yes"]]}
+    settings += [*_spelling(instance), *_facts(instance)]
+    yield from ({**jobs, **listed, **matrices, "settings": settings} for listed in choices)
+    yield {**jobs, **machines, **matrices, "settings": [*settings, ["keep_rows", "yes"]]}
 
 
-def _stacked(sheets: _Sheets) -> Rows:
+def stacked(sheets: _Sheets) -> Rows:
     """One table under the other, with an empty row between them."""
     return list(chain.from_iterable([[], *rows] for rows in sheets.values()))[1:]
 
 
-def _job_rows(instance: Instance, *, has_units: bool) -> Iterator[list[Value]]:
-    every = {"release": instance.releases, "due": instance.dues, "deadline": instance.deadlines}
-    moments = {role: times.tolist() for role, times in every.items() if times.min() < math.inf}
+def _filled(columns: _Columns) -> _Columns:
+    return [(title, cells) for title, cells in columns if cells.count(None) < len(cells)]
+
+
+def _job_rows(instance: Instance, *, has_units: bool) -> list[list[Value]]:
     unit = f" ({instance.clock.unit}s)" if instance.clock and has_units else ""
-    yield ["job", *moments, *(machine.name + unit for machine in instance.machines)]
-    columns = [_moments(instance, times) for times in moments.values()]
-    for job, times, *when in zip(instance.jobs, instance.times.tolist(), *columns, strict=True):
-        yield [job, *when, *(time if time < math.inf else None for time in times)]
+    every = {"release": instance.releases, "due": instance.dues, "deadline": instance.deadlines}
+    columns: _Columns = [(role, _moments(instance, each.tolist())) for role, each in every.items()]
+    if (instance.weights != 1).any():
+        columns.append(("weight", instance.weights.tolist()))
+    left = {
+        job: "; ".join(f"{member}: {time!r}" for member, time in times.items()) or None
+        for job, times in instance.changeover_left.items()
+    }
+    by_job: dict[str, Mapping[str, Value]] = {
+        "family": instance.families,
+        "done": instance.done,
+        "running on": instance.running_on,
+        f"setup left{unit}": instance.setup_left,
+        "changeover left": left,
+    }
+    columns += [(title, list(map(own.get, instance.jobs))) for title, own in by_job.items() if own]
+    columns = _filled([*columns, *_setup_columns(instance, unit)])
+    titles = [*(title for title, _ in columns), *(each.name + unit for each in instance.machines)]
+    rows: list[list[Value]] = [["job", *titles]]
+    for at, (job, times) in enumerate(zip(instance.jobs, instance.times.tolist(), strict=True)):
+        facts = (cells[at] for _, cells in columns)
+        rows.append([job, *facts, *(time if time < math.inf else None for time in times)])
+    return rows
+
+
+def _setup_columns(instance: Instance, unit: str) -> _Columns:
+    if instance.setups is None:
+        return []
+    columns: list[list[Value]] = [
+        [None if math.isnan(t) else t for t in each] for each in instance.setups.T.tolist()
+    ]
+    if all(column == columns[0] for column in columns):
+        return [(f"setup{unit}", columns[0])]
+    titles = (f"{SETUP_PREFIX}{machine.name}{unit}" for machine in instance.machines)
+    return list(zip(titles, columns, strict=True))
+
+
+def _without_matrices(instance: Instance) -> list[Machine]:
+    return [
+        replace(each, changeovers=None) if isinstance(each.changeovers, ChangeoverMatrix) else each
+        for each in instance.machines
+    ]
 
 
 def _machine_rows(instance: Instance) -> Iterator[list[Value]]:
-    yield ["machine", "count", "unavailable from", "unavailable to"]
-    for machine in instance.machines:
-        for window in machine.unavailable or [(math.inf, math.inf)]:
-            yield [machine.name, machine.count, *_moments(instance, list(window))]
+    titles = ["machine", "count", "setup", "changeovers", "family", "repeat"]
+    titles += ["unavailable from", "unavailable to", "outage from", "outage to"]
+    rows: list[list[Value]] = []
+    for each in _without_matrices(instance):
+        names = each.family if isinstance(each.family, tuple) else (each.family,)
+        family = "; ".join(name or "" for name in names).strip() or None
+        changeovers = None if isinstance(each.changeovers, ChangeoverMatrix) else each.changeovers
+        facts: list[Value] = [
+            each.name,
+            each.count,
+            each.setup or None,
+            changeovers,
+            family,
+            each.repeat,
+        ]
+        never = (math.inf, math.inf)
+        for pair in zip_longest(each.unavailable or [never], each.outages, fillvalue=never):
+            rows.append([*facts, *(end for ends in pair for end in _moments(instance, list(ends)))])
+    columns = _filled(list(zip(titles, map(list, zip(*rows, strict=True)), strict=True)))
+    yield from map(list, zip(*([title, *cells] for title, cells in columns), strict=True))
 
 
-def _settings(instance: Instance) -> Iterator[list[Value]]:
-    if (instance.times == 0).any():
+def _changeover_sheets(instance: Instance) -> _Sheets:
+    """The corner names the machine, since the name of a sheet is short and bars some signs."""
+    owners = [("changeovers", "changeovers", instance.changeovers)]
+    for number, machine in enumerate(instance.machines, 1):
+        is_plain = len(machine.name) < 20 and machine.name.isascii() and machine.name.isalnum()
+        name = f"changeovers {machine.name}" if is_plain else f"changeovers #{number}"
+        is_taken = any(name.lower() == other.lower() for other, _, _ in owners[-100:])
+        name = f"changeovers #{number}" if is_taken or number > 100 else name
+        owners.append((name, PREFIX + machine.name, machine.changeovers))
+    return {
+        name: [
+            [corner, *matrix.families],
+            *([f, *row] for f, row in zip(matrix.families, matrix.times.tolist(), strict=True)),
+        ]
+        for name, corner, matrix in owners
+        if isinstance(matrix, ChangeoverMatrix)
+    }
+
+
+def _spelling(instance: Instance) -> Iterator[list[Value]]:
+    if np.any(instance.times == 0):
         yield ["zero", "instant"]
     if clock := instance.clock:
         yield ["unit", clock.unit]
         yield ["origin", clock.origin.isoformat(" ")]
         if clock.timezone:
             yield ["timezone", clock.timezone]
+
+
+def _facts(instance: Instance) -> Iterator[list[Value]]:
+    if instance.now is not None:
+        yield ["now", *_moments(instance, [instance.now])]
+    if isinstance(instance.changeovers, float | int):
+        yield ["changeovers", instance.changeovers]
+    for warning in instance.warnings:
+        yield ["warning", warning]
 
 
 def _moments(instance: Instance, times: list[float]) -> list[Value]:
@@ -91,19 +187,37 @@ def _date(instance: Instance, time: float) -> Value:
     return date.isoformat(" ") if date.tzinfo else date  # a workbook's own dates have no zone
 
 
-def _reads_back(data: bytes, instance: Instance) -> bool:
+def _lost(data: bytes, instance: Instance) -> str | None:
+    """What of the instance would not be read back from a table; None if nothing."""
     try:
         (reading,) = read_bytes(data, "")
-    except InputError:
-        return False
-    return _essence(reading.instance) == _essence(instance) and all(
-        np.array_equal(getattr(reading.instance, part), getattr(instance, part))
-        for part in ("times", "releases", "dues", "deadlines")
-    )
+    except InputError as error:
+        return f"names so that they read back ({error.problems[0].message})"
+    if replace(reading.instance, name=instance.name) == instance:
+        return None
+    read, own = _fields(reading.instance), _fields(instance)
+    return next((key for key in own | read if read.get(key) != own.get(key)), None)
 
 
-def _essence(instance: Instance) -> object:
+def _fields(instance: Instance) -> dict[str, Any]:
+    """Each field of the JSON form under a name for messages, such as `jobs' family`."""
+    document = instance.to_dict()
+    del document["name"]
+    document["machines"] = [
+        (entry if isinstance(entry, dict) else {"name": entry}) | {"family": machine.families}
+        for entry, machine in zip(document["machines"], instance.machines, strict=True)
+    ]
+    for kind in ("jobs", "machines"):
+        for at, entry in enumerate(document.pop(kind)):
+            for key in (key for key, value in entry.items() if value != {}):
+                document.setdefault(f"{kind}' {key}", []).append([at, entry[key]])
+    return {key: _trimmed(value) for key, value in document.items()}
+
+
+def _trimmed(value: Any) -> Any:
     """A table does not keep the spaces around a name, or the kind of a line break in it."""
-    names = (*instance.jobs, *(machine.name for machine in instance.machines))
-    machines = [(machine.count, machine.unavailable) for machine in instance.machines]
-    return [tidy(name).split() for name in names], machines, instance.clock
+    if isinstance(value, str):
+        return " ".join(tidy(value).split())
+    if isinstance(value, dict):
+        return {_trimmed(key): _trimmed(item) for key, item in value.items()}
+    return list(map(_trimmed, value)) if isinstance(value, list | tuple) else value

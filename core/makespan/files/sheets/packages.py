@@ -26,7 +26,8 @@ _STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*(["'])[^"'<>]*\1""")
 _ODS_ERROR = re.compile(rb' office:string-value=""| calcext:value-type="error"')
 
 
-def checked_package(data: bytes) -> io.BytesIO:
+def checked_package(data: bytes) -> tuple[io.BytesIO, dict[str, bytes]]:
+    """The package to hand to calamine, and its XML parts by name."""
     with zipfile.ZipFile(io.BytesIO(data)) as package:
         parts = package.infolist()
         limits.check_bytes(sum(part.file_size for part in parts), "unpacked, the workbook is")
@@ -49,7 +50,7 @@ def checked_package(data: bytes) -> io.BytesIO:
                 survey.measure(content)
             package.writestr(name, content)
     repacked.seek(0)
-    return repacked
+    return repacked, contents
 
 
 def _with_errors_as_text(content: bytes) -> bytes:

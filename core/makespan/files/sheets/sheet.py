@@ -18,6 +18,19 @@ _INVISIBLE = re.compile("[\0\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _EXCEL_TEXT = re.compile(r'="(.*)"')  # how exports keep the zeros of 007
 
 
+class Formatted(float):
+    """A number that its workbook shows with a `suffix`: `h`, `%`, `€`, `pcs/h`."""
+
+    __slots__ = ("suffix",)
+    suffix: str
+
+    @classmethod
+    def of(cls, number: float, suffix: str) -> "Formatted":
+        cell = cls(number)
+        cell.suffix = suffix
+        return cell
+
+
 @dataclass(frozen=True, slots=True)
 class Sheet:
     """Rows of trimmed cells, of any lengths. `rows[0]` is row `first_row` of a spreadsheet."""
@@ -28,6 +41,8 @@ class Sheet:
     separator: str = ""  # of delimited text
     is_hidden: bool = False
     starts_with_header: bool = False
+    hidden_rows: frozenset[int] = frozenset()  # counted from 1, as are the columns
+    hidden_columns: frozenset[int] = frozenset()
 
 
 def tidy(text: str) -> str:

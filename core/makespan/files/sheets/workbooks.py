@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from makespan.files import limits
+from makespan.files.sheets.formatting import Formatting, format_suffix, package_formatting
 from makespan.files.sheets.packages import checked_package
-from makespan.files.sheets.sheet import Cell, Sheet, as_cell
+from makespan.files.sheets.sheet import Cell, Formatted, Sheet, as_cell
 from makespan.model.errors import InputError
 
 _ZIP_MAGIC, _XLS_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -39,7 +40,9 @@ def _read_package(data: bytes) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     sheets, cells = [], 0
-    with CalamineWorkbook.from_filelike(checked_package(data)) as book:
+    package, parts = checked_package(data)
+    formatting = package_formatting(parts)
+    with CalamineWorkbook.from_filelike(package) as book:
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -48,9 +51,11 @@ def _read_package(data: bytes) -> list[Sheet]:
             cells += (last_row + 1) * (last_column + 1)
             limits.check_table(last_row, cells)
             rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+            shown = formatting.get(about.name, Formatting())
+            shown.mark_numbers(rows)
             _fill_merged(rows, sheet.merged_cell_ranges or ())
             is_hidden = about.visible != SheetVisibleEnum.Visible
-            sheets.append(Sheet(rows, about.name, is_hidden=is_hidden))
+            sheets.append(shown.hide_in(Sheet(rows, about.name, is_hidden=is_hidden)))
     return sheets
 
 
@@ -71,7 +76,11 @@ def _read_xls(data: bytes) -> list[Sheet]:
         limits.check_table(sheet.nrows, cells)
         rows = [[_xls_cell(cell, book) for cell in row] for row in sheet.get_rows()]
         _fill_merged(rows, (((a, c), (b - 1, d - 1)) for a, b, c, d in sheet.merged_cells))
-        sheets.append(Sheet(rows, sheet.name, is_hidden=bool(sheet.visibility)))
+        shown = Formatting(
+            [(at + 1, at + 1) for at, about in sheet.rowinfo_map.items() if about.hidden],
+            [(at + 1, at + 1) for at, about in sheet.colinfo_map.items() if about.hidden],
+        )
+        sheets.append(shown.hide_in(Sheet(rows, sheet.name, is_hidden=bool(sheet.visibility))))
     return sheets
 
 
@@ -82,12 +91,16 @@ def _xls_cell(cell: Any, book: Any) -> Cell:
         return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
+    if cell.ctype not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
+        return _cell(cell.value)
+    style = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
     if cell.ctype == xlrd.XL_CELL_DATE:
-        style = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
         if cell.value < 1 or any(part in style.lower() for part in ("[h", "[m", "[s")):
             return timedelta(seconds=round(cell.value * 86400, 3))
         return _cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
-    return _cell(cell.value)
+    return (
+        Formatted.of(cell.value, suffix) if (suffix := format_suffix(style)) else _cell(cell.value)
+    )
 
 
 def _cell(value: object) -> Cell:

@@ -1,14 +1,20 @@
 """Works out what the rows and columns of a sheet mean, and builds the instance.
 
-`reader` runs these steps in order:
+`reader` first finds the mapping:
 
-sections     which sheet, or part of one, holds the jobs, the machines and the settings
-table        where the header is
+sections     which sheet holds what, and through `blocks`, which part of a sheet
+header       where the titles are
 orientation  which way round the table lies
-titles       what the options say about the columns
+given        what the options and a saved mapping say about the columns
 rows         which rows are not jobs: units, notes and, through `totals`, sums
-roles        which column is the job, the release, a machine
+joins        the columns that other sheets add to the jobs
+inference    each column's role, from its title, its cells, its neighbours and `evidence`
+
+and then applies it:
+
 layouts      which cell holds each time, in a wide, a long or a one-duration table
+machines     counts, setups and, through `calendars`, downtime and shifts
+changeovers  the matrices between families
 timeline     units and dates, as numbers on one clock
 building     the instance, with each of its faults placed in a cell
 """

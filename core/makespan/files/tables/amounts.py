@@ -10,8 +10,8 @@ from functools import lru_cache
 from typing import NamedTuple, cast
 
 from makespan.files.sheets.packages import UNCALCULATED
-from makespan.files.sheets.sheet import Cell
-from makespan.files.vocabulary import UNIT_WORDS, fold
+from makespan.files.sheets.sheet import Cell, Formatted
+from makespan.files.units import UNIT_WORDS, fold, unit_of
 from makespan.model.clock import UNIT_SECONDS
 
 
@@ -127,7 +127,12 @@ def parse_amount(cell: Cell, mark: str | None = None, lead: str = "hour") -> Amo
         return _parse_text(cell, mark, lead) if is_short else Unreadable(NOT_AN_AMOUNT)
     if isinstance(cell, timedelta):
         return Span(cell / timedelta(hours=1), "hour", has_colon=True)
+    if isinstance(cell, Formatted):
+        return Span(float(cell), unit) if (unit := _shown_unit(cell.suffix)) else float(cell)
     return cell if isinstance(cell, float) else Unreadable("is a date, not a duration")
+
+
+_shown_unit = lru_cache(maxsize=256)(lambda text: None if "/" in text else unit_of(text))
 
 
 @lru_cache(maxsize=2**14)

@@ -3,19 +3,21 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from makespan.files.options import ReadOptions
+from makespan.files.tables.attributes import JobAttributes
+from makespan.files.tables.changeovers import Changeovers, by_machine
+from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.layouts import Layout, Times
+from makespan.files.tables.layouts import TimeCells, Times
 from makespan.files.tables.machines import MachineFacts, MachineList
-from makespan.files.tables.series import Series
+from makespan.files.tables.settings import Settings
 from makespan.files.tables.table import Table
+from makespan.files.tables.timeline import Timeline
 from makespan.model.arrays import Floats
-from makespan.model.clock import Clock
 from makespan.model.errors import InputError, Problem, quote, suggest
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_TIME, MIN_TIME
@@ -27,32 +29,58 @@ _STAND_IN = 1.0  # for a cell already reported, so that the faults of the others
 @dataclass(slots=True)
 class Builder:
     table: Table
-    layout: Layout
-    moments: dict[str, Series]
+    cells: TimeCells
+    attributes: JobAttributes
     machine_list: MachineList
+    changeovers: list[Changeovers]
     options: ReadOptions
     findings: Findings
 
-    def instance(self, name: str, clock: Clock | None) -> Instance:
+    def instance(self, settings: Settings, timeline: Timeline) -> Instance:
         facts = self._machine_facts()
-        machines = [
-            {"name": machine}
-            | (each.document(self.findings, has_clock=bool(clock)) if each else {})
-            for (machine, _), each in zip(self.layout.machines, facts, strict=True)
+        machines: list[dict[str, Any]] = [
+            {"name": machine} | (each.document(timeline, self.findings) if each else {})
+            for (machine, _), each in zip(self.cells.machines, facts, strict=True)
         ]
-        if not self.layout.is_work and any(each.get("speed", 1) != 1 for each in machines):
-            self.findings.assume("speeds are left out, since each machine has its own times")
-        document = {"name": name, "machines": machines, "jobs": self._jobs(machines)}
+        if not self.cells.is_work and any(each.get("speed", 1) != 1 for each in machines):
+            self.findings.warn("speeds are left out, since each machine has its own times")
+        document: dict[str, Any] = {"name": settings.name, "machines": machines}
+        document["jobs"] = self._jobs(machines)
+        for key, series in settings.times.items():
+            if not math.isnan(number := float(series.numbers[0])):
+                document[key] = number
+        self._add_changeovers(document)
+        document["clock"] = timeline.clock and timeline.clock.to_dict()
+        if warnings := [*settings.warnings, *self.findings.warnings]:
+            document["warnings"] = list(dict.fromkeys(warnings))
         try:
-            instance = Instance.from_dict(document | {"clock": clock and clock.to_dict()})
+            instance = Instance.from_dict(document)
         except InputError as error:
             placed = [self._placed(problem, facts) for problem in error.problems]
             raise InputError(dict.fromkeys(self.findings.problems + placed)) from None
         self.findings.raise_faults()
         return instance
 
+    def _add_changeovers(self, document: dict[str, Any]) -> None:
+        owners = {machine["name"]: machine for machine in document["machines"]}
+        matrices = by_machine(self.changeovers, list(owners), self.findings)
+        for name, matrix in matrices.items():
+            owner = owners[name] if name else document
+            if "changeovers" in owner:
+                self.findings.fault(matrix.place, "these changeovers are also given as one number")
+            owner["changeovers"] = matrix.document(self.findings)
+            self.findings.notes.append(
+                f"{matrix.place} has the changeovers of {quote(name) if name else 'the machines'}"
+            )
+        families = [family for matrix in matrices.values() for family in matrix.families]
+        known, spellings = set(families), {same_name(family): family for family in families}
+        for entry in (*document["jobs"], *document["machines"]) if families else ():
+            family = entry.get("family", entry["name"] if "times" in entry else None)
+            if isinstance(family, str) and family not in known and same_name(family) in spellings:
+                entry["family"] = spellings[same_name(family)]
+
     def _machine_facts(self) -> list[MachineFacts | None]:
-        names = [name for name, _ in self.layout.machines]
+        names = [name for name, _ in self.cells.machines]
         facts = [self.machine_list.find(name) for name in names]
         used = {each.name for each in facts if each}
         unused = [each for each in self.machine_list.machines.values() if each.name not in used]
@@ -66,8 +94,8 @@ class Builder:
 
     def _jobs(self, machines: list[Any]) -> list[dict[str, Any]]:
         self._check_zeros()
-        matrix = np.array([self._times(times) for _, times in self.layout.machines]).T
-        if self.layout.is_work:
+        matrix = np.array([self._times(times) for _, times in self.cells.machines]).T
+        if self.cells.is_work:
             speeds = np.array([machine.get("speed", 1) for machine in machines])
             matrix /= np.where((speeds >= MIN_TIME) & (matrix <= MAX_TIME), speeds, 1)
         barred = np.isnan(matrix) | (matrix == math.inf)
@@ -77,18 +105,21 @@ class Builder:
         rows[barred] = None
         jobs = [
             {"name": name or f"in {self.table.row_label(at)}", "times": tuple(times)}
-            for at, (name, times) in enumerate(zip(self.layout.jobs, rows, strict=True))
+            for at, (name, times) in enumerate(zip(self.cells.jobs, rows, strict=True))
         ]
-        for role, series in self.moments.items():
-            self._add_moments(jobs, role, series)
+        self.attributes.add_to(jobs, [machine["name"] for machine in machines])
         return jobs
 
     def _check_zeros(self) -> None:
-        if self.options.zero or self.layout.is_work:
+        if self.options.zero or self.cells.is_work:
             return
-        every = dict.fromkeys(times.series for _, times in self.layout.machines)
+        every = dict.fromkeys(times.series for _, times in self.cells.machines)
         zeros = [
-            (int(row), each) for each in every for row in np.flatnonzero(each.numbers == 0)[:1]
+            (int(row), each)
+            for each in every
+            for row in np.flatnonzero((each.numbers == 0) & np.not_equal(each.quantities or 1, 0))[
+                :1
+            ]
         ]
         if zeros:
             row, series = min(zeros, key=lambda zero: zero[0])
@@ -104,42 +135,30 @@ class Builder:
         series.numbers[list(series.faulty)] = _STAND_IN
         if rows is None:
             return series.numbers
-        numbers = np.full(len(self.layout.jobs), np.nan)
+        numbers = np.full(len(self.cells.jobs), np.nan)
         numbers[list(rows)] = series.numbers[list(rows.values())]
         return numbers
-
-    def _add_moments(self, jobs: list[dict[str, Any]], role: str, series: Series) -> None:
-        numbers = zip(self.layout.job_of_row, series.numbers.tolist(), strict=True)
-        for row, (job, number) in enumerate(numbers):
-            if math.isnan(number) or (number == math.inf and role != "release"):
-                continue
-            if number < 0 and role != "due" and isinstance(series.values[row], datetime):
-                cause = "is before time 0, which is the earliest release unless --origin is given"
-                series.reject(row, cause, self.findings)
-            elif jobs[job].setdefault(role, number) != number:
-                cause = f"differs from the {role} of {quote(jobs[job]['name'])} in an earlier row"
-                series.reject(row, cause, self.findings)
 
     def _placed(self, problem: Problem, facts: list[MachineFacts | None]) -> Problem:
         """A fault of `jobs[2].times[1]`, as one of `row 4, column 'Mill'`."""
         field = _FIELD.fullmatch(problem.place)
         if not field:
-            return Problem(self.table.place(), problem.message)
+            return problem if problem.place else Problem(self.table.place(), problem.message)
         at, message = int(field[2]), problem.message
         if field[1] == "machine":
             message = re.sub(r", also used by machines\[\d+\]", "", message)
             if (each := facts[at]) and field[3] != "name":
                 return Problem(each.place, f"the {field[3]} {message}")
             return Problem(
-                self.table.place(None, self.layout.machines[at][1].series.column), message
+                self.table.place(None, self.cells.machines[at][1].series.column), message
             )
         message = re.sub(r"jobs\[(\d+)\]$", lambda job: self.table.row_label(int(job[1])), message)
-        row = self.layout.job_of_row.index(at)
-        if field[4]:
-            series, rows = self.layout.machines[int(field[4])][1]
+        row = self.cells.job_of_row.index(at)
+        if field[4] and field[3] == "times":
+            series, rows = self.cells.machines[int(field[4])][1]
             hint = "; leave the cell empty where a job cannot run" * ("negative" in message)
             return Problem(series.place(rows[at] if rows else row), message + hint)
         if field[3] == "times" and sum(cell != "" for cell in self.table.row(row)) == 1:
             message += "; if the row is a heading, leave it out with --ignore"
-        moments = self.moments.get(field[3])
-        return Problem(moments.place(row) if moments else self.table.place(row), message)
+        column = self.attributes.roles.named(field[3])
+        return Problem(self.table.place(row, column), message)

@@ -3,12 +3,14 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from itertools import islice
 
-from makespan.files.sheets.sheet import Cell, text_of
-from makespan.files.tables.amounts import Unreadable, parse_amount
+from makespan.files.sheets.sheet import Cell, Formatted, text_of
+from makespan.files.tables.amounts import Unreadable, parse_amount, parse_amounts, survey_marks
 from makespan.files.tables.dates import is_date
 from makespan.files.tables.table import Column
+from makespan.files.units import fold
 
 _YES = {"1", "1.0", "1,0", "yes", "y", "true", "x", "ok", "ja", "j", "wahr", "oui", "si", "sí"}
 _YES |= {"vrai", "\u2713", "\u2714", "\u2705"}
@@ -73,3 +75,26 @@ def lists_names(column: Column) -> bool:
         len(names) > 1 and (";" in text or text[0] == "[" or all(uses[name] > 1 for name in names))
         for text, names in parts.items()
     )
+
+
+def decimal_mark(columns: list[Sequence[Cell]]) -> str:
+    """The mark that the numbers show; the point if they do not."""
+    return "comma" if survey_marks(columns).shown == {"comma"} else "point"
+
+
+def shares(column: Column, mark: str | None = None) -> list[float | None]:
+    """`0.4`, `40%`, `yes` and an empty cell as shares of 1, and None for anything else."""
+    is_percent = column.title.unit.measure == "%" or "percent" in fold(column.heading)
+    bare = [cell.rstrip("% \xa0") if isinstance(cell, str) else cell for cell in column.cells]
+    amounts = parse_amounts(bare, mark or decimal_mark([bare]))
+    numbers = [amount for amount in amounts if isinstance(amount, float)]
+    is_percent = is_percent and not (max(numbers, default=0) <= 1 and set(numbers) - {0, 1})
+
+    def share(cell: Cell, amount: object) -> float | None:
+        if not isinstance(amount, float):
+            return None if (is_done := flag(cell)) is None else float(is_done)
+        has_sign = isinstance(cell, str) and cell.endswith("%")
+        amount /= 100 if has_sign or (is_percent and not isinstance(cell, Formatted)) else 1
+        return amount if 0 <= amount <= 1 else None
+
+    return list(map(share, column.cells, amounts))

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from makespan.files.sheets.sheet import Cell
 from makespan.files.tables.amounts import Unreadable
-from makespan.files.vocabulary import fold
+from makespan.files.units import fold
 
 _MONTH_NAMES = (
     "january janvier januar jänner enero gennaio janeiro",

@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from makespan.files.questions import Answer, Question
 from makespan.model.errors import InputError, Problem, quote
 
 _MOST_PROBLEMS = 50
 _MOST_LISTED = 12
+_MOST_WARNINGS = 30
+_LONGEST_WARNING = 1000
 
 
 @dataclass(slots=True)
@@ -15,17 +18,36 @@ class Findings:
 
     notes: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    settled: dict[str, str] = field(default_factory=dict)  # read options that the file implied
 
     def assume(self, note: str) -> None:
-        """Record that something was left out or taken for granted."""
+        """Record that something was left out or taken for granted, with little doubt."""
         if note not in self.assumptions:
             self.assumptions.append(note)
 
-    def fault(self, place: str, message: str) -> None:
+    def warn(self, doubt: str) -> None:
+        """Record a doubt, which travels with the instance into its results."""
+        doubt = doubt[:_LONGEST_WARNING]
+        if len(self.warnings) >= _MOST_WARNINGS:
+            self.warnings[_MOST_WARNINGS:] = ["there are more doubts than are listed here"]
+        elif doubt not in self.warnings:
+            self.warnings.append(doubt)
+
+    def fault(self, place: str, message: str, *answers: Answer) -> None:
+        """Record a fault. With `answers` it is a question."""
+        if answers:
+            self.questions.append(Question(message, answers))
         self.problems.append(Problem(place, message))
         if len(self.problems) >= _MOST_PROBLEMS:
             self.raise_faults()
+
+    def question(self, place: str, message: str, *answers: Answer) -> InputError:
+        """The error for a question without whose answer nothing more can be read."""
+        self.fault(place, message, *answers)
+        return InputError(dict.fromkeys(self.problems))
 
     def raise_faults(self) -> None:
         if self.problems:
@@ -38,3 +60,7 @@ def listed(items: Iterable[str], *, quoted: bool = True) -> str:
     shown = ", ".join(quote(item) if quoted else item for item in items[:_MOST_LISTED])
     more = len(items) - _MOST_LISTED
     return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def flags(**options: str) -> str:
+    return Answer("", options).flags

@@ -12,6 +12,7 @@ from makespan.files.tables.contents import flag, is_list, names_in, same_name
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.roles import Roles
 from makespan.files.tables.series import Series
+from makespan.files.tables.shapes import IDENTICAL_MACHINES
 from makespan.files.tables.table import Column, Table
 from makespan.model.errors import InputError, quote
 from makespan.model.parsing import check_size
@@ -27,7 +28,7 @@ class Times(NamedTuple):
 
 
 @dataclass(slots=True)
-class Layout:
+class TimeCells:
     """`jobs` are names, "" where there is none. `job_of_row` has each row's place among them."""
 
     description: str
@@ -37,23 +38,26 @@ class Layout:
     is_work: bool = False  # one duration per job, which a machine's speed divides
 
 
-def find_layout(
-    table: Table, roles: Roles, listed: list[str], options: ReadOptions, findings: Findings
-) -> Layout:
+def find_times(
+    roles: Roles, listed: list[str], options: ReadOptions, findings: Findings
+) -> TimeCells:
     """`listed` are the names in the table of machines."""
-    if "machine" in roles.named:
-        return _long(table, roles, findings)
+    table, job, duration = roles.table, roles.named("job"), roles.named("time")
+    if duration and (machine := roles.named("machine")):
+        return _long(table, job, machine, duration, findings)
     if options.layout == "long":
         cause = "a long table needs a column of machines; name it with --columns machine=NAME"
         raise InputError(cause, table.place())
-    names = _row_names(table, roles.named.get("job"), findings)
-    duration = roles.named.get("time")
+    names = _row_names(table, job, findings)
     if duration and not any(map(is_list, duration.cells)):
-        return _one_duration(table, names, roles, listed, options)
-    columns = _unpack_lists(table, duration, listed) if duration else roles.machines
+        return _one_duration(
+            Series(table, duration, "time"), names, roles, listed, options, findings
+        )
+    own = [entry.column for entry in roles.having("machine_time")]
+    columns = _unpack_lists(table, duration, listed) if duration else own
     way = "a column per job" if table.is_turned else "a row per job"
     machines = [(each.title.name, Times(Series(table, each, "time"))) for each in columns]
-    return Layout(way, names, range(len(names)), machines)
+    return TimeCells(way, names, range(len(names)), machines)
 
 
 def _row_names(table: Table, column: Column | None, findings: Findings) -> list[str]:
@@ -67,31 +71,44 @@ def _row_names(table: Table, column: Column | None, findings: Findings) -> list[
 
 
 def _one_duration(
-    table: Table, names: list[str], roles: Roles, listed: list[str], options: ReadOptions
-) -> Layout:
-    series = Series(table, roles.named["time"], "time")
+    series: Series,
+    names: list[str],
+    roles: Roles,
+    listed: list[str],
+    options: ReadOptions,
+    findings: Findings,
+) -> TimeCells:
     allowed: list[tuple[str, dict[int, int] | None]]
-    if "eligible" in roles.named:
+    if eligible := roles.named("eligible"):
         way = "one duration per job, and a list of the machines allowed"
-        allowed = list(_eligible(roles.named["eligible"], listed).items())
-    elif roles.machines:
+        allowed = list(_eligible(eligible, listed).items())
+    elif flagged := [entry.column for entry in roles.having("machine_allowed")]:
+        _check_flags(roles.table, flagged, findings)
         way = "one duration per job, and flags for the machines allowed"
         allowed = [
             (column.title.name, {row: row for row, cell in enumerate(column.cells) if flag(cell)})
-            for column in roles.machines
+            for column in flagged
         ]
     elif listed or isinstance(options.machines, int):
         way = "one duration per job"
         count = options.machines if isinstance(options.machines, int) else 0
         allowed = [(name, None) for name in listed or _numbered(count)]
     else:
-        raise InputError(
+        raise findings.question(
+            roles.table.place(None, series.column),
             "each job has one time, but the table does not say how many machines there are;"
             " give --machines N, or --machines FILE for a table of them",
-            table.place(None, series.column),
+            IDENTICAL_MACHINES,
         )
     machines = [(name, Times(series, rows)) for name, rows in allowed]
-    return Layout(way, names, range(len(names)), machines, is_work=True)
+    return TimeCells(way, names, range(len(names)), machines, is_work=True)
+
+
+def _check_flags(table: Table, columns: list[Column], findings: Findings) -> None:
+    for column in columns:
+        for cell in (cell for cell in dict.fromkeys(column.cells) if flag(cell) is None):
+            cause = f"{quote(text_of(cell))} is not a flag such as 1, 0, x, yes or no"
+            findings.fault(table.place(column.cells.index(cell), column), cause)
 
 
 def _numbered(count: int) -> list[str]:
@@ -148,13 +165,19 @@ def _list_items(text: str) -> dict[str, str]:
     return dict(zip(_numbered(len(items)), items, strict=True))
 
 
-def _long(table: Table, roles: Roles, findings: Findings) -> Layout:
+def _long(
+    table: Table,
+    job_column: Column | None,
+    machine_column: Column,
+    duration: Column,
+    findings: Findings,
+) -> TimeCells:
     """A row per job and machine."""
-    if "job" not in roles.named:
+    if not job_column:
         cause = "no column names the jobs; give --columns job=NAME"
         raise InputError(cause, table.place())
-    job_names = _spelled_alike(table, roles.named["job"], findings, fill_down=True)
-    machine_names = _spelled_alike(table, roles.named["machine"], findings, fill_down=False)
+    job_names = _spelled_alike(table, job_column, findings, fill_down=True)
+    machine_names = _spelled_alike(table, machine_column, findings, fill_down=False)
     positions = {name: at for at, name in enumerate(dict.fromkeys(job_names))}
     rows: dict[str, dict[int, int]] = {name: {} for name in machine_names}
     check_size(len(positions), len(rows))
@@ -162,10 +185,10 @@ def _long(table: Table, roles: Roles, findings: Findings) -> Layout:
         if (first := rows[machine].setdefault(positions[job], row)) != row:
             cause = f"{quote(job)} on {quote(machine)} is also in {table.row_label(first)}"
             findings.fault(table.place(row), cause)
-    series = Series(table, roles.named["time"], "time")
+    series = Series(table, duration, "time")
     machines = [(name, Times(series, jobs)) for name, jobs in rows.items()]
     job_of_row = [positions[name] for name in job_names]
-    return Layout("a row per job and machine", list(positions), job_of_row, machines)
+    return TimeCells("a row per job and machine", list(positions), job_of_row, machines)
 
 
 def _spelled_alike(

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 
 from makespan.files.options import ReadOptions
+from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import column_number, text_of
 from makespan.files.tables.contents import content
 from makespan.files.tables.dates import is_date
-from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.table import Table, make_column
+from makespan.files.tables.findings import Findings
+from makespan.files.tables.table import Table, is_value, make_column, names_of
 from makespan.files.vocabulary import MOMENTS, corner_roles, parse_title
 from makespan.model.errors import InputError, quote
 from makespan.model.parsing import check_size
@@ -30,7 +31,7 @@ def with_jobs_as_rows(
     if headings.intersection(machines) or options.columns.keys() & {"machine", "job"}:
         return table
     is_turned = _by_titles(table)
-    if is_turned is None:
+    if is_turned is None and table.header_row is not None:
         is_turned = _by_labels(table, machines, findings)
     return _turned(table, findings) if is_turned else table
 
@@ -55,10 +56,12 @@ def _by_labels(table: Table, machines: list[str], findings: Findings) -> bool:
     if row is not None and not all(_MACHINE_LIKE.fullmatch(each.heading) for each in others):
         starts_at_zero = any(text_of(cell) == "0" or is_date(cell) for cell in table.row(row))
         if says_jobs and row and not starts_at_zero:
-            raise InputError(
+            raise findings.question(
+                table.place(row),
                 f"{quote(labels[row])} may be a job, or a row of times for jobs that are columns;"
                 " give --layout jobs-as-rows|machines-as-rows",
-                table.place(row),
+                Answer("each row is a job", {"layout": "jobs-as-rows"}),
+                Answer("each column is a job", {"layout": "machines-as-rows"}),
             )
         findings.assume(
             f"{table.row_label(row)} is {quote(labels[row])}, so the jobs are the columns"
@@ -71,7 +74,14 @@ def _by_labels(table: Table, machines: list[str], findings: Findings) -> bool:
     if rows_look_like_machines + columns_look_like_jobs > says_jobs:
         findings.assume("by their names, the rows are machines; --layout settles it")
         return True
-    if not first.heading:
+    is_numbered = bool(others) and all(is_value(column.heading) for column in others)
+    if is_numbered and first.heading and not says_jobs and not is_value(first.heading):
+        findings.warn(
+            f"the columns {names_of(others)} are read as machines, and those under"
+            f" {quote(first.heading)} as jobs; give --layout jobs-as-rows to confirm it,"
+            " or --layout machines-as-rows"
+        )
+    elif not first.heading:
         findings.assume("no title says so, but the rows are read as jobs; --layout settles it")
     return False
 
@@ -83,16 +93,27 @@ def _names_a_role(label: str) -> bool:
 
 def _turned(table: Table, findings: Findings) -> Table:
     first, *others = table.columns
+    if first.heading and (table.header_row is None or is_value(first.heading)):
+        others, labels = table.columns, [f"M{at + 1}" for at in range(len(first.cells))]
+        first = make_column("", "", labels)
     if remarks := [
-        c for c in others if c.title.role == "other" and content(c) in ("text", "empty")
+        c for c in others if c.title.role.startswith("other") and content(c) in ("text", "empty")
     ]:
-        findings.assume(f"left out, as not jobs: {listed(column.heading for column in remarks)}")
+        findings.assume(f"left out, as not jobs: {names_of(remarks)}")
         others = [column for column in others if column not in remarks]
     if not others:
         raise InputError("there are no jobs beside the machines", table.place())
     check_size(len(others), len(first.cells))
-    names = make_column("job", "header", [column.heading for column in others])
+    is_named = table.header_row is not None
+    names = make_column("job", "header", [column.heading * is_named for column in others])
     rows = zip(first.cells, *(column.cells for column in others), strict=True)
-    columns = [make_column(row[0], table.row_label(at), row[1:]) for at, row in enumerate(rows)]
+    columns = [
+        replace(
+            make_column(row[0], table.row_label(at), row[1:]),
+            is_hidden=table.numbers[at] in table.hidden,
+        )
+        for at, row in enumerate(rows)
+    ]
     numbers = [column_number(column.position.removeprefix("column ")) for column in others]
-    return Table([names, *columns], numbers, table.sheet, is_turned=True)
+    hidden = frozenset(at for at, each in zip(numbers, others, strict=True) if each.is_hidden)
+    return Table([names, *columns], numbers, table.sheet, True, table.header_row, hidden)

@@ -1,92 +1,214 @@
-"""Takes sheets through every step, from the header to the instance."""
+"""Takes sheets through every step: first to a mapping, and from that to the instance."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
 
-from makespan.files.options import ReadOptions
+from makespan.files.mapping import TableMapping
+from makespan.files.options import Attachment, ReadOptions
+from makespan.files.questions import Answer, Question, TableError
 from makespan.files.reading import HOLDS_RESULT, Reading
 from makespan.files.sheets.sheet import Sheet, has_content
+from makespan.files.tables import doubts, inference
+from makespan.files.tables.attributes import JobAttributes
+from makespan.files.tables.blocks import Block
 from makespan.files.tables.building import Builder
+from makespan.files.tables.changeovers import Changeovers, is_square, read_changeovers
+from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.layouts import Layout, find_layout
+from makespan.files.tables.given import with_given_roles
+from makespan.files.tables.header import find_table
+from makespan.files.tables.joins import joined, side_table
+from makespan.files.tables.layouts import TimeCells, find_times
 from makespan.files.tables.machines import MachineList
 from makespan.files.tables.orientation import with_jobs_as_rows
-from makespan.files.tables.roles import assign, job_position
-from makespan.files.tables.rows import only_jobs
-from makespan.files.tables.sections import sort_sheets, with_settings
-from makespan.files.tables.series import Series
-from makespan.files.tables.table import Table, find_table
+from makespan.files.tables.roles import Roles
+from makespan.files.tables.rows import check_hidden, only_jobs
+from makespan.files.tables.sections import Sections, report_unread, sort_sheets
+from makespan.files.tables.settings import Settings, read_settings
+from makespan.files.tables.table import Table
 from makespan.files.tables.timeline import Timeline
-from makespan.files.tables.titles import retitled
-from makespan.files.vocabulary import MOMENTS
-from makespan.model.errors import InputError, quote
+from makespan.model.errors import InputError, Problem, quote
 from makespan.model.instance import Instance
 from makespan.model.parsing import check_size
 from makespan.model.wording import counted
 
+_CHOICE = re.compile(r"give --(zero|unit|date-order|decimal) ([a-z|-]+)$")
+_IN_COLUMNS = ("columns", "machine_columns", "units", "mapping")  # a mapping's columns hold these
+
+MachinesFile = tuple[str, list[Sheet]]
+
 
 def read_sheets(
-    sheets: list[Sheet], options: ReadOptions, machines_file: tuple[str, list[Sheet]] | None = None
+    sheets: list[Sheet], options: ReadOptions, machines_file: MachinesFile | None = None
 ) -> Reading:
-    findings = Findings()
-    sections = sort_sheets(sheets, options.sheet, findings)
-    options, name = with_settings(sections.settings, options)
-    machine_list = _machine_list(machines_file or ("", sections.machines), options, findings)
-    table = find_table(sections.jobs[0], findings)
-    if [column.heading for column in table.columns[:4]] == ["job", "machine", "start", "end"]:
-        raise InputError(HOLDS_RESULT, table.place())
-    table = with_jobs_as_rows(table, machine_list.names, options, findings)
-    table = retitled(table, options, machine_list.names)
-    job = job_position(table)
-    if job is not None:
-        check_size(len(set(table.columns[job].cells)), 1)
-    table = only_jobs(table, job, options, findings)
-    roles = assign(table, job, options, findings)
-    check_size(len(table.numbers) if roles.machines else 1, len(roles.machines))
-    layout = find_layout(table, roles, machine_list.names, options, findings)
-    _check_machine_count(table, layout, options)
-
-    moments = {r: Series(table, roles.named[r], r) for r in MOMENTS if r in roles.named}
-    durations = dict.fromkeys(times.series for _, times in layout.machines)
-    series = [*moments.values(), *durations, *machine_list.series]
-    clock = Timeline(series, sections.jobs[0].separator, options, findings).clock
-    builder = Builder(table, layout, moments, machine_list, options, findings)
-    instance = builder.instance(name, clock)
-    notes = (_summary(instance, layout), *findings.notes, *findings.assumptions)
-    return Reading(instance, notes, assumptions=tuple(findings.assumptions))
+    reader = _Reader(options)
+    try:
+        return reader.read(sheets, machines_file)
+    except InputError as error:
+        questions = (*reader.findings.questions, *_choices(error.problems))
+        raise TableError(error.problems, questions, reader.mapping()) from None
 
 
-def _machine_list(
-    source: tuple[str, list[Sheet]], options: ReadOptions, findings: Findings
-) -> MachineList:
-    filename, sheets = source
-    machine_list = MachineList()
-    for sheet in sheets:
-        if sum(map(has_content, sheet.rows)) < 2:
-            continue
-        try:
-            table = find_table(sheet, findings)
-        except InputError as error:
-            raise (error.within(filename, ", ") if filename else error) from None
-        table = retitled(table, ReadOptions(ignore=options.ignore), ())
-        place = ", ".join(filter(None, (filename, table.sheet)))
-        machine_list.add(replace(table, sheet=place), options.decimal, findings)
-    return machine_list
+def _choices(problems: tuple[Problem, ...]) -> Iterator[Question]:
+    """A fault of a single cell may end in the values of an option that settles all such cells."""
+    found = {}
+    for problem in reversed(problems):
+        if choice := _CHOICE.search(problem.message):
+            key = choice[1].replace("-", "_")
+            answers = tuple(Answer(value, {key: value}) for value in choice[2].split("|"))
+            found[key] = Question(problem.message, answers)
+    return reversed(found.values())
 
 
-def _check_machine_count(table: Table, layout: Layout, options: ReadOptions) -> None:
-    check_size(len(layout.jobs), len(layout.machines))
-    if isinstance(options.machines, int) and options.machines != len(layout.machines):
-        names = listed(name for name, _ in layout.machines)
+class _Reader:
+    """Keeps what is known so far, so that an error can show the mapping as far as it got."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        self.findings = Findings()
+        self._given = self._options = options
+        self._machines = MachineList()
+        self._roles: Roles | None = None
+        self._unread: list[Block] = []
+
+    def read(self, sheets: list[Sheet], machines_file: MachinesFile | None) -> Reading:
+        sections = sort_sheets(sheets, self._options, self.findings)
+        settings = read_settings([block.sheet for block in sections.of("settings")])
+        self._options = settings.filling(self._options)
+        self._read_machines(sections, machines_file)
+        roles, available = self._find_roles(sections)
+        instance, cells = self._build(sections, settings, roles, available)
+        notes = (_summary(instance, cells), *self.findings.notes, *self.findings.assumptions)
+        assumptions = tuple(self.findings.assumptions)
+        return Reading(instance, notes, assumptions=assumptions, mapping=self.mapping())
+
+    def mapping(self) -> TableMapping | None:
+        if not self._roles:
+            return None
+        table, given = self._roles.table, self._given.given()
+        options = self.findings.settled | {
+            key: value
+            for key, value in given.items()
+            if key not in _IN_COLUMNS and not isinstance(value, Attachment)
+        }
+        options["sheet"] = self.findings.settled.get("sheet")
+        options["layout"] = given.get("layout") or ("machines-as-rows" if table.is_turned else None)
+        names = {column.name.casefold() for column in table.columns}
+        options["ignore"] = [name for name in self._given.ignore if name.casefold() not in names]
+        columns = tuple(entry.to_mapping() for entry in self._roles.entries)
+        kept = {key: value for key, value in options.items() if value or value == 0}
+        return TableMapping(columns, kept, table.header_row)
+
+    def _read_machines(self, sections: Sections, machines_file: MachinesFile | None) -> None:
+        filename, sheets = machines_file or ("", [])
+        own = [Block("machines", sheet, sheet.name) for sheet in sheets]
+        for block in own or sections.of("machines"):
+            if sum(map(has_content, block.sheet.rows)) < 2:
+                continue
+            try:
+                table = find_table(block.sheet, self.findings)
+            except InputError as error:
+                raise (error.within(filename, ", ") if filename else error) from None
+            table = replace(table, sheet=", ".join(filter(None, (filename, table.sheet))))
+            self._machines.add(table, block.title, self._options, self.findings)
+
+    def _find_roles(self, sections: Sections) -> tuple[Roles, Table | None]:
+        """The mapping, and the row that says when the machines are available."""
+        options, findings, machines = self._options, self.findings, self._machines.names
+        table = find_table(sections.jobs, findings, options)
+        if [column.heading for column in table.columns[:4]] == ["job", "machine", "start", "end"]:
+            raise InputError(HOLDS_RESULT, table.place())
+        self._roles = inference.first_roles(table, None)
+        table = with_jobs_as_rows(table, machines, options, findings)
+        if options.hidden == "skip":
+            table = _without_hidden_columns(table)
+        sides = [(block, side_table(block, table)) for block in sections.of("other")]
+        self._unread = [block for block, side in sides if not side]
+        tables = [table, *(side for _, side in sides if side)]
+        table, *others = with_given_roles(tables, options, machines, findings)
+        job = inference.job_position(table)
+        self._roles = inference.first_roles(table, job)
+        if job is not None:
+            check_size(len(set(table.columns[job].cells)), 1)
+        table, available = only_jobs(table, job, options, findings)
+        for block, side in zip((block for block, side in sides if side), others, strict=True):
+            wider = joined(table, job, side, findings)
+            table, self._unread = wider or table, self._unread + [block] * (not wider)
+        roles = self._roles = inference.first_roles(table, job)
+        inference.infer(roles, machines, options, findings)
+        return roles, available
+
+    def _build(
+        self, sections: Sections, settings: Settings, roles: Roles, available: Table | None
+    ) -> tuple[Instance, TimeCells]:
+        options, findings, table = self._options, self.findings, roles.table
+        columns = roles.having("machine_time", "machine_allowed")
+        check_size(len(table.numbers) if columns else 1, len(columns))
+        cells = find_times(roles, self._machines.names, options, findings)
+        _check_machine_count(table, cells, options)
+        names = [name for name, _ in cells.machines]
+        if available:
+            self._machines.add_row(available, [entry.column for entry in columns], findings)
+        changeovers = self._changeovers(sections, names)
+        inference.find_families(roles, {f for each in changeovers for f in each.families}, findings)
+        self._report(sections, roles, cells)
+
+        separator = sections.jobs.separator
+        attributes = JobAttributes(roles, cells, separator, options, findings)
+        series = [*attributes.series, *self._machines.series, *settings.times.values()]
+        series += dict.fromkeys(cell[0] for each in changeovers for cell in each.cells)
+        timeline = Timeline(series, separator, options, findings)
+        builder = Builder(table, cells, attributes, self._machines, changeovers, options, findings)
+        return builder.instance(settings, timeline), cells
+
+    def _changeovers(self, sections: Sections, machines: list[str]) -> list[Changeovers]:
+        """A square table on a sheet with a machine's name is that machine's."""
+        names = set(map(same_name, machines))
+        own = [
+            block
+            for block in self._unread
+            if same_name(block.title) in names
+            and not block.sheet.is_hidden
+            and is_square(block.sheet.rows, has_empty_diagonal=True)
+        ]
+        self._unread = [block for block in self._unread if block not in own]
+        blocks = [*sections.of("changeovers"), *own]
+        if blocks and self._options.ignore_setups:
+            self.findings.assume("left out the changeovers")
+            return []
+        return [m for b in blocks for m in read_changeovers(b.sheet, b.title, self.findings)]
+
+    def _report(self, sections: Sections, roles: Roles, cells: TimeCells) -> None:
+        findings = self.findings
+        doubts.check_left_out(roles, [name for name, _ in cells.machines], findings)
+        if not self._options.hidden:
+            used = [entry.column for entry in roles.entries if entry.role != "ignore"]
+            check_hidden(roles.table, used, findings)
+        inference.report(roles, findings)
+        if self._unread:
+            report_unread(self._unread, sections.jobs, set(map(same_name, cells.jobs)), findings)
+
+
+def _without_hidden_columns(table: Table) -> Table:
+    if not (shown := [column for column in table.columns if not column.is_hidden]):
+        raise InputError("every column is hidden; give --hidden read", table.place())
+    return replace(table, columns=shown)
+
+
+def _check_machine_count(table: Table, cells: TimeCells, options: ReadOptions) -> None:
+    check_size(len(cells.jobs), len(cells.machines))
+    if isinstance(options.machines, int) and options.machines != len(cells.machines):
+        names = listed(name for name, _ in cells.machines)
         cause = f"--machines is {options.machines}, but the table has its own machines: {names}"
         raise InputError(cause, table.place())
-    if not layout.machines:
+    if not cells.machines:
         raise InputError("the table names no machines", table.place())
 
 
-def _summary(instance: Instance, layout: Layout) -> str:
+def _summary(instance: Instance, cells: TimeCells) -> str:
     names = [
         quote(machine.name) + (f" x{machine.count}" if machine.count > 1 else "")
         for machine in instance.machines
     ]
     size = f"{counted(len(instance.jobs), 'job')} on {counted(len(instance.members), 'machine')}"
-    return f"read {size} ({listed(names, quoted=False)}), {layout.description}"
+    return f"read {size} ({listed(names, quoted=False)}), {cells.description}"

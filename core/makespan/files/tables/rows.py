@@ -4,41 +4,108 @@ import re
 from dataclasses import replace
 
 from makespan.files.options import ReadOptions
+from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import text_of
-from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.table import Table, first_text, is_value
-from makespan.files.tables.totals import find_totals
-from makespan.files.vocabulary import fold, unit_of
+from makespan.files.tables.findings import Findings, flags, listed
+from makespan.files.tables.machines import fact_of
+from makespan.files.tables.table import Column, Table, first_text, is_value
+from makespan.files.tables.totals import find_totals, sums_up
+from makespan.files.units import Unit, fold, parse_unit
+from makespan.files.vocabulary import MOMENTS
 from makespan.model.errors import InputError, quote
 
-_MACHINE_FACT = re.compile(r"(machine )?(count|speed|capacity|unavailable|downtime)", re.IGNORECASE)
+_MACHINE_FACT = re.compile(
+    r"((machine )?(count|speed|capacity|unavailable|downtime|availability|efficiency|setup time"
+    r"|(available|free|ready)[ _](from|at|after)|busy until)|verfügbar ab)( ?\(.*\))?:?",
+    re.IGNORECASE,
+)
 _COMMENT = re.compile(r"[#*]\s|//")
 _LEADING_COLUMNS = 4  # a row with two cells among these is no note
 _MOST_FOOTNOTES = 100
 _RULE = re.compile(r"[-=:+_ ]{3,}")
 
 
-def only_jobs(table: Table, job: int | None, options: ReadOptions, findings: Findings) -> Table:
-    """`job` is the position of the column of names."""
+def only_jobs(
+    table: Table, job: int | None, options: ReadOptions, findings: Findings
+) -> tuple[Table, Table | None]:
+    """The jobs, and the row that says when each machine is available, if there is one.
+
+    `job` is the position of the column of names.
+    """
     table = _with_units(table, job)
     cells = [""] * len(table.numbers) if job is None else table.columns[job].cells
     names = list(map(text_of, cells))
-    ignored = {name.casefold() for name in options.ignore}
-    dropped = {at for at, name in enumerate(names) if name.casefold() in ignored}
+    dropped = _ignored(table, names, options)
+    available = None
     if not options.keep_rows:
         dropped |= _notes(table, job) | _footnotes(table)
-        _refuse_machine_facts(table, names, dropped)
+        if (row := _machine_facts(table, names, dropped, findings)) is not None:
+            available = table.without(set(range(len(names))) - {row})
+            findings.notes.append(f"{table.row_label(row)} says when each machine is available")
+            table, names = table.without({row}), names[:row] + names[row + 1 :]
+            dropped = {at - (at > row) for at in dropped}
         dropped |= find_totals(table, names, dropped)
-    shown = [
-        f"{table.row_label(at)} ({quote(first_text(table.row(at)))})"
-        for at in sorted(dropped)
-        if not _RULE.fullmatch(first_text(table.row(at)))
-    ]
-    if shown:
-        findings.assume(f"left out, as not jobs: {listed(shown, quoted=False)}")
+    if shown := _shown(table, dropped):
+        findings.assume(f"left out, as not jobs: {shown}")
     if len(dropped) == len(names):
         raise InputError("there are no jobs under the header", table.place())
-    return table.without(dropped)
+    table = table.without(dropped)
+    if not options.keep_rows:
+        _check_last_row(table, job, findings)
+    return table, available
+
+
+def _ignored(table: Table, names: list[str], options: ReadOptions) -> set[int]:
+    ignored = {name.casefold() for name in options.ignore}
+    rows = range(len(names) if ignored else 0)
+    found = {at for at in rows if ignored & {names[at].casefold(), table.row_label(at).casefold()}}
+    if options.hidden == "skip":
+        found |= {at for at, number in enumerate(table.numbers) if number in table.hidden}
+    return found
+
+
+def _shown(table: Table, rows: set[int]) -> str:
+    texts = ((at, first_text(table.row(at))) for at in sorted(rows))
+    shown = (f"{table.row_label(at)} ({quote(t)})" for at, t in texts if not _RULE.fullmatch(t))
+    return listed(shown, quoted=False)
+
+
+def check_hidden(table: Table, used: list[Column], findings: Findings) -> None:
+    """What a spreadsheet hides or filters out may not be meant."""
+    rows = {at for at, number in enumerate(table.numbers) if number in table.hidden}
+    parts = [_shown(table, rows), listed((c.label for c in used if c.is_hidden), quoted=False)]
+    if any(parts):
+        findings.warn(
+            f"read although hidden or filtered out: {', '.join(filter(None, parts))}; give"
+            " --hidden skip to leave out what is hidden, or --hidden read to confirm it"
+        )
+
+
+def _check_last_row(table: Table, job: int | None, findings: Findings) -> None:
+    """In any language, a last row may sum up the others or describe the machines."""
+    last = len(table.numbers) - 1
+    names = [] if job is None else [text_of(cell) for cell in table.columns[job].cells[-20:]]
+    has_digits = [bool(re.search(r"\d", name)) for name in names]
+    moments = [column.cells for column in table.columns if column.title.role in MOMENTS]
+    is_undated = bool(moments) and all(c[-1] == "" and "" not in c[:-1] for c in moments)
+    is_apart = last > 1 and table.numbers[-1] - table.numbers[0] > last == (
+        table.numbers[-2] - table.numbers[0] + 1
+    )
+    is_odd = len(names) > 2 and all(has_digits[:-1]) and not has_digits[-1] and bool(names[-1])
+    is_phrase = len(names) > 2 and " " in names[-1] and not any(" " in n for n in names[:-1])
+    signs = is_odd + is_phrase + is_apart + (is_undated and last > 1)
+    if not names or has_digits[-1]:
+        return
+    if sums_up(table):
+        cause = "is the sum of the others"
+    elif signs > 1:
+        cause = "is unlike the others"
+    else:
+        return
+    findings.warn(
+        f"{_shown(table, {last})} is read as a job, but {cause}; give"
+        f" {flags(ignore=table.row_label(last))} if it is none, or --keep-rows"
+    )
 
 
 def _with_units(table: Table, job: int | None) -> Table:
@@ -47,11 +114,12 @@ def _with_units(table: Table, job: int | None) -> Table:
     has_name = job is not None and texts and fold(texts[job]) not in ("", "unit", "units", "text")
     if has_name or not texts or any(map(is_value, table.row(0))):
         return table
-    if not any(map(unit_of, texts)) and (job is None or any(map(fold, texts))):
+    units = [parse_unit(text) or Unit() for text in texts]
+    if not any(map(str, units)) and (job is None or any(map(fold, texts))):
         return table
     columns = [
-        replace(column, title=column.title._replace(unit=unit_of(text) or column.title.unit))
-        for column, text in zip(table.columns, texts, strict=True)
+        replace(column, title=column.title._replace(unit=unit)) if unit != Unit() else column
+        for column, unit in zip(table.columns, units, strict=True)
     ]
     return replace(table, columns=columns).without({0})
 
@@ -98,11 +166,22 @@ def _footnotes(table: Table) -> set[int]:
     return found
 
 
-def _refuse_machine_facts(table: Table, names: list[str], dropped: set[int]) -> None:
+def _machine_facts(
+    table: Table, names: list[str], dropped: set[int], findings: Findings
+) -> int | None:
+    """The row of times from which the machines are available. Other facts of theirs are refused."""
+    available = None
     for at, name in enumerate(names):
-        if at not in dropped and _MACHINE_FACT.fullmatch(name):
-            raise InputError(
-                f"{quote(name)} seems to describe the machines; move it to a table of machines,"
-                " leave it out with --ignore, or give --keep-rows if it is a job",
-                table.place(at),
-            )
+        if at in dropped or not _MACHINE_FACT.fullmatch(name):
+            continue
+        if fact_of(name) == "available" and available is None:
+            available = at
+            continue
+        raise findings.question(
+            table.place(at),
+            f"{quote(name)} seems to describe the machines; move it to a table of machines,"
+            " leave it out with --ignore, or give --keep-rows if it is a job",
+            Answer("it does not matter", {"ignore": table.row_label(at)}),
+            Answer("it is a job", {"keep_rows": "yes"}),
+        )
+    return available

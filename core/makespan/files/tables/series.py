@@ -1,13 +1,14 @@
 """A column of durations or moments, on its way from cells to numbers."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
 
 from makespan.files.sheets.sheet import text_of
-from makespan.files.tables.amounts import Amount
+from makespan.files.tables.amounts import Amount, Span
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.table import Column, Table
 from makespan.model.arrays import Floats
@@ -23,11 +24,20 @@ class Series:
 
     table: Table
     column: Column
-    role: str  # "time" for durations; or "release", "due", "deadline", "downtime"
+    role: str  # a duration: "time", "setup", "shift"; or a moment: "release", "downtime", ...
     values: list[Amount | datetime] = field(default_factory=list)
     kinds: set[type] = field(default_factory=set)  # of the values
     numbers: Floats = field(default_factory=lambda: np.empty(0))
+    quantities: Sequence[float] = ()  # of each row, if the cells are by the piece
     faulty: set[int] = field(default_factory=set)
+
+    @property
+    def is_duration(self) -> bool:
+        return self.role in ("time", "setup", "shift")
+
+    @property
+    def unit(self) -> str | None:
+        return self.column.title.unit.time
 
     def place(self, row: int) -> str:
         return self.table.place(row, self.column)
@@ -40,7 +50,21 @@ class Series:
         self.faulty.add(row)
         findings.fault(self.place(row), f"{self.quoted(row)} {cause}")
 
+    def apply_quantities(self, findings: Findings) -> None:
+        """Turn times per piece, or rates, into times of the whole job."""
+        unit = self.column.title.unit
+        for row, (value, quantity) in enumerate(zip(self.values, self.quantities, strict=True)):
+            if isinstance(value, Span) and unit.basis == "rate":
+                self.reject(row, "is a time, in a column of rates", findings)
+            elif isinstance(value, Span):
+                self.values[row] = value._replace(amount=value.amount * quantity / unit.pieces)
+            elif isinstance(value, float) and unit.basis == "rate":
+                is_stopped = value in (0, math.inf)
+                self.values[row] = None if is_stopped else quantity / value
+            elif isinstance(value, float) and value < math.inf:
+                self.values[row] = value * quantity / unit.pieces
+
     def first_bare(self) -> int | None:
         """The first row with a number that lacks a unit. 0 and infinity need none."""
-        rows = enumerate(self.values if float in self.kinds and not self.column.title.unit else ())
+        rows = enumerate(self.values if float in self.kinds and not self.unit else ())
         return next((at for at, v in rows if type(v) is float and 0 < abs(v) < math.inf), None)

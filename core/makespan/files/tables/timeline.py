@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from makespan.files.options import ReadOptions
+from makespan.files.questions import Answer
+from makespan.files.sheets.sheet import Formatted
 from makespan.files.tables.amounts import (
     NOT_AN_AMOUNT,
     Amount,
@@ -21,7 +23,8 @@ from makespan.files.tables.amounts import (
 from makespan.files.tables.dates import date_from_number, orders_shown, parse_date
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.series import Series
-from makespan.files.vocabulary import fold
+from makespan.files.tables.table import names_of
+from makespan.files.units import fold
 from makespan.model.arrays import Floats
 from makespan.model.clock import UNIT_SECONDS, Clock
 from makespan.model.errors import InputError, quote
@@ -37,7 +40,7 @@ class Timeline:
         self, series: list[Series], separator: str, options: ReadOptions, findings: Findings
     ) -> None:
         self._series, self._options, self._findings = series, options, findings
-        self._moments = [each for each in series if each.role != "time"]
+        self._moments = [each for each in series if not each.is_duration]
         self._order = options.date_order or self._date_order()
         for each in series:
             each.values += plain_numbers(each.column.cells, options.decimal) or ()
@@ -45,16 +48,30 @@ class Timeline:
         mark = options.decimal or (None if is_plain else self._decimal_mark(separator))
         for each in series:
             self._parse(each, mark)
+            if each.quantities:
+                each.apply_quantities(findings)
         for each in self._moments:
             self._read_serial_dates(each)
         origin = self._origin()
         unit = options.unit or self._common_unit(has_dates=origin is not None)
         self.clock = Clock(origin, unit or "hour", options.timezone) if origin else None
+        self.unit = self.clock.unit if self.clock else unit
+        findings.settled |= {"date_order": self._order} if self._order else {}
+        findings.settled |= {"decimal": mark} if mark else {}
         for each in series:
             each.numbers = self._numbers(each, unit or "hour")
             if each.role == "time":
                 each.values.clear()  # in a large table they take most of the memory
         self._describe(unit)
+
+    @property
+    def time_of_day(self) -> float:
+        """How long after midnight time 0 is."""
+        if not self.clock:
+            return 0
+        origin = self.clock.origin
+        since = origin - origin.replace(hour=0, minute=0, second=0, microsecond=0)
+        return since.total_seconds() / UNIT_SECONDS[self.clock.unit]
 
     def _decimal_mark(self, separator: str) -> str | None:
         """The mark that other numbers show. In text that commas separate, it is the point."""
@@ -78,13 +95,13 @@ class Timeline:
         if not series.values:
             series.values += parse_amounts(column.cells, mark, lead)
         series.kinds = set(map(type, series.values))
-        if Span in series.kinds and lead == "hour" and column.title.unit in ("minute", "second"):
+        if Span in series.kinds and lead == "hour" and series.unit in ("minute", "second"):
             for row, cell in enumerate(column.cells):
                 if isinstance(cell, str) and re.fullmatch(r"\d+:\d\d", cell):
                     cause = "may be h:mm or mm:ss; put the right one in the title, in brackets"
                     series.reject(row, cause, self._findings)
         for row, value in enumerate(series.values if Unreadable in series.kinds else ()):
-            if isinstance(value, Unreadable) and series.role == "time":
+            if isinstance(value, Unreadable) and series.is_duration:
                 series.reject(row, value.cause, self._findings)
             elif isinstance(value, Unreadable):
                 if value.cause == NOT_AN_AMOUNT:
@@ -126,7 +143,9 @@ class Timeline:
             return
         label, row = series.column.label, min(dates)
         is_calendar = self._options.unit not in (None, "second", "millisecond") or any(
-            each.column.title.unit or each.kinds & {Span, datetime} for each in self._series
+            each.unit or each.kinds & {Span, datetime}
+            for each in self._series
+            if each.role != "setup"
         )
         if not is_calendar and "date" not in fold(series.column.heading):
             meaning = f"if {series.quoted(row)} means {dates[row]}, give --unit for the times"
@@ -153,12 +172,15 @@ class Timeline:
                 raise InputError(f"{series.quoted(row)} {cause}", series.place(row))
         for series in self._moments:
             self._refuse_relative_moments(series, given)
-        releases = [date for series, _, date in dates if series.role == "release"]
+        releases = [date for series, _, date in dates if series.role in ("release", "now")]
         if not (origin := given or min(releases, key=_instant, default=None)):
             self._findings.raise_faults()
             series, row, _ = dates[0]
             cause = "is a date, but no release is; give the date of time 0 with --origin"
-            raise InputError(f"{series.quoted(row)} {cause}", series.place(row))
+            answer = Answer("time 0 is DATE", {"origin": "DATE"}, "DATE")
+            raise self._findings.question(
+                series.place(row), f"{series.quoted(row)} {cause}", answer
+            )
         zone = self._options.timezone
         return origin.astimezone(ZoneInfo(zone)) if zone else origin
 
@@ -186,25 +208,35 @@ class Timeline:
 
     def _common_unit(self, *, has_dates: bool) -> str | None:
         """The unit of the instance, which is also that of numbers written without one."""
-        units = {each.column.title.unit for each in self._series if each.column.title.unit}
-        for each in self._series:
-            if Span in each.kinds:
-                units |= {value.unit for value in each.values if type(value) is Span}
-        bare = [(each, row) for each in self._series if (row := each.first_bare()) is not None]
-        if bare and (units or has_dates):
+        main = [each for each in self._series if each.role not in ("setup", "shift")]
+        others = [each for each in self._series if each.role in ("setup", "shift")]
+        units = _units(main) or _units([each for each in others if each.role == "shift"])
+        times = [each for each in main if each.role == "time"]
+        if (bare := _bare(main)) and (units or has_dates):
             series, row = bare[0]
-            titled = {each.column.title.unit for each in self._series if each.role == "time"}
-            if len(units) != 1 or titled != units:
+            titled = {each.unit for each in times if each.unit or each.first_bare() is not None}
+            is_shown = any(
+                isinstance(c, Formatted) for each in times for c in each.column.cells[:9]
+            )
+            if len(units) != 1 or not (titled == units or (is_shown and not has_dates)):
                 beside = "dates" if has_dates else "times that have one"
                 cause = f"has no unit, beside {beside}; give --unit second|minute|hour|day"
                 series.reject(row, cause, self._findings)
                 self._findings.raise_faults()
             self._findings.assume(f"{series.column.label} is taken to be in the times' unit")
+        is_borrowed = not units and bool(_units(self._series))
+        units = units or _units(self._series)
         usual = [unit for unit in units if UNIT_SECONDS[unit] <= UNIT_SECONDS["hour"]]
-        return max(usual or units, key=UNIT_SECONDS.__getitem__, default=None)
+        unit = max(usual or units, key=UNIT_SECONDS.__getitem__, default=None)
+        is_titled = {each.unit for each in times} == {unit}
+        if unit and (bare := _bare(self._series if is_borrowed else others)):
+            columns = names_of(dict.fromkeys(series.column for series, _ in bare))
+            note = f"the numbers of {columns} have no unit, and are taken as {unit}s"
+            (self._findings.assume if is_titled else self._findings.warn)(f"{note}; see --unit")
+        return unit
 
     def _numbers(self, series: Series, unit: str) -> Floats:
-        own = series.column.title.unit or unit
+        own = series.unit or unit
 
         def number(value: Amount | datetime) -> float | None:
             if type(value) is Span:
@@ -224,8 +256,24 @@ class Timeline:
             self._findings.notes.append(f"times are in {unit}s")
         for each in self._moments:
             days = [value for value in each.values if isinstance(value, datetime)]
-            if days and each.role != "release" and all(day.time() == time() for day in days):
+            if (
+                days
+                and each.role not in ("release", "now")
+                and all(day.time() == time() for day in days)
+            ):
                 self._findings.assume(f"a day in {each.column.label} means 00:00, its start")
+
+
+def _units(series: list[Series]) -> set[str]:
+    units = {each.unit for each in series if each.unit}
+    for each in series:
+        if Span in each.kinds:
+            units |= {value.unit for value in each.values if type(value) is Span}
+    return units
+
+
+def _bare(series: list[Series]) -> list[tuple[Series, int]]:
+    return [(each, row) for each in series if (row := each.first_bare()) is not None]
 
 
 def elapsed(clock: Clock, date: datetime) -> float:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from makespan.files.tables.amounts import Span, parse_amounts, survey_marks
+from makespan.files.tables.amounts import Span, parse_amounts
+from makespan.files.tables.contents import decimal_mark
+from makespan.files.tables.given import MACHINE
 from makespan.files.tables.table import Column, Table, first_text
 from makespan.files.vocabulary import MOMENTS
 from makespan.model.arrays import Floats
@@ -22,6 +24,7 @@ _WHOLE_LABEL = re.compile(
     rf"(grand |sub |sous-)?({_SUMS}|{_STATISTICS})( (time|hours|load|work|per machine))?\W*",
     re.IGNORECASE,
 )
+_SUMMED = ("", "time", "doubtful", "machine_time", MACHINE)  # the roles of columns of times
 _ROUNDING = 0.006  # a total shown to fewer digits than its parts is off by about this share
 
 
@@ -86,6 +89,17 @@ def find_totals(table: Table, names: list[str], dropped: set[int]) -> set[int]:
     return found
 
 
+def sums_up(table: Table) -> bool:
+    """Whether the last row is the sum of the others in too many columns for chance."""
+    columns = [column for column in table.columns if column.title.role in _SUMMED][:3]
+    if len(table.numbers) < 3 or not columns:
+        return False
+    numbers = np.array([_numbers(column) for column in columns]).T
+    above = _Tally.of(numbers[:-1])
+    evidence = ((above.counts - 1).clip(0) * ~np.isnan(numbers[-1])).sum()
+    return bool(evidence > 2) and above.explains(numbers[-1], is_statistic=False)
+
+
 def _stands_out(table: Table, names: list[str], last: int) -> bool:
     """Whether the last row alone lacks a name or a release."""
     columns = [names, *(column.cells for column in table.columns if column.title.role in MOMENTS)]
@@ -109,9 +123,9 @@ def _is_total(
 
 
 def _numbers(column: Column) -> Floats:
-    if column.title.role in ("job", "other", "machine", *MOMENTS):
+    if column.title.role not in _SUMMED:
         return np.full(len(column.cells), np.nan)
-    mark = "comma" if survey_marks([column.cells]).shown == {"comma"} else "point"
+    mark = decimal_mark([column.cells])
     numbers = np.array(
         [
             amount if type(amount) is float else amount.to("hour") if type(amount) is Span else None

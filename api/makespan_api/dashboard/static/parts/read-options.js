@@ -7,6 +7,8 @@ import { field, input, select } from "./fields.js";
 const OPTIONS = {
   sheet: ["Sheet", "Its name"],
   layout: ["Layout", ["", "jobs-as-rows", "machines-as-rows", "long"]],
+  header: ["Row of titles", "3, or none"],
+  hidden: ["Hidden rows and columns", { "": "Warn of them", read: "Read them", skip: "Skip them" }],
   zero: ["A time of 0 means", ["", "ineligible", "instant"]],
   machines: ["Number of identical machines", "4"],
   unit: ["Unit of plain numbers", ["", "millisecond", "second", "minute", "hour", "day", "week"]],
@@ -15,12 +17,14 @@ const OPTIONS = {
   origin: ["Date of time 0", "2026-03-02T08:00"],
   columns: ["Roles of columns", "release=Start, job=Order"],
   machine_columns: ["Machine columns", "lathe, mill"],
+  units: ["Units of columns", "Press=pieces/hour"],
+  sheets: ["Roles of other sheets", "Colours=changeovers"],
   ignore: ["Columns to ignore", "Customer, Notes"],
   keep_rows: ["Rows like totals or notes", { "": "Leave them out", yes: "Read them as jobs" }],
   decimal: ["Decimal mark", ["", "point", "comma"]],
   separator: ["Separator", "; or tab"],
   encoding: ["Encoding", "cp1250"],
-  ignore_setups: ["Setup times", { "": "Refuse the file", yes: "Ignore them" }],
+  ignore_setups: ["Setups and changeovers", { "": "Read them", yes: "Ignore them" }],
 };
 
 /** {element, offer(message)}. The fields are folded away until a message names their flag. */
@@ -35,6 +39,8 @@ export function readOptions(onchange) {
     "--machines",
     field("Table of machines", input("machines", { type: "file" }), "Counts and downtime."),
   ]);
+  const mapping = input("mapping", { type: "file", accept: ".json" });
+  fields.unshift(["--mapping", field("Saved mapping", mapping, "To read a table as before.")]);
   const offered = h("div.fields");
   const folded = h(
     "details",

@@ -1,0 +1,145 @@
+"""Finds the tables that share a sheet with the jobs: under them, above them or beside them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from makespan.files.options import ReadOptions
+from makespan.files.sheets.sheet import Row, Sheet, has_content, letters, text_of
+from makespan.files.tables.changeovers import is_changeover_table, is_square, names_changeovers
+from makespan.files.tables.findings import Findings, listed
+from makespan.files.tables.machines import is_machines_header, is_machines_title
+from makespan.files.tables.table import first_text, is_value
+from makespan.files.vocabulary import count_roles
+
+SETTINGS_HEADER = ["setting", "value"]
+
+_MAY_START = re.compile(r"setting$|machine$|changeovers?\b", re.IGNORECASE)
+_SAMPLE_ROWS = 100
+_MOST_BLOCKS = 20_000
+
+
+class Block(NamedTuple):
+    """A table that is not of jobs. `title` is the name of its sheet, or the row above it."""
+
+    kind: str  # "machines", "settings", "changeovers", or "other" until more is known
+    sheet: Sheet
+    title: str = ""
+    is_given: bool = False  # its kind, by an option
+
+
+def is_settings_header(row: Row) -> bool:
+    return [text_of(cell).lower() for cell in row if cell != ""] == SETTINGS_HEADER
+
+
+def split_blocks(sheet: Sheet) -> tuple[Sheet, list[Block]]:
+    """The sheet without its tables of machines, settings and changeovers, and those tables."""
+    rows = list(sheet.rows)
+    starts = [
+        at
+        for at, row in enumerate(rows)
+        if has_content(row)
+        and (not at or not has_content(rows[at - 1]) or _MAY_START.match(first_text(row[:3])))
+    ]
+    spans: list[tuple[str, str, int, int, int]] = []
+    jobs_header: Row | None = None
+    is_open = False
+    for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
+        group = rows[start:end]
+        is_apart = not start or not has_content(rows[start - 1])
+        kind, title = _kind(group, is_after_jobs=jobs_header is not None)
+        if kind and len(spans) < _MOST_BLOCKS and (is_apart or not _may_be_a_job(kind, group[0])):
+            spans.append((kind, title, start, start + bool(title), end))
+            is_open = True
+        elif is_open and (not is_apart or _goes_on(group[0], jobs_header)):
+            spans[-1] = (*spans[-1][:4], end)
+        else:
+            is_open = False
+            if jobs_header is None and sum(map(has_content, group[:3])) > 1:
+                jobs_header = group[0]
+    blocks = []
+    for kind, title, start, top, end in spans:
+        part = replace(sheet, rows=rows[top:end], first_row=sheet.first_row + top)
+        blocks.append(Block(kind, part, title))
+        rows[start:end] = [[] for _ in range(start, end)]
+    return replace(sheet, rows=rows), blocks
+
+
+def _may_be_a_job(kind: str, row: Row) -> bool:
+    return kind == "machines" and any(map(is_value, row))
+
+
+def _kind(group: Sequence[Row], *, is_after_jobs: bool) -> tuple[str, str]:
+    """What a run of rows holds, and the title above it; "" if it may be jobs."""
+    first = [text_of(cell) for cell in group[0] if cell != ""]
+    has_title = len(first) == 1 and is_after_jobs and sum(map(has_content, group[:3])) > 2
+    title = first[0] if has_title else ""
+    rows = group[1:] if title else group
+    if is_machines_title(title) or (not title and is_machines_header(rows[0])):
+        return "machines", title
+    if not title and is_settings_header(rows[0]):
+        return "settings", ""
+    is_named = names_changeovers(title) or names_changeovers(first_text(rows[0]))
+    if is_named and (is_after_jobs or is_square(rows)) and _is_matrix_header(rows[0]):
+        return "changeovers", title
+    if is_after_jobs and is_changeover_table(rows, title):
+        return "changeovers", title
+    return ("other", title) if is_after_jobs and is_square(rows) else ("", "")
+
+
+def _is_matrix_header(row: Row) -> bool:
+    """A corner as `convert` writes it, which holds whatever the families are called."""
+    corner = text_of(row[0]).lower()
+    return (corner == "changeovers" or corner.startswith("changeovers: ")) and has_content(row[1:])
+
+
+def _goes_on(row: Row, jobs_header: Row | None) -> bool:
+    """Whether the rows after an empty one still belong to the table above it."""
+    texts = [text_of(cell) for cell in row if cell != ""]
+    is_note = len(texts) == 1 or texts[0].endswith(":")
+    return jobs_header is not None and row != jobs_header and not is_note
+
+
+def split_side(sheet: Sheet, options: ReadOptions, findings: Findings) -> tuple[Sheet, list[Block]]:
+    """Takes away notes and small tables that an empty column sets apart on the right."""
+    top = list(islice(filter(has_content, sheet.rows), _SAMPLE_ROWS))
+    used = sorted({at for row in top for at, cell in enumerate(row) if cell != ""})
+    gaps = [at + 1 for at, following in pairwise(used[1:]) if following > at + 1]
+    gap = next((at for at in gaps[:_SAMPLE_ROWS] if _is_aside(top, at)), None)
+    if gap is None:
+        return sheet, []
+    side = [row[gap:] for row in top if has_content(row[gap:])]
+    padded = [[*[""] * gap, *row[gap:]] if has_content(row[gap:]) else [] for row in sheet.rows]
+    right = replace(sheet, rows=padded, separator="")
+    sheet = replace(sheet, rows=[row[:gap] for row in sheet.rows])
+    if is_machines_header(side[0]):
+        return sheet, [Block("machines", right)]
+    texts = [" ".join(text_of(cell) for cell in row if cell != "") for row in side]
+    note = f"left out beside the table, from column {letters(gap + 1)} on: {listed(texts[:4])}"
+    counts = [text_of(cell) for row in side for cell in row if is_value(cell)]
+    is_settled = counts in ([], [str(options.machines)]) or options.mapping
+    (findings.assume if is_settled else findings.warn)(note)
+    return sheet, []
+
+
+def _is_aside(rows: list[Row], gap: int) -> bool:
+    """Columns of the same table have titles in its header; a note has a label before its value."""
+    header = next((at for at, row in enumerate(rows) if _filled(row[:gap]) > 1), 0)
+    side = [row[gap:] for row in rows[header:] if has_content(row[gap:])]
+    if not side:
+        return False
+    if is_machines_header(side[0]) and not is_machines_header(rows[header][:gap]):
+        return True
+    titles = next(
+        (row[gap:] for row in rows[header:] if count_roles(row[:gap])), rows[header][gap:]
+    )
+    is_labelled = first_text(side[0]).endswith(":") or not is_value(first_text(side[0]))
+    has_titles = has_content(titles) and not any(map(is_value, titles))
+    is_short = len(side) < len(rows) - header
+    return is_labelled and not has_titles and (is_short or ":" in first_text(side[0]))
+
+
+def _filled(row: Row) -> int:
+    return len(row) - row.count("")

@@ -1,0 +1,244 @@
+"""Turns evidence into warnings and questions: on the machines, and on what is left out."""
+
+from makespan.files.options import ReadOptions
+from makespan.files.questions import Answer
+from makespan.files.sheets.sheet import has_content, text_of
+from makespan.files.tables import evidence
+from makespan.files.tables.contents import content, names_in, same_name
+from makespan.files.tables.evidence import SOME, STRONG, Sign
+from makespan.files.tables.findings import Findings, flags
+from makespan.files.tables.roles import ColumnRole, Roles
+from makespan.files.tables.shapes import IDENTICAL_MACHINES, NAME_THE_MACHINES, UNEXPLAINED, as_role
+from makespan.files.tables.table import Column, names_of
+from makespan.files.units import fold
+from makespan.files.vocabulary import MOMENTS, parse_title
+from makespan.model.errors import quote
+
+_MOST_EXPLAINED = 6
+_SAMPLE_CELLS = 500
+_MACHINE_WORDS = ("m", "machine", "mach", "maschine", "line", "gpu", "cpu")
+
+
+def leave_out(entry: ColumnRole, reason: str, roles: Roles, findings: Findings) -> None:
+    """Leave out a column that may matter."""
+    entry.set("ignore", reason)
+    entry.doubt = "it may matter"
+    confirm = flags(ignore=roles.reference(entry))
+    findings.warn(f"{entry.column.label} is left out, as {reason}; give {confirm} to confirm it")
+
+
+def other_roles(entry: ColumnRole, roles: Roles) -> list[Answer]:
+    free = [role for role in (*MOMENTS, "weight", "setup") if not roles.named(role)]
+    return [as_role(role, entry, roles) for role in free]
+
+
+def _strength(signs: list[Sign]) -> int:
+    return sum(sign.strength for sign in signs)
+
+
+def reconsider_last_words(roles: Roles, findings: Findings) -> None:
+    """A unit that is no time takes a machine away, and numbers like times can bring one back."""
+    for entry in roles.guessed_machines:
+        if measure := entry.column.title.unit.measure:
+            shown = "a currency" if measure == "¤" else measure
+            leave_out(entry, f"it is in {shown}, which is no time", roles, findings)
+    machines = roles.having("machine_time")
+    unsure = [
+        entry
+        for entry in roles.having("ignore")
+        if entry.column.title.role == "other?"
+        and not (entry.column.title.unit.measure or entry.column.source)
+        and content(entry.column) == "numbers"
+    ]
+    is_open = len(roles.guessed_machines) > 0 and not roles.having("time", "machine", "eligible")
+    if not unsure or not is_open:
+        return
+    columns = [entry.column for entry in (*unsure, *machines)]
+    support = evidence.support(columns, evidence.sample(columns))
+    first, last = (roles.entries.index(machines[end]) for end in (0, -1))
+    for entry, signs, weight in zip(unsure, evidence.signs(columns), support, strict=False):
+        is_between = first < roles.entries.index(entry) < last
+        is_measure = entry.column.title.rank == 0
+        if _strength(signs) >= SOME:
+            continue
+        if not is_measure and (is_between or weight):
+            entry.set("machine_time", "its numbers are like the other machines'")
+            entry.doubt = "has a title that may describe the jobs"
+        elif not is_measure or is_between:
+            entry.doubt = "its numbers are like the machines'"
+            findings.warn(
+                f"{entry.column.label} is left out for its title, though {entry.doubt}; give"
+                f" {flags(ignore=roles.reference(entry))} to confirm it, or --machine-columns"
+            )
+
+
+def check_machines(roles: Roles, options: ReadOptions, findings: Findings) -> None:
+    """Warn or ask about the columns that are machines only for want of another role."""
+    machines, guessed = roles.having("machine_time"), roles.guessed_machines
+    if not guessed:
+        return
+    if len(machines) == 1:
+        _check_lone_machine(machines[0], roles, options, findings)
+        return
+    is_titled = roles.table.header_row is not None
+    columns = [entry.column for entry in machines]
+    signs = dict(zip(machines, evidence.signs(columns, are_titled=is_titled), strict=True))
+    series = dict(zip(machines, evidence.series_of(columns), strict=True))
+    unsure = [entry for entry in guessed if series[entry] is None or not is_titled]
+    _add_signs_of_position(unsure, signs, roles, options)
+    for entry in guessed:
+        if entry.doubt:
+            signs[entry].append(Sign(SOME, entry.doubt))
+        if entry.column.group and len({e.column.group for e in machines}) > 1:
+            signs[entry].append(Sign(SOME, "has a title that is under several others"))
+    suspects = [entry for entry in guessed if _strength(signs[entry]) >= SOME]
+    unsure = [entry for entry in unsure if entry not in suspects]
+    if not suspects:
+        _check_beside_others(unsure, roles, findings)
+        return
+    for entry in suspects:
+        texts = [sign.text for sign in signs[entry] if sign.text]
+        entry.doubt = "it " + " and ".join(texts[:2])
+    told = "; ".join(
+        f"{quote(entry.column.name)} {entry.doubt.removeprefix('it ')}"
+        for entry in suspects[:_MOST_EXPLAINED]
+    )
+    rest = [*suspects[_MOST_EXPLAINED:], *unsure]
+    told += f". Check {names_of(entry.column for entry in rest)} too" if rest else ""
+    ignore = Answer("they are not machines", {"ignore": roles.reference(*suspects[:50])})
+    advice = "Name the machines with --machine-columns, or give a role with --columns"
+    strengths = [_strength(signs[entry]) for entry in suspects]
+    is_strong = max(strengths) >= STRONG or sum(s > SOME for s in strengths) > 2
+    if is_titled and (is_strong or any(entry.column.group for entry in suspects)):
+        answers = [ignore] * (len(suspects) < len(machines))
+        answers += other_roles(suspects[0], roles) if len(suspects) == 1 else []
+        cause = f"some columns may not be machines: {told}. {advice}"
+        raise findings.question(roles.table.place(), cause, NAME_THE_MACHINES, *answers)
+    findings.warn(f"some columns are read as machines, but may not be: {told}. {advice}")
+
+
+def _add_signs_of_position(
+    unsure: list[ColumnRole],
+    signs: dict[ColumnRole, list[Sign]],
+    roles: Roles,
+    options: ReadOptions,
+) -> None:
+    """Machines stand side by side, and not among the columns that describe a job."""
+    order = {entry: at for at, entry in enumerate(roles.entries)}
+    dividers = [
+        order[entry]
+        for entry in roles.entries
+        if entry.role not in ("machine_time", "machine_setup", "job") and entry.column.heading
+    ]
+    machines = [order[entry] for entry in signs]
+    for entry in unsure:
+        at = order[entry]
+        divider = next((each for each in dividers if each > at), None)
+        beyond = 0 if divider is None else sum(each > divider for each in machines)
+        if beyond > 1 and beyond * 2 >= len(machines):
+            signs[entry].append(Sign(1, "stands apart from the machines"))
+        elif isinstance(options.machines, int) and signs[entry]:
+            signs[entry].append(Sign(1, ""))  # a count suggests identical machines
+
+
+def _check_beside_others(unsure: list[ColumnRole], roles: Roles, findings: Findings) -> None:
+    """Once a table is seen to hold other numbers under unknown titles, more may hide in it."""
+    others = [
+        entry
+        for entry in roles.entries
+        if entry.role not in ("machine_time", "job", "machine_setup")
+        and (entry.is_given or entry.doubt)
+        and _is_unknown(entry.column)
+    ]
+    if not others or len(machines := roles.having("machine_time")) < 3:
+        return
+    last = max(map(roles.entries.index, others))
+    columns = [entry.column for entry in machines]
+    support = dict(zip(machines, evidence.support(columns, evidence.sample(columns)), strict=True))
+    bare = [entry for entry in unsure if not support[entry]]
+    if (
+        any(roles.entries.index(entry) < last for entry in bare)
+        or 0 < len(bare) < len(machines) - 1
+    ):
+        for entry in bare:
+            entry.doubt = "it is among columns that are not machines"
+        findings.warn(
+            f"{names_of(entry.column for entry in bare)}: read as machines, though"
+            f" {names_of(entry.column for entry in others)} are not. Name the machines with"
+            " --machine-columns"
+        )
+
+
+def _is_unknown(column: Column) -> bool:
+    return parse_title(column.heading).role == "" and content(column) == "numbers"
+
+
+def _check_lone_machine(
+    entry: ColumnRole, roles: Roles, options: ReadOptions, findings: Findings
+) -> None:
+    """One column of times is more often a duration on identical machines than a single machine."""
+    name = fold(entry.column.title.name).rstrip("0123456789 ")
+    if options.machines or name in _MACHINE_WORDS or len(entry.column.cells) < 2:
+        return
+    entry.doubt = "it may be the duration on identical machines"
+    findings.warn(
+        f"{entry.column.label} is read as the only machine; if it is the duration, give"
+        f" {IDENTICAL_MACHINES.flags} for N identical machines, or --machines 1 for one"
+    )
+
+
+def check_left_out(roles: Roles, machines: list[str], findings: Findings) -> None:
+    """Warn of each column that is left out, and may be a constraint."""
+    job = roles.named("job")
+    jobs = [same_name(text_of(cell)) for cell in job.cells] if job else []
+    unexplained = []
+    for entry in roles.entries:
+        column = entry.column
+        if entry.is_given or not has_content(column.cells):
+            continue
+        if entry.role == "machine_time" and _names_earlier_jobs(column, jobs):
+            entry.doubt = "it may name jobs that must come first"
+            findings.warn(f"{column.label} is read as a machine, but {entry.doubt}; see --ignore")
+        if entry.role != "ignore":
+            continue
+        if entry.doubt == UNEXPLAINED:
+            unexplained.append(entry)
+        elif not entry.doubt and (cause := _constraint(column, jobs, machines)):
+            entry.doubt = cause
+            findings.warn(
+                f"{column.label} is left out, but {cause}, which the schedule will not honour;"
+                f" give {flags(ignore=roles.reference(entry))} to confirm it"
+            )
+    if unexplained:
+        findings.warn(
+            f"left out {names_of(entry.column for entry in unexplained)}, whose numbers may matter;"
+            f" give a role with --columns, or {flags(ignore=roles.reference(*unexplained[:12]))}"
+        )
+
+
+def _constraint(column: Column, jobs: list[str], machines: list[str]) -> str:
+    holds, role = content(column), column.title.role
+    if role == "restriction" and holds != "empty":
+        return "may limit which jobs run when"
+    if role in ("", "doubtful") and holds == "dates":
+        return "holds dates that may bind the jobs"
+    if role in ("", "doubtful") and column.source and holds == "numbers":
+        return "holds numbers that may bind the jobs"
+    if role == "job" or (holds == "numbers" and not _names_earlier_jobs(column, jobs)):
+        return ""
+    cells = [(at, cell) for at, cell in enumerate(column.cells[:_SAMPLE_CELLS]) if cell != ""]
+    named = [(at, set(map(same_name, names_in(cell))) - {"-"}) for at, cell in cells]
+    named = [(at, names) for at, names in named if names]
+    known_jobs, known_machines = set(jobs), set(map(same_name, machines))
+    if named and jobs and all(names <= known_jobs and jobs[at] not in names for at, names in named):
+        return "names other jobs, as if they must come first"
+    if named and all(names <= known_machines for _, names in named):
+        return "names machines, as if jobs must run there"
+    return ""
+
+
+def _names_earlier_jobs(column: Column, jobs: list[str]) -> bool:
+    """Whether each number is that of a job further up, and the first job has none."""
+    texts = [text_of(cell) for cell in column.cells[:_SAMPLE_CELLS]]
+    filled = [(at, text) for at, text in enumerate(texts) if text not in ("", "-", "0")]
+    return len(filled) > 1 and all(text in jobs[:at] for at, text in filled)

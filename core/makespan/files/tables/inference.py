@@ -1,0 +1,256 @@
+"""The one step that gives each column its role.
+
+A column starts with the role that an option or its title gives it, and as a machine if there is
+none. Each later stage may change a role that was not given, and says why.
+"""
+
+import re
+from dataclasses import replace
+
+from makespan.files.mapping import ALL_ROLES, ROLES
+from makespan.files.options import ReadOptions
+from makespan.files.questions import Answer
+from makespan.files.sheets.sheet import has_content, text_of
+from makespan.files.tables import doubts, durations, shapes
+from makespan.files.tables.contents import content, holds_flags, is_text, same_name, shares
+from makespan.files.tables.findings import Findings, flags, listed
+from makespan.files.tables.given import MACHINE
+from makespan.files.tables.roles import ColumnRole, Roles
+from makespan.files.tables.table import Column, Table, is_numbering, names_of
+from makespan.files.units import fold, unit_of
+from makespan.files.vocabulary import MOMENTS, parse_title
+from makespan.model.errors import quote
+
+_OPTION_COLUMNS = {"timezone": "timezone", "time zone": "timezone", "tz": "timezone"}
+_OPTION_COLUMNS |= {"unit": "unit", "time unit": "unit", "uom": "unit"}
+_UNUSED = "it is not filled in"
+_OPTIONAL = ROLES[ROLES.index("quantity") :]  # a table is read without these if they do not fit
+
+
+def job_position(table: Table) -> int | None:
+    """The column of names: the one with the surest title, or else the first that holds text."""
+    roles = [column.title.role for column in table.columns]
+
+    def has_repeats(at: int) -> bool:
+        names = [cell for cell in table.columns[at].cells if cell != ""]
+        return len(set(names)) < len(names) and "machine" not in roles
+
+    def doubt(at: int) -> tuple[bool, bool, bool, int]:
+        column = table.columns[at]
+        is_vague = column.title.rank >= parse_title("name").rank
+        is_empty = set(column.cells) == {""}
+        return not column.given, is_empty, is_vague and has_repeats(at), column.title.rank
+
+    if titled := [at for at, role in enumerate(roles) if role == "job"]:
+        return min(titled, key=doubt)
+    first = table.columns[0]
+    if not first.given and (
+        not first.heading
+        or (roles[0] == "" and content(first) in ("text", "mixed"))
+        or (roles[0] in ("time", "setup") and content(first) == "text")
+    ):
+        return 0
+    texts = (
+        at
+        for at, role in enumerate(roles)
+        if role == "" or (role in ("other", "other?", "restriction", "family") and not at)
+    )
+    return next(
+        (at for at in texts if content(table.columns[at]) == "text" and not has_repeats(at)), None
+    )
+
+
+def first_roles(table: Table, job: int | None) -> Roles:
+    """The roles by the options and the titles alone."""
+    return Roles(table, [_by_title(c, at == job) for at, c in enumerate(table.columns)])
+
+
+def infer(
+    roles: Roles, listed_machines: list[str], options: ReadOptions, findings: Findings
+) -> None:
+    """Settle every role, warn where there is doubt, and ask where there is much."""
+    for entry in roles.entries:
+        entry.column = durations.with_shown_unit(entry.column, entry.role)
+    durations.find_machine_setups(roles, listed_machines)
+    _drop_unfitting(roles, options, findings)
+    for role in ROLES:
+        _keep_one(roles, role, findings)
+    shapes.find_names(roles, options, findings)
+    for entry in roles.entries:
+        if not entry.is_given and entry.role in ("machine_time", "ignore"):
+            _by_cells(entry, roles, options, findings)
+    findings.raise_faults()
+    doubts.reconsider_last_words(roles, findings)
+    durations.find_quantity(roles, findings)
+    shapes.settle(roles, listed_machines, options, findings)
+    doubts.check_machines(roles, options, findings)
+    durations.match_machine_setups(roles, listed_machines, findings)
+    durations.check_quantity(roles, findings)
+
+
+def _by_title(column: Column, is_job: bool) -> ColumnRole:
+    role = column.title.role
+    if is_job:
+        reason = "its title" if role == "job" else "it holds a name for each row"
+        return ColumnRole(column, "job", column.given or reason)
+    if column.given:
+        return ColumnRole(
+            column, role.replace(MACHINE, "machine_time"), column.given, column.machine
+        )
+    if role == "job":
+        return ColumnRole(column, "ignore", "another column names the jobs")
+    if role in ALL_ROLES:
+        return ColumnRole(column, role, "its title")
+    if role in ("", "doubtful"):
+        return ColumnRole(column, "machine_time", "it holds numbers, and has no other role")
+    return ColumnRole(column, "ignore", "its title")
+
+
+def _drop_unfitting(roles: Roles, options: ReadOptions, findings: Findings) -> None:
+    """A title does not count where the cells or the unit contradict it."""
+    for entry in roles.having(*_OPTIONAL, "machine_setup"):
+        column, role = entry.column, entry.role
+        if options.ignore_setups and "setup" in role:
+            entry.set("ignore", "--ignore-setups says so")
+        if entry.is_given or entry.role == "ignore":
+            continue
+        holds = content(column)
+        if not has_content(column.cells):
+            entry.set("ignore", _UNUSED)
+        elif (role == "weight" and column.title.unit.measure.isalpha()) or (
+            "setup" in role and column.title.unit.measure
+        ):
+            entry.set("ignore", f"it is in {column.title.unit.measure}")
+        elif role == "quantity" and holds != "numbers":
+            entry.set("ignore", "it holds no numbers")
+        elif (role == "done" and None in shares(column)) or (
+            role in ("weight", "setup", "machine_setup") and holds not in ("numbers", "empty")
+        ):
+            wanted = "shares from 0 to 1" if role == "done" else "numbers"
+            doubts.leave_out(entry, f"it does not hold {wanted}", roles, findings)
+
+
+def _keep_one(roles: Roles, role: str, findings: Findings) -> None:
+    """The one column for a role. One of days and one of times of day make one together."""
+    claimants = roles.having(role)
+    if len(claimants) < 2:
+        return
+    if role in _OPTIONAL or sum(entry.is_given for entry in claimants) == 1:
+        best = min(claimants, key=lambda entry: (not entry.is_given, entry.column.title.rank))
+        for entry in (entry for entry in claimants if entry is not best):
+            entry.set("ignore", reason := f"the {role} is {best.column.label}")
+            if not best.is_given and role != "quantity":
+                doubts.leave_out(entry, reason, roles, findings)
+        best.doubt = "other columns may be the quantity" * (
+            role == "quantity" and not best.is_given
+        )
+        return
+    if role == "time" and len(plain := durations.whole_job_times(claimants)) == 1:
+        for entry in (entry for entry in claimants if entry is not plain[0]):
+            entry.set("ignore", f"the times are {plain[0].column.label}")
+        return
+    day, hour = sorted(claimants, key=lambda entry: content(entry.column) != "dates")[:2]
+    kinds = (content(day.column), content(hour.column))
+    is_pair = len(claimants) == 2 and kinds == ("dates", "numbers")
+    if is_pair and all(":" in text_of(cell) for cell in hour.column.cells if cell != ""):
+        pairs = zip(day.column.cells, hour.column.cells, strict=True)
+        cells = [f"{text_of(a)} {text_of(b)}".strip() for a, b in pairs]
+        day.column = replace(day.column, cells=cells)
+        hour.set(role, f"it holds the time of day for {day.column.label}")
+        roles.entries.sort(key=lambda entry: entry is hour)  # so that `named` finds the day
+        return
+    names = names_of(entry.column for entry in claimants)
+    raise findings.question(
+        roles.table.place(),
+        f"the columns {names} could each be the {role}; choose with --columns {role}=NAME",
+        *(shapes.as_role(role, entry, roles) for entry in claimants),
+    )
+
+
+def _by_cells(entry: ColumnRole, roles: Roles, options: ReadOptions, findings: Findings) -> None:
+    column, table = entry.column, roles.table
+    holds = content(column)
+    ignore = Answer("leave it out", {"ignore": roles.reference(entry)})
+    if refusal := _unsupported(entry, roles, options):
+        is_ignorable = "--ignore" in refusal
+        findings.fault(table.place(None, column), refusal, *[ignore] * is_ignorable)
+        entry.set("ignore", "it cannot be honoured")
+    if entry.role == "ignore":
+        return
+    is_index = column is table.columns[0] or is_numbering(column.cells)
+    if options.machine_columns:
+        entry.set("ignore", "it is not among --machine-columns")
+    elif column.source:
+        entry.set("ignore", "it is on another sheet")
+    elif not column.heading and (is_index or holds in ("text", "empty")):
+        entry.set("ignore", "it has no title, and no times")
+    elif doubt := _doubt(entry, holds, roles):
+        row = next((at for at, cell in enumerate(column.cells) if cell != ""), 0)
+        if holds == "mixed":
+            row = list(map(is_text, column.cells)).index(True)
+        entry.doubt, answers = "it may not be a machine", doubt[1]
+        value = quote(text_of(column.cells[row]))
+        findings.fault(
+            table.place(row, column), f"{value} is in a column {doubt[0]}", ignore, *answers
+        )
+    elif holds in ("text", "dates") and not (roles.named("time") and holds_flags(column)):
+        entry.set("ignore", f"it holds {holds}")
+
+
+def _unsupported(entry: ColumnRole, roles: Roles, options: ReadOptions) -> str | None:
+    column, title = entry.column, fold(entry.column.heading)
+    is_step = roles.named("machine") and shapes.STEP.fullmatch(title)
+    if (column.title.role == "unsupported" or is_step) and content(column) != "empty":
+        ignore = flags(ignore=roles.reference(entry))
+        return f"puts work in an order, which is outside this model; leave it out with {ignore}"
+    option = _OPTION_COLUMNS.get(title)
+    values = {text_of(cell) for cell in column.cells} - {""} if option else set()
+    if not option or not values or (option == "unit" and not any(map(unit_of, values))):
+        return None
+    if len(values) > 1:
+        return f"is not read; write each {option} into its cell, and --ignore the column"
+    return None if getattr(options, option) else f"is not read; give --{option}"
+
+
+def _doubt(entry: ColumnRole, holds: str, roles: Roles) -> tuple[str, list[Answer]] | None:
+    column = entry.column
+    is_doubtful = column.title.role == "doubtful"
+    if not column.heading:
+        return f"without a title; add one, or give --ignore {column.position.split()[-1]}", []
+    if holds == "dates" and (is_doubtful or not roles.named("release")):
+        cause = "of dates; say which with --columns release|due|deadline=NAME, or --ignore it"
+        return cause, [shapes.as_role(role, entry, roles) for role in MOMENTS]
+    if holds == "mixed":
+        return "that also holds numbers; mend it if it is a machine, or else --ignore it", []
+    if holds == "numbers" and is_doubtful and not column.title.unit.measure:
+        cause = "that may not be a machine; give --ignore, --machine-columns or --columns"
+        return cause, [*doubts.other_roles(entry, roles), shapes.NAME_THE_MACHINES]
+    return None
+
+
+def find_families(roles: Roles, families: set[str], findings: Findings) -> None:
+    """Without a title for it, the family is the column whose values the changeovers list."""
+    known = set(map(same_name, families))
+
+    def fits(entry: ColumnRole) -> bool:
+        values = {same_name(text_of(cell)) for cell in set(entry.column.cells)} - {""}
+        return bool(values) and values <= known
+
+    if roles.named("family") or not families or any(map(fits, roles.having("job"))):
+        return
+    fitting = [each for each in roles.having("ignore") if not each.is_given and fits(each)]
+    if len(fitting) == 1:
+        fitting[0].set("family", "the changeovers list its values")
+        findings.assume(f"{fitting[0].column.label} is the family, as the changeovers list it")
+
+
+def report(roles: Roles, findings: Findings) -> None:
+    if left_out := [entry for entry in roles.having("ignore") if entry.reason != _UNUSED]:
+        names = [each.column.heading or each.column.position.split()[-1] for each in left_out]
+        kind = ("row" if roles.table.is_turned else "column") + "s" * (len(names) > 1)
+        findings.assume(f"left out the {kind} {listed(names)}")
+    for entry in roles.having(*MOMENTS, *_OPTIONAL):
+        if not re.search(entry.role.replace("_", " "), fold(entry.column.heading)):
+            note = f"{entry.column.label} is read as {quote(entry.role)}"
+            is_sure = entry.role in (*MOMENTS, "quantity") or entry.is_given
+            (findings.notes.append if is_sure else findings.assume)(note)

@@ -1,0 +1,91 @@
+"""Adds the columns of other sheets to the jobs: a sheet of weights beside a sheet of times."""
+
+from dataclasses import replace
+
+from makespan.files.sheets.sheet import Cell, text_of
+from makespan.files.tables.blocks import Block
+from makespan.files.tables.contents import content, same_name
+from makespan.files.tables.findings import Findings, listed
+from makespan.files.tables.header import find_table
+from makespan.files.tables.table import Column, Table
+from makespan.files.vocabulary import MOMENTS, Title, parse_title
+from makespan.model.errors import InputError, quote
+
+JOINED_ROLES = (*MOMENTS, "weight", "family", "setup", "done", "running_on", "quantity")
+
+
+def side_table(block: Block, main: Table) -> Table | None:
+    """A table whose first column names jobs or families, and whose others say more about them."""
+    if block.sheet.is_hidden and not block.is_given:
+        return None
+    try:
+        table = find_table(block.sheet, Findings())
+    except InputError:
+        return None
+    named = parse_title(block.title)
+    key = next((c for c in table.columns if c.title.role == "job"), table.columns[0])
+    others = [column for column in table.columns if column is not key]
+    if table.header_row is None or not others:
+        return None
+    numeric = [c for c in others if c.title.role in ("", "time") and content(c) != "text"]
+    if named.role in JOINED_ROLES and len(numeric) == 1 == len(others):
+        title = named._replace(
+            unit=others[0].title.unit if str(others[0].title.unit) else named.unit
+        )
+        others = [replace(others[0], heading=block.title, title=title)]
+    elif named.role == "setup" and numeric:
+        others = [_as_setup(column, named) if column in numeric else column for column in others]
+    elif not block.is_given and (
+        not any(column.title.role in JOINED_ROLES for column in others)
+        or {c.heading for c in numeric} & {c.heading for c in main.columns}
+        or any(column.title.role == "time" for column in others)
+    ):
+        return None
+    source = (table.sheet, table.numbers)
+    return replace(table, columns=[key, *(replace(c, source=source) for c in others)])
+
+
+def _as_setup(column: Column, sheet: Title) -> Column:
+    unit = column.title.unit if str(column.title.unit) else sheet.unit
+    title = Title(f"setup {column.title.name}", "setup", unit=unit)
+    return replace(column, heading=f"setup {column.heading}", title=title)
+
+
+def joined(main: Table, job: int | None, side: Table, findings: Findings) -> Table | None:
+    """The main table with the side's columns, or None if their names have too little in common."""
+    key, *columns = side.columns
+    keys = [same_name(text_of(cell)) for cell in key.cells]
+    rows = {name: row for row, name in enumerate(keys) if name}
+    family = next((c for c in main.columns if c.title.role == "family"), None)
+    is_by_family = key.title.role == "family" and family is not None
+    own = family if is_by_family else None if job is None else main.columns[job]
+    if own is None or len(rows) < len(keys) - keys.count(""):
+        return None
+    names = _filled_down([text_of(cell) for cell in own.cells], is_allowed=not is_by_family)
+    found = [rows.get(same_name(name)) for name in names]
+    missing = list(dict.fromkeys(n for n, row in zip(names, found, strict=True) if row is None))
+    if len(set(found) - {None}) * 2 <= min(len(rows), len(set(names))):
+        return None
+    if missing := [name for name in missing if name]:
+        findings.warn(f"{side.sheet} has no row for {listed(missing)}, so the defaults apply")
+    used = set(found)
+    spare = [text_of(key.cells[row]) for row in rows.values() if row not in used]
+    if spare and not is_by_family:
+        findings.warn(f"{side.sheet} has rows for {listed(spare)}, which have no times")
+    source = (side.sheet, [0 if row is None else side.numbers[row] for row in found])
+    added = []
+    for column in columns:
+        cells: list[Cell] = ["" if row is None else column.cells[row] for row in found]
+        if not any(c.heading == column.heading and list(c.cells) == cells for c in main.columns):
+            added.append(replace(column, cells=cells, source=source))
+    if added:
+        titles = listed(column.name for column in added)
+        findings.notes.append(f"{side.sheet} adds {titles}, matched by {quote(own.name)}")
+    return replace(main, columns=[*main.columns, *added])
+
+
+def _filled_down(names: list[str], *, is_allowed: bool) -> list[str]:
+    """In a long table, an empty cell repeats the job above it."""
+    for at in range(1, len(names) if is_allowed else 0):
+        names[at] = names[at] or names[at - 1]
+    return names

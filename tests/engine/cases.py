@@ -9,6 +9,7 @@ import makespan
 from makespan.methods.exact import start
 from tests.paper_examples import example_1
 
+EPOCH = 1_766_000_000
 PATHS = ("whole", "auto", "fast")
 PROMISES = (18, 18, 22, 13, 18)
 
@@ -89,6 +90,33 @@ def instances(draw, **forced):
             entry["deadline"] = entry["release"] + draw(st.integers(2, 20))
         jobs.append(entry)
     return {"machines": machines, "jobs": jobs}
+
+
+def moved_by(data, origin):
+    """The same instance, with every date later by `origin`."""
+    data = deepcopy(data)
+    for machine in data["machines"]:
+        machine["unavailable"] = [[origin + time for time in at] for at in machine["unavailable"]]
+    for entry in data["jobs"]:
+        entry |= {
+            key: origin + entry[key] for key in ("release", "due", "deadline") if key in entry
+        }
+    return data
+
+
+@st.composite
+def with_never(draw, **forced):
+    """An instance with a far-off due date, deadline or time, and one with 1000 or none instead."""
+    far, never = draw(instances(**forced)), draw(st.sampled_from([999_999, 1e9, 1e9 + 0.37]))
+    plain, at = deepcopy(far), draw(st.integers(0, len(far["jobs"]) - 1))
+    key, times = draw(st.sampled_from(["due", "deadline", "times"])), far["jobs"][at].get("times")
+    if key == "times" and times:
+        far["jobs"][at]["times"] = [never if time is None else time for time in times]
+    elif key == "due" and len(far["jobs"]) > 1:
+        far["jobs"][at]["due"], plain["jobs"][at]["due"] = never, 1000
+    else:
+        far["jobs"][at]["deadline"], plain["jobs"][at]["deadline"] = never, 1000
+    return far, plain
 
 
 objectives = st.sampled_from(["makespan", "lateness"])

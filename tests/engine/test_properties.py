@@ -10,7 +10,18 @@ from hypothesis import strategies as st
 import makespan
 from makespan.families import FAMILIES
 from tests.engine import oracle
-from tests.engine.cases import PATHS, instances, near, objectives, solve_by, windows, with_each
+from tests.engine.cases import (
+    EPOCH,
+    PATHS,
+    instances,
+    moved_by,
+    near,
+    objectives,
+    solve_by,
+    windows,
+    with_each,
+    with_never,
+)
 
 paths = st.sampled_from(PATHS)
 
@@ -80,11 +91,14 @@ def test_deadlines_at_due_plus_the_least_lateness_are_feasible_and_none_below(da
     assert (below.status, below.explanation.deadline_shift) == ("infeasible", same(0.001))
 
 
-@given(instances(), paths)
-def test_moving_all_times_to_the_epoch_moves_the_optimum_with_them(data, path):
-    epoch, moved = 1_700_000_000, deepcopy(data)
-    for machine in moved["machines"]:
-        machine["unavailable"] = [[epoch + time for time in at] for at in machine["unavailable"]]
-    for job in moved["jobs"]:
-        job |= {key: epoch + job[key] for key in ("release", "deadline") if key in job}
-    assert value_of(solve_by(path, moved)) - epoch == same(value_of(solve_by(path, data)))
+@given(instances(), objectives, paths)
+def test_moving_all_times_to_the_epoch_moves_the_optimum_with_them(data, objective, path):
+    moved = value_of(solve_by(path, moved_by(data, EPOCH), objective=objective))
+    moved -= EPOCH if objective == "makespan" else 0
+    assert moved == same(value_of(solve_by(path, data, objective=objective)))
+
+
+@given(with_never(), objectives, paths)
+def test_a_far_off_number_for_never_changes_nothing(pair, objective, path):
+    far, plain = (value_of(solve_by(path, data, objective=objective)) for data in pair)
+    assert far == pytest.approx(plain, abs=1e-3)  # a time of 999,999 does a little of its job

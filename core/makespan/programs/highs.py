@@ -1,5 +1,6 @@
 """The one place that sets up HiGHS."""
 
+import os
 import time
 from typing import Any
 
@@ -8,6 +9,11 @@ import highspy
 from makespan.model.monitor import Monitor
 
 _LOOK_EVERY = 0.02  # seconds; HiGHS calls back on every pivot
+
+# A forked child has none of HiGHS's worker threads, and would wait for them for ever. The forking
+# thread's workers are ended first, and its next solve starts new ones.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=lambda: highspy.Highs.resetGlobalScheduler(True))
 
 
 def new_solver(**options: bool | int | float | str) -> highspy.Highs:

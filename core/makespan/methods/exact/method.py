@@ -3,11 +3,14 @@
 import dataclasses
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from makespan.methods.exact import start
 from makespan.methods.exact.incumbent import CertifiedIncumbent
+from makespan.methods.exact.list_schedules import hurry, meet_deadlines
+from makespan.methods.exact.lp.bounds import SHORTFALL
 from makespan.methods.exact.lp.prices import Proof
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.methods.exact.timing import Run
@@ -24,6 +27,7 @@ from makespan.model.tolerances import OPTIMAL_GAP, resolution
 
 # Seconds kept back for each job: to end a candidate, then tidy, summarise and verify.
 _WRAP_UP = 6e-5
+_GRACE = 0.2  # seconds that this may pass the limit, before a list schedule has to do
 
 
 def solve_exact(
@@ -116,17 +120,27 @@ class _Task:
 
         monitor = self.monitor.part(self.monitor.remaining - _WRAP_UP * len(jobs))
         incumbent = CertifiedIncumbent(problem, floor - problem.shift, report)
-        start.run(incumbent, self.gap, monitor, whole=self.whole)
+        hurried = _WRAP_UP * len(jobs) > self.monitor.remaining + _GRACE
+        if self.whole:
+            start.check_whole_size(incumbent)
+        if hurried:
+            listed = hurry(incumbent, instance, jobs, self.monitor)
+        else:
+            rescue = partial(meet_deadlines, incumbent, instance, jobs, monitor)
+            start.run(incumbent, self.gap, monitor, whole=self.whole, rescue=rescue)
         proven = (
             ceiling if incumbent.infeasible else min(incumbent.proof.value + problem.shift, ceiling)
         )
         if proven > floor:
             bound, certificate = proven, self._certificate(problem, jobs, incumbent.proof)
-        if incumbent.solution is None:
+        if hurried and listed:
+            rows += listed
+        elif incumbent.solution is not None:
+            numbers = jobs.tolist()
+            tidied = tidy(problem, incumbent.solution.runs, incumbent.value, self.monitor)
+            rows += [(numbers[job], member, start, end) for job, member, start, end in tidied]
+        else:
             return Outcome(None, bound, certificate, infeasible=bound == math.inf)
-        numbers = jobs.tolist()
-        tidied = tidy(problem, incumbent.solution.runs, incumbent.value)
-        rows += [(numbers[job], member, start, end) for job, member, start, end in tidied]
         return Outcome(Timetable.from_rows(rows), bound, certificate)
 
     def _certificate(self, problem: IntervalProblem, jobs: Ints, proof: Proof) -> Certificate:
@@ -170,15 +184,20 @@ def _with_shift(task: _Task, outcome: Outcome) -> Outcome:
     late = _Task(promised, LATENESS, promised.times, monitor, 0).solve()
     if late.certificate is None or late.timetable is None:
         return outcome
-    enough = late.timetable.value(promised, LATENESS)
-    rounding = resolution(float(promised.dues.max())) / 2
+    table = late.timetable
+    span = float(table.ends.max()) - promised.earliest_release
+    enough = max(table.value(promised, LATENESS), late.lower_bound)
+    # A schedule may leave out more of a job than deadlines forgive, and that takes time too.
+    if (missing := _most_missing(promised, table)) > SHORTFALL / 2:
+        enough += missing * span
+    blamed = [job in late.certificate.job_values for job in promised.jobs]
+    rounding = resolution(float(promised.dues.max(where=blamed, initial=0))) / 2
     if enough <= rounding:
-        eased = dataclasses.replace(instance, deadlines=instance.deadlines + rounding)
-        retried = dataclasses.replace(task, instance=eased).solve()
-        return outcome if retried.infeasible else retried
+        eased = np.nextafter(np.nextafter(instance.deadlines, math.inf), math.inf)
+        retried = dataclasses.replace(task, instance=dataclasses.replace(instance, deadlines=eased))
+        return outcome if (second := retried.solve()).infeasible else second
     if late.lower_bound <= rounding:
         return outcome
-    span = float(late.timetable.ends.max()) - promised.earliest_release
     proven = enough - late.lower_bound <= OPTIMAL_GAP * span
     proof = late.certificate
     if proof.times[0] > instance.earliest_release:
@@ -189,3 +208,11 @@ def _with_shift(task: _Task, outcome: Outcome) -> Outcome:
         )
     shift = Shift(enough if proven else late.lower_bound, proven)
     return Outcome(None, certificate=proof, infeasible=True, deadline_shift=shift)
+
+
+def _most_missing(instance: Instance, table: Timetable) -> float:
+    """The largest share of a job that a schedule leaves out, beyond the rounding of its times."""
+    times = instance.times[table.jobs, instance.machine_of_member[table.members]]
+    lengths = table.ends - table.starts + np.spacing(table.ends)
+    shares = np.divide(lengths, times, out=np.ones(len(times)), where=times > 0)
+    return 1 - float(np.bincount(table.jobs, shares).min())

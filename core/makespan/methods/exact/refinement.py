@@ -21,7 +21,7 @@ def refine(solution: MasterSolution, candidate: Candidate, among: Bools | bool =
     suspects = solution.spread & among
     problem, table = solution.grid.problem, candidate.table
     ends = problem.ends(solution.value)[table.jobs]
-    excused = NOISE * np.minimum(solution.grid.span, 10 * problem.shortest[table.jobs])
+    excused = NOISE * np.minimum(solution.grid.span, 10 * problem.least_part[table.jobs])
     late = table.ends > ends + excused
     for machine in np.unique(table.members[late]).tolist():
         here = table.members == machine

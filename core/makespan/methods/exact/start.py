@@ -1,5 +1,7 @@
 """The start of a solve: a first bound and schedule without any LP, and the first master."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from makespan.methods.balancing import balancing_prices
@@ -23,19 +25,22 @@ _BOUNDARIES_PER_JOB = 3
 _FEW_BOUNDARIES = 5  # up to the middle point, or one for 500 jobs
 
 
-def run(incumbent: CertifiedIncumbent, gap: float, monitor: Monitor, *, whole: bool) -> None:
-    """Bring the incumbent to `gap`, with the `whole` LP or with as little of it as it takes."""
+def run(
+    incumbent: CertifiedIncumbent,
+    gap: float,
+    monitor: Monitor,
+    *,
+    whole: bool,
+    rescue: Callable[[], None],
+) -> None:
+    """Bring the incumbent to `gap`, with the `whole` LP or with as little of it as it takes.
+
+    `rescue` is called if the first guesses miss a deadline.
+    """
     if incumbent.infeasible:
         return
-    columns = _whole_columns(incumbent.problem, incumbent.target)
-    if whole and columns > MOST_COLUMNS:
-        cause = (
-            f"the whole interval LP would have about {columns:,} variables, above the limit of"
-            f" {MOST_COLUMNS:,}; 'auto' finds the same optimum without building it"
-        )
-        raise InputError(cause, "method")
     even = np.ones(len(incumbent.problem.counts))
-    if columns <= _SMALL_LP:
+    if _whole_columns(incumbent.problem, incumbent.target) <= _SMALL_LP:
         if whole or not _fits_on_fastest(incumbent, even):
             search(incumbent, RestrictedMaster.whole(incumbent.problem), gap, monitor)
         if incumbent.solution is None and not incumbent.infeasible:
@@ -44,7 +49,20 @@ def run(incumbent: CertifiedIncumbent, gap: float, monitor: Monitor, *, whole: b
         _guess(incumbent, even)
         search(incumbent, RestrictedMaster.whole(incumbent.problem), gap, monitor)
     elif (pairs := _first_pairs(incumbent, even, gap, monitor)) is not None:
+        if incumbent.solution is None and not incumbent.problem.given:
+            rescue()
         search(incumbent, _first_master(incumbent.problem, pairs, incumbent.target), gap, monitor)
+
+
+def check_whole_size(incumbent: CertifiedIncumbent) -> None:
+    """Refuse a whole LP that would not fit in memory."""
+    columns = 0 if incumbent.infeasible else _whole_columns(incumbent.problem, incumbent.target)
+    if columns > MOST_COLUMNS:
+        cause = (
+            f"the whole interval LP would have about {columns:,} variables, above the limit of"
+            f" {MOST_COLUMNS:,}; 'auto' finds the same optimum without building it"
+        )
+        raise InputError(cause, "method")
 
 
 def _fits_on_fastest(incumbent: CertifiedIncumbent, weights: Floats) -> bool:

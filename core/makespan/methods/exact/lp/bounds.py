@@ -1,7 +1,7 @@
 """The largest value that a set of prices refutes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,21 @@ def single_job_bound(problem: IntervalProblem) -> Bound:
     return Bound(proof, math.inf if hopeless else value)
 
 
-def best_bound(prices: Prices, known: float, guess: float, margin: float = _MARGIN) -> Bound | None:
+def best_bound(prices: Prices, known: float, guess: float) -> Bound | None:
+    """The bound that these prices give, or None if they do not even refute the value `known`."""
+    bound, problem = _root(prices, known, guess, _MARGIN), prices.grid.problem
+    if bound is None or bound.target == math.inf or problem.origin <= prices.grid.span:
+        return bound
+    # Adding the origin back would round the times at which prices change, and the excess is too
+    # thin for that. So they are taken at the value just below at which those sums are exact.
+    step = math.ulp(problem.origin + problem.first_release + prices.grid.span)
+    proof = prices.proof((math.floor(bound.proof.value / step) - 1) * step)
+    if proof.excess <= _MARGIN:
+        return bound
+    return Bound(replace(proof, value=bound.proof.value), bound.target)
+
+
+def _root(prices: Prices, known: float, guess: float, margin: float) -> Bound | None:
     """Follow the excess from the value `known` to where it ends, or None if there is none.
 
     The excess is piecewise linear, so secants find its root in a few steps; halving takes over
@@ -78,7 +92,7 @@ def best_bound(prices: Prices, known: float, guess: float, margin: float = _MARG
             if value == ample and low.excess > SHORTFALL:
                 return Bound(low, math.inf)
             if value == ample:  # the deadlines are missed by a hair, which is let pass
-                return best_bound(prices, known, guess, 2 * low.excess)
+                return _root(prices, known, guess, 2 * low.excess)
         else:
             high = trial
         slope = (_room(previous) - _room(trial)) / (trial.value - previous.value)

@@ -72,7 +72,7 @@ class TimeGrid:
         self.moments, self.ranks = np.unique(problem.points(value), return_inverse=True)
         self.release_ranks = self.ranks[:job_count]
         self.end_ranks = self.ranks[job_count : 2 * job_count]
-        self.span = float(self.moments[self.end_ranks.max()]) - problem.first_release
+        self.span = problem.span(value)
         self._choose_points()
         self._cut_segments()
 

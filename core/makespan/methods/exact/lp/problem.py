@@ -67,6 +67,11 @@ class IntervalProblem:
         return np.asarray(self.times.min(axis=1))
 
     @cached_property
+    def least_part(self) -> Floats:
+        """What a job's tolerances are shares of: in a given distribution, every part counts."""
+        return np.asarray(self.times.min(axis=1))
+
+    @cached_property
     def soonest(self) -> Floats:
         """For each job and machine, when the machine can have done its part of the job.
 
@@ -99,6 +104,19 @@ class IntervalProblem:
         hard = self.deadlines[self.deadlines < math.inf]
         last = max(self.releases.max(), hard.max(initial=0), self.calendar.edges.max(initial=0))
         return 2 * float(last + self.shortest.sum())
+
+    @cached_property
+    def _horizon(self) -> float:
+        """About when the jobs are done at the latest, if they run in turn."""
+        begun = self.soonest.min(axis=1) if len(self.calendar.edges) else self.releases
+        return float(begun.max() + self.shortest.sum())
+
+    def span(self, value: float) -> float:
+        """What tolerances in time are shares of. A date that stands for "never" does not count."""
+        last = float(self.ends(value).max())
+        return (
+            last if last <= value else min(last, max(value, self._horizon))
+        ) - self.first_release
 
     @cached_property
     def _just_after_release(self) -> Floats:

@@ -18,7 +18,11 @@ from makespan.programs import highs
 _FIRST_WEIGHT, _LAST_WEIGHT = 1e3, 1e6  # of 1% of slack against 1% of machine time
 _INTERIOR_POINT_FROM = 3_000  # columns; below this the simplex method wins from a cold start
 _BRIEF = 5_000  # entries; such an LP is solved before anyone could ask to stop it
+# For each column. No LP is solved in less, and setting one up cannot be interrupted.
+_LEAST_SECONDS = 1e-5
 _WARM_PIVOTS = 10_000  # pivots from a warm start, after which starting afresh is quicker
+# Among entries near its tolerance, the primal method can go round for ever without a pivot.
+_WARM_SECONDS, _WARM_SECONDS_PER_ENTRY = 0.3, 5e-4
 
 
 class _Algorithm(NamedTuple):
@@ -55,6 +59,7 @@ class Solver:
             self._highs = highs.new_solver(
                 primal_feasibility_tolerance=NOISE,
                 small_matrix_value=1e-12,
+                ipm_iteration_limit=300,  # it has stalled by then, and would never give up
                 simplex_scale_strategy=0,  # the matrix comes scaled
                 simplex_dual_edge_weight_strategy=1,  # Devex; exact weights cost too much to set up
             )
@@ -70,6 +75,8 @@ class Solver:
 
     def solve(self, grid: TimeGrid, tolerance: float, monitor: Monitor) -> MasterSolution | None:
         """A solution whose slack is within `tolerance` of the least; None if time runs out."""
+        if monitor.remaining < _LEAST_SECONDS * grid.master.pairs.sum(axis=1)[grid.jobs].sum():
+            return None
         matrix, problem = Matrix(grid), grid.problem
         weight = self._weight * len(problem.releases)
         slack_cost = np.zeros(matrix.column_count)
@@ -148,7 +155,10 @@ class Solver:
             self._highs.setOptionValue(option, value)
         # Only a plain simplex run leaves the state that `getBasicVariables` reads, unchecked.
         self._has_basis = algorithm.solver == "simplex" and algorithm.presolve == "off"
-        brief = self._highs.getNumNz() < _BRIEF
+        entries = self._highs.getNumNz()
+        brief = entries < _BRIEF
+        if algorithm.simplex_strategy == _WARM.simplex_strategy:
+            monitor = monitor.part(_WARM_SECONDS + entries * _WARM_SECONDS_PER_ENTRY)
         return highs.run(self._highs, monitor, brief=brief) == highspy.HighsModelStatus.kOptimal
 
 

@@ -38,7 +38,7 @@ class Candidate:
         value = float((ends - problem.offsets[jobs]).max())
         if not problem.open_ended:
             overruns = ends - np.maximum(table.starts, problem.deadlines[jobs]) - np.spacing(ends)
-            if (np.bincount(jobs, np.maximum(overruns, 0)) > SHORTFALL * problem.shortest).any():
+            if (np.bincount(jobs, np.maximum(overruns, 0)) > SHORTFALL * problem.least_part).any():
                 value = math.inf
         return cls(runs, table, value, float(ends.max()))
 

@@ -58,7 +58,7 @@ class _Dispatcher:
         self.where = [_AWAY] * len(left)
         self.since = [0.0] * len(left)
         self.urgent = [False] * len(left)
-        self.negligible = (_DONE * problem.shortest).tolist()
+        self.negligible = (_DONE * problem.least_part).tolist()
         self.booked_left = [0.0] * len(left)
         # Heap entries name the job's version, and are dead once the job has moved on.
         self.version = [0] * len(left)

@@ -29,7 +29,7 @@ class Sequences:
     def __init__(self, problem: IntervalProblem, blocks: list[Block], value: float) -> None:
         self._releases, self._ends = problem.releases.tolist(), problem.ends(value).tolist()
         self._timelines = problem.calendar.timelines
-        self._rounding = 1e-10 * float(problem.shortest.min())
+        self._rounding = 1e-10 * float(problem.least_part.min())
         self._sequences: dict[int, list[Block]] = defaultdict(list)
         self._of_job: dict[int, list[Block]] = defaultdict(list)
         for block in blocks:

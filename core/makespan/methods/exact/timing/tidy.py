@@ -11,19 +11,23 @@ import numpy as np
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.methods.exact.timing import Run
 from makespan.methods.exact.timing.sequences import Block, Sequences
+from makespan.model.monitor import Monitor
 
 _SLIVER = 1e-7  # of a job; such a piece comes from rounding or from near-equal releases
 _MOST_DROPPED = 3e-7  # of a job; with the other roundings, well within what the verifier allows
+_JOINING, _GRACE = 3e-5, 0.1  # seconds: a pass over one piece, and what may be spent past the limit
 
 
-def tidy(problem: IntervalProblem, runs: Sequence[Run], value: float) -> list[Run]:
+def tidy(
+    problem: IntervalProblem, runs: Sequence[Run], value: float, monitor: Monitor
+) -> list[Run]:
     """Rows of job, member, start and end, in the instance's own time."""
     blocks = _without_slivers(problem, runs)
     _measure(problem, blocks)
     _deal(problem, blocks)
     sequences = Sequences(problem, blocks, value)
     sequences.shift_left()
-    while sequences.join_pieces():
+    while monitor.remaining + _GRACE > _JOINING * len(blocks) and sequences.join_pieces():
         sequences.shift_left()
     return _in_round_numbers(problem, sequences.blocks())
 
@@ -49,7 +53,7 @@ def _without_slivers(problem: IntervalProblem, runs: Sequence[Run]) -> list[Bloc
     kept, dropped, seen = [], [0.0] * len(totals), set()
     for block in blocks:
         job, length = block.job, block.end - block.start
-        share = length / (totals[job] if problem.given else problem.times.item(job, block.machine))
+        share = length / problem.times.item(job, block.machine)
         if totals[job] == 0 and job not in seen:
             seen.add(job)
         elif share < _SLIVER and dropped[job] + share < _MOST_DROPPED:
@@ -115,7 +119,7 @@ def _in_round_numbers(problem: IntervalProblem, blocks: list[Block]) -> list[Run
     span = float(times.max()) - problem.origin - problem.first_release
     if span > 0:
         rounded = np.round(times, min(15, 8 - math.floor(math.log10(span))))
-        reach = min(1e-10 * span, 1e-8 * float(problem.shortest.min()))
+        reach = min(1e-10 * span, 1e-8 * float(problem.least_part.min()))
         times = np.where(np.abs(rounded - times) <= reach, rounded, times)
     times = np.minimum(times, (problem.deadlines[jobs] + problem.origin)[:, None])
     times = np.maximum(times, (problem.releases[jobs] + problem.origin)[:, None])

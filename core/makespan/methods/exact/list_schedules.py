@@ -1,0 +1,68 @@
+"""Schedules without preemption, for when the dispatcher is too slow or misses a deadline.
+
+The problem has the given `jobs` of the instance.
+"""
+
+import numpy as np
+
+from makespan.builders.greedy import assign_greedily
+from makespan.builders.list_scheduling import ListSchedule, Part
+from makespan.methods.balancing import balancing_prices
+from makespan.methods.exact.first_guess import backlog_proof
+from makespan.methods.exact.incumbent import CertifiedIncumbent
+from makespan.methods.exact.lp.bounds import Bound
+from makespan.methods.exact.timing import Run
+from makespan.methods.exact.timing.candidates import Candidate
+from makespan.model.arrays import Ints
+from makespan.model.instance import Instance
+from makespan.model.monitor import Monitor
+from makespan.model.schedule import Timetable
+
+
+def hurry(
+    incumbent: CertifiedIncumbent, instance: Instance, jobs: Ints, monitor: Monitor
+) -> list[Run]:
+    """Raise the bound, and list the jobs by release on their cheapest machines.
+
+    The rows are in the instance's terms, and there are none if they miss a deadline.
+    """
+    problem = incumbent.problem
+    weights = balancing_prices(problem.times, problem.counts, monitor.part(monitor.remaining / 10))
+    proof = backlog_proof(problem, weights)
+    incumbent.raise_bound(Bound(proof, proof.value))
+    cheapest = (problem.times * weights).argmin(axis=1)[:, None] == np.arange(len(weights))
+    rows, machines = (problem.eligible if problem.given else cheapest).nonzero()
+    order = np.lexsort((problem.ends(incumbent.target)[rows], problem.releases[rows]))
+    rows, machines = rows[order], machines[order]
+    turns = np.argsort(np.argsort(machines, kind="stable"))
+    members = instance.first_members[machines] + turns % problem.counts[machines]
+    columns = (jobs[rows], members, problem.times[rows, machines])
+    schedule = ListSchedule(instance)
+    for part in map(Part._make, zip(*(each.tolist() for each in columns), strict=True)):
+        schedule.add(part)
+    return schedule.rows if (schedule.job_free <= instance.deadlines).all() else []
+
+
+def meet_deadlines(
+    incumbent: CertifiedIncumbent, instance: Instance, jobs: Ints, monitor: Monitor
+) -> None:
+    """Until there is a schedule, give each job in turn to the machine where it ends first."""
+    problem = incumbent.problem
+    for keys in (problem.releases, problem.deadlines - problem.shortest, problem.deadlines):
+        if incumbent.solution is not None or monitor.expired:
+            return
+        order = jobs[np.argsort(keys, kind="stable")]
+        parts = assign_greedily(instance, order, np.zeros(len(problem.counts)), monitor)
+        offer_timetable(incumbent, instance, jobs, ListSchedule(instance).finish(parts))
+
+
+def offer_timetable(
+    incumbent: CertifiedIncumbent, instance: Instance, jobs: Ints, timetable: Timetable
+) -> None:
+    """Offer a valid schedule of the instance, unless it does one of `jobs` in no time."""
+    problem, own = incumbent.problem, np.isin(timetable.jobs, jobs)
+    machines = instance.machine_of_member[timetable.members[own]]
+    rows = np.searchsorted(jobs, timetable.jobs[own])
+    if problem.eligible[rows, machines].all():
+        starts, ends = timetable.starts[own] - problem.origin, timetable.ends[own] - problem.origin
+        incumbent.offer(Candidate.of(problem, Timetable(rows, machines, starts, ends).rows()))

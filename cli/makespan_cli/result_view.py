@@ -1,46 +1,30 @@
-"""A solve in the terminal: live progress, then a summary with a small Gantt chart."""
+"""A result in the terminal: a summary with a small Gantt chart."""
 
-import signal
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
 
 from rich.table import Table
 from rich.text import Text
 
 from makespan.model.instance import Instance
 from makespan.model.numbers import show
-from makespan.model.result import Progress, Result
-from makespan.model.schedule import Piece
+from makespan.model.objective import MAKESPAN, OBJECTIVES
+from makespan.model.result import Result
 from makespan.model.wording import counted, length, moment, percent
-from makespan_cli.console import err, out, printable
+from makespan.output import wording
+from makespan.output.jobs import JobRow, job_rows, late_rows
+from makespan_cli.console import out, printable, say
+from makespan_cli.progress import value_and_bound
 from makespan_cli.text_gantt import text_gantt
 
 _MOST_JOBS = 20
+_MOST_LATE_JOBS = 10
 _MOST_STEPS = 200
 
 
-@contextmanager
-def show_progress() -> Iterator[tuple[Callable[[Progress], None], Callable[[], bool]]]:
-    """A progress callback for `solve`, and a test of whether Ctrl-C has been pressed."""
-    presses: list[int] = []
-
-    def interrupt(number: int, _frame: object) -> None:
-        if presses:
-            raise KeyboardInterrupt
-        presses.append(number)
-
-    usual = signal.signal(signal.SIGINT, interrupt)
-    try:
-        with err.status("Solving") if err.is_terminal else nullcontext() as status:
-
-            def progress(point: Progress) -> None:
-                if status is not None:
-                    status.update(f"Solving: {_standing(point)}. Ctrl-C keeps the best so far.")
-
-            yield progress, lambda: bool(presses)
-    finally:
-        signal.signal(signal.SIGINT, usual)
+def print_warnings(result: Result, already_printed: tuple[str, ...]) -> None:
+    for warning in result.warnings:
+        if warning not in already_printed:
+            say(f"warning: {printable(warning)}")
 
 
 def print_result(instance: Instance, result: Result, *, trace: bool) -> None:
@@ -48,62 +32,111 @@ def print_result(instance: Instance, result: Result, *, trace: bool) -> None:
     colour = {"optimal": "green", "feasible": "yellow"}.get(result.status, "red")
     title = f"{printable(result.name)}: " if result.name else ""
     out.print(Text.assemble((title, "bold"), (result.status, f"bold {colour}"), f" ({size})"))
-    out.print(", ".join(_figures(instance, result)), soft_wrap=True)
-    if result.explanation:
-        out.print(printable(result.explanation.message), soft_wrap=True)
+    jobs = job_rows(instance, result)
+    remarks = wording.remarks(instance, result, jobs)
+    late = remarks.pop("late", "")
+    lines = (
+        "" if wording.is_all_done(result) else ", ".join(_figures(instance, result)),
+        result.explanation.message if result.explanation else "",
+        _shifts(instance, result),
+        wording.proof_note(result),
+        *remarks.values(),
+    )
+    for line in filter(None, lines):
+        out.print(printable(line), soft_wrap=True)
     if result.schedule:
         out.print()
-        out.print(text_gantt(instance, result, out.width, plain=out.options.ascii_only))
-        out.print(_jobs(instance, result))
+        out.print(text_gantt(instance, result, jobs, out.width, plain=out.options.ascii_only))
+        if late:
+            out.print(printable(late), soft_wrap=True)
+        _print_jobs(instance, [job for job in jobs if job.pieces])
     if trace:
         _print_trace(result)
 
 
-def _standing(point: Progress) -> str:
-    known = {"best": point.value, "lower bound": point.lower_bound}
-    return ", ".join(f"{name} {show(value)}" for name, value in known.items() if value is not None)
-
-
 def _figures(instance: Instance, result: Result) -> Iterator[str]:
     clock = instance.clock
-    if result.value is not None and result.objective == "lateness":
-        yield f"lateness {length(result.value, clock)}"
+    if result.value is not None and OBJECTIVES[result.objective] is not MAKESPAN:
+        value = wording.amount(instance, result, result.value)
+        yield f"{wording.objective_noun(instance, result)} {value}"
+        yield from _bound(result)
     if result.makespan is not None:
         date = f" ({moment(result.makespan, clock)})" if clock else ""
         yield f"makespan {length(result.makespan, clock)}{date}"
-    if result.lower_bound is not None:
-        yield f"lower bound {show(result.lower_bound)}"
-    if result.gap and result.status != "optimal":
-        yield f"gap {percent(result.gap)}"
-    if result.preemptions is not None and result.migrations is not None:
-        yield counted(result.preemptions, "preemption")
+    if result.value is None or OBJECTIVES[result.objective] is MAKESPAN:
+        yield from _bound(result)
+    if result.preemptions is not None:
+        yield counted(result.preemptions, wording.interruption(result))
+    if result.migrations is not None and result.preemption != "pause":
         yield counted(result.migrations, "migration")
     yield f"{result.seconds:.3f} s"
 
 
-def _jobs(instance: Instance, result: Result) -> Table | str:
-    if len(instance.jobs) > _MOST_JOBS:
-        return "For every piece, add --json or -o plan.xlsx; for a full chart, -o plan.html."
-    pieces: dict[str, list[Piece]] = defaultdict(list)
-    for piece in result.schedule:
-        pieces[piece.job].append(piece)
-    with_dues = any(job.lateness is not None for job in result.jobs.values())
+def _bound(result: Result) -> Iterator[str]:
+    if result.lower_bound is not None:
+        yield f"lower bound {show(result.lower_bound)}"
+    if result.gap and result.status != "optimal":
+        yield f"gap {percent(result.gap)}"
+
+
+def _shifts(instance: Instance, result: Result) -> str:
+    """How far deadlines must move, where what is needed and what is enough are not the same."""
+    why = result.explanation
+    if why is None or why.sufficient_shift is None or why.sufficient_shift == why.deadline_shift:
+        return ""
+    enough = f"{length(why.sufficient_shift, instance.clock)} is enough for this conflict"
+    if why.deadline_shift is None:
+        return f"Deadline shift: {enough}."
+    return f"Deadline shift: at least {length(why.deadline_shift, instance.clock)}; {enough}."
+
+
+def _print_jobs(instance: Instance, jobs: list[JobRow]) -> None:
+    """Every job of a small plan, and the latest of a large one."""
+    if len(jobs) <= _MOST_JOBS:
+        out.print(_job_table(instance, jobs))
+        return
+    if late := late_rows(jobs):
+        if len(late) > _MOST_LATE_JOBS:
+            out.print(f"The {_MOST_LATE_JOBS} costliest of {len(late):,} late jobs:")
+        out.print(_job_table(instance, late[:_MOST_LATE_JOBS]))
+    out.print("For every piece, add --json or -o plan.xlsx; for a full chart, -o plan.html.")
+
+
+def _job_table(instance: Instance, jobs: list[JobRow]) -> Table:
+    def when(time: float) -> str:
+        return moment(time, instance.clock)
+
+    def cells(field: str, write: Callable[[float], str] = show) -> list[str]:
+        return ["" if (value := getattr(job, field)) is None else write(value) for job in jobs]
+
+    columns = {
+        "job": [job.name for job in jobs],
+        "start": cells("start", when),
+        "finish": cells("finish", when),
+        "lateness": cells("lateness"),
+        "weight": cells("weight") if wording.has_weights(instance) else [],
+        "machines": [
+            ", ".join(dict.fromkeys(piece.machine for piece in job.pieces))
+            + (job.change and f" ({job.change})")
+            for job in jobs
+        ],
+    }
+    filled = {heading: column for heading, column in columns.items() if any(column)}
     table = Table(box=None, pad_edge=False)
-    for heading in ("job", "start", "finish", *(["lateness"] if with_dues else []), "machines"):
-        numeric = heading not in ("job", "machines")
-        table.add_column(heading, justify="right" if numeric else "left", overflow="fold")
-    for name, job in result.jobs.items():
-        times = [moment(time, instance.clock) for time in (pieces[name][0].start, job.finish)]
-        late = ["" if job.lateness is None else show(job.lateness)] if with_dues else []
-        machines = ", ".join(dict.fromkeys(piece.machine for piece in pieces[name]))
-        table.add_row(printable(name), *times, *late, printable(machines))
+    for heading in filled:
+        if heading in ("job", "machines"):
+            table.add_column(heading, overflow="fold")
+        else:
+            table.add_column(heading, justify="right", overflow="fold")
+    for row in zip(*filled.values(), strict=True):
+        table.add_row(*map(printable, row))
     return table
 
 
 def _print_trace(result: Result) -> None:
     out.print("\nSearch")
     for point in result.search:
-        out.print(f"  {point.seconds:.3f} s: {_standing(point)}")
+        out.print(f"  {point.seconds:.3f} s: {value_and_bound(point)}")
     out.print("Steps")
     steps = result.steps
     for step in steps[:_MOST_STEPS]:

@@ -30,6 +30,11 @@ def solve_flags(
     max_preemptions: Annotated[
         int | None, _flag("With no-split: the most preemptions allowed.", "N")
     ] = None,
+    max_excess: Annotated[
+        float | None,
+        _flag("Search for the fewest preemptions within this share of the best: 0.01 is 1%.", "X"),
+    ] = None,
+    seed: Annotated[int | None, _flag("For the searches that draw random numbers.", "N")] = None,
 ) -> Options:
     from makespan.files import read_json
 
@@ -43,5 +48,7 @@ def solve_flags(
             "time_limit": time_limit,
             "gap": gap,
             "max_preemptions": max_preemptions,
+            "max_excess": max_excess,
+            "seed": seed,
         }
     )

@@ -63,3 +63,25 @@ def test_a_damaged_schedule_exits_with_1_and_names_the_job(run, save, result):
 def test_a_file_that_is_no_result_exits_with_2(run, save, document, complaint):
     status, _, err = run("verify", "shop.json", save("plan.json", document))
     assert (status, err.startswith("error: plan.json"), complaint in err) == (2, True, True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "proven", "words"),
+    [
+        ({}, True, "Valid and proven optimal"),
+        ({"method": "milp", "certificate": None}, False, "Valid, but not proven optimal"),
+    ],
+)
+def test_valid_is_told_from_proven(run, save, result, changes, proven, words):
+    files = "shop.json", save("plan.json", result | changes)
+    status, out, _ = run("verify", *files, "--json")
+    assert (status, json.loads(out)["valid"], json.loads(out)["proven"]) == (0, True, proven)
+    status, out, _ = run("verify", *files, "--strict")
+    assert (status, out.startswith(words)) == (0 if proven else 1, True)
+
+
+def test_infeasible_without_a_certificate_is_not_proven(run, save):
+    claim = {"status": "infeasible", "preemption": "none"}
+    files = save("easy.json", shop(job(1, deadline=9))), save("claim.json", claim)
+    status, out, _ = run("verify", *files, "--strict")
+    assert (status, out.startswith("Not proven")) == (1, True)

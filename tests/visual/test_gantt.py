@@ -1,5 +1,6 @@
 import struct
 import sys
+from dataclasses import replace
 from functools import partial
 from xml.etree import ElementTree
 
@@ -9,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import makespan
-from makespan import InputError, Instance, Result
+from makespan import InputError, Instance, Result, Setup
 from makespan.output.gantt import gantt_png, gantt_svg
+from tests.visual.plans import all_done, planned
 from tests.visual.samples import INFEASIBLE, MARKUP, in_turn, random_shop, result_of
 
 SHOP = {
@@ -220,3 +222,73 @@ def test_a_png_without_a_font_is_refused_rather_than_left_unlabelled(monkeypatch
     instance = Instance.from_dict(SHOP)
     with pytest.raises(InputError, match="needs a font"):
         gantt_png(instance, result_of(instance, PIECES))
+
+
+@pytest.fixture(scope="module")
+def replanned():
+    result = planned()
+    return Chart(result.instance, result)
+
+
+def test_setups_and_changeovers_lie_at_their_times_and_look_unlike_each_other(replanned):
+    setup, change = "Setup of booth for rims, 21 to 22", "Changeover of booth for rims, 16 to 18"
+    assert replanned.ends(change) == pytest.approx((replanned.x("16"), replanned.x("18")), abs=1)
+    assert replanned.ends(setup)[1] == pytest.approx(replanned.x("22"), abs=1)
+    titles = (setup, change, "rims on booth, 22 to 28")
+    assert len({replanned.shapes[title].get("fill") for title in titles}) == 3
+    assert {"Setup time: 2", "Changeover time: 3"} <= set(replanned.texts)
+
+
+def test_repeating_shifts_and_outages_are_both_drawn(replanned):
+    for machine, starts in (("booth", ("18", "28")), ("robot", ("20",))):
+        outline = replanned.shapes[f"{machine} is down"].get("d")
+        assert all(f"M{round(replanned.x(start))} " in outline for start in starts)
+
+
+def test_only_the_work_after_a_due_date_is_marked_late(replanned):
+    left, right = replanned.ends("rush is late by 1")
+    assert (2 * left - right, right) == pytest.approx((replanned.x("14"), replanned.x("16")), abs=1)
+    assert "rims is late by 6, with weight 3" in replanned.shapes
+    assert "Late (2 jobs)" in replanned.texts
+
+
+def test_a_new_plan_starts_at_now_and_marks_what_changed(replanned):
+    assert 0 < replanned.x("Now 10") - replanned.x("10") < 10
+    assert "8" not in replanned.texts
+    assert "doors was moved here from another machine" in replanned.shapes
+    assert "rush is new in this plan" in replanned.shapes
+    assert "Not shown: 1 finished job." in replanned.texts
+
+
+def test_jobs_of_a_family_share_its_colour(replanned):
+    rims, rush, doors = (
+        replanned.shapes[title].get("fill")
+        for title in (
+            "rims on booth, 22 to 28",
+            "rush on robot, 10 to 16",
+            "doors on booth, 11 to 16",
+        )
+    )
+    assert rims == rush != doors
+    assert {"white", "red"} <= set(replanned.texts)
+
+
+def test_shifts_too_many_to_draw_are_left_out_with_a_note():
+    machine = {"name": "m", "unavailable": [[8, 24]], "repeat": 24}
+    instance = Instance.from_dict({"machines": [machine], "jobs": [{"work": 1, "deadline": 1e12}]})
+    chart = Chart(instance, Result(status="unknown"))
+    assert "The shifts repeat too often in this period to be drawn." in chart.texts
+
+
+def test_thousands_of_setups_share_one_shape_in_a_lane():
+    instance = Instance.from_matrix([[1]] * 2500, setups=[1] * 2500)
+    pieces = [(job, "M1", 2 * at + 1, 2 * at + 2) for at, job in enumerate(instance.jobs)]
+    setups = tuple(Setup(job, "M1", start - 1, start) for job, _, start, _ in pieces)
+    chart = Chart(instance, replace(result_of(instance, pieces), setups=setups))
+    assert [title for title in chart.shapes if title.startswith("Setup")] == ["Setups of M1"]
+
+
+def test_a_shop_that_has_finished_has_an_empty_chart():
+    result = makespan.solve(all_done())
+    chart = Chart(result.instance, result)
+    assert {"Every job is done · 1 job on 1 machine", "Now 7"} <= set(chart.texts)

@@ -3,29 +3,34 @@
 import dataclasses
 import json
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import groupby, islice
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from makespan.constructions import open_shop
-from makespan.files import ReadOptions, find_files, read_all, read_json
-from makespan.model import fields
-from makespan.model.errors import InputError
+from makespan.files import ReadOptions, find_files
+from makespan.model.errors import InputError, VerificationError
 from makespan.model.instance import Instance
 from makespan.model.measures import measure
 from makespan.model.numbers import show
+from makespan.model.objective import OBJECTIVES
 from makespan.model.options import Options
-from makespan.model.result import Result
+from makespan.model.remaining import remaining
 from makespan.output.saving import check_apart, check_suffix, write_atomically
 from makespan.output.sheets import csv_bytes
 from makespan.output.trace_tables import LEGEND, table_document, table_text, trace_tables
+from makespan.output.wording import is_all_done
 from makespan.verifier import verify
+from makespan_cli.commands.verify import read_result
 from makespan_cli.console import print_json, printable, say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
+from makespan_cli.reading import read_and_report
+from makespan_cli.replan_flags import Now, read_replan, replan_hint
 
 if TYPE_CHECKING:
     from makespan.comparison import ComparisonRow
@@ -51,20 +56,31 @@ def trace(
     is_open_shop: Annotated[
         bool, typer.Option("--open-shop", help="The result is of `solve --open-shop`.")
     ] = False,
+    previous: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="What `solve --from` was given.", rich_help_panel="Re-planning"
+        ),
+    ] = None,
+    now: Now = None,
 ) -> None:
     """Show a schedule step by step, as matrices of the time that is left."""
-    instance = _one_instance(instance_file, reading)
+    given, result = _one_instance(instance_file, reading), read_result(str(result_file))
+    instance = read_replan(previous, now).instance_of(result, given)
     if is_open_shop:
         instance, _ = open_shop(instance)
-    document = read_json(result_file)
     try:
-        result = Result.from_dict(document, instance)
-    except InputError as error:
-        raise error.within(str(result_file)) from None
-    verify(instance, result)
+        verify(instance, result)
+    except VerificationError as error:
+        hint = replan_hint(result, instance, "--previous")
+        raise VerificationError(f"{error}\n{hint}".strip()) from None
     if not result.schedule:
-        say(f"there is no schedule to trace: the result is {result.status}")
+        cause = "every job is done" if is_all_done(result) else f"the result is {result.status}"
+        say(f"there is no schedule to trace: {cause}")
         raise typer.Exit(1)
+    if result.setups:
+        say("the tables hold work only: a machine counts as idle during a setup or changeover")
+    instance = remaining(instance, result.preemption)
     every_step = result.steps
     distribution = measure(instance, result.schedule).distribution
     tables = islice(trace_tables(instance, distribution, every_step, first), steps)
@@ -92,19 +108,24 @@ def compare(
     reading: ReadOptions,
     methods: Annotated[
         str | None,
-        typer.Option(metavar="A,B", help="Only these, such as auto,lp2/decrementing,none; or all."),
+        typer.Option(
+            metavar="A,B",
+            help="Only these, such as max-excess=0.02,pause,lp2/decrementing; `steps` for those"
+            " from full to none; or `all`.",
+        ),
     ] = None,
-    objective: Annotated[str, typer.Option(help="makespan or lateness.")] = "makespan",
+    objective: Annotated[str, typer.Option(help=f"{', '.join(OBJECTIVES)}.")] = "makespan",
     time_limit: Annotated[float, typer.Option(metavar="S", help="Time for each method.")] = 10,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the random searches.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     out: Annotated[
         Path | None, typer.Option("--out", "-o", help="A .csv or .json file to write.")
     ] = None,
 ) -> None:
-    """Run every method, and show its bound, makespan, excess over the optimum and time."""
+    """Show what less preemption costs, step by step, and how each method does."""
     from makespan import comparison
-    from makespan_cli.result_view import show_progress
+    from makespan_cli.progress import show_progress
 
     if as_json and as_csv:
         raise InputError("choose one of --json and --csv")
@@ -112,10 +133,12 @@ def compare(
     files = find_files(paths)
     if out:
         check_apart(out, files)
-    groups = {None: comparison.USUAL_CONTENDERS, "all": tuple(comparison.CONTENDERS)}
-    names = groups.get(methods) or str(methods).split(",")
-    chosen = [fields.choice(name.strip(), "--methods", comparison.CONTENDERS) for name in names]
-    common = Options.from_dict({"objective": objective, "time_limit": time_limit})
+    groups = {"all": tuple(comparison.CONTENDERS), "steps": tuple(comparison.STEPS)}
+    names = comparison.USUAL_CONTENDERS if methods is None else map(str.strip, methods.split(","))
+    chosen = [each for name in names for each in groups.get(name, [name])]
+    for name in chosen:
+        comparison.settings_of(name, "--methods")
+    common = Options.from_dict({"objective": objective, "time_limit": time_limit, "seed": seed})
     instances = [each for path in files for each in _instances(path, reading)]
     for instance in instances:
         common.check(instance)
@@ -158,10 +181,7 @@ def export(
 
 
 def _instances(path: Path, reading: ReadOptions) -> Iterator[Instance]:
-    for each in read_all(path, reading):
-        for note in each.notes:
-            say(f"{each.place}: {note}")
-        yield each.instance
+    return (each.instance for each in read_and_report(path, reading))
 
 
 def _one_instance(path: Path, reading: ReadOptions) -> Instance:
@@ -172,15 +192,21 @@ def _one_instance(path: Path, reading: ReadOptions) -> Instance:
 
 
 def _print_comparison(name: str, compared: "list[ComparisonRow]", objective: str) -> None:
-    rows = [["method", "status", "bound", objective, "excess", "preemptions", "seconds"]]
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
+        "bound": ("lower_bound", show),
+        objective: ("value", show),
+        "excess": ("excess", "{:.2%}".format),
+        "preemptions": ("preemptions", str),
+        **{
+            f"{kind}s": (f"{kind}_time", show)
+            for kind in ("setup", "changeover")
+            if any(getattr(each, f"{kind}_time") for each in compared)
+        },
+        "seconds": ("seconds", "{:.3f}".format),
+    }
+    rows = [["method", "status", *columns]]
     for each in compared:
-        figures: list[tuple[float | None, Callable[[float], str]]] = [
-            (each.lower_bound, show),
-            (each.value, show),
-            (each.excess, "{:.2%}".format),
-            (each.preemptions, str),
-            (each.seconds, "{:.3f}".format),
-        ]
+        figures = ((getattr(each, field), text) for field, text in columns.values())
         cells = ("" if figure is None else text(figure) for figure, text in figures)
         rows.append([each.method, each.status, *cells])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -189,9 +215,13 @@ def _print_comparison(name: str, compared: "list[ComparisonRow]", objective: str
         padded = (*map(str.ljust, row[:2], widths), *map(str.rjust, row[2:], widths[2:]))
         print("  ".join(padded).rstrip())
     print(flush=True)
-    for note, group in groupby(compared, key=lambda each: each.note):
+    methods_by_note = defaultdict(list)
+    for each in compared:
+        own_name = f"'{each.method.partition('/')[0]}' "
+        methods_by_note[each.note.removeprefix(own_name)].append(each.method)
+    for note, methods in methods_by_note.items():
         if note:
-            say(f"{', '.join(each.method for each in group)}: {note}")
+            say(f"{', '.join(methods)}: {note}")
 
 
 def _comparison_bytes(compared: "list[ComparisonRow]", kind: str) -> bytes:

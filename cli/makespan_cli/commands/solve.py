@@ -7,16 +7,17 @@ from typing import Annotated
 import typer
 
 import makespan
-from makespan.files import ReadOptions, read_all, read_json
+from makespan.files import ReadOptions
 from makespan.model import fields
-from makespan.model.errors import InputError, VerificationError, quote, suggest
+from makespan.model.errors import InputError, quote, suggest
 from makespan.model.instance import Instance
-from makespan.model.numbers import show
 from makespan.model.options import Options
-from makespan.model.result import Result
-from makespan_cli.console import out, print_json, printable, say
+from makespan_cli.commands.verify import verify
+from makespan_cli.console import print_json, say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
+from makespan_cli.reading import read_and_report
+from makespan_cli.replan_flags import Replan, replan_flags
 from makespan_cli.solve_flags import solve_flags
 
 app = typer.Typer()
@@ -26,10 +27,11 @@ _MOST_GENERATED = 10_000_000
 
 
 @app.command()
-@with_flags(options=solve_flags, reading=read_flags)
+@with_flags(options=solve_flags, replan=replan_flags, reading=read_flags)
 def solve(
     file: Annotated[str, typer.Argument(help=_INSTANCE, show_default=False)],
     options: Options,
+    replan: Replan,
     reading: ReadOptions,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
     trace: Annotated[bool, typer.Option("--trace", help="Add the search and the steps.")] = False,
@@ -43,26 +45,32 @@ def solve(
 ) -> None:
     """Find the best schedule. Ctrl-C stops with the best so far."""
     from makespan.output.saving import check_apart, check_installed, check_suffix, write
-    from makespan_cli.result_view import print_result, show_progress
+    from makespan_cli.progress import show_progress
+    from makespan_cli.result_view import print_result, print_warnings
 
     for output in outputs or ():
         check_installed(check_suffix(output))
-        check_apart(output, [file])
-    instances = _read(file, reading)
+        check_apart(output, [file, replan.file or file])
+    options = replan.options(options)
+    instances = [each.instance for each in read_and_report(file, reading)]
     if outputs and len(instances) > 1:
         cause = f"holds {len(instances):,} instances and -o takes one; use `makespan submit --out`"
         raise InputError(cause, file)
-    tasks = [_as_open_shop(each, options) if open_shop else (each, options) for each in instances]
-    for position, (instance, own_options) in enumerate(tasks):
+    tasks = []
+    for position, given in enumerate(instances, 1):
         try:
-            own_options.check(instance)
+            current = replan.instance(given)
+            instance, own = _as_open_shop(current, options) if open_shop else (current, options)
+            own.check(instance)
         except InputError as error:
-            raise error.within(f"instance {position + 1}") if len(tasks) > 1 else error from None
+            raise error.within(f"instance {position}") if len(instances) > 1 else error from None
+        tasks.append((instance, own, given.warnings))
 
     all_scheduled = True
-    for instance, own_options in tasks:
+    for instance, own, reading_warnings in tasks:
         with show_progress() as (progress, interrupted):
-            result = makespan.solve(instance, own_options, progress=progress, stop=interrupted)
+            result = makespan.solve(instance, own, progress=progress, stop=interrupted)
+        print_warnings(result, reading_warnings)
         if as_json:
             print_json(result.to_dict(trace=trace))
         else:
@@ -70,50 +78,13 @@ def solve(
         for output in outputs or ():
             write(result, output, trace=trace)
             say(f"Wrote {output}")
-        all_scheduled &= bool(result.schedule)
+        all_scheduled &= result.status in ("optimal", "feasible")
         if interrupted():
             break
     raise typer.Exit(0 if all_scheduled else 1)
 
 
-@app.command()
-@with_flags(reading=read_flags)
-def verify(
-    instance_file: Annotated[str, typer.Argument(metavar="INSTANCE", help=_INSTANCE)],
-    result_file: Annotated[
-        str, typer.Argument(metavar="RESULT", help="A result as JSON; only `schedule` is needed.")
-    ],
-    reading: ReadOptions,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
-    open_shop: Annotated[
-        bool, typer.Option("--open-shop", help="The result is of `solve --open-shop`.")
-    ] = False,
-) -> None:
-    """Check a schedule and its proof by arithmetic alone."""
-    instance, *others = _read(instance_file, reading)
-    if others:
-        raise InputError(f"holds {len(others) + 1:,} instances, and one is needed", instance_file)
-    if open_shop:
-        instance, _ = _as_open_shop(instance, Options())
-    document = read_json(result_file)
-    if isinstance(document, dict) and isinstance(document.get("result"), dict):
-        document = document["result"]  # a line of `makespan results`
-    try:
-        result = Result.from_dict(document)
-    except InputError as error:
-        raise error.within(result_file) from None
-    try:
-        makespan.verify(instance, result)
-    except VerificationError as error:
-        if as_json:
-            print_json({"valid": False, "message": str(error)})
-        say(f"Not valid: {error}")
-        raise typer.Exit(1) from None
-    message = _verdict(result)
-    if as_json:
-        print_json({"valid": True, "message": message})
-    else:
-        out.print(printable(message), soft_wrap=True)
+app.command()(verify)
 
 
 @app.command()
@@ -151,14 +122,6 @@ def generate(
         print_json(makespan.generate(family, jobs, machines, spread, each).to_dict())
 
 
-def _read(file: str, options: ReadOptions) -> list[Instance]:
-    readings = list(read_all(file, options))
-    for reading in readings:
-        for note in reading.notes:
-            say(f"{reading.place}: {note}")
-    return [reading.instance for reading in readings]
-
-
 def _as_open_shop(instance: Instance, options: Options) -> tuple[Instance, Options]:
     from makespan.constructions import open_shop
 
@@ -176,21 +139,3 @@ def _partition(items: str) -> Instance:
     except ValueError:
         raise InputError(f"must be numbers such as 1,2,3, not {quote(items)}", "--items") from None
     return partition_instance(sizes)
-
-
-def _verdict(result: Result) -> str:
-    proven = result.certificate is not None
-    if result.status == "infeasible":
-        if proven:
-            return "Valid: the certificate proves that no schedule meets the deadlines."
-        return "Nothing to check: the result says infeasible, and its method has no certificate."
-    rules = "the schedule obeys every rule" if result.schedule else "there is no schedule"
-    if result.lower_bound is None:
-        return f"Valid: {rules}. The result claims no bound."
-    if not proven:
-        return f"Valid: {rules}. Its method has no certificate, so the bound was not checked."
-    claim = "it optimal, with" if result.status == "optimal" else "a bound of"
-    return (
-        f"Valid: {rules}, and the certificate proves {claim}"
-        f" {result.objective} {show(result.lower_bound)}."
-    )

@@ -24,7 +24,22 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECA
 
 
 def write(subject: Result | Instance, path: str | os.PathLike[str], *, trace: bool = False) -> None:
-    """Save a result (json, csv, xlsx, svg, png, html) or an instance (json, csv, xlsx)."""
+    """Save a result or an instance, in the format that the path's suffix names.
+
+    The file then holds all of it, or else whatever it held before.
+
+    Args:
+        subject: A result (json, csv, xlsx, svg, png, html) or an instance (json, csv, xlsx).
+            A chart or a report needs a result that has its instance, as those of `solve` do.
+        path: The file to write or replace. Its folder must exist.
+        trace: Add the search and the steps to a result's JSON.
+
+    Returns:
+        None.
+
+    Raises:
+        InputError: The suffix names no such format, or the format cannot hold the subject.
+    """
     if isinstance(subject, Instance):
         data = render_instance(subject, check_suffix(path, INSTANCE_KINDS))
     else:
@@ -107,19 +122,19 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
         Path(path).write_bytes(data)  # a pipe or a device must not be replaced by a file
         return
     target = Path(path).resolve()
-    draft = target.with_name(f".makespan-{secrets.token_hex(8)}.tmp")
+    temporary = target.with_name(f".makespan-{secrets.token_hex(8)}.tmp")
     try:
-        with draft.open("xb") as stream:
+        with temporary.open("xb") as stream:
             if target.exists():
-                shutil.copymode(target, draft)
+                shutil.copymode(target, temporary)
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(target)
+        temporary.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def safe_file_name(name: str) -> str:

@@ -8,7 +8,7 @@ from makespan.model.machine import merge_windows
 from makespan.model.schedule import Piece
 from makespan.model.wording import counted, period
 from makespan.output.gantt import palette, svg
-from makespan.output.gantt.layout import LABEL_GAP, MARGIN, Lane, Layout
+from makespan.output.gantt.geometry import LABEL_GAP, MARGIN, Geometry, Lane
 
 DOWNTIME_FILL = "url(#makespan-downtime)"
 
@@ -27,28 +27,32 @@ def downtime_pattern() -> str:
 
 
 def row_label(
-    layout: Layout, words: str, middle: float, size: float = svg.FONT_SIZE, fill: str = palette.INK
+    geometry: Geometry,
+    words: str,
+    middle: float,
+    size: float = svg.FONT_SIZE,
+    fill: str = palette.INK,
 ) -> str:
-    edge = layout.left - LABEL_GAP
+    edge = geometry.left - LABEL_GAP
     short = svg.fit(words, edge - MARGIN, size)
     label = svg.text(short, edge, middle, size, fill, text_anchor="end")
     return label if short == words else svg.element("g", svg.tooltip(words) + label)
 
 
-def backgrounds(layout: Layout) -> Iterator[str]:
-    """Each lane's name, ground and downtime. Very thin lanes are named at intervals."""
-    stride = math.ceil((_SMALLEST_FONT + 2) / layout.lane_height)
-    size = max(_SMALLEST_FONT, min(svg.FONT_SIZE, layout.lane_height - 3))
-    for row, lane in enumerate(layout.lanes):
-        top, height = _band(layout, row)
+def backgrounds(geometry: Geometry) -> Iterator[str]:
+    """Each lane's name, background and downtime. Very thin lanes are named at intervals."""
+    stride = math.ceil((_SMALLEST_FONT + 2) / geometry.lane_height)
+    size = max(_SMALLEST_FONT, min(svg.FONT_SIZE, geometry.lane_height - 3))
+    for row, lane in enumerate(geometry.lanes):
+        top, height = geometry.band(row)
         if row % stride == 0:
-            yield row_label(layout, lane.machine, top + height / 2, size)
-        yield svg.box(layout.left, top, layout.right - layout.left, height, fill=palette.LANE)
+            yield row_label(geometry, lane.machine, top + height / 2, size)
+        yield svg.box(geometry.left, top, geometry.right - geometry.left, height, fill=palette.LANE)
         # Whole pixels merge a dense calendar into what can be seen of it.
         spans = merge_windows(
-            (round(layout.x(start)), max(round(layout.x(end)), round(layout.x(start)) + 1))
+            (round(geometry.x(start)), max(round(geometry.x(end)), round(geometry.x(start)) + 1))
             for start, end in lane.downtime
-            if end > layout.start and start < layout.end
+            if end > geometry.start and start < geometry.end
         )
         if spans:
             outline = "".join(
@@ -58,29 +62,26 @@ def backgrounds(layout: Layout) -> Iterator[str]:
             yield svg.element("path", hint, d=outline, fill=DOWNTIME_FILL)
 
 
-def bars(layout: Layout, positions: Mapping[str, int], clock: Clock | None) -> Iterator[str]:
-    crowded = sum(len(lane.pieces) for lane in layout.lanes) > _MOST_SEPARATE_BARS
-    for row, lane in enumerate(layout.lanes):
-        groups = _visible_groups(layout, lane) if crowded else [[piece] for piece in lane.pieces]
+def bars(
+    geometry: Geometry, colours: Mapping[str, palette.Colour], clock: Clock | None
+) -> Iterator[str]:
+    crowded = sum(len(lane.pieces) for lane in geometry.lanes) > _MOST_SEPARATE_BARS
+    for row, lane in enumerate(geometry.lanes):
+        groups = _visible_groups(geometry, lane) if crowded else [[piece] for piece in lane.pieces]
         # Thin bars come last, so that no neighbour covers them.
-        for group in sorted(groups, key=lambda group: _width(layout, group) < _THINNEST_BAR):
+        for group in sorted(groups, key=lambda group: _width(geometry, group) < _THINNEST_BAR):
             longest = max(group, key=lambda piece: piece.end - piece.start)
-            yield _bar(layout, row, group, palette.job_colour(positions[longest.job]), clock)
+            yield _bar(geometry, row, group, colours[longest.job], clock)
 
 
-def _band(layout: Layout, row: int) -> tuple[float, float]:
-    padding = 0.09 * layout.lane_height
-    return layout.lane_top(row) + padding, layout.lane_height - 2 * padding
+def _width(geometry: Geometry, group: list[Piece]) -> float:
+    return geometry.x(group[-1].end) - geometry.x(group[0].start)
 
 
-def _width(layout: Layout, group: list[Piece]) -> float:
-    return layout.x(group[-1].end) - layout.x(group[0].start)
-
-
-def _visible_groups(layout: Layout, lane: Lane) -> list[list[Piece]]:
+def _visible_groups(geometry: Geometry, lane: Lane) -> list[list[Piece]]:
     groups: list[list[Piece]] = []
     for piece in lane.pieces:
-        if groups and _width(layout, [groups[-1][0], piece]) <= 2 * _THINNEST_BAR:
+        if groups and _width(geometry, [groups[-1][0], piece]) <= 2 * _THINNEST_BAR:
             groups[-1].append(piece)
         else:
             groups.append([piece])
@@ -88,11 +89,11 @@ def _visible_groups(layout: Layout, lane: Lane) -> list[list[Piece]]:
 
 
 def _bar(
-    layout: Layout, row: int, group: list[Piece], colour: palette.Colour, clock: Clock | None
+    geometry: Geometry, row: int, group: list[Piece], colour: palette.Colour, clock: Clock | None
 ) -> str:
     job, machine, start, _ = group[0]
-    top, height = _band(layout, row)
-    left, width = layout.x(start), max(_THINNEST_BAR, _width(layout, group))
+    top, height = geometry.band(row)
+    left, width = geometry.x(start), max(_THINNEST_BAR, _width(geometry, group))
     what = job if len(group) == 1 else counted(len(group), "piece")
     hint = svg.tooltip(f"{what} on {machine}, {period(start, group[-1].end, clock)}")
     if width < 5:

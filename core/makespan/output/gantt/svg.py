@@ -46,7 +46,7 @@ def box(
     return element("rect", content, x=x, y=y, width=width, height=height, **attributes)
 
 
-def upright_line(x: float, top: float, bottom: float, **attributes: str | float) -> str:
+def vertical_line(x: float, top: float, bottom: float, **attributes: str | float) -> str:
     return element("line", x1=x, x2=x, y1=top, y2=bottom, **attributes)
 
 

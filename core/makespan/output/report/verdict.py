@@ -1,22 +1,38 @@
 """How good a result is, in a sentence and in a few figures."""
 
 from makespan.model.instance import Instance
+from makespan.model.objective import OBJECTIVES
 from makespan.model.result import Result
 from makespan.model.wording import length, moment, percent
+from makespan.output.wording import amount, interruption, is_all_done, objective_noun, proof_note
 
-_RULES = {"no-split": " without splits", "none": " without preemption"}
+_RULES = {
+    "no-split": " without splits",
+    "pause": " that stops jobs only for downtime",
+    "none": " without preemption",
+}
 
 
 def verdict(instance: Instance, result: Result) -> str:
+    return f"{_claim(instance, result)} {proof_note(result)}".strip()
+
+
+def _claim(instance: Instance, result: Result) -> str:
     rivals = "schedule" + _RULES.get(result.preemption, "")
     if result.given_distribution:
         rivals += " that keeps to the given distribution"
     if result.status == "infeasible":
         return f"It is proven that no {rivals} meets every constraint."
+    if is_all_done(result):
+        return "Every job is done, so there is nothing to plan."
     if result.value is None:
-        return "Time ran out before a schedule was found, or proven not to exist."
-    if result.objective == "lateness":
-        achieved, better = _lateness(instance, result.value), "has a smaller largest lateness"
+        return "The search ended without a schedule, and without a proof that none exists."
+    objective, noun = OBJECTIVES[result.objective], objective_noun(instance, result)
+    better = f"has a smaller {noun}"
+    if objective.is_summed:
+        achieved = f"The {noun} is {amount(instance, result, result.value)}."
+    elif objective.uses_dues:
+        achieved = _lateness(instance, result.value)
     else:
         achieved = f"All jobs are done at {moment(result.value, instance.clock)}."
         better = "finishes sooner"
@@ -24,15 +40,18 @@ def verdict(instance: Instance, result: Result) -> str:
         return f"{achieved} This is proven optimal: no {rivals} {better}."
     if result.lower_bound is None or result.gap is None:
         return f"{achieved} How far this is from the best is not known."
-    room = length(result.value - result.lower_bound, instance.clock)
+    room = amount(instance, result, result.value - result.lower_bound)
+    whole = "that" if objective.is_summed else "this schedule's length"
     return (
         f"{achieved} The best {rivals} is at most {room} better,"
-        f" which is {percent(result.gap)} of this schedule's length."
+        f" which is {percent(result.gap)} of {whole}."
     )
 
 
 def limit(result: Result) -> str:
     """The proof's own account, or for a method without one, what can be seen in the schedule."""
+    if is_all_done(result):
+        return ""
     if result.explanation:
         return result.explanation.message
     if not (result.schedule and result.machines):
@@ -46,25 +65,26 @@ def limit(result: Result) -> str:
 
 
 def figures(instance: Instance, result: Result) -> dict[str, str]:
-    times = {
-        "Largest lateness": result.value if result.objective == "lateness" else None,
-        "Makespan": result.makespan,
-        "Lower bound": result.lower_bound,
-    }
+    shown = {}
+    if result.value is not None and not is_all_done(result):
+        shown[objective_noun(instance, result).capitalize()] = amount(
+            instance, result, result.value
+        )
+    if result.makespan is not None and result.schedule:
+        shown["Makespan"] = length(result.makespan, instance.clock)
+    if result.lower_bound is not None and not is_all_done(result):
+        shown["Lower bound"] = amount(instance, result, result.lower_bound)
     counts = {
         "Jobs": len(instance.jobs),
         "Machines": len(instance.members),
-        "Preemptions": result.preemptions,
-        "Migrations": result.migrations,
+        f"{interruption(result).capitalize()}s": result.preemptions,
+        "Migrations": None if result.preemption == "pause" else result.migrations,
     }
-    return {
-        **{name: length(time, instance.clock) for name, time in times.items() if time is not None},
-        **{name: f"{count:,}" for name, count in counts.items() if count is not None},
-    }
+    return shown | {name: f"{count:,}" for name, count in counts.items() if count is not None}
 
 
 def _lateness(instance: Instance, value: float) -> str:
-    amount = length(abs(value), instance.clock)
+    time = length(abs(value), instance.clock)
     if value > 0:
-        return f"No job is more than {amount} late."
-    return f"Every job is at least {amount} early." if value else "Every job is on time."
+        return f"No job is more than {time} late."
+    return f"Every job is at least {time} early." if value else "Every job is on time."

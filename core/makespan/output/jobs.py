@@ -1,0 +1,113 @@
+"""What a result does with each job, gathered once for every table and chart."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+from makespan.model.instance import Instance
+from makespan.model.objective import grace
+from makespan.model.result import Result
+from makespan.model.schedule import Piece
+
+
+@dataclass(frozen=True, slots=True)
+class JobRow:
+    """A job's dates and its place in the schedule; None for what it does not have.
+
+    `setup` and `changeover` are the time spent on them for this job. `change` is "moved", "added"
+    or empty.
+    """
+
+    name: str
+    family: str | None
+    weight: float
+    done: float
+    release: float | None
+    due: float | None
+    deadline: float | None
+    start: float | None
+    finish: float | None
+    lateness: float | None
+    tardiness: float | None
+    setup: float
+    changeover: float
+    pieces: list[Piece]
+    change: str
+
+
+def job_rows(instance: Instance | None, result: Result) -> list[JobRow]:
+    """A row for each job of the instance, or without one, for each job of the schedule.
+
+    Times are read off the schedule, so that a result without `jobs` has them too.
+    """
+    pieces: dict[str, list[Piece]] = defaultdict(list)
+    for piece in sorted(result.schedule, key=lambda piece: (piece.start, piece.end)):
+        pieces[piece.job].append(piece)
+    spent: dict[tuple[str, str], float] = defaultdict(float)
+    for setup in result.setups:
+        spent[setup.job, setup.kind] += setup.end - setup.start
+    changes = changes_by_job(result)
+    allowed = grace(instance).tolist() if instance else []
+    rows = []
+    for at, job in enumerate(instance.jobs if instance else result.jobs or list(pieces)):
+        own = pieces.get(job, [])
+        start, finish = (own[0].start, own[-1].end) if own else (None, None)
+        release = due = deadline = lateness = tardiness = None
+        if instance:
+            dates = (
+                each.item(at) for each in (instance.releases, instance.dues, instance.deadlines)
+            )
+            release, due, deadline = (date if date < math.inf else None for date in dates)
+            if finish is not None and due is not None:
+                lateness = finish - due
+                tardiness = lateness if lateness > allowed[at] else 0.0
+        elif summary := result.jobs.get(job):
+            lateness, tardiness = summary.lateness, summary.tardiness
+        row = JobRow(
+            name=job,
+            family=instance.families.get(job) if instance else None,
+            weight=instance.weights.item(at) if instance else 1.0,
+            done=instance.done.get(job, 0.0) if instance else 0.0,
+            release=release,
+            due=due,
+            deadline=deadline,
+            start=start,
+            finish=finish,
+            lateness=lateness,
+            tardiness=tardiness,
+            setup=spent.get((job, "setup"), 0.0),
+            changeover=spent.get((job, "changeover"), 0.0),
+            pieces=own,
+            change=changes.get(job, ""),
+        )
+        rows.append(row)
+    return rows
+
+
+def late_rows(rows: list[JobRow]) -> list[JobRow]:
+    """The late jobs, with the largest weighted tardiness first."""
+    late = [row for row in rows if row.tardiness]
+    return sorted(late, key=lambda row: -row.weight * (row.tardiness or 0))
+
+
+def changes_by_job(result: Result) -> dict[str, str]:
+    """The jobs that were "moved" or "added" since the previous plan."""
+    if result.changes is None:
+        return {}
+    moved, added, _ = result.changes
+    return dict.fromkeys(moved, "moved") | dict.fromkeys(added, "added")
+
+
+def setup_totals(result: Result) -> dict[str, dict[str, float]]:
+    """For "setup" and "changeover", if the result has any, the time that each machine spends."""
+    totals: dict[str, dict[str, float]] = {"setup": {}, "changeover": {}}
+    for _, machine, start, end, kind in result.setups:
+        totals[kind][machine] = totals[kind].get(machine, 0.0) + (end - start)
+    return {kind: times for kind, times in totals.items() if times}
+
+
+def plan_start(instance: Instance, result: Result) -> float:
+    """`now`, or else the first release, or a changeover that comes before that."""
+    if instance.now:
+        return instance.now
+    return min([instance.earliest_release, *(setup.start for setup in result.setups)])

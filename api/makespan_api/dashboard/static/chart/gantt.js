@@ -1,10 +1,11 @@
 // A Gantt chart that zooms, lights up jobs, and can stop at a step of the trace.
 
 import { h, put, s } from "../lib/dom.js";
-import { counted } from "../lib/format.js";
-import { frameOf } from "./frame.js";
+import { counted, number, percent } from "../lib/format.js";
+import { geometryOf } from "./geometry.js";
 import { heading } from "./heading.js";
-import { bars, ground, upright } from "./lanes.js";
+import { bars, backgrounds, verticalLine } from "./lanes.js";
+import { overlays } from "./overlays.js";
 import { pieceAt } from "./plan.js";
 import { timeTicks } from "./ticks.js";
 import { Zoom } from "./zoom.js";
@@ -19,7 +20,7 @@ export class Gantt {
   #lit = s("g.lit");
   #tip = h("div.tip", { hidden: true });
   #chosen = [];
-  #frame;
+  #geometry;
   #step;
   #pending;
 
@@ -34,14 +35,14 @@ export class Gantt {
       this.#body,
       this.#tip,
     );
-    this.zoom.steer(this.element, () => this.#frame);
+    this.zoom.steer(this.element, () => this.#geometry);
     for (const type of ["pointermove", "pointerdown"])
       this.element.addEventListener(type, (event) => this.#hover(event));
     this.element.addEventListener(
       "pointerleave",
       (event) => event.pointerType === "touch" || this.#unhover(),
     );
-    const resized = () => this.element.clientWidth !== this.#frame?.width && this.#redraw();
+    const resized = () => this.element.clientWidth !== this.#geometry?.width && this.#redraw();
     new ResizeObserver(resized).observe(this.element);
   }
 
@@ -67,61 +68,70 @@ export class Gantt {
 
   #draw() {
     const { plan } = this;
-    const frame = (this.#frame = frameOf(plan, this.element.clientWidth, this.zoom));
-    const ticks = timeTicks(frame.start, frame.end, frame.right - frame.left, plan.clock);
-    const { content, height } = heading(plan, frame, ticks);
+    const geometry = (this.#geometry = geometryOf(plan, this.element.clientWidth, this.zoom));
+    const ticks = timeTicks(
+      geometry.start,
+      geometry.end,
+      geometry.right - geometry.left,
+      plan.clock,
+    );
+    const { content, height } = heading(plan, geometry, ticks);
     this.#head.setAttribute("height", height);
-    this.#body.setAttribute("height", frame.height);
-    this.element.classList.toggle("tall", frame.height > TALL);
+    this.#body.setAttribute("height", geometry.height);
+    this.element.classList.toggle("tall", geometry.height > TALL);
     put(this.#head, content);
     put(
       this.#base,
       bars(
         plan.lanes.flatMap((lane) => lane.pieces),
-        frame,
+        geometry,
         this.#step?.end,
       ),
+      overlays(plan.jobs.values(), geometry, this.#step?.end),
     );
     put(
       this.#body,
-      ground(plan, frame, ticks),
+      backgrounds(plan, geometry, ticks),
       this.#base,
       this.#lit,
       this.#band(),
-      upright("makespan", plan.makespan, frame),
+      verticalLine("now", plan.now, geometry),
+      verticalLine("makespan", plan.makespan, geometry),
     );
     this.#unhover();
   }
 
   #band() {
     if (!this.#step) return null;
-    const [left, right] = [this.#step.start, this.#step.end].map(this.#frame.x);
+    const [left, right] = [this.#step.start, this.#step.end].map(this.#geometry.x);
     return s("rect.step", {
       x: left,
       y: 1,
       width: Math.max(1, right - left),
-      height: this.#frame.height - 2,
+      height: this.#geometry.height - 2,
     });
   }
 
   #light(jobs) {
-    const frame = this.#frame;
+    const geometry = this.#geometry;
     const pieces = jobs.flatMap((job) => job.pieces).sort((a, b) => a.start - b.start);
     const dates =
       jobs.length === 1
-        ? ["release", "due", "deadline"].map((kind) => upright(kind, jobs[0][kind], frame))
+        ? ["release", "due", "deadline"].map((kind) => verticalLine(kind, jobs[0][kind], geometry))
         : [];
     this.#base.classList.toggle("dimmed", jobs.length > 0);
-    put(this.#lit, bars(pieces, frame, this.#step?.end), dates);
+    const until = this.#step?.end;
+    put(this.#lit, bars(pieces, geometry, until), overlays(jobs, geometry, until), dates);
   }
 
   #hover(event) {
-    const frame = this.#frame;
-    if (!frame) return;
+    const geometry = this.#geometry;
+    if (!geometry) return;
     const box = this.#body.getBoundingClientRect();
     const [x, y] = [event.clientX - box.left, event.clientY - box.top];
-    const lane = x >= frame.left - HOVER_SLACK && this.plan.lanes[Math.floor(y / frame.laneHeight)];
-    const piece = lane && pieceAt(lane, frame.timeAt(x), HOVER_SLACK / frame.scale);
+    const lane =
+      x >= geometry.left - HOVER_SLACK && this.plan.lanes[Math.floor(y / geometry.laneHeight)];
+    const piece = lane && pieceAt(lane, geometry.timeAt(x), HOVER_SLACK / geometry.scale);
     if (!piece || piece.start >= this.#step?.end) return this.#unhover();
     this.#light([piece.job]);
     put(this.#tip, tipFor(piece, this.plan.clock));
@@ -139,26 +149,32 @@ export class Gantt {
 
   #unhover() {
     this.#tip.hidden = true;
-    if (this.#frame) this.#light(this.#chosen);
+    if (this.#geometry) this.#light(this.#chosen);
   }
 }
 
 /** A job's dates and pieces, in a line. */
-export function aboutJob(job, { moment }) {
+export function aboutJob(job, { moment, length }) {
   return [
     `Released ${moment(job.release)}`,
     `done ${moment(job.pieces.at(-1).end)}`,
     job.due != null && `due ${moment(job.due)}`,
     job.deadline != null && `deadline ${moment(job.deadline)}`,
+    job.tardiness > 0 && `late by ${length(job.tardiness)}`,
+    job.weight !== 1 && `weight ${number(job.weight)}`,
+    job.family && `family ${job.family}`,
+    job.done > 0 && `${percent(job.done)} done before`,
     counted(job.pieces.length, "piece"),
+    job.change,
   ]
     .filter(Boolean)
     .join(" · ");
 }
 
-function tipFor({ job, lane, start, end }, clock) {
+function tipFor({ job, lane, start, end, kind }, clock) {
+  const purpose = { setup: "Setup for ", changeover: "Changeover for " }[kind];
   return [
-    h("strong", job.name),
+    h("strong", purpose, job.name),
     h("div", h("bdi", lane.name), `: ${clock.moment(start)} to ${clock.moment(end)}`),
     h("small", aboutJob(job, clock)),
   ];

@@ -1,9 +1,9 @@
 // What lies above the lanes: the time axis, and rows of releases, due dates and deadlines.
 
 import { s } from "../lib/dom.js";
-import { LABEL_GAP } from "./frame.js";
+import { LABEL_GAP } from "./geometry.js";
 import { fit, textWidth } from "./labels.js";
-import { upright } from "./lanes.js";
+import { verticalLine } from "./lanes.js";
 
 const ROW = 20;
 const FONT = 11;
@@ -11,40 +11,41 @@ const FLAG_ROOM = 16; // pixels: with less for each, marks are drawn as thin str
 const STRIPS = { release: "Releases", due: "Due dates", deadline: "Deadlines" };
 
 /** {content, height} */
-export function heading(plan, frame, ticks) {
+export function heading(plan, geometry, ticks) {
   const jobs = [...plan.jobs.values()];
   const kinds = Object.keys(STRIPS).filter((kind) =>
-    jobs.some((job) => (kind === "release" ? job.release : job[kind] != null)),
+    jobs.some((job) => (kind === "release" ? job.release > (plan.now ?? 0) : job[kind] != null)),
   );
   const top = ticks.some((tick) => tick.context) ? 34 : 20;
   const height = top + kinds.length * ROW + 4;
   const centred = (words, time, y) => {
     const half = textWidth(words, FONT) / 2;
-    return s("text.tick", { x: Math.min(frame.x(time), frame.width - half), y }, words);
+    return s("text.tick", { x: Math.min(geometry.x(time), geometry.width - half), y }, words);
   };
   const content = [
     ticks.map(({ time, label, context }) => [
-      upright("grid", time, frame, top - 2, height),
+      verticalLine("grid", time, geometry, top - 2, height),
       centred(label, time, top - 11),
       context && centred(context, time, top - 25),
     ]),
-    kinds.map((kind, row) => strip(kind, jobs, frame, top + (row + 0.5) * ROW)),
-    upright("makespan", plan.makespan, frame, top - 2, height),
+    kinds.map((kind, row) => strip(kind, jobs, geometry, top + (row + 0.5) * ROW)),
+    verticalLine("now", plan.now, geometry, top - 2, height),
+    verticalLine("makespan", plan.makespan, geometry, top - 2, height),
   ];
   return { content, height };
 }
 
-function strip(kind, jobs, frame, y) {
-  const inView = jobs.filter((job) => job[kind] != null && frame.holds(job[kind]));
-  const places = Map.groupBy(inView, (job) => Math.round(frame.x(job[kind])));
+function strip(kind, jobs, geometry, y) {
+  const inView = jobs.filter((job) => job[kind] != null && geometry.holds(job[kind]));
+  const places = Map.groupBy(inView, (job) => Math.round(geometry.x(job[kind])));
   const xs = [...places.keys()].sort((a, b) => a - b);
-  const title = s("text.row-name.quiet", { x: frame.left - LABEL_GAP, y }, STRIPS[kind]);
-  if (xs.length * FLAG_ROOM > frame.right - frame.left)
-    return [title, s("path.rug", { d: xs.map((x) => `M${x} ${y - 5}v10`).join("") })];
+  const title = s("text.row-name.quiet", { x: geometry.left - LABEL_GAP, y }, STRIPS[kind]);
+  if (xs.length * FLAG_ROOM > geometry.right - geometry.left)
+    return [title, s("path.strokes", { d: xs.map((x) => `M${x} ${y - 5}v10`).join("") })];
   const flags = xs.map((x, at) => {
     const [job, ...others] = places.get(x);
     const who = others.length ? `${others.length + 1} jobs` : job.name;
-    const room = Math.min(120, (xs[at + 1] ?? frame.width) - x - 15);
+    const room = Math.min(120, (xs[at + 1] ?? geometry.width) - x - 15);
     return [
       s(
         others.length ? "path.flag" : `path.flag.colour-${job.colour}`,

@@ -1,24 +1,28 @@
 // The lanes of a Gantt chart. All bars of a colour are one path, so 100,000 pieces stay quick.
 
 import { s } from "../lib/dom.js";
-import { FONT, LABEL_GAP, SMALLEST_FONT } from "./frame.js";
+import { FONT, LABEL_GAP, SMALLEST_FONT } from "./geometry.js";
 import { fit } from "./labels.js";
 
 const THINNEST_BAR = 1.5; // pixels: keeps a piece of no length in sight
 
-export function ground(plan, frame, ticks) {
-  const { left, right, barHeight } = frame;
-  const stride = Math.ceil((SMALLEST_FONT + 2) / frame.laneHeight);
-  const size = Math.max(SMALLEST_FONT, Math.min(FONT, frame.laneHeight - 3));
+export function backgrounds(plan, geometry, ticks) {
+  const { left, right, barHeight } = geometry;
+  const stride = Math.ceil((SMALLEST_FONT + 2) / geometry.laneHeight);
+  const size = Math.max(SMALLEST_FONT, Math.min(FONT, geometry.laneHeight - 3));
   const band = (lane, from, to) =>
-    outline(from, frame.barTop(lane), Math.max(1, to - from), barHeight);
+    outline(from, geometry.barTop(lane), Math.max(1, to - from), barHeight);
   const downtime = plan.lanes.flatMap((lane) =>
     lane.downtime
-      .filter(([start, end]) => end > frame.start && start < frame.end)
-      .map(([start, end]) => band(lane, frame.x(start), frame.x(end))),
+      .filter(([start, end]) => end > geometry.start && start < geometry.end)
+      .map(([start, end]) => band(lane, geometry.x(start), geometry.x(end))),
   );
   const name = (lane) => {
-    const place = { x: left - LABEL_GAP, y: frame.barTop(lane) + barHeight / 2, "font-size": size };
+    const place = {
+      x: left - LABEL_GAP,
+      y: geometry.barTop(lane) + barHeight / 2,
+      "font-size": size,
+    };
     return s("text.row-name", place, fit(lane.name, left - LABEL_GAP, size), s("title", lane.name));
   };
   return [
@@ -28,41 +32,43 @@ export function ground(plan, frame, ticks) {
       s("path", { d: "M-1 7L7 -1M-1 1L1 -1M5 7L7 5" }),
     ),
     s("path.lane", { d: plan.lanes.map((lane) => band(lane, left, right)).join("") }),
-    s("path.grid", { d: ticks.map((tick) => `M${frame.x(tick.time)} 0V${frame.height}`).join("") }),
+    s("path.grid", {
+      d: ticks.map((tick) => `M${geometry.x(tick.time)} 0V${geometry.height}`).join(""),
+    }),
     s("path.downtime", { d: downtime.join("") }),
     plan.lanes.filter((lane) => lane.row % stride === 0).map(name),
   ];
 }
 
 /** Bars and labels for pieces in time order, cut off at `until`. */
-export function bars(pieces, frame, until = Infinity) {
+export function bars(pieces, geometry, until = Infinity) {
   const [paths, labels, covered] = [new Map(), [], new Map()];
-  const size = Math.min(FONT, frame.barHeight - 0.5);
+  const size = Math.min(FONT, geometry.barHeight - 0.5);
   for (const { job, lane, start, end } of pieces) {
-    if (end < frame.start || start > frame.end || start >= until) continue;
-    const left = frame.x(start);
-    const width = Math.max(THINNEST_BAR, frame.x(Math.min(end, until)) - left);
+    if (end < geometry.start || start > geometry.end || start >= until) continue;
+    const left = geometry.x(start);
+    const width = Math.max(THINNEST_BAR, geometry.x(Math.min(end, until)) - left);
     if (left + width < covered.get(lane) + 1) continue;
     covered.set(lane, left + width);
-    const [top, inset] = [frame.barTop(lane), width < 5 ? 0 : 0.5];
+    const [top, inset] = [geometry.barTop(lane), width < 5 ? 0 : 0.5];
     const bar = outline(
       left + inset,
       top,
       width - 2 * inset,
-      frame.barHeight,
-      inset && Math.min(3, frame.barHeight / 8, width / 10),
+      geometry.barHeight,
+      inset && Math.min(3, geometry.barHeight / 8, width / 10),
     );
     paths.set(job.colour, (paths.get(job.colour) ?? "") + bar);
     const label = size >= SMALLEST_FONT && fit(job.name, width - 6, size);
-    const place = { x: left + width / 2, y: top + frame.barHeight / 2, "font-size": size };
+    const place = { x: left + width / 2, y: top + geometry.barHeight / 2, "font-size": size };
     if (label) labels.push(s(`text.bar-name.colour-${job.colour}`, place, label));
   }
   return [[...paths].map(([colour, d]) => s(`path.bar.colour-${colour}`, { d })), labels];
 }
 
 /** A line down the chart at a time, if that is in view. */
-export function upright(kind, time, frame, top = 0, bottom = frame.height) {
-  return frame.holds(time) && s(`path.${kind}`, { d: `M${frame.x(time)} ${top}V${bottom}` });
+export function verticalLine(kind, time, geometry, top = 0, bottom = geometry.height) {
+  return geometry.holds(time) && s(`path.${kind}`, { d: `M${geometry.x(time)} ${top}V${bottom}` });
 }
 
 function outline(x, y, width, height, r = 0) {

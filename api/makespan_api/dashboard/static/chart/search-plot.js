@@ -1,4 +1,4 @@
-// The best schedule's value and the proven bound, closing in on each other over time.
+// The best schedule's value and the lower bound, closing in on each other over time.
 
 import { h, put, s } from "../lib/dom.js";
 import { duration, number } from "../lib/format.js";
@@ -6,10 +6,11 @@ import { textWidth } from "./labels.js";
 import { numberTicks } from "./ticks.js";
 
 const [HEIGHT, TOP, BOTTOM] = [210, 10, 184];
-const SERIES = { value: "Best schedule", lower_bound: "Proven bound" };
+const SERIES = { value: "Best schedule", lower_bound: "Lower bound" };
 
 /** {element, show(points)}, for points of {seconds, lower_bound, value}. */
-export function searchPlot() {
+export function searchPlot(hasCertificate = false) {
+  const titles = hasCertificate ? { ...SERIES, lower_bound: "Proven bound" } : SERIES;
   const plot = s("svg", { height: HEIGHT, role: "img" });
   const legend = h("p.legend");
   const element = h("div.search-plot", plot, legend);
@@ -17,7 +18,7 @@ export function searchPlot() {
 
   function draw() {
     const last = points.at(-1);
-    const words = Object.entries(SERIES).map(([key, title]) => [
+    const words = Object.entries(titles).map(([key, title]) => [
       key,
       `${title} ${number(last?.[key])}`,
     ]);

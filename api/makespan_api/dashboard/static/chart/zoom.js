@@ -44,9 +44,10 @@ export class Zoom {
     );
   }
 
-  /** `frame()` gives the geometry in which `surface` is drawn now. */
-  steer(surface, frame) {
-    const timeAt = (event) => frame().timeAt(event.clientX - surface.getBoundingClientRect().left);
+  /** `geometry()` gives the geometry in which `surface` is drawn now. */
+  steer(surface, geometry) {
+    const timeAt = (event) =>
+      geometry().timeAt(event.clientX - surface.getBoundingClientRect().left);
     const keys = {
       "+": () => this.by(STEP),
       "=": () => this.by(STEP),
@@ -66,7 +67,7 @@ export class Zoom {
       if (event.ctrlKey || event.metaKey)
         this.by(STEP ** Math.tanh(-event.deltaY / 100), timeAt(event));
       else if (Math.abs(event.deltaX) > Math.abs(event.deltaY))
-        this.pan(event.deltaX / frame().scale);
+        this.pan(event.deltaX / geometry().scale);
       else return;
       event.preventDefault();
     };
@@ -79,7 +80,7 @@ export class Zoom {
     });
     surface.addEventListener("pointermove", (event) => {
       if (!surface.hasPointerCapture(event.pointerId)) return;
-      this.pan((grip - event.clientX) / frame().scale);
+      this.pan((grip - event.clientX) / geometry().scale);
       grip = event.clientX;
     });
   }

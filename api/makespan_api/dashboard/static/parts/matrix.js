@@ -29,6 +29,7 @@ export function matrix(plan, step) {
     running.size
       ? "The marked entries run in this step: they are its decrementing set."
       : "Nothing runs in this step.",
+    plan.lanes.some((lane) => lane.setups.length) && "Setups and changeovers are not counted.",
     (step.tight_machines?.length || step.tight_jobs?.length) && "Underlined totals are tight.",
     jobs.length < plan.jobs.size &&
       `Of ${counted(plan.jobs.size, "job")}, the ${jobs.length} that run now or next are shown.`,

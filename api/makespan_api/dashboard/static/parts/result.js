@@ -2,15 +2,18 @@
 
 import { clockOf } from "../chart/clock.js";
 import { aboutJob, Gantt } from "../chart/gantt.js";
-import { planOf } from "../chart/plan.js";
+import { legend } from "../chart/legend.js";
+import { planOf, setDowntime } from "../chart/plan.js";
 import { searchPlot } from "../chart/search-plot.js";
 import { get, send } from "../lib/api.js";
 import { h, put } from "../lib/dom.js";
-import { counted, duration, number, percent } from "../lib/format.js";
+import { counted, number } from "../lib/format.js";
 import { input } from "./fields.js";
-import { card, figures } from "./layout.js";
+import { changesCard, lateCard } from "./job-lists.js";
+import { card, empty } from "./layout.js";
 import { limits } from "./limits.js";
 import { traceCard, tracePages } from "./trace.js";
+import { headline, tradeoff, verdict, warnings } from "./verdict.js";
 
 export async function resultView(route, signal) {
   const pages = tracePages(route, signal);
@@ -20,6 +23,11 @@ export async function resultView(route, signal) {
     pages(0),
   ]);
   const clock = clockOf(instance.clock);
+  if (!result.schedule.length && result.value != null)
+    return [
+      warnings(result),
+      h("div.card", empty("Every job is done", "Nothing is left to plan.")),
+    ];
   if (!result.schedule.length) {
     const why = card(
       "Why there is no schedule",
@@ -27,15 +35,28 @@ export async function resultView(route, signal) {
       h("p.lead", verdict(result)),
       limits(result, clock),
     );
-    return [why, await windowsCard(route, signal)];
+    return [warnings(result), why, await windowsCard(route, signal)];
   }
   const plan = planOf(instance, result);
+  if (!plan.hasAllDowntime) {
+    const query = { start: plan.start, end: plan.end };
+    setDowntime(plan, await get(`${route}/downtime`, { query, signal }));
+  }
   const chart = scheduleCard(plan);
-  const plot = searchPlot();
+  const plot = searchPlot(Boolean(result.certificate));
   plot.show([...trace.search, result]);
+  const trade = tradeoff(result);
+  const lists = [changesCard(result, plan, chart.choose), lateCard(plan, chart.choose)];
   return [
-    h("div.card.stack", headline(result, clock), h("p.quiet", verdict(result))),
+    warnings(result),
+    h(
+      "div.card.stack",
+      headline(result, plan),
+      h("p.quiet", verdict(result)),
+      trade && h("p", trade),
+    ),
     chart.element,
+    lists.every(Boolean) ? h("div.pair", lists) : lists,
     h(
       "div.pair",
       card("What limits it", null, limits(result, clock, plan, chart.choose)),
@@ -43,29 +64,6 @@ export async function resultView(route, signal) {
     ),
     trace.total > 0 && traceCard(plan, trace.total, pages),
   ];
-}
-
-function headline(result, clock) {
-  return figures([
-    result.objective === "lateness" && ["Largest lateness", clock.length(result.value)],
-    ["Makespan", clock.length(result.makespan)],
-    ["Proven bound", result.lower_bound == null ? number(null) : clock.length(result.lower_bound)],
-    ["Gap", percent(result.status === "optimal" ? 0 : result.gap)],
-    ["Preemptions", number(result.preemptions)],
-    ["Solve time", duration(result.seconds)],
-  ]);
-}
-
-function verdict({ status, preemption, given_distribution, gap }) {
-  const rule = { "no-split": " without splits", none: " without preemption" }[preemption] ?? "";
-  const rival = `schedule${rule}${given_distribution ? " that keeps to the given distribution" : ""}`;
-  return {
-    optimal: `Proven optimal: no ${rival} does better.`,
-    feasible: `Not proven optimal. The best ${rival} is better by at most ${percent(gap)} of this one's length.`,
-    infeasible: `It is proven that no ${rival} meets every constraint.`,
-    unknown:
-      "Time ran out before a schedule was found, or proven not to exist. Try a longer time limit.",
-  }[status];
 }
 
 /** {element, choose(jobs)} */
@@ -85,7 +83,7 @@ function scheduleCard(plan) {
       found,
       jobs.length === 1
         ? [h("strong", job.name), h("div.quiet", aboutJob(job, plan.clock))]
-        : job && `${number(jobs.length)} jobs are lit.`,
+        : job && `${number(jobs.length)} jobs are highlighted.`,
     );
   }
 
@@ -99,15 +97,8 @@ function scheduleCard(plan) {
     if (wanted && !jobs.length) put(found, "No job has such a name.");
   });
 
-  const legend = h(
-    "p.legend",
-    h("span.key.makespan", `Makespan ${plan.clock.moment(plan.makespan)}`),
-    plan.lanes.some((lane) => lane.downtime.length) && h("span.key.downtime", "Downtime"),
-    plan.idle > 0 && h("span", `Not shown: ${counted(plan.idle, "idle machine")}`),
-    h("span.hint", "Drag to move. Double-click, or Ctrl and scroll, to zoom."),
-  );
   const tools = h("div.row", finder, gantt.zoom.buttons());
-  return { element: card("Schedule", tools, h("div", gantt.element, legend), found), choose };
+  return { element: card("Schedule", tools, h("div", gantt.element, legend(plan)), found), choose };
 }
 
 /** The service's own picture of the jobs' time windows. */

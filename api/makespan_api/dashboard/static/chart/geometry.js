@@ -7,7 +7,7 @@ export const SMALLEST_FONT = 9;
 export const LABEL_GAP = 10;
 const RIGHT_MARGIN = 14;
 
-export function frameOf(plan, width, { start, end }) {
+export function geometryOf(plan, width, { start, end }) {
   const count = plan.lanes.length;
   const laneHeight = Math.min(40, Math.max(440 / count, 13), 2600 / count);
   const widest = plan.lanes.reduce((most, lane) => Math.max(most, textWidth(lane.name, FONT)), 56);
@@ -20,7 +20,7 @@ export function frameOf(plan, width, { start, end }) {
     height: count * laneHeight,
     barHeight: laneHeight - 2 * padding,
     barTop: (lane) => lane.row * laneHeight + padding,
-    holds: (time) => time >= start && time <= end + 0.5 / scale,
+    holds: (time) => time != null && time >= start && time <= end + 0.5 / scale,
     x: (time) => left + (Math.min(end, Math.max(start, time)) - start) * scale,
     timeAt: (x) => start + (x - left) / scale,
   };

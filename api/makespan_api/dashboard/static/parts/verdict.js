@@ -1,0 +1,61 @@
+// How good a result is, in figures and in sentences.
+
+import { h } from "../lib/dom.js";
+import { counted, duration, number, percent } from "../lib/format.js";
+import { figures } from "./layout.js";
+
+const SUMS = {
+  tardiness: ["Total tardiness", "Weighted tardiness"],
+  "late-jobs": ["Late jobs", "Weight of late jobs"],
+  "flow-time": ["Total flow time", "Weighted flow time"],
+};
+const RULES = {
+  "no-split": " without splits",
+  pause: " that stops jobs only for downtime",
+  none: " without preemption",
+};
+
+export function headline(result, { clock, isWeighted }) {
+  const { objective, value, lower_bound, certificate, status } = result;
+  const title = objective === "lateness" ? "Largest lateness" : SUMS[objective]?.[+isWeighted];
+  const amount = (each) =>
+    (each == null || objective === "late-jobs" ? number : clock.length)(each);
+  return figures([
+    title && [title, amount(value)],
+    ["Makespan", clock.length(result.makespan)],
+    [certificate ? "Proven bound" : "Lower bound", amount(lower_bound)],
+    ["Gap", percent(status === "optimal" ? 0 : result.gap)],
+    [result.preemption === "pause" ? "Pauses" : "Preemptions", number(result.preemptions)],
+    ["Solve time", duration(result.seconds)],
+  ]);
+}
+
+export function verdict(result) {
+  const { status, preemption, given_distribution, gap, objective, certificate, value } = result;
+  const kept = given_distribution ? " that keeps to the given distribution" : "";
+  const rival = `schedule${RULES[preemption] ?? ""}${kept}`;
+  const isSum = objective in SUMS;
+  const isPlain = certificate || (isSum && value === 0);
+  const proof = isPlain ? "" : " The proof is the solver's own, and comes with no certificate.";
+  const room = `better by at most ${percent(gap)} of this one's ${isSum ? "value" : "length"}`;
+  return {
+    optimal: `Proven optimal: no ${rival} does better.${proof}`,
+    feasible: `Not proven optimal.${gap == null ? "" : ` The best ${rival} is ${room}.`}`,
+    infeasible: `It is proven that no ${rival} meets every constraint.${proof}`,
+    unknown: "The search ended without a schedule, and without a proof that none exists.",
+  }[status];
+}
+
+/** What `max_excess` gave up, and for what. */
+export function tradeoff({ tradeoff: best, preemptions }) {
+  if (!best || !best.preemptions) return null;
+  if (preemptions >= best.preemptions)
+    return "No schedule with fewer preemptions was found within the excess.";
+  const cost = best.excess ? `for ${percent(best.excess)} more` : "at no cost";
+  return `${counted(preemptions, "preemption")} instead of ${number(best.preemptions)}, ${cost}.`;
+}
+
+export function warnings({ warnings: all = [] }) {
+  const lines = all.map((warning) => h("p", h("strong", "Warning: "), warning));
+  return all.length > 0 && h("div.result-warnings", { role: "note" }, lines);
+}

@@ -1,6 +1,7 @@
 """`makespan.solve`: check, run a method, put its outcome in words and figures, and verify."""
 
 import dataclasses
+import math
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -52,6 +53,15 @@ def solve(
     verify(instance, result)
     monitor.close(result.lower_bound, result.value)
     return dataclasses.replace(result, seconds=monitor.elapsed, search=tuple(monitor.search))
+
+
+def precompile() -> None:
+    """Compile now what solves would compile on first use. It is quick if that has been done."""
+    from makespan.methods.limited.bounds import lagrangian
+    from makespan.methods.limited.local_search import run
+
+    for load in (run.load, lagrangian.load):
+        load(Monitor(math.inf))
 
 
 @contextmanager

@@ -104,5 +104,5 @@ def _tradeoff(
     value = measures.value(instance, objective)
     least = min(best.value(instance, objective), value)
     excess = objective.excess(value, least, measures.span)
-    preemptions = len(best.pieces(instance)) - len(instance.jobs)
+    preemptions = len(best.merged().jobs) - len(instance.jobs)
     return Tradeoff(least, preemptions, excess if excess > 10 * NOISE else 0.0)

@@ -7,13 +7,14 @@ import pytest
 
 from makespan import Instance, generate, solve
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.limited.annealing import Annealing
 from makespan.methods.limited.assignment.loads import Loads
 from makespan.methods.limited.assignment.machine_ends import Profiles
-from makespan.methods.limited.reshaping import Reshaping
+from makespan.methods.limited.local_search.search import LocalSearch
 from makespan.model.monitor import Monitor
 from makespan.model.objective import MAKESPAN
+from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
+from tests.limited.support import after_polls
 
 EVERY_METHOD = [
     {"preemption": "none"},
@@ -23,11 +24,6 @@ EVERY_METHOD = [
     {"method": "lp2"},
     {"method": "milp", "builder": "decrementing"},
 ]
-
-
-def after_polls(count):
-    polls = itertools.count()
-    return lambda: next(polls) >= count
 
 
 @pytest.mark.parametrize("polls", [0, 300, 2000])
@@ -143,11 +139,11 @@ def test_a_distribution_that_cannot_meet_the_deadlines_is_explained(preemption):
     assert (why.jobs, why.machines, why.deadline_shift) == (("J1", "J2"), ("M1",), 3)
 
 
-def test_reshaping_alone_finds_the_split_that_levels_two_machines():
+def test_the_local_search_alone_finds_the_split_that_levels_two_machines():
     instance = Instance.from_matrix([[2, 2]] * 3)
-    best = ScheduleIncumbent(instance, MAKESPAN, Monitor(600), gap=1e-6)
+    best = ScheduleIncumbent(instance, MAKESPAN, Monitor(600), 1e-6, Rules("no-split"))
     best.offer(Timetable.from_rows([(0, 0, 0, 2), (1, 0, 2, 4), (2, 1, 0, 2)]))
-    Reshaping(best, None, None)(best.monitor, 1)
+    LocalSearch(best, best.solution)(best.monitor, 0)
     assert best.value == pytest.approx(3)
 
 
@@ -155,5 +151,5 @@ def test_annealing_alone_finds_the_one_order_that_meets_the_deadlines():
     instance = Instance.from_matrix([[4], [1], [2]], releases=[0, 2, 0], deadlines=[7, 3, 2])
     best = ScheduleIncumbent(instance, MAKESPAN, Monitor(600), gap=1e-6)
     in_given_order = Timetable.from_rows([(0, 0, 0, 4), (1, 0, 4, 5), (2, 0, 5, 7)])
-    Annealing(best, np.ones(1), in_given_order)(best.monitor, 1)
+    LocalSearch(best, in_given_order)(best.monitor, 0)
     assert best.solution.rows() == [(2, 0, 0, 2), (1, 0, 2, 3), (0, 0, 3, 7)]

@@ -1,26 +1,36 @@
 """Quick choices of machines, for a first schedule at any size."""
 
 import heapq
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from makespan.builders.list_scheduling import Part
+from makespan.builders.list_scheduling import ListSchedule, Part, whole
 from makespan.model.arrays import Floats, Ints
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_TIME
 from makespan.model.monitor import Monitor
+from makespan.model.transitions import least_times
+
+_CHOICES = 32  # machines that are tried for one job
 
 
 class _Pools:
     """For each machine, the member that is free first, and when."""
 
-    def __init__(self, instance: Instance) -> None:
-        firsts = instance.first_members.tolist()
-        self._heaps: list[list[tuple[float, int]]] = [
-            [(0.0, first + member) for member in range(machine.count)]
-            for first, machine in zip(firsts, instance.machines, strict=True)
+    def __init__(self, instance: Instance, free: Sequence[float]) -> None:
+        self._heaps = [
+            sorted((free[member], member) for member in range(first, first + machine.count))
+            for first, machine in zip(
+                instance.first_members.tolist(), instance.machines, strict=True
+            )
         ]
-        self.free = np.zeros(len(firsts))
+        self.free = np.array([heap[0][0] for heap in self._heaps])
+
+    def first(self, machine: int) -> int:
+        return self._heaps[machine][0][1]
 
     def take(self, machine: int, until: float) -> int:
         heap = self._heaps[machine]
@@ -30,35 +40,36 @@ class _Pools:
 
 
 def assign_greedily(
-    instance: Instance, order: Ints, surcharge: Floats, monitor: Monitor
+    schedule: ListSchedule, instance: Instance, order: Ints, surcharge: Floats, monitor: Monitor
 ) -> list[Part]:
-    """Give each job in turn to the machine where it ends first, by its deadline if it can.
+    """Add each job in turn on the machine where it ends first, by its deadline if it can.
 
     A job's time on machine i counts `surcharge[i]` times more, which keeps jobs off machines that
     are free but wasteful. When time runs out, the jobs that are left go where they are shortest.
     """
-    pools, parts = _Pools(instance), []
-    calendars = {at: line for at, line in enumerate(instance.calendar.timelines) if line.edges}
+    pools, parts, times = _Pools(instance, schedule.member_free), [], least_times(instance)
     releases, deadlines = instance.releases.tolist(), instance.deadlines.tolist()
-    fastest, factors = instance.times.argmin(axis=1).tolist(), 1 + surcharge
+    fastest = times.argmin(axis=1).tolist()
     for job in order.tolist():
-        times, machine = instance.times[job], fastest[job]
-        if monitor.expired:
-            start = max(pools.free[machine], releases[job])
-        else:
-            starts = np.maximum(pools.free, releases[job])
-            if times[machine] == 0:
-                starts[times == 0] = releases[job]
-            for at, calendar in calendars.items():
-                starts[at] = calendar.fit(float(starts[at]), float(times[at]))
-            scores = starts + factors * times
-            machine = int(scores.argmin())
-            if starts[machine] + times[machine] > deadlines[job]:
-                machine = int((starts + times).argmin())
-            start = starts[machine]
-        amount = float(times[machine])
-        member = pools.take(machine, float(start + amount if amount else pools.free[machine]))
-        parts.append(Part(job, member, amount))
+        if job in schedule.pinned:
+            continue
+        machine = fastest[job]
+        if not monitor.expired:
+            # Downtime and changeovers only add to these ends, so few machines need a closer look.
+            ends = np.where(times[job] > 0, np.maximum(pools.free, releases[job]), releases[job])
+            extras = surcharge * np.minimum(times[job], MAX_TIME)
+            scores = ends + times[job] + extras
+            least: tuple[bool, float] = (True, math.inf)
+            for other in scores.argsort(kind="stable")[:_CHOICES].tolist():
+                if (False, scores[other]) >= least or scores[other] == math.inf:
+                    break
+                end = schedule.span(whole(instance, job, pools.first(other)))[1]
+                is_late = end > deadlines[job]
+                if (rank := (is_late, end if is_late else end + extras[other])) < least:
+                    least, machine = rank, other
+        parts.append(part := whole(instance, job, pools.first(machine)))
+        schedule.add(part)
+        pools.take(machine, schedule.member_free[part.member])
     return parts
 
 
@@ -71,7 +82,7 @@ def deal(given: DistributionMatrix) -> list[Part]:
     jobs, machines = np.nonzero(used)
     order = np.lexsort((-amounts[used], instance.releases[jobs]))
     columns = (jobs, machines, amounts[used], instance.releases[jobs])
-    pools, parts = _Pools(instance), []
+    pools, parts = _Pools(instance, [0.0] * len(instance.members)), []
     for job, machine, amount, release in zip(*(c[order].tolist() for c in columns), strict=True):
         end = max(float(pools.free[machine]), release) + amount
         parts.append(Part(job, pools.take(machine, end), amount))

@@ -1,4 +1,4 @@
-"""Schedules in which each part of a job runs without a break."""
+"""List scheduling: parts of jobs are put, one by one, after all else of their job and machine."""
 
 import heapq
 import math
@@ -7,42 +7,98 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from makespan.model.instance import Instance
+from makespan.model.machine import Window
 from makespan.model.monitor import Monitor
+from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
+from makespan.model.transitions import NO_JOB, Transitions
 
+UNBROKEN = Rules("none")
+
+_SLIVER = 1e-7  # of a part; it does not start for less before downtime
 _LOOKAHEAD = 30  # waiting parts that a free machine considers; more would make dispatch quadratic
 
 Row = tuple[int, int, float, float]
 
 
 class Part(NamedTuple):
-    """`job` runs on `member` for `amount`, at a time still to be chosen."""
+    """`job` runs on `member` for `amount`, at a time still to be chosen.
+
+    Where the rules would let it pause for downtime, a part that `waits` starts afterwards instead.
+    """
 
     job: int
     member: int
     amount: float
+    waits: bool = False
 
 
 class ListSchedule:
-    """A schedule that grows by putting each part after all else of its job and its machine."""
+    """A schedule that grows by putting each part after all else of its job and its machine.
 
-    def __init__(self, instance: Instance, opening: float = 0.0) -> None:
+    It leaves room for setups and changeovers. Jobs that the rules pin to their machines come first.
+    """
+
+    def __init__(self, instance: Instance, rules: Rules = UNBROKEN, opening: float = 0.0) -> None:
         self.rows: list[Row] = []
         self.job_free: list[float] = instance.releases.tolist()
-        self.member_free = [opening] * len(instance.members)
-        self._timelines = instance.member_timelines
+        self.member_free = [max(opening, instance.now or 0.0)] * len(instance.members)
+        self._timelines, self._preemption = instance.member_timelines, rules.preemption
+        needs_entries = instance.has_setups or instance.has_changeovers or instance.running_on
+        self._transitions = Transitions(instance) if needs_entries else None
+        self.last_jobs = [NO_JOB] * len(instance.members)
+        self._last_members: dict[int, int] = {}
+        self.pinned: set[int] = set()
+        for name, place in instance.running_on.items() if rules.pins_running else ():
+            job, member = instance.rows[name], instance.member_numbers[place]
+            self.add(whole(instance, job, member))
+            self.pinned.add(job)
 
-    def earliest(self, part: Part) -> float:
-        job, member, amount = part
-        ready = max(self.job_free[job], self.member_free[member] if amount else 0.0)
-        return self._timelines[member].fit(ready, amount)
+    def takes_room(self, part: Part) -> bool:
+        transitions = self._transitions
+        return bool(part.amount or (transitions and not transitions.is_instant(*part[:2])))
+
+    def span(self, part: Part) -> Window:
+        """When the part's work would start and end if it came next."""
+        return self.span_after(part, self.last_jobs[part.member], self.member_free[part.member])
+
+    def span_after(self, part: Part, before: int, free: float) -> Window:
+        """The same, if its member were free at this time, after the job `before`."""
+        job, member, amount, waits = part
+        line, start, setup = self._timelines[member], self.job_free[job], 0.0
+        if not self.takes_room(part):
+            return (start := line.fit(start, 0)), start
+        if self._transitions and (before != job or self._last_members.get(job) != member):
+            is_first = job not in self._last_members
+            changeover, setup = self._transitions.entry(member, before, job, is_first=is_first)
+            free = line.finish(free, changeover) if changeover else free
+        start = max(start, free)
+        if not line.edges:
+            return start + setup, start + setup + amount
+        if self._preemption == "none":
+            start = line.fit(start, setup + amount) + setup
+            return start, start + amount
+        start = line.finish(start, setup) if setup else line.fit(start, 0)
+        if not amount:
+            return start, start
+        if waits or self._preemption == "no-split":
+            return (start := line.fit(start, amount)), start + amount
+        start = line.fit(start, _SLIVER * amount)
+        return start, line.finish(start, amount)
 
     def add(self, part: Part) -> None:
-        job, member, amount = part
-        start = self.earliest(part)
-        self.rows.append((job, member, start, start + amount))
-        if amount:  # a job of no time takes no room
-            self.job_free[job] = self.member_free[member] = start + amount
+        job, member, _, waits = part
+        if job in self.pinned:
+            return
+        start, end = self.span(part)
+        line = self._timelines[member]
+        if line.edges and start < end and not waits and self._preemption in ("full", "pause"):
+            self.rows += [(job, member, *span) for span in line.up_within(start, end)]
+        else:
+            self.rows.append((job, member, start, end))
+        if self.takes_room(part):
+            self.job_free[job] = self.member_free[member] = end
+            self.last_jobs[member], self._last_members[job] = job, member
 
     def finish(self, parts: Iterable[Part] = ()) -> Timetable:
         """Add these last parts in their order."""
@@ -51,15 +107,22 @@ class ListSchedule:
         return Timetable.from_rows(self.rows)
 
 
-def dispatch(instance: Instance, parts: Sequence[Part], monitor: Monitor) -> Timetable:
+def whole(instance: Instance, job: int, member: int) -> Part:
+    return Part(job, member, instance.times.item(job, instance.machine_of_member.item(member)))
+
+
+def dispatch(
+    instance: Instance, rules: Rules, parts: Sequence[Part], monitor: Monitor
+) -> Timetable:
     """Keep the machines busy: each starts the part that can start first, earlier ones on a tie.
 
     When time runs out, the parts that are left go in release order.
     """
-    schedule, releases = ListSchedule(instance), instance.releases.tolist()
+    schedule, releases = ListSchedule(instance, rules), instance.releases.tolist()
+    parts = [part for part in parts if part.job not in schedule.pinned]
     coming: dict[int, list[int]] = {}
     for rank in sorted(range(len(parts)), key=lambda rank: releases[parts[rank].job], reverse=True):
-        if parts[rank].amount:
+        if schedule.takes_room(parts[rank]):
             coming.setdefault(parts[rank].member, []).append(rank)
         else:
             schedule.add(parts[rank])
@@ -69,9 +132,7 @@ def dispatch(instance: Instance, parts: Sequence[Part], monitor: Monitor) -> Tim
     while offers and not monitor.expired:
         start, rank, member = heapq.heappop(offers)
         queue = queues[member]
-        if (
-            schedule.earliest(parts[rank]) == start
-        ):  # or else another machine took the job meanwhile
+        if schedule.span(parts[rank])[0] == start:  # or else another machine took the job meanwhile
             schedule.add(parts[rank])
             queue.remove(rank)
         if queue.waiting or queue.coming:
@@ -94,12 +155,12 @@ class _Queue:
         while self._next_release() <= now:
             insort(self.waiting, self.coming.pop())
         for rank in self.waiting[:_LOOKAHEAD]:
-            best = min(best, (schedule.earliest(self._parts[rank]), rank))
+            best = min(best, (schedule.span(self._parts[rank])[0], rank))
             if best[0] == now:
                 return best
         while self.coming and self._next_release() <= best[0]:
             insort(self.waiting, rank := self.coming.pop())
-            best = min(best, (schedule.earliest(self._parts[rank]), rank))
+            best = min(best, (schedule.span(self._parts[rank])[0], rank))
         return best
 
     def remove(self, rank: int) -> None:

@@ -8,7 +8,7 @@ from makespan.model.calendar import Timeline
 from makespan.model.instance import Instance
 from makespan.model.schedule import Piece, Setup
 from makespan.model.tolerances import NOISE, resolution
-from makespan.model.transitions import NO_JOB, Transitions
+from makespan.model.transitions import Transitions
 
 
 def place_setups(instance: Instance, schedule: Sequence[Piece]) -> tuple[Setup, ...]:
@@ -16,20 +16,18 @@ def place_setups(instance: Instance, schedule: Sequence[Piece]) -> tuple[Setup, 
     if not (instance.has_setups or instance.has_changeovers):
         return ()
     transitions, setups = Transitions(instance), []
-    last_jobs: dict[int, tuple[int, float]] = {}
-    last_members: dict[int, tuple[int, float]] = {}
-    for piece in schedule:
-        job, member = instance.rows[piece.job], instance.member_numbers[piece.machine]
-        if transitions.is_instant(job, member):
-            continue
-        before, free = last_jobs.get(member, (NO_JOB, instance.now or 0.0))
-        elsewhere, ready = last_members.get(job, (-1, instance.releases.item(job)))
-        if before != job or elsewhere != member:
-            entry = transitions.entry(member, before, job, is_first=elsewhere < 0)
-            line, end = instance.member_timelines[member], piece.start
-            end, setup = _before(piece, "setup", line, max(free, ready), end, entry.setup)
-            setups += _before(piece, "changeover", line, free, end, entry.changeover)[1] + setup
-        last_jobs[member], last_members[job] = (job, piece.end), (member, piece.end)
+    places = [(instance.rows[each.job], instance.member_numbers[each.machine]) for each in schedule]
+    entries = dict(transitions.entries(places))
+    job_free = instance.releases.tolist()
+    member_free = [instance.now or 0.0] * len(instance.members)
+    for position, (piece, (job, member)) in enumerate(zip(schedule, places, strict=True)):
+        if entry := entries.get(position):
+            line, free = instance.member_timelines[member], member_free[member]
+            ready = max(free, job_free[job])
+            start, setup = _before(piece, "setup", line, ready, piece.start, entry.setup)
+            setups += _before(piece, "changeover", line, free, start, entry.changeover)[1] + setup
+        if not transitions.is_instant(job, member):
+            job_free[job] = member_free[member] = piece.end
     return tuple(sorted(setups, key=attrgetter("start")))
 
 

@@ -3,73 +3,106 @@
 Each method is imported when it is chosen, so that a default solve does not wait for PuLP to load.
 """
 
-import math
 from dataclasses import replace
 
+from makespan.explanation import explain_short_shifts
+from makespan.methods.carrying import with_previous
 from makespan.methods.conflict import explain_conflict
 from makespan.methods.exact import solve_exact
+from makespan.methods.horizon import horizons
+from makespan.methods.simplifying import simplify
+from makespan.model.choices import PROGRAMS, WHOLE_JOB_RULES
 from makespan.model.distribution import DistributionMatrix, apply_distribution
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
-from makespan.model.options import PROGRAMS, Options
+from makespan.model.options import Options
 from makespan.model.outcome import Outcome
-from makespan.model.result import Explanation, Progress
+from makespan.model.previous import lined_up
+from makespan.model.result import Explanation, Result
+from makespan.model.rules import Rules
+from makespan.model.shifts import never_fitting
+from makespan.model.tolerances import NOISE
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
+# Shares of the time limit that are kept back to simplify the schedule.
+_FOR_TRADING, _FOR_PREVIOUS, _FOR_REMOVING = 0.5, 0.25, 0.03
 
 
 def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instance, Outcome]:
+    """Solve a `remaining` instance with options that have passed their check.
+
+    Returns the instance with as much of its downtime listed as the schedule needs, and the outcome.
+    """
     if not instance.jobs:
         return instance, Outcome(None)
-    outcome = _run(instance, options, monitor)
-    if outcome.timetable is None and not outcome.infeasible:
-        why = Explanation("Time ran out before a schedule that meets the deadlines was found.")
-        outcome = replace(outcome, explanation=outcome.explanation or why)
-    return instance, outcome
+    if len(too_long := never_fitting(instance, options.preemption)):
+        why = explain_short_shifts(instance, too_long, options.preemption)
+        return instance, Outcome(None, infeasible=True, explanation=why)
+    is_whole = options.preemption in WHOLE_JOB_RULES
+    first = Rules(options.preemption, options.max_preemptions, is_whole, seed=options.seed)
+    for listed, rules in horizons(instance, first, monitor):
+        if isinstance(options.previous, Result):
+            rules = with_previous(listed, rules, lined_up(listed, options.previous), monitor)
+        outcome = _run(listed, options, rules, monitor)
+        if outcome.timetable is None or outcome.timetable.ends.max() <= rules.horizon * (1 + NOISE):
+            break
+    if outcome.timetable is None and not outcome.infeasible and outcome.explanation is None:
+        cause = "The search ended, for want of memory or precision,"
+        if monitor.is_stopped:
+            cause = "The search was stopped"
+        elif monitor.remaining < options.time_limit / 2:
+            cause = "Time ran out"
+        why = Explanation(f"{cause} before a schedule that meets the deadlines was found.")
+        outcome = replace(outcome, explanation=why)
+    return listed, outcome
 
 
-def _run(instance: Instance, options: Options, monitor: Monitor) -> Outcome:
-    """Solve with options that have passed `options.check(instance)`."""
-    is_free = options.preemption == "full" and options.distribution is None
-    if is_free and options.method not in PROGRAMS:
-        whole = options.method == "interval-lp"
-        return solve_exact(instance, options.goal, monitor, options.gap, whole=whole)
+def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -> Outcome:
     given = (
         None if options.distribution is None else apply_distribution(instance, options.distribution)
     )
-    instance = instance if given is None else given.instance
     pieces = len(instance.jobs) if given is None else int((given.amounts > 0).sum())
-    monitor = _ending_early(monitor, _WRAP_UP * pieces)
-    outcome = _solve(instance, given, options, monitor)
+    finishing = monitor.ending_early(_WRAP_UP * pieces)
+    share = _FOR_REMOVING * (rules.splits and given is None and options.method == "auto")
+    if options.max_excess is not None or rules.planned is not None:
+        share = _FOR_PREVIOUS if options.max_excess is None else _FOR_TRADING
+    searching = (monitor if _is_free(instance, given, options) else finishing).ending_early(
+        share * monitor.remaining
+    )
+    outcome = _solve(given.instance if given else instance, given, options, rules, searching)
+    if outcome.timetable is None and not outcome.infeasible and share > _FOR_REMOVING:
+        outcome = _solve(instance, given, options, rules, finishing)  # there is nothing to simplify
     if given is not None:
         outcome = replace(outcome, certificate=None)  # it would speak of the narrowed instance
     if outcome.infeasible and outcome.certificate is None:
-        why = explain_conflict(instance, given, options, monitor, _solve)
+        narrowed = given.instance if given else instance
+        why = explain_conflict(narrowed, given, options, rules, outcome.conflict, monitor, _solve)
         return replace(outcome, explanation=why)
-    return outcome
+    return simplify(instance, options, rules, outcome, finishing)
+
+
+def _is_free(instance: Instance, given: DistributionMatrix | None, options: Options) -> bool:
+    """Whether the exact method applies."""
+    has_costs = instance.has_setups or instance.has_changeovers or options.goal.is_summed
+    return options.preemption == "full" and not (has_costs or given or options.method in PROGRAMS)
 
 
 def _solve(
-    instance: Instance, given: DistributionMatrix | None, options: Options, monitor: Monitor
+    instance: Instance,
+    given: DistributionMatrix | None,
+    options: Options,
+    rules: Rules,
+    monitor: Monitor,
 ) -> Outcome:
-    if options.preemption != "full":
-        from makespan.methods.limited.method import solve_limited
+    if _is_free(instance, given, options):
+        is_whole = options.method == "interval-lp"
+        return solve_exact(instance, options.goal, monitor, options.gap, whole=is_whole)
+    if options.preemption == "full" and (given or options.method in PROGRAMS):
+        from makespan.methods.paper.two_stage import solve_distribution, solve_program
 
-        return solve_limited(instance, given, options, monitor)
-    from makespan.methods.paper.two_stage import solve_distribution, solve_program
+        if given is None:
+            return solve_program(instance, options, monitor)
+        return solve_distribution(given, options, monitor)
+    from makespan.methods.limited.method import solve_limited
 
-    if given is None:
-        return solve_program(instance, options, monitor)
-    return solve_distribution(given, options, monitor)
-
-
-def _ending_early(monitor: Monitor, seconds: float) -> Monitor:
-    """A monitor that reports to this one, and expires `seconds` before it, or at half time."""
-
-    def report(point: Progress) -> None:
-        bound = -math.inf if point.lower_bound is None else point.lower_bound
-        monitor.report(bound, math.inf if point.value is None else point.value)
-
-    return Monitor(
-        max(monitor.remaining - seconds, monitor.remaining / 2), report, lambda: monitor.expired
-    )
+    return solve_limited(instance, given, options, rules, monitor)

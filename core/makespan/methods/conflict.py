@@ -1,5 +1,6 @@
 """Why deadlines cannot be met, where a limit on preemption or a distribution is in the way."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,10 +15,11 @@ from makespan.model.objective import LATENESS
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
 from makespan.model.result import Explanation, Progress
-from makespan.model.tolerances import WORK
+from makespan.model.rules import Rules
+from makespan.model.tolerances import OPTIMAL_GAP, SHORTFALL
 from makespan.model.wording import length, moment, named
 
-Solver = Callable[[Instance, DistributionMatrix | None, Options, Monitor], Outcome]
+Solver = Callable[[Instance, DistributionMatrix | None, Options, Rules, Monitor], Outcome]
 
 _MOST_SECONDS = 10.0  # the answer is known by now, so its explanation should not hold it up
 
@@ -26,22 +28,27 @@ def explain_conflict(
     instance: Instance,
     given: DistributionMatrix | None,
     options: Options,
+    rules: Rules,
+    suspects: Ints | None,
     monitor: Monitor,
     solve: Solver,
 ) -> Explanation:
-    """Drop jobs while the rest stay infeasible, and find how far their deadlines must move.
+    """Drop `suspects`, or any jobs, while the rest stay infeasible, and find the shift they need.
 
     Both are lateness problems, with the deadlines as due dates.
     """
     monitor = monitor.part(_MOST_SECONDS)
+    as_lateness = replace(
+        options, objective=LATENESS.name, gap=OPTIMAL_GAP, max_excess=None, previous=None
+    )
 
     def least_late(jobs: Ints, monitor: Monitor) -> Outcome:
         part = deadlines_as_dues(instance, jobs)
         share = given and DistributionMatrix(part, given.amounts[jobs])
-        return solve(part, share, replace(options, objective=LATENESS.name, gap=0), monitor)
+        return solve(part, share, as_lateness, rules.for_jobs(jobs), monitor)
 
     def must_be_late(jobs: Ints) -> bool:
-        noise = WORK * instance.times[jobs].min(axis=1).max()
+        noise = SHORTFALL * instance.times[jobs].min(axis=1).max()
 
         def is_decided(point: Progress) -> None:
             on_time = point.value is not None and point.value <= noise
@@ -50,7 +57,10 @@ def explain_conflict(
         trial = Monitor(monitor.remaining / 4, is_decided, lambda: monitor.expired)
         return bool(least_late(jobs, trial).lower_bound > noise)
 
-    jobs = np.flatnonzero(np.isfinite(instance.deadlines))
+    jobs = np.arange(len(instance.jobs)) if suspects is None else suspects
+    jobs = jobs[np.isfinite(instance.deadlines[jobs])]
+    if not len(jobs):
+        return Explanation(f"With {_rule(options)}, the jobs do not all fit into the shifts.")
     jobs = jobs[np.argsort(-instance.deadlines[jobs], kind="stable")]
     size = len(jobs)
     while size > 1:  # try without halves, then quarters, and so on, down to single jobs
@@ -62,25 +72,31 @@ def explain_conflict(
             else:
                 at += size
     jobs.sort()
-    part, timetable = deadlines_as_dues(instance, jobs), least_late(jobs, monitor).timetable
-    assert timetable is not None
-    return _describe(part, timetable.value(part, LATENESS), options)
+    outcome = least_late(jobs, monitor.part(_MOST_SECONDS / 2))
+    return _describe(deadlines_as_dues(instance, jobs), outcome, options)
 
 
-def _describe(part: Instance, shift: float, options: Options) -> Explanation:
-    usable = np.isfinite(part.times).any(axis=0)
-    machines = tuple(part.machines[at].name for at in np.flatnonzero(usable))
-    window = (part.earliest_release, float(part.dues.max()))
+def _rule(options: Options) -> str:
     rule = f"preemption '{options.preemption}'"
     if options.max_preemptions is not None:
         rule += f" (at most {options.max_preemptions} in all)"
-    if options.distribution is not None:
-        rule += " and the given distribution"
+    return rule if options.distribution is None else f"{rule} and the given distribution"
+
+
+def _describe(part: Instance, outcome: Outcome, options: Options) -> Explanation:
+    usable = np.isfinite(part.times).any(axis=0)
+    machines = tuple(part.machines[at].name for at in np.flatnonzero(usable))
+    window = (part.earliest_release, float(part.dues.max()))
     deadlines = "its deadline" if len(part.jobs) == 1 else "their deadlines"
     start, end = (moment(time, part.clock) for time in window)
     message = (
-        f"With {rule}, {named('job', part.jobs)} cannot meet {deadlines} on"
+        f"With {_rule(options)}, {named('job', part.jobs)} cannot meet {deadlines} on"
         f" {named('machine', machines)} between {start} and {end}."
-        f" Moving {deadlines} by {length(shift, part.clock)} ends this conflict."
     )
-    return Explanation(message, part.jobs, machines, window, deadline_shift=shift)
+    least = outcome.lower_bound if 0 < outcome.lower_bound < math.inf else None
+    enough = outcome.timetable.value(part, LATENESS) if outcome.timetable else 0.0
+    if enough > 0:
+        message += f" Moving {deadlines} by {length(enough, part.clock)} ends this conflict."
+    return Explanation(
+        message, part.jobs, machines, window, (), least, enough if enough > 0 else None
+    )

@@ -1,22 +1,25 @@
 """The best schedule and the best bound of a search so far."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Generic, TypeVar
 
 import numpy as np
 
-from makespan.builders.list_scheduling import Part, dispatch
+from makespan.builders.list_scheduling import UNBROKEN, ListSchedule, Part, dispatch
 from makespan.model.arrays import Floats, Ints
-from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_TIME
+from makespan.model.measures import tolerance
 from makespan.model.monitor import Monitor
-from makespan.model.objective import Objective
+from makespan.model.objective import FLOW_TIME, Objective, grace
 from makespan.model.outcome import Outcome
+from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import NOISE, resolution
+from makespan.model.tolerances import NOISE, OPTIMAL_GAP, SHORTFALL, resolution
+from makespan.model.transitions import least_times
 
 _BOUND_ERROR = 1e-7  # the share of the span by which a solver's bound may be too high
 
@@ -55,24 +58,38 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         objective: Objective,
         monitor: Monitor,
         gap: float,
-        granularity: float = 0.0,
+        rules: Rules = UNBROKEN,
+        granularity: Fraction = Fraction(0),
     ) -> None:
         super().__init__(monitor.report)
-        self.instance, self.objective, self.monitor = instance, objective, monitor
-        self.gap, self.granularity = max(gap, NOISE), granularity
-        self.dues = objective.offsets(instance)
+        self.instance, self.objective, self.rules, self.monitor = (
+            instance,
+            objective,
+            rules,
+            monitor,
+        )
+        self.gap, self.granularity, self._step = max(gap, NOISE), float(granularity), granularity
+        self.offsets: Floats = objective.offsets(instance)
+        self.conflict: Ints | None = None
         self._proof = Outcome(None)
+        self._allowed = 0.0  # by the verifier, for a schedule to be called optimal
+
+    @property
+    def scale(self) -> float:
+        """What gaps are shares of; 0 until there is a value."""
+        return self.objective.scale(self.value, self.span) if self.value < math.inf else 0.0
 
     @property
     def tolerance(self) -> float:
         """How far above the bound a value may be for the search to end."""
-        return self.gap * self.span
+        asked = self.gap * self.scale
+        return asked if self.gap > OPTIMAL_GAP else min(asked, 0.99 * self._allowed)
 
     @property
     def settled(self) -> bool:
-        if self.solution is None:
+        if self.value == math.inf:
             return self.bound == math.inf
-        return self.value - self.bound <= self.tolerance + resolution(self.value)
+        return self.value - self.bound <= self.tolerance + resolution(self.value) / 2
 
     @property
     def done(self) -> bool:
@@ -80,38 +97,75 @@ class ScheduleIncumbent(Incumbent[Timetable]):
 
     @property
     def ceiling(self) -> float:
-        """No better schedule has a value above this."""
-        return self.value - 0.99 * self.granularity + NOISE * self.span
+        """No schedule that is worth finding has a value above this."""
+        return self.value - max(0.99 * self.granularity, self.tolerance / 2)
 
     def latest_ends(self, value: float) -> Floats:
-        """When each job must end for a schedule to reach this value."""
-        return np.minimum(self.instance.deadlines, self.dues + value)
+        """When each job must end for a schedule to reach this value, whatever the others cost."""
+        instance = self.instance
+        if not self.objective.is_summed:
+            return np.minimum(instance.deadlines, self.offsets + value)
+        least = self.objective.costs(
+            instance, instance.releases + least_times(instance).min(axis=1)
+        )
+        room, weights = value - (least.sum() - least), instance.weights
+        if self.objective.is_time:
+            past = np.divide(room, weights, out=np.full(len(room), math.inf), where=weights > 0)
+        else:
+            past = np.where(weights <= room, math.inf, 0)
+        return np.minimum(instance.deadlines, self.offsets + np.maximum(past, 0) + grace(instance))
+
+    def hard_ends(self) -> Floats:
+        """When each whole job must end on each machine, for its deadline and the calendar."""
+        instance, rules = self.instance, self.rules
+        deadlines = instance.deadlines[:, None]
+        ends: Floats = (
+            deadlines + SHORTFALL * instance.times + 2 * np.spacing(np.minimum(deadlines, MAX_TIME))
+        )
+        if rules.fit_later is None:
+            return ends
+        return np.where(rules.fit_later, ends, np.minimum(ends, rules.horizon))
 
     def urgency(self) -> Ints:
         """The jobs' ranks by when they must end. Until there is a schedule, deadlines lead."""
-        ends = np.column_stack([self.latest_ends(self.value), self.dues])
-        return np.unique(ends, axis=0, return_inverse=True)[1].ravel()
+        instance, wishes = self.instance, self.offsets
+        if self.objective is FLOW_TIME:
+            wishes = instance.times.min(axis=1) / np.maximum(instance.weights, NOISE)
+        musts = instance.deadlines
+        if not self.objective.is_summed:
+            musts = self.latest_ends(self.value)
+        return np.unique(np.column_stack([musts, wishes]), axis=0, return_inverse=True)[1].ravel()
+
+    def schedule(self, parts: Iterable[Part]) -> Timetable:
+        """These parts in their order, each as early as the rules allow."""
+        return ListSchedule(self.instance, self.rules).finish(parts)
+
+    def is_in_time(self, timetable: Timetable) -> bool:
+        jobs, ends = timetable.jobs, timetable.ends
+        latest = np.minimum(self.instance.deadlines[jobs], self.rules.horizon)
+        slack = SHORTFALL * np.bincount(jobs, ends - timetable.starts)[jobs] + 2 * np.spacing(ends)
+        return bool((ends <= latest + slack).all())
 
     def offer(self, timetable: Timetable) -> None:
         """Keep a schedule if it is better and meets the deadlines. Its other rules must hold."""
-        ends, deadlines = timetable.ends, self.instance.deadlines[timetable.jobs]
-        slack = NOISE * (ends - timetable.starts) + resolution(ends.max())
-        if (ends <= deadlines + slack).all():
+        if self.is_in_time(timetable):
             self.keep(timetable)
 
     def keep(self, timetable: Timetable) -> None:
-        """Keep a valid schedule if it is better."""
+        """Keep a valid schedule if it is better by more than rounding."""
         value = timetable.value(self.instance, self.objective)
-        if value < self.value:
+        if value < self.value - min(NOISE * self.scale, self.tolerance) / 10:
+            span = float(timetable.ends.max()) - self.instance.earliest_release
             self.bound = min(self.bound, value)
-            self.accept(timetable, value, timetable.ends.max() - self.instance.earliest_release)
+            self._allowed = tolerance(self.instance, self.objective, value, span)
+            self.accept(timetable, value, span)
 
     def prove(self, bound: float) -> None:
         """Take a bound on the schedules that beat the best one; infinite if there are none."""
-        if self.granularity and math.isfinite(bound):
-            error = _BOUND_ERROR * max(self.span, self.granularity) + resolution(bound)
+        if self._step and math.isfinite(bound):
+            error = _BOUND_ERROR * max(self.scale, self.granularity) + resolution(bound)
             steps = math.ceil((bound - error) / self.granularity)
-            bound = max(bound, float(steps * Fraction(repr(self.granularity))))
+            bound = max(bound, float(steps * self._step))
         super().prove(self.value if bound + resolution(bound) >= self.value else bound)
 
     def learn(self, relaxed: Outcome) -> None:
@@ -119,43 +173,38 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         self._proof = relaxed
         self.prove(math.inf if relaxed.infeasible else relaxed.lower_bound)
 
+    def for_jobs(self, jobs: Ints, monitor: Monitor) -> "ScheduleIncumbent":
+        """An incumbent for some jobs alone, to find whether they can beat this one's value."""
+        part = without_changeovers(self.instance.only(jobs))
+        rules = self.rules.for_jobs(jobs)
+        inner = ScheduleIncumbent(part, self.objective, monitor, self.gap, rules, self._step)
+        inner.value, inner.bound, inner.span = self.value, self.bound, self.span
+        inner._allowed = self._allowed
+        return inner
+
     def outcome(self) -> Outcome:
         proof = self._proof
         if self.bound == math.inf:
             if not proof.infeasible:
-                return Outcome(None, infeasible=True)
+                return Outcome(None, infeasible=True, conflict=self.conflict)
             shift = proof.deadline_shift  # what is enough for a relaxation need not be here
             return replace(proof, deadline_shift=shift and shift._replace(enough=False))
         is_certified = self.bound <= proof.lower_bound + NOISE * self.span
         return Outcome(self.solution, self.bound, proof.certificate if is_certified else None)
 
 
-def work_bound(best: ScheduleIncumbent, given: DistributionMatrix | None = None) -> float:
-    """A bound from sums alone: over each job, the jobs released last and the jobs due first."""
-    instance = best.instance
-    lengths = instance.times.min(axis=1) if given is None else given.amounts.sum(axis=1)
-    releases, dues = instance.releases, best.dues
-    orders = (np.argsort(-releases, kind="stable"), np.argsort(dues, kind="stable"))
-
-    def backlog(work: Floats, machine_count: int) -> float:
-        """Any set of jobs needs its work between its first release and its last due date."""
-        bound = -math.inf
-        for jobs in (order[work[order] > 0] for order in orders):
-            ends = np.minimum.accumulate(releases[jobs]) + work[jobs].cumsum() / machine_count
-            bound = (ends - np.maximum.accumulate(dues[jobs])).max(initial=bound)
-        return float(bound)
-
-    bounds = [float((releases + lengths - dues).max())]
-    if given is None:
-        return max(*bounds, backlog(lengths, len(instance.members)))
-    return max(*bounds, *map(backlog, given.amounts.T, instance.counts.tolist()))
+def without_changeovers(instance: Instance) -> Instance:
+    if not instance.has_changeovers:
+        return instance
+    machines = tuple(replace(machine, changeovers=None) for machine in instance.machines)
+    return replace(instance, machines=machines, changeovers=None)
 
 
 def by_urgency(
     parts: list[Part], best: ScheduleIncumbent, noise: Floats | None = None
 ) -> list[Part]:
     """Parts by when their job must end; then split jobs, which must dodge themselves; then long."""
-    jobs, _, amounts = np.array(parts).T
+    jobs, _, amounts, _ = np.array(parts).T
     jobs = jobs.astype(np.intp)
     lengths = np.bincount(jobs, amounts)[jobs] * (1 if noise is None else noise)
     order = np.lexsort((-lengths, np.bincount(jobs)[jobs] == 1, best.urgency()[jobs]))
@@ -164,6 +213,6 @@ def by_urgency(
 
 def offer_in_order(best: ScheduleIncumbent, parts: list[Part]) -> Timetable:
     """Offer, and return, these parts with the most urgent first wherever there is a choice."""
-    timetable = dispatch(best.instance, by_urgency(parts, best), best.monitor)
+    timetable = dispatch(best.instance, best.rules, by_urgency(parts, best), best.monitor)
     best.offer(timetable)
     return timetable

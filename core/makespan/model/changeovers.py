@@ -41,6 +41,12 @@ Changeovers = float | ChangeoverMatrix
 """A number holds for any change of family, and two jobs of one family then need none."""
 
 
+def longest_changeover(changeovers: Changeovers | None) -> float:
+    return float(
+        changeovers.times.max() if isinstance(changeovers, ChangeoverMatrix) else changeovers or 0
+    )
+
+
 def changeovers_json(changeovers: Changeovers) -> Any:
     if not isinstance(changeovers, ChangeoverMatrix):
         return fields.plain(changeovers) if isinstance(changeovers, float) else changeovers

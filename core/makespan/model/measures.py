@@ -85,9 +85,9 @@ def machine_summaries(instance: Instance, measures: Measures) -> dict[str, Machi
     return summaries
 
 
-def solo_finishes(instance: Instance) -> Floats:
+def solo_finishes(instance: Instance, share: float = 1.0) -> Floats:
     """When each job would end on each machine if it were alone, and could pause for downtime."""
-    times = least_times(instance)
+    times = share * least_times(instance)
     if not instance.has_downtime:
         return instance.releases[:, None] + times
     lines = enumerate(instance.calendar.timelines)

@@ -44,9 +44,13 @@ class Monitor:
     @property
     def remaining(self) -> float:
         """Seconds left; 0 once the caller has asked to stop."""
-        if self.interrupted or (self._stop is not None and self._stop()):
+        if self.is_stopped:
             return 0.0
         return max(0.0, self._time_limit - self.used)
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.interrupted or (self._stop is not None and self._stop())
 
     @property
     def used(self) -> float:
@@ -57,9 +61,19 @@ class Monitor:
     def expired(self) -> bool:
         return self.remaining == 0
 
-    def part(self, seconds: float) -> "Monitor":
-        """A silent monitor for a sub-task, which expires after `seconds` or with this one."""
-        return Monitor(min(seconds, self.remaining), stop=lambda: self.expired)
+    def part(self, seconds: float, stop: Callable[[], bool] = bool) -> "Monitor":
+        """A silent monitor for a sub-task, which expires after `seconds`, at `stop` or with this one."""
+        return Monitor(min(seconds, self.remaining), stop=lambda: self.expired or stop())
+
+    def ending_early(self, seconds: float) -> "Monitor":
+        """A monitor that reports to this one, and expires `seconds` before it, or at half time."""
+
+        def report(point: Progress) -> None:
+            bound = -math.inf if point.lower_bound is None else point.lower_bound
+            self.report(bound, math.inf if point.value is None else point.value)
+
+        remaining = self.remaining
+        return Monitor(max(remaining - seconds, remaining / 2), report, lambda: self.expired)
 
     def report(self, lower_bound: float = -math.inf, value: float = math.inf) -> None:
         """Record a proven bound or the value of a valid schedule, if it is an improvement."""

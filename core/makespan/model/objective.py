@@ -1,5 +1,6 @@
 """Objectives: how a schedule is scored, and how far that score is from a bound."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
@@ -58,6 +59,21 @@ class Objective:
             return past
         counted = past > (grace(instance) if self.uses_dues else 0)
         return instance.weights * np.where(counted, past if self.is_time else 1.0, 0.0)
+
+    def cost_function(self, instance: Instance) -> Callable[[int, float], float]:
+        """The same for one job and one finish at a time."""
+        offsets: list[float] = self.offsets(instance).tolist()
+        weights: list[float] = instance.weights.tolist()
+        graces, is_time = (grace(instance) * self.uses_dues).tolist(), self.is_time
+
+        def past(job: int, finish: float) -> float:
+            return finish - offsets[job]
+
+        def weighted(job: int, finish: float) -> float:
+            time = finish - offsets[job]
+            return weights[job] * (time if is_time else 1.0) if time > graces[job] else 0.0
+
+        return weighted if self.is_summed else past
 
     def value(self, instance: Instance, finishes: Floats) -> float:
         costs = self.costs(instance, finishes)

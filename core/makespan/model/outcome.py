@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from makespan.model.arrays import Ints
 from makespan.model.result import Certificate, Explanation
 from makespan.model.schedule import Step, Timetable
 
@@ -23,6 +24,7 @@ class Outcome:
     `certificate` must prove `lower_bound` (or infeasibility), so leave it out when a MILP has
     raised the bound further. `explanation` is read off the certificate unless it is given.
     With `max_excess`, `best_before_trading` is the schedule of least value that was found.
+    `conflict` has jobs that are infeasible on their own, if a search knows of some.
     """
 
     timetable: Timetable | None
@@ -33,3 +35,4 @@ class Outcome:
     steps: tuple[Step, ...] | None = None
     deadline_shift: Shift | None = None
     best_before_trading: Timetable | None = None
+    conflict: Ints | None = None

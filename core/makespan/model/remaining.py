@@ -5,13 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from makespan.model.arrays import Floats
 from makespan.model.calendar import Timeline
 from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.errors import quote, suggest
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
 from makespan.model.shifts import downtime
+from makespan.model.tolerances import NOISE
 from makespan.model.wording import moment
+
+_DIGITS = 13
 
 
 def remaining(instance: Instance, preemption: str) -> Instance:
@@ -27,7 +31,7 @@ def remaining(instance: Instance, preemption: str) -> Instance:
     part, now = instance.only(jobs), instance.now or 0.0
     part = replace(
         part,
-        times=part.times * left[jobs, None],
+        times=_scaled(part.times, left[jobs]),
         releases=np.maximum(part.releases, now),
         arrivals=part.releases,
         done={},
@@ -45,6 +49,16 @@ def remaining(instance: Instance, preemption: str) -> Instance:
         setup_left={job: time for job, time in part.setup_left.items() if job in running.members},
         warnings=(*part.warnings, *running.warnings),
     )
+
+
+def _scaled(times: Floats, shares: Floats) -> Floats:
+    """Each job's times for its share, without the last digits: 43, and not 42.99999999999999."""
+    scaled = times * shares[:, None]
+    partly = (shares < 1)[:, None] & (times > 0) & (times < math.inf)
+    digits = 10.0 ** np.clip(_DIGITS - np.ceil(np.log10(times[partly])), 0, 22)
+    rounded, exact = np.round(scaled[partly] * digits) / digits, scaled[partly]
+    scaled[partly] = np.where(np.abs(rounded - exact) <= NOISE / 10 * exact, rounded, exact)
+    return scaled
 
 
 class _RunningJobs:

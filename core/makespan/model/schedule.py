@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from operator import itemgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ import numpy as np
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.objective import Objective
-from makespan.model.tolerances import resolution
 
 
 class Piece(NamedTuple):
@@ -49,22 +47,32 @@ class Timetable:
         return cls(table[0].astype(np.intp), table[1].astype(np.intp), table[2], table[3])
 
     def rows(self) -> list[tuple[int, int, float, float]]:
-        columns = (self.jobs, self.members, self.starts, self.ends)
-        return list(zip(*(column.tolist() for column in columns), strict=True))
+        return list(zip(*(column.tolist() for column in self._columns()), strict=True))
+
+    def merged(self) -> "Timetable":
+        """In order of starts, with the pieces of a job that touch on a machine made one."""
+        order = np.lexsort((self.ends, self.starts, self.members))
+        jobs, members = self.jobs[order], self.members[order]
+        starts, ends = self.starts[order], self.ends[order]
+        lasting = np.flatnonzero(starts < ends)
+        one, other = lasting[:-1], lasting[1:]
+        touching = (jobs[one] == jobs[other]) & (members[one] == members[other])
+        touching &= starts[other] - ends[one] <= 4 * np.spacing(starts[other])
+        kept = np.ones(len(jobs), dtype=bool)
+        kept[other[touching]] = False
+        if touching.any():
+            ends[lasting[kept[lasting]]] = ends[lasting[np.append(~touching, True)]]
+        order = np.flatnonzero(kept)[np.argsort(starts[kept], kind="stable")]
+        return Timetable(jobs[order], members[order], starts[order], ends[order])
 
     def pieces(self, instance: Instance) -> tuple[Piece, ...]:
-        """By name and in order of starts, with touching pieces of one job and machine merged."""
-        jobs, members = instance.jobs, instance.members
-        pieces: list[Piece] = []
-        latest: dict[tuple[int, int], int] = {}
-        for job, member, start, end in sorted(self.rows(), key=itemgetter(2, 1, 3)):
-            before = latest.get((job, member))
-            if before is not None and start - pieces[before].end <= resolution(start):
-                pieces[before] = pieces[before]._replace(end=end)
-            else:
-                latest[job, member] = len(pieces)
-                pieces.append(Piece(jobs[job], members[member], start, end))
-        return tuple(pieces)
+        """The merged pieces, by name."""
+        jobs, members, starts, ends = (column.tolist() for column in self.merged()._columns())
+        names = map(instance.jobs.__getitem__, jobs), map(instance.members.__getitem__, members)
+        return tuple(map(Piece._make, zip(*names, starts, ends, strict=True)))
+
+    def _columns(self) -> tuple[Ints, Ints, Floats, Floats]:
+        return self.jobs, self.members, self.starts, self.ends
 
     def finishes(self, job_count: int) -> Floats:
         finishes = np.full(job_count, -np.inf)

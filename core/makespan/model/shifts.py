@@ -108,9 +108,9 @@ def usable_times(instance: Instance, preemption: str) -> Floats:
     return np.where(fits, instance.times, math.inf)
 
 
-def longest_shifts(instance: Instance) -> Floats:
+def longest_shifts(instance: Instance, since: float | None = None) -> Floats:
     """For each machine, no unbroken stretch of up time that a job could use is longer."""
-    since = instance.earliest_release
+    since = instance.earliest_release if since is None else since
     distinct = {(machine.unavailable, machine.repeat): machine for machine in instance.machines}
     longest = {key: _longest_shift(each, instance.clock, since) for key, each in distinct.items()}
     shifts = np.array([longest[each.unavailable, each.repeat] for each in instance.machines])

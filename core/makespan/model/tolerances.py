@@ -15,6 +15,10 @@ NOISE = 1e-9
 """What HiGHS is asked to resolve, as a share of a job, an interval or the span. Anything smaller is
 taken for rounding: a share of a job, an overrun of a deadline or of up time, or a gap."""
 
+SHORTFALL = 1e-7
+"""Deadlines count as met if they are with this share of each job left out. That is a tenth of what
+the verifier allows, and it keeps a deadline that was computed from an earlier result feasible."""
+
 PROOF_MARGIN = 1e-12
 """A certificate must break its inequality by this share, which exceeds the rounding of its sums."""
 

@@ -1,5 +1,6 @@
 """What a machine needs before a job: a changeover from the job before, and a setup."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from makespan.model.arrays import Floats
@@ -52,6 +53,18 @@ class Transitions:
         family = self.first_families[member]
         whole = 0.0 if family is None else _between(changeovers, family, self.families[job])
         return Entry(self.changeovers_left.get((member, job), whole), setup)
+
+    def entries(self, pieces: Iterable[tuple[int, int]]) -> Iterator[tuple[int, Entry]]:
+        """Those of these pieces, each a job and a member in order of time, that are entries."""
+        last_jobs: dict[int, int] = {}
+        last_members: dict[int, int] = {}
+        for position, (job, member) in enumerate(pieces):
+            if not self.is_instant(job, member):
+                before = last_jobs.get(member, NO_JOB)
+                if before != job or last_members[job] != member:
+                    is_first = job not in last_members
+                    yield position, self.entry(member, before, job, is_first=is_first)
+                last_jobs[member], last_members[job] = job, member
 
     def is_instant(self, job: int, member: int) -> bool:
         """Whether the job takes no room there, and so interrupts nothing."""

@@ -1,78 +1,131 @@
 """The best lengths for pieces whose machines and orders are fixed.
 
-    minimise the value
-    each job's shares sum to 1
-    a piece ends before the next one of its machine, and of its job, starts
+    each job's shares add up to what they were
+    a piece ends before the next one of its machine, and of its job, needs to be made ready
     a piece stays in its job's window and between its machine's downtime windows
+    no job ends later than its offset plus the value
 
-A piece of length 0 is an option: it grows if that helps.
+With the orders fixed, setups and changeovers are constants. The LP minimises the value, or holds it
+and minimises a weighted sum of the shares, which makes some pieces vanish.
 """
 
-from dataclasses import dataclass
-
+import highspy
 import numpy as np
-from scipy.sparse import coo_array, csr_array, diags_array, eye_array, vstack
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.programs.mixed_integer import MatrixProgram
+from makespan.model.tolerances import NOISE, resolution
+from makespan.model.transitions import Transitions
+from makespan.programs import highs
+
+_BRIEF = 400  # pieces; such an LP is solved before anyone could ask to stop it
 
 
-@dataclass(frozen=True, slots=True)
 class Retiming:
-    """For each piece: its share of its job, and the price of its machine's time when it ends.
+    """The LP for the pieces at `free` among `pieces`, which are in order of their starts.
 
-    `job_values` are what the jobs are worth at those prices.
+    Its columns are their starts, their shares, and the change in the value; times count in spans.
     """
 
-    shares: Floats
-    prices: Floats
-    job_values: Floats
+    def __init__(
+        self, instance: Instance, offsets: Floats, horizon: float, pieces: Timetable, free: slice
+    ) -> None:
+        jobs, starts, ends = pieces.jobs, pieces.starts, pieces.ends
+        machines = instance.machine_of_member[pieces.members]
+        times = instance.times[jobs, machines]
+        self.shares = np.divide(ends - starts, times, out=np.ones(len(jobs)), where=times > 0)
+        self._free, self._value = free, float((ends - offsets[jobs]).max())
+        self._unit = float(ends.max()) - instance.earliest_release or 1.0
 
+        entering, setting_up = _lead_times(instance, pieces)
+        earliest = np.maximum(instance.releases[jobs] + setting_up, (instance.now or 0) + entering)
+        latest = np.minimum(instance.deadlines[jobs], horizon)
+        for machine, line in enumerate(
+            instance.calendar.timelines if instance.has_downtime else ()
+        ):
+            here = machines == machine
+            ups, downs = line.gaps_at((starts + ends)[here] / 2)
+            lead_ups = line.gaps_at((starts - entering * (1 - NOISE))[here])[0] + entering[here]
+            earliest[here] = np.maximum(earliest[here], np.where(entering[here] > 0, lead_ups, ups))
+            earliest[here] = np.maximum(earliest[here], ups)
+            latest[here] = np.minimum(latest[here], downs)
+        lasting = np.flatnonzero((times > 0) | (entering > 0) | instance.has_changeovers)
+        on_machine, in_job = lasting[_successions(pieces.members[lasting])], _successions(jobs)
+        first, second = np.append(on_machine, in_job, axis=1)
+        leads = np.append(entering[on_machine[1]], setting_up[in_job[1]])
+        np.maximum.at(earliest, second[fixed := first < free.start], (ends[first] + leads)[fixed])
+        np.minimum.at(latest, first[fixed := second >= free.stop], (starts[second] - leads)[fixed])
+        both = (first >= free.start) & (second < free.stop)
 
-def retime(
-    instance: Instance, dues: Floats, pieces: Timetable, monitor: Monitor
-) -> Retiming | None:
-    """Solve for pieces that are listed in time order, and that take time on their machines."""
-    jobs, count = pieces.jobs, len(pieces.jobs)
-    origin = instance.earliest_release
-    unit = float(pieces.ends.max()) - origin
-    value = float((pieces.ends - dues[jobs]).max())
-    times = instance.times[jobs, instance.machine_of_member[pieces.members]] / unit
-    earliest, latest = _windows(instance, pieces)
+        def scaled(moments: Floats) -> Floats:
+            return (moments[free] - instance.earliest_release) / self._unit
 
-    # The variables are the starts, the shares and the change in the value.
-    starts = eye_array(count, 2 * count + 1, format="csr")
-    shares = eye_array(count, 2 * count + 1, k=count, format="csr")
-    change = coo_array((np.ones(count), (np.arange(count), np.full(count, 2 * count))))
-    ends = csr_array(starts + diags_array(times) @ shares)
-    of_job = coo_array((np.ones(count), (jobs, np.arange(count))), (len(dues), count))
-    on_machine, in_job = _successions(pieces.members), _successions(jobs)
-    first, second = np.append(on_machine, in_job, axis=1)
-    completes = np.bincount(jobs, minlength=len(dues)).clip(max=1)
-    rows = [of_job @ shares, ends - change, ends[first] - starts[second], ends]
-    row_upper = [
-        completes,
-        (value + dues[jobs] - origin) / unit,
-        np.zeros(len(first)),
-        (latest - origin) / unit,
-    ]
-    solution = MatrixProgram(
-        matrix=csr_array(vstack(rows)),
-        row_lower=np.append(completes, np.full(2 * count + len(first), -np.inf)),
-        row_upper=np.concatenate(row_upper),
-        lower=np.concatenate([(earliest - origin) / unit, np.zeros(count), [-np.inf]]),
-        upper=np.full(2 * count + 1, np.inf),
-        integer=np.zeros(2 * count + 1, dtype=bool),
-    ).solve(monitor)
-    if solution.values is None or solution.duals is None:
-        return None
-    job_values, ending, following = np.split(solution.duals, [len(dues), len(dues) + count])
-    prices = -ending
-    prices[on_machine[0]] -= following[: on_machine.shape[1]]
-    return Retiming(solution.values[count:-1], prices, job_values * unit)
+        self._solver = highs.new_solver(primal_feasibility_tolerance=NOISE, presolve="off")
+        self._load(
+            jobs[free],
+            times[free] / self._unit,
+            (scaled(np.minimum(earliest, starts)), scaled(latest)),
+            scaled(offsets[jobs] + self._value),
+            (first[both] - free.start, second[both] - free.start, leads[both] / self._unit),
+        )
+
+    def least_value(self, monitor: Monitor) -> bool:
+        """Set `shares` for the least value. False if there is no answer."""
+        return self._solve(np.zeros(self._count), 1, np.inf, monitor)
+
+    def least_sum(self, weights: Floats, most: float, monitor: Monitor) -> bool:
+        """Set `shares` for the least sum with these weights, at a value of `most` at most."""
+        return self._solve(weights[self._free], 0, (most - self._value) / self._unit, monitor)
+
+    def _load(
+        self,
+        jobs: Ints,
+        times: Floats,
+        windows: tuple[Floats, Floats],
+        targets: Floats,
+        successions: tuple[Ints, Ints, Floats],
+    ) -> None:
+        count = self._count = len(jobs)
+        solver, pieces, (first, second, leads) = self._solver, np.arange(count), successions
+        lower = np.concatenate((windows[0], np.zeros(count), [-np.inf]))
+        solver.addVars(len(lower), lower, np.full(len(lower), np.inf))
+        by_job = np.argsort(jobs, kind="stable")
+        row_starts = np.flatnonzero(np.diff(jobs[by_job], prepend=-1))
+        totals = np.add.reduceat(self.shares[self._free][by_job], row_starts)
+        row_starts, columns = row_starts.astype(np.int32), (count + by_job).astype(np.int32)
+        solver.addRows(len(totals), totals, totals, count, row_starts, columns, np.ones(count))
+
+        def end_by(chosen: Ints, others: Ints | None, limits: Floats) -> None:
+            """For each chosen piece: its end, less another variable, is at most its limit."""
+            terms = [(chosen, np.ones(len(chosen))), (count + chosen, times[chosen])]
+            terms += [] if others is None else [(others, -np.ones(len(chosen)))]
+            columns, values = (np.column_stack(each).ravel() for each in zip(*terms, strict=True))
+            starts = np.arange(0, len(columns), len(terms), dtype=np.int32)
+            lower = np.full(len(chosen), -np.inf)
+            solver.addRows(
+                len(chosen), lower, limits, len(values), starts, columns.astype(np.int32), values
+            )
+
+        # A row is left out where that of the piece's successor implies it.
+        followed = np.full((2, count), np.inf)
+        np.minimum.at(followed[0], first, windows[1][second])
+        np.minimum.at(followed[1], first, targets[second])
+        closing, due = pieces[windows[1] < followed[0]], pieces[targets < followed[1]]
+        end_by(first, second, -leads)
+        end_by(closing, None, windows[1][closing])
+        end_by(due, np.full(len(due), 2 * count), targets[due])
+
+    def _solve(self, weights: Floats, value_weight: float, most: float, monitor: Monitor) -> bool:
+        solver, count = self._solver, self._count
+        columns = np.arange(count, 2 * count + 1, dtype=np.int32)
+        solver.changeColsCost(count + 1, columns, np.append(weights, value_weight))
+        solver.changeColBounds(2 * count, -np.inf, most)
+        if highs.run(solver, monitor, brief=count <= _BRIEF) != highspy.HighsModelStatus.kOptimal:
+            return False
+        self.shares[self._free] = np.maximum(solver.getSolution().col_value[count:-1], 0)
+        return True
 
 
 def _successions(groups: Ints) -> Ints:
@@ -82,14 +135,16 @@ def _successions(groups: Ints) -> Ints:
     return pairs[:, groups[order[:-1]] == groups[order[1:]]]
 
 
-def _windows(instance: Instance, pieces: Timetable) -> tuple[Floats, Floats]:
-    earliest, latest = instance.releases[pieces.jobs], instance.deadlines[pieces.jobs]
-    machines, middles = (
-        instance.machine_of_member[pieces.members],
-        (pieces.starts + pieces.ends) / 2,
-    )
-    for at, line in enumerate(instance.calendar.timelines):
-        ups, downs = line.gaps_at(middles[here := machines == at])
-        earliest[here] = np.maximum(earliest[here], ups)
-        latest[here] = np.minimum(latest[here], downs)
-    return earliest, latest
+def _lead_times(instance: Instance, pieces: Timetable) -> tuple[Floats, Floats]:
+    """How long before each piece its machine is taken, and its job; with any downtime between."""
+    leads = np.zeros((2, len(pieces.jobs)))
+    if instance.has_setups or instance.has_changeovers:
+        rows = pieces.rows()
+        for at, (changeover, setup) in Transitions(instance).entries(row[:2] for row in rows):
+            line, start = instance.member_timelines[rows[at][1]], rows[at][2]
+            for row, time in enumerate((changeover + setup, setup)):
+                rounding = min(time, NOISE * time + resolution(start))
+                leads[row, at] = (
+                    start - line.latest_start(start, time - rounding) + rounding if time else 0
+                )
+    return leads[0], leads[1]

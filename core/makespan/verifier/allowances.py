@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from heapq import nlargest
 
-from makespan.model.changeovers import ChangeoverMatrix
+from makespan.model.changeovers import longest_changeover
 from makespan.model.errors import VerificationError, quote
 from makespan.model.instance import Instance
 from makespan.model.numbers import show
@@ -30,10 +30,7 @@ def horizon(instance: Instance) -> float:
     count, last, lengths = len(instance.jobs), float(instance.releases.max()), []
     for machine in instance.machines:
         last = max([last, *(up for _, up in (*machine.unavailable[-1:], *machine.outages[-1:]))])
-        changeovers = instance.changeovers_of(machine) or 0.0
-        if isinstance(changeovers, ChangeoverMatrix):
-            changeovers = float(changeovers.times.max())
-        length = work + count * changeovers
+        length = work + count * longest_changeover(instance.changeovers_of(machine))
         if machine.repeat is not None:
             up = machine.repeat - sum(end - start for start, end in machine.unavailable)
             length = (length / max(up, WORK * machine.repeat) + count + 1) * machine.repeat

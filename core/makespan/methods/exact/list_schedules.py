@@ -38,7 +38,7 @@ def hurry(
     members = instance.first_members[machines] + turns % problem.counts[machines]
     columns = (jobs[rows], members, problem.times[rows, machines])
     schedule = ListSchedule(instance)
-    for part in map(Part._make, zip(*(each.tolist() for each in columns), strict=True)):
+    for part in map(Part, *(each.tolist() for each in columns)):
         schedule.add(part)
     return schedule.rows if (schedule.job_free <= instance.deadlines).all() else []
 
@@ -52,8 +52,9 @@ def meet_deadlines(
         if incumbent.solution is not None or monitor.expired:
             return
         order = jobs[np.argsort(keys, kind="stable")]
-        parts = assign_greedily(instance, order, np.zeros(len(problem.counts)), monitor)
-        offer_timetable(incumbent, instance, jobs, ListSchedule(instance).finish(parts))
+        schedule = ListSchedule(instance)
+        assign_greedily(schedule, instance, order, np.zeros(len(problem.counts)), monitor)
+        offer_timetable(incumbent, instance, jobs, schedule.finish())
 
 
 def offer_timetable(

@@ -10,7 +10,6 @@ import numpy as np
 from makespan.methods.exact import start
 from makespan.methods.exact.incumbent import CertifiedIncumbent
 from makespan.methods.exact.list_schedules import hurry, meet_deadlines
-from makespan.methods.exact.lp.bounds import SHORTFALL
 from makespan.methods.exact.lp.prices import Proof
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.methods.exact.timing import Run
@@ -23,7 +22,7 @@ from makespan.model.objective import LATENESS, Objective
 from makespan.model.outcome import Outcome, Shift
 from makespan.model.result import Certificate
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import OPTIMAL_GAP, resolution
+from makespan.model.tolerances import OPTIMAL_GAP, SHORTFALL, resolution
 
 # Seconds kept back for each job: to end a candidate, then tidy, summarise and verify.
 _WRAP_UP = 6e-5

@@ -1,51 +1,116 @@
-"""List schedules in which a job may move, but never returns to a machine."""
+"""The searches for schedules in which a job may be split, though that is limited or has a cost."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from makespan.builders.list_scheduling import Part, dispatch
 from makespan.methods.incumbent import ScheduleIncumbent, by_urgency
-from makespan.methods.limited.round_robin import Search
-from makespan.model.monitor import Monitor
+from makespan.methods.limited.bounds.subsets import Subsets
+from makespan.methods.limited.local_search.search import LocalSearch, T
+from makespan.methods.limited.no_split.search import milp_search
+from makespan.methods.limited.round_robin import round_robin
+from makespan.methods.limited.start import new_incumbent, start_greedily
+from makespan.methods.limited.whole_jobs import bound_searches, search_whole_jobs
+from makespan.methods.reshaping import least_value
+from makespan.model.arrays import Floats, Ints
+from makespan.model.instance import Instance
 from makespan.model.schedule import Timetable
+from makespan.model.shifts import never_fitting
+from makespan.model.transitions import least_times
 
-_TRIES = 10  # in a turn of effort 1
+_FEW_JOBS = 8  # the MILP is then quicker than loading the local search
 
-
-def shaken(best: ScheduleIncumbent, parts: list[Part], random: np.random.Generator) -> Timetable:
-    """A list schedule of these parts, with their priorities shaken."""
-    noise = random.lognormal(0, random.random(), len(parts))
-    return dispatch(best.instance, by_urgency(parts, best, noise), best.monitor)
+_WHOLE_SHARE = T("WS", 0.3)  # of the time left
 
 
-def dispatching(best: ScheduleIncumbent, parts: list[Part]) -> Search:
-    """The search for an order of parts whose lengths are given."""
-    random = np.random.default_rng(0)
+def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | None]) -> None:
+    """Start from the relaxation's schedule and from whole jobs, and split where that pays."""
+    instance, rules = best.instance, best.rules
+    if rules.carried is not None:
+        best.offer(rules.carried)
+    whole_best = _whole_jobs(best, best.monitor.remaining)
+    start = whole_best and start_greedily(whole_best)
+    if whole_best and whole_best.solution:
+        best.keep(whole_best.solution)
+    if relaxed := relax():
+        for timetable in _from_relaxation(best, relaxed):
+            best.offer(timetable)
+            best.offer(least_value(best, timetable, best.monitor))
+            start = start or timetable
+    start = start or start_greedily(best)
+    milp = milp_search(best)
+    if milp and len(instance.jobs) <= _FEW_JOBS and not best.done:
+        milp(best.monitor.part(min(1.0, best.monitor.remaining / 4)), 1)
+    if whole_best and not best.done:
+        whole_best.monitor = best.monitor.part(
+            _WHOLE_SHARE * best.monitor.remaining,
+            lambda: whole_best.value <= best.bound + best.tolerance,
+        )
+        whole_best.prove(best.bound)
+        search_whole_jobs(whole_best, start)
+        if whole_best.solution:
+            best.keep(whole_best.solution)
+            start = whole_best.solution
+    searches = bound_searches(best)
+    if rules.preemption == "no-split" and best.solution is None:
+        searches[Subsets(best, start, milp_search)] = 0.5
+    if milp:
+        searches[milp] = min(1.0, 12 / len(instance.jobs))
+    round_robin(best, searches | {LocalSearch(best, start): 1})
 
-    def turn(monitor: Monitor, effort: int) -> bool:
-        for _ in range(effort * _TRIES):
-            if monitor.expired or best.settled:
-                break
-            best.offer(shaken(best, parts, random))
-        return False
 
-    return turn
+def _whole_jobs(best: ScheduleIncumbent, seconds: float) -> ScheduleIncumbent | None:
+    """An incumbent for the schedules of whole jobs, which the rules allow too; if there are any."""
+    rule = "pause" if best.rules.preemption == "full" else "none"
+    if len(never_fitting(best.instance, rule)):
+        return None
+    rules = replace(best.rules, preemption=rule, max_preemptions=None, carried=None)
+    return new_incumbent(best.instance, best.objective, rules, best.monitor.part(seconds), best.gap)
+
+
+def _from_relaxation(best: ScheduleIncumbent, relaxed: Timetable) -> Iterator[Timetable]:
+    """Its pieces in their order if the rules allow that, and its parts in order of urgency."""
+    instance, rules, pieces = best.instance, best.rules, relaxed.merged()
+    parts = parts_of(best, pieces, rules.max_preemptions)
+    if rules.preemption == "full" or len(parts) == len(pieces.jobs):
+        yield best.schedule(
+            _as_parts(instance, pieces.jobs, pieces.members, pieces.ends - pieces.starts)
+        )
+    yield dispatch(instance, rules, by_urgency(parts, best), best.monitor)
 
 
 def parts_of(
-    best: ScheduleIncumbent, preemptive: Timetable, max_preemptions: int | None
+    best: ScheduleIncumbent, relaxed: Timetable, max_preemptions: int | None
 ) -> list[Part]:
-    """A preemptive schedule's times as parts. The smallest are given up to keep within the cap."""
-    instance, jobs = best.instance, preemptive.jobs
-    width = len(instance.members)
-    pairs, piece_pairs = np.unique(jobs * width + preemptive.members, return_inverse=True)
+    """A part for each job and member of the relaxation. The smallest give way to keep to the cap."""
+    width = len(best.instance.members)
+    pairs, piece_pairs = np.unique(relaxed.jobs * width + relaxed.members, return_inverse=True)
     jobs, members = np.divmod(pairs, width)
-    times = instance.times[jobs, instance.machine_of_member[members]]
-    lengths = np.bincount(piece_pairs, preemptive.ends - preemptive.starts)
-    shares = np.divide(lengths, times, out=np.ones(len(times)), where=lengths > 0)
-    order = np.argsort(-shares, kind="stable")
+    lengths = np.asarray(np.bincount(piece_pairs, relaxed.ends - relaxed.starts))
+    order = np.argsort(-_shares(best.instance, jobs, members, lengths), kind="stable")
     is_main = np.zeros(len(order), dtype=bool)
     is_main[np.unique(jobs[order], return_index=True)[1]] = True
     kept = np.append(order[is_main], order[~is_main][:max_preemptions])
-    jobs, shares = jobs[kept], shares[kept]
-    amounts = times[kept] * (shares / np.bincount(jobs, shares)[jobs])
-    return list(map(Part, jobs.tolist(), members[kept].tolist(), amounts.tolist()))
+    return _as_parts(best.instance, jobs[kept], members[kept], lengths[kept])
+
+
+def _shares(instance: Instance, jobs: Ints, members: Ints, lengths: Floats) -> Floats:
+    times = least_times(instance)[jobs, instance.machine_of_member[members]]
+    return np.asarray(np.divide(lengths, times, out=np.ones(len(times)), where=lengths > 0))
+
+
+def _as_parts(instance: Instance, jobs: Ints, members: Ints, lengths: Floats) -> list[Part]:
+    """A job goes whole where it needs nothing but its setup."""
+    shares = _shares(instance, jobs, members, lengths)
+    times = instance.times[jobs, instance.machine_of_member[members]]
+    kept = np.ones(len(jobs), dtype=bool)
+    for job, first in zip(
+        *np.unique(jobs[at_once := np.flatnonzero(times == 0)], return_index=True), strict=True
+    ):
+        kept[jobs == job] = False
+        kept[at_once[first]] = True
+    jobs, members, shares, times = jobs[kept], members[kept], shares[kept], times[kept]
+    amounts = times * (shares / np.bincount(jobs, shares)[jobs])
+    return list(map(Part, jobs.tolist(), members.tolist(), amounts.tolist()))

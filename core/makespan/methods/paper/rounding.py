@@ -17,7 +17,7 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.assignment.loads import Loads
 from makespan.methods.limited.assignment.relaxation import Pricing, relax
 from makespan.methods.limited.assignment.search import assignment_of, loads_of, timetable_of
-from makespan.methods.limited.whole_jobs import start_greedily
+from makespan.methods.limited.start import start_greedily
 from makespan.model.arrays import Floats, Ints
 from makespan.model.outcome import Outcome
 from makespan.model.tolerances import NOISE

@@ -7,10 +7,11 @@ import numpy as np
 from makespan.builders.greedy import assign_greedily, deal
 from makespan.builders.list_scheduling import ListSchedule, Part, Row
 from makespan.methods.exact import solve_given
-from makespan.methods.incumbent import ScheduleIncumbent, offer_in_order, work_bound
+from makespan.methods.incumbent import ScheduleIncumbent, offer_in_order
 from makespan.methods.paper.decrementing import Decrementing
 from makespan.methods.paper.little_preemptive import build_little_preemptive
 from makespan.methods.paper.programs import solve_paper_program
+from makespan.methods.simple_bounds import work_bound
 from makespan.model.distribution import DistributionMatrix, spell_out
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
@@ -30,12 +31,13 @@ def solve_program(instance: Instance, options: Options, monitor: Monitor) -> Out
     """
     single = spell_out(instance)
     order = np.argsort(instance.releases, kind="stable")
-    greedy = assign_greedily(instance, order, np.ones(len(instance.machines)), monitor)
+    greedy = ListSchedule(instance)
+    assign_greedily(greedy, instance, order, np.ones(len(instance.machines)), monitor)
     part = monitor.part(_PROGRAM_SHARE * monitor.remaining)
     if (optimum := solve_paper_program(options.method, single, part)) is None:
         bound = float(instance.times.min(axis=1).sum()) / len(instance.members)
         why = f"{options.method.upper()} was not solved in time; this is a greedy schedule."
-        return Outcome(ListSchedule(instance).finish(greedy), bound, explanation=Explanation(why))
+        return Outcome(greedy.finish(), bound, explanation=Explanation(why))
     monitor.report(lower_bound=optimum.value)
     given = DistributionMatrix.of(single, optimum.amounts)
     built = solve_distribution(given, options, monitor.part(monitor.remaining))

@@ -7,11 +7,7 @@ import numpy as np
 
 from makespan.methods.exact.lp.prices import Prices, Proof
 from makespan.methods.exact.lp.problem import IntervalProblem
-from makespan.model.tolerances import NOISE, PROOF_MARGIN
-
-SHORTFALL = 1e-7
-"""Deadlines count as met if they are with this share of each job left out. That is a tenth of what
-the verifier allows, and it keeps a deadline that was computed from an earlier result feasible."""
+from makespan.model.tolerances import NOISE, PROOF_MARGIN, SHORTFALL
 
 _MARGIN = 10 * PROOF_MARGIN
 _MOST_TRIES = 60

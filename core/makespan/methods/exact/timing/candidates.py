@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from makespan.methods.exact.lp.bounds import SHORTFALL
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.methods.exact.lp.solution import MasterSolution
 from makespan.methods.exact.timing import Run
@@ -15,7 +14,7 @@ from makespan.methods.exact.timing.dispatch import Stage, dispatch
 from makespan.methods.exact.timing.open_shop import Amount, schedule_interval
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import NOISE
+from makespan.model.tolerances import NOISE, SHORTFALL
 
 
 @dataclass(frozen=True, slots=True)

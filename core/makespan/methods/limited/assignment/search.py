@@ -2,20 +2,20 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from makespan.builders.list_scheduling import ListSchedule, Part
+from makespan.builders.list_scheduling import whole
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.assignment.breakout import Breakout
 from makespan.methods.limited.assignment.loads import Loads
 from makespan.methods.limited.assignment.relaxation import Pricing, relax
 from makespan.model.arrays import Bools, Ints
-from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
-from makespan.model.objective import Objective
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
+from makespan.model.transitions import least_times
 
 _RELAXATION_SHARE = 0.4  # of the time left
 _BALANCING_WEIGHT = 0.02  # steers the jobs and machines that the relaxation prices at nothing
@@ -32,17 +32,23 @@ _PARTIAL_MILP_SHARE = 0.3  # of its turn, for a MILP that leaves columns out and
 _FIRST_LAST_JOBS, _LAST_JOBS_GROWTH = 10.0, 1.5
 
 
-def is_assignment_problem(instance: Instance, objective: Objective) -> bool:
+def is_assignment_problem(best: ScheduleIncumbent) -> bool:
     """Whether each machine's best order is known: by release, or with equal ones by due date."""
-    if instance.has_downtime or instance.has_deadlines:
+    instance = best.instance
+    if instance.has_downtime or instance.has_deadlines or instance.has_changeovers:
         return False
-    return bool(np.ptp(instance.releases) == 0 or np.ptp(objective.offsets(instance)) == 0)
+    if instance.running_on or best.objective.is_summed:
+        return False
+    return bool(np.ptp(instance.releases) == 0 or np.ptp(best.offsets) == 0)
 
 
 def loads_of(best: ScheduleIncumbent) -> Loads:
     """The incumbent's problem, without the columns on which a job alone would do worse."""
     instance = best.instance
-    heads, times = instance.releases - best.dues, instance.times[:, instance.machine_of_member]
+    heads, times = (
+        instance.releases - best.offsets,
+        least_times(instance)[:, instance.machine_of_member],
+    )
     usable = heads[:, None] + times <= best.value + NOISE * best.span
     usable[np.arange(len(heads)), assignment_of(best)] = True
     return Loads.of(np.where(usable, times, np.inf), heads)
@@ -55,11 +61,9 @@ def assignment_of(best: ScheduleIncumbent) -> Ints:
 
 def timetable_of(best: ScheduleIncumbent, assignment: Ints) -> Timetable:
     instance = best.instance
-    jobs = np.lexsort((best.dues, instance.releases))
-    times = instance.times[jobs, instance.machine_of_member[assignment[jobs]]]
-    return ListSchedule(instance).finish(
-        map(Part, jobs.tolist(), assignment[jobs].tolist(), times.tolist())
-    )
+    jobs = np.lexsort((best.offsets, instance.releases))
+    members = assignment[jobs].tolist()
+    return best.schedule(map(partial(whole, instance), jobs.tolist(), members))
 
 
 class AssignmentSearch:
@@ -68,7 +72,7 @@ class AssignmentSearch:
     def __init__(self, best: ScheduleIncumbent) -> None:
         self._best, self._loads = best, loads_of(best)
         self._last_count = _FIRST_LAST_JOBS
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(best.rules.seed)
         self._current = assignment_of(best)
         monitor = best.monitor.part(_RELAXATION_SHARE * best.monitor.remaining)
         weights = self._loads.balancing_prices(monitor)
@@ -173,7 +177,7 @@ class AssignmentSearch:
                     self._offer(grafted)
             if not monitor.expired:
                 self._last_count *= _LAST_JOBS_GROWTH
-        return False
+        return self._last_count >= len(self._current) / 2
 
     def _promising(self) -> Bools:
         """The columns that a better schedule could use."""

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
 from makespan.programs.modelling import Expression, Variable
@@ -21,19 +19,6 @@ class NoSplitData:
     latest: Floats
     amounts: Floats | None
     max_preemptions: int | None
-
-    @property
-    def whole(self) -> bool:
-        return self.max_preemptions == 0
-
-    @property
-    def order_is_known(self) -> bool:
-        """Whether every machine does best to run its jobs by due date and deadline."""
-        instance = self.instance
-        if not self.whole or instance.has_downtime or np.ptp(instance.releases) > 0:
-            return False
-        latest = self.latest[np.lexsort((self.latest, self.dues))]
-        return bool((latest[:-1] <= latest[1:]).all())
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,12 +8,18 @@ from itertools import combinations
 import numpy as np
 
 from makespan.methods.limited.no_split.data import NoSplitData, PossiblePiece
-from makespan.methods.limited.no_split.tightening import bound_loads, cut_at_releases
+from makespan.methods.limited.no_split.tightening import (
+    InGap,
+    bound_last_gap,
+    bound_loads,
+    cut_at_releases,
+)
 from makespan.model.arrays import Floats
 from makespan.model.calendar import Timeline
 from makespan.model.machine import Window
 from makespan.model.monitor import Monitor
-from makespan.model.tolerances import NOISE, resolution
+from makespan.model.schedule import Timetable
+from makespan.model.tolerances import NOISE, SHORTFALL, resolution
 from makespan.programs.mixed_integer import MatrixProgram
 from makespan.programs.modelling import Expression, Model, Scale, Variable, total
 
@@ -30,7 +36,8 @@ class NoSplitProgram:
         unit = (data.latest.max() - origin) / _SPAN_IN_UNITS or 1.0
         self._times, self.values = Scale(origin, unit), Scale(least, unit)
         self._model = Model("no_split", "goal", monitor, 0, self.values.inside(most))
-        self._orders: dict[tuple[int, ...], Variable] = {}
+        self._orders: list[tuple[PossiblePiece, PossiblePiece, Variable]] = []
+        self._last_gaps: dict[tuple[int, float], list[InGap]] = defaultdict(list)
         self._pieces: list[PossiblePiece] = []
         for job in range(len(instance.jobs)):
             self._add_job(job)
@@ -41,11 +48,11 @@ class NoSplitProgram:
         for member, pieces in on_member.items():
             windows = instance.machines[instance.machine_of_member[member]].unavailable
             downtime = [(self._times.inside(a), self._times.inside(b)) for a, b in windows]
-            bound_loads(self._model, pieces, downtime, fully=data.order_is_known)
-            if not data.order_is_known:
-                self._keep_apart(pieces)
-        if not data.whole:  # whole jobs are proven faster without
-            cut_at_releases(self._model, [piece for piece in self._pieces if piece.longest])
+            bound_loads(self._model, pieces, downtime)
+            self._keep_apart(pieces)
+        for (_, start), inside in self._last_gaps.items():
+            bound_last_gap(self._model, start, inside)
+        cut_at_releases(self._model, [piece for piece in self._pieces if piece.longest])
         if cap := data.max_preemptions:
             used = total(piece.used for piece in self._pieces)
             self._model.require(used <= len(instance.jobs) + cap)
@@ -64,8 +71,7 @@ class NoSplitProgram:
         if pieces:
             length = total(piece.length for piece in pieces)
             model.require(pieces[0].release + length - pieces[0].due <= model.goal)
-        if not data.whole:
-            self._keep_apart([piece for piece in pieces if piece.longest])
+        self._keep_apart([piece for piece in pieces if piece.longest])
         self._pieces += pieces
 
     def _sum_to_one(self, shares: list[Expression]) -> None:
@@ -77,13 +83,11 @@ class NoSplitProgram:
         instance, latest = data.instance, float(data.latest[job])
         time, release = float(instance.times[job, machine]), float(instance.releases[job])
         wanted = time if data.amounts is None else float(data.amounts[job, machine])
-        indivisible = data.whole or time == 0
-        gaps = _gaps(
-            instance.calendar.timelines[machine], release, latest, wanted if indivisible else 0
-        )
+        indivisible = time == 0
+        gaps = _gaps(instance.calendar.timelines[machine], release, latest)
         room = max((end - start for start, end in gaps), default=0.0)
         longest = wanted if indivisible else min(wanted, room)
-        if not gaps or (time and not longest):
+        if not gaps or longest < SHORTFALL * wanted:  # a time that stands for "never" is no option
             return
         for member in np.flatnonzero(instance.machine_of_member == machine).tolist():
             name = f"{member + 1}_{job + 1}"
@@ -122,28 +126,38 @@ class NoSplitProgram:
         )
         model.require(piece.start >= piece.release + total(delays))
         model.require(piece.end <= piece.latest - total(hurries))
+        if len(gaps) > 1 and piece.longest:
+            rooms = [
+                chosen * (end - start) for chosen, (start, end) in zip(inside, gaps, strict=True)
+            ]
+            last = model.variable(f"last_{piece.used.name}")
+            model.require(last <= rooms[-1])
+            model.require(piece.length - last <= total(rooms[:-1]))
+            self._last_gaps[piece.member, gaps[-1][0]].append((piece, inside[-1], last))
 
     def _keep_apart(self, pieces: Sequence[PossiblePiece]) -> None:
         """Of any two of these pieces that are both used, one ends before the other starts."""
         for one, other in combinations(pieces, 2):
             if one.latest <= other.release or other.latest <= one.release:
                 continue
-            key: tuple[int, ...] = (one.job, other.job)
-            if not self._data.whole:  # whole jobs meet on one machine at most
-                key += (one.member, other.member)
-            if key not in self._orders:
-                self._orders[key] = self._model.binary("first_" + "_".join(map(str, key)))
-            first, unused = self._orders[key], 2 - one.used - other.used
+            key = (one.job, other.job, one.member, other.member)
+            first = self._model.binary("first_" + "_".join(map(str, key)))
+            self._orders.append((one, other, first))
+            unused = 2 - one.used - other.used
             for before, after, waived in ((one, other, 1 - first), (other, one, first)):
                 overlap = before.latest - after.release
                 self._model.require(before.end <= after.start + overlap * (waived + unused))
 
     def solve(
-        self, tolerance: float, monitor: Monitor
+        self, start: Timetable | None, tolerance: float, monitor: Monitor
     ) -> tuple[list[tuple[int, int, float]], float]:
         """The best pieces found, as (job, member, share of the job) in time order, and a bound."""
         program = self._model.program()
-        solution = program.solve(monitor, mip_abs_gap=tolerance / self.values.unit)
+        solution = program.solve(
+            monitor,
+            self._decisions(start, program) if start else None,
+            mip_abs_gap=tolerance / self.values.unit,
+        )
         bound = self.values.outside(solution.bound)
         if solution.values is None:
             return [], bound
@@ -155,9 +169,21 @@ class NoSplitProgram:
             for piece, start, extent in zip(self._pieces, starts, extents, strict=True)
             if extent > NOISE
         ]
-        by_due = self._data.order_is_known
-        found.sort(key=lambda each: (each[0].due, each[0].latest) if by_due else (each[1],))
+        found.sort(key=lambda each: each[1])
         return [(piece.job, piece.member, share) for piece, _, share in found], bound
+
+    def _decisions(self, schedule: Timetable, program: MatrixProgram) -> Floats:
+        """A schedule's pieces and orders, as a warm start that HiGHS completes."""
+        starts = {(job, member): start for job, member, start, _ in schedule.rows()}
+        known = [(piece.used, (piece.job, piece.member) in starts) for piece in self._pieces]
+        for one, other, first in self._orders:
+            times = [starts.get((piece.job, piece.member), 0) for piece in (one, other)]
+            known.append((first, times[0] < times[1]))
+        values = np.full(len(program.lower), np.nan)
+        values[self._model.columns(variable for variable, _ in known)] = [
+            value for _, value in known
+        ]
+        return values
 
 
 def _polished(program: MatrixProgram, values: Floats) -> Floats:
@@ -173,11 +199,7 @@ def _polished(program: MatrixProgram, values: Floats) -> Floats:
     return rounded if exact is None else exact
 
 
-def _gaps(line: Timeline, release: float, latest: float, needed: float) -> list[Window]:
-    """The stretches from `release` to `latest` in which the machine is up for at least `needed`."""
-    gaps = [(max(up, release), min(down, latest), down) for up, down in line.gaps(release)]
-    return [
-        (start, max(end, start + needed))
-        for start, end, down in gaps
-        if start < down and start + needed <= end + resolution(end)
-    ]
+def _gaps(line: Timeline, release: float, latest: float) -> list[Window]:
+    """The stretches from `release` to `latest` in which the machine is up."""
+    gaps = line.gaps(release, latest + resolution(latest))
+    return [(max(up, release), max(up, release, min(down, latest))) for up, down in gaps]

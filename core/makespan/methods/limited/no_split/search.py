@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from makespan.builders.list_scheduling import ListSchedule, Part
+from makespan.builders.list_scheduling import Part
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.no_split.data import NoSplitData
 from makespan.methods.limited.no_split.program import NoSplitProgram
@@ -12,65 +12,65 @@ from makespan.methods.limited.no_split.tightening import MOST_CUTS
 from makespan.methods.limited.round_robin import Search
 from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
+from makespan.model.tolerances import NOISE, SHORTFALL
 from makespan.programs.modelling import OutOfTimeError
 
 _MOST_DECISIONS = 8000  # binaries for orders, gaps and cuts; beyond, HiGHS finds nothing in time
-_MOST_ORDERED_PAIRS = 200_000  # where the order is known, a pair is only a coefficient
 
 
-def milp_searches(
-    best: ScheduleIncumbent, amounts: Floats | None, max_preemptions: int | None
-) -> list[Search]:
-    """The MILP's search, unless the instance is too large for it."""
+def milp_search(best: ScheduleIncumbent, amounts: Floats | None = None) -> Search | None:
+    """The MILP's search, unless the instance is too large for it or has what it cannot express."""
+    instance, rules = best.instance, best.rules
+    has_entries = instance.has_setups or instance.has_changeovers
+    if rules.preemption != "no-split" or has_entries or best.objective.is_summed:
+        return None
 
     def data() -> NoSplitData:
-        return NoSplitData(best.instance, best.dues, _latest_ends(best), amounts, max_preemptions)
+        return NoSplitData(
+            instance, best.offsets, _latest_ends(best), amounts, rules.max_preemptions
+        )
 
     def turn(monitor: Monitor, effort: int) -> bool:
         given, value = data(), best.value
-        most = min(best.ceiling, float((given.latest - best.dues).max()))
-        tolerance = max(best.tolerance / 2, 0.99 * best.granularity)
+        most = min(value, float((given.latest - best.offsets).max()))
         try:
             program = NoSplitProgram(given, best.bound, max(most, best.bound), monitor)
-            shares, bound = program.solve(tolerance, monitor)
+            shares, bound = program.solve(best.solution, best.tolerance / 2, monitor)
         except OutOfTimeError:
             return False
         if shares:
-            best.offer(ListSchedule(best.instance).finish(_parts(given, shares)))
+            best.offer(best.schedule(_parts(given, shares)))
         best.prove(bound)
         return bound > -np.inf and best.value == value and not monitor.expired
 
-    return [turn] if _is_small(data()) else []
+    return turn if _is_small(data()) else None
 
 
 def _latest_ends(best: ScheduleIncumbent) -> Floats:
-    """When each job ends at the latest, in some optimal schedule if the best one is not."""
+    """When each job ends at the latest, in some optimal schedule.
+
+    Once every job is released and all downtime is over, some job is always running.
+    """
     instance = best.instance
-    downtime_ends = [
-        machine.unavailable[-1][1] for machine in instance.machines if machine.unavailable
-    ]
-    calm = max([instance.releases.max(), *downtime_ends])  # from then on, no machine need be idle
+    calm = max(instance.releases.max(), instance.calendar.edges.max(initial=0))
+    deadlines = instance.deadlines + SHORTFALL / 2 * instance.times.min(axis=1)
+    latest = np.minimum(deadlines, best.offsets + best.value + NOISE * best.span)
     longest = np.where(np.isfinite(instance.times), instance.times, 0).max(axis=1)
-    horizon = float(calm + longest.sum())
-    return np.minimum(best.latest_ends(best.ceiling), horizon)
+    horizon = calm + np.minimum(longest, np.maximum(latest - calm, 0)).sum()
+    return np.asarray(np.minimum(latest, horizon))
 
 
 def _is_small(data: NoSplitData) -> bool:
     instance = data.instance
     usable = np.isfinite(instance.times)
-    job_counts = usable.sum(axis=0).astype(float)
+    job_counts, piece_counts = (
+        usable.sum(axis=0).astype(float),
+        usable @ instance.counts.astype(float),
+    )
     pairs = (job_counts * (job_counts + 1) / 2) @ instance.counts
-    if data.order_is_known:
-        return bool(pairs <= _MOST_ORDERED_PAIRS)
-    if not data.whole:
-        piece_counts = usable @ instance.counts.astype(float)
-        cuts = min(len(np.unique(instance.releases)), MOST_CUTS)
-        pairs += piece_counts @ (piece_counts / 2 + cuts)
+    pairs += piece_counts @ (piece_counts / 2 + min(len(np.unique(instance.releases)), MOST_CUTS))
     first, last = instance.earliest_release, data.latest.max()
-    windows = [
-        sum(start < last and first < end for start, end in machine.unavailable)
-        for machine in instance.machines
-    ]
+    windows = [len(line.gaps(first, last)) - 1 for line in instance.calendar.timelines]
     return bool(pairs + (job_counts * windows) @ instance.counts <= _MOST_DECISIONS)
 
 

@@ -1,36 +1,39 @@
 """Rows that every schedule obeys anyway. Without them the MILP's relaxation proves nothing."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
-
 from makespan.methods.limited.no_split.data import PossiblePiece
+from makespan.model.arrays import evenly_spread
 from makespan.model.machine import Window
 from makespan.programs.modelling import Expression, Model, total
 
 _MOST_LEVELS = 10  # of releases, and of ends, for each machine's loads
 MOST_CUTS = 15  # each adds two binaries a piece
 
+InGap = tuple[PossiblePiece, Expression, Expression]
+"""A piece, whether it lies in some gap, and its length there."""
 
-def bound_loads(
-    model: Model, pieces: Sequence[PossiblePiece], downtime: Sequence[Window], *, fully: bool
-) -> None:
-    """A machine's work released from some time on, and needed by another, fits in between.
 
-    If the order of the jobs is known, these rows, written `fully`, are all that the machine needs.
-    """
-    most = len(pieces) if fully else _MOST_LEVELS
-    for release in _spread((piece.release for piece in pieces), most):
+def bound_loads(model: Model, pieces: Sequence[PossiblePiece], downtime: Sequence[Window]) -> None:
+    """A machine's work released from some time on, and needed by another, fits in between."""
+    for release in evenly_spread((piece.release for piece in pieces), _MOST_LEVELS):
         later = [piece for piece in pieces if piece.release >= release]
-        for due in _spread((piece.due for piece in later), most):
+        for due in evenly_spread((piece.due for piece in later), _MOST_LEVELS):
             load = total(piece.length for piece in later if piece.due <= due)
             model.require(release + load - due <= model.goal)
-        for latest in _spread((piece.latest for piece in later), most):
+        for latest in evenly_spread((piece.latest for piece in later), _MOST_LEVELS):
             load = total(piece.length for piece in later if piece.latest <= latest)
             down = sum(max(0, min(end, latest) - max(start, release)) for start, end in downtime)
             model.require(release + load + down <= latest)
+
+
+def bound_last_gap(model: Model, start: float, pieces: Sequence[InGap]) -> None:
+    """Once any piece lies in the last gap of a machine, all the work there follows its start."""
+    load, due = total(length for _, _, length in pieces), max(piece.due for piece, _, _ in pieces)
+    for _, is_inside, _ in pieces:
+        model.require(load + min(start - due, 0) + max(start - due, 0) * is_inside <= model.goal)
 
 
 def cut_at_releases(model: Model, pieces: Sequence[PossiblePiece]) -> None:
@@ -39,7 +42,7 @@ def cut_at_releases(model: Model, pieces: Sequence[PossiblePiece]) -> None:
     Time is cut at the releases. Each machine and each job has at most an interval's length in it,
     and at most one piece across a cut. A piece across both ends of an interval fills it.
     """
-    cuts = _spread((piece.release for piece in pieces), MOST_CUTS)
+    cuts = evenly_spread((piece.release for piece in pieces), MOST_CUTS)
     if len(cuts) < 2:
         return
     within: defaultdict[tuple[object, float], list[Expression]] = defaultdict(list)
@@ -85,10 +88,3 @@ def _cut_piece(
         model.require(time >= (end - start) * (started[at] - ended[at + 1]))
     model.require(total(times) == piece.length)
     return times, [one - other for one, other in zip(started[1:-1], ended[1:-1], strict=True)]
-
-
-def _spread(values: Iterable[float], most: int) -> list[float]:
-    """Up to `most` of these values, evenly spread, with the least and the greatest."""
-    distinct = sorted(set(values))
-    places = np.linspace(0, len(distinct) - 1, min(most, len(distinct))).round().astype(int)
-    return [distinct[place] for place in places]

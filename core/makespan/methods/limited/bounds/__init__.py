@@ -1,0 +1,1 @@
+"""Lower bounds from relaxations, for what the exact method cannot express."""

@@ -1,0 +1,111 @@
+"""First bounds and first schedules, before any search."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+
+from makespan.builders.greedy import assign_greedily
+from makespan.builders.list_scheduling import ListSchedule
+from makespan.methods.balancing import balancing_prices
+from makespan.methods.exact import solve_exact
+from makespan.methods.incumbent import ScheduleIncumbent, offer_in_order
+from makespan.methods.limited.granularity import value_step
+from makespan.methods.simple_bounds import solo_bound, work_bound
+from makespan.model.instance import Instance
+from makespan.model.machine import Machine
+from makespan.model.monitor import Monitor
+from makespan.model.objective import MAKESPAN, Aggregate, Objective
+from makespan.model.rules import Rules
+from makespan.model.schedule import Timetable
+from makespan.model.shifts import usable_times
+from makespan.model.transitions import least_times
+
+_GREEDY_SHARE = 0.2  # of the time left, for the greedy schedules after the first
+_SURCHARGES = (3.0, 0.0, 30.0)  # how much a job's priced time counts against when it would end
+_RELAXATION_SHARE = 0.15  # of the time left
+
+
+def new_incumbent(
+    instance: Instance, objective: Objective, rules: Rules, monitor: Monitor, gap: float
+) -> ScheduleIncumbent:
+    """With the bounds that need no solver, and only the machines that the rules leave each job."""
+    times = usable_times(instance, rules.preemption)
+    if rules.pins_running and instance.running_on:
+        times = times.copy()
+        for job, member in instance.running_on.items():
+            row, machine = (
+                instance.rows[job],
+                instance.machine_of_member[instance.member_numbers[member]],
+            )
+            times[row] = math.inf
+            times[row, machine] = instance.times[row, machine]
+    if times is not instance.times:
+        instance = replace(instance, times=times)
+    step = Fraction(0) if rules.splits else value_step(instance, objective)
+    if objective.aggregate is Aggregate.COUNT:
+        step = value_step(instance, objective)
+    best = ScheduleIncumbent(instance, objective, monitor, gap, rules, step)
+    best.prove(solo_bound(best))
+    if not objective.is_summed:
+        best.prove(work_bound(best))
+    return best
+
+
+def start_greedily(best: ScheduleIncumbent) -> Timetable:
+    """Offer the previous plan and a few list schedules, and return one, which may miss deadlines."""
+    instance, monitor, timetable = best.instance, best.monitor, best.rules.carried
+    if timetable is not None:
+        best.offer(timetable)
+    lengths, urgency = instance.times.min(axis=1), best.urgency()
+    orders = [np.lexsort((-lengths, urgency, instance.releases))]
+    if np.ptp(urgency) and np.ptp(instance.releases):
+        orders.append(np.lexsort((-lengths, instance.releases, urgency)))
+    trying = monitor.part(_GREEDY_SHARE * monitor.remaining)
+    prices = balancing_prices(least_times(instance), instance.counts, trying)
+    for surcharge, order in product(_SURCHARGES, orders):
+        if timetable is not None and (trying.expired or best.settled):
+            break
+        schedule = ListSchedule(instance, best.rules)
+        parts = assign_greedily(
+            schedule, instance, order, surcharge * prices / prices.mean(), monitor
+        )
+        best.offer(greedy := schedule.finish())
+        timetable = timetable or (
+            greedy if monitor.expired or not parts else offer_in_order(best, parts)
+        )
+    assert timetable is not None
+    return timetable
+
+
+def relax(instance: Instance, best: ScheduleIncumbent) -> Timetable | None:
+    """Solve with free preemption and the setups added to the times, for a certified bound.
+
+    For a sum, that can only show that the deadlines cannot be met.
+    """
+    is_summed, monitor = best.objective.is_summed, best.monitor
+    owes_certificate = best.rules.preemption == "full" and not is_summed
+    if (
+        best.done or (is_summed and (best.solution or not instance.has_deadlines))
+    ) and not owes_certificate:
+        return None
+    machines = tuple(Machine(each.name, each.count, each.unavailable) for each in instance.machines)
+    parts = (
+        instance.jobs,
+        least_times(instance),
+        instance.releases,
+        instance.dues,
+        instance.deadlines,
+    )
+    share = _RELAXATION_SHARE * (2 if owes_certificate else 1)
+    outcome = solve_exact(
+        Instance(instance.name, machines, *parts),
+        MAKESPAN if is_summed else best.objective,
+        monitor.part(share * monitor.remaining),
+        1 if is_summed else best.gap / 2,
+    )
+    if outcome.infeasible or not is_summed:
+        best.learn(outcome)
+    return outcome.timetable

@@ -1,0 +1,66 @@
+"""Bounds that need no solver."""
+
+import math
+
+import numpy as np
+
+from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.model.arrays import Floats
+from makespan.model.distribution import DistributionMatrix
+from makespan.model.instance import Instance
+from makespan.model.measures import solo_finishes
+from makespan.model.tolerances import NOISE
+from makespan.model.transitions import least_times
+
+
+def work_bound(best: ScheduleIncumbent, given: DistributionMatrix | None = None) -> float:
+    """A bound from sums alone: over each job, the jobs released last and the jobs due first."""
+    instance = best.instance
+    lengths = least_times(instance).min(axis=1) if given is None else given.amounts.sum(axis=1)
+    releases, dues = instance.releases, best.offsets
+    orders = (np.argsort(-releases, kind="stable"), np.argsort(dues, kind="stable"))
+
+    def backlog(work: Floats, machine_count: int) -> float:
+        """Any set of jobs needs its work between its first release and its last due date."""
+        bound = -math.inf
+        for jobs in (order[work[order] > 0] for order in orders):
+            ends = np.minimum.accumulate(releases[jobs]) + work[jobs].cumsum() / machine_count
+            bound = (ends - np.maximum.accumulate(dues[jobs])).max(initial=bound)
+        return float(bound)
+
+    bounds = [float((releases + lengths - dues).max())]
+    if given is None:
+        return max(*bounds, backlog(lengths, len(instance.members)))
+    return max(*bounds, *map(backlog, given.amounts.T, instance.counts.tolist()))
+
+
+def solo_costs(best: ScheduleIncumbent) -> Floats:
+    """What each job would cost with every machine to itself."""
+    instance = best.instance
+    if best.rules.splits:
+        finishes = instance.releases + least_times(instance).min(axis=1)
+    elif best.rules.preemption == "none" and instance.has_downtime:
+        finishes = _unbroken_finishes(instance)
+    else:  # a little less work, lest rounding push a job that just fits past a stop
+        finishes = solo_finishes(instance, 1 - NOISE).min(axis=1)
+        finishes = np.maximum(finishes, instance.releases + least_times(instance).min(axis=1))
+    return best.objective.costs(instance, finishes)
+
+
+def solo_bound(best: ScheduleIncumbent) -> float:
+    costs = solo_costs(best)
+    return float(costs.sum() if best.objective.is_summed else costs.max())
+
+
+def _unbroken_finishes(instance: Instance) -> Floats:
+    """A whole job has to fit between two stops."""
+    times, lines, finishes = least_times(instance), instance.calendar.timelines, []
+    releases, orders = instance.releases.tolist(), times.argsort(axis=1).tolist()
+    for release, row, order in zip(releases, times.tolist(), orders, strict=True):
+        least = math.inf
+        for machine in order:
+            if release + row[machine] >= least:
+                break
+            least = min(least, lines[machine].fit(release, row[machine]) + row[machine])
+        finishes.append(least)
+    return np.array(finishes)

@@ -1,0 +1,39 @@
+"""What a search must keep to, and aim for, beyond its instance and objective."""
+
+import math
+from dataclasses import dataclass, replace
+
+from makespan.model.arrays import Bools, Ints
+from makespan.model.choices import WHOLE_JOB_RULES
+from makespan.model.schedule import Timetable
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Rules:
+    """`preemption` and `max_preemptions` are the options; with `pins_running`, running jobs go on.
+
+    The instance lists repeating downtime up to `horizon`, which no schedule may pass. A bound may
+    count on the time after it, but only for the jobs and machines that `fit_later`.
+
+    `planned` has each job's member in the previous plan, or -1, and `carried` is what is left of
+    that plan, as a schedule of this instance that may miss deadlines.
+    """
+
+    preemption: str = "none"
+    max_preemptions: int | None = None
+    pins_running: bool = False
+    horizon: float = math.inf
+    fit_later: Bools | None = None
+    seed: int = 0
+    planned: Ints | None = None
+    carried: Timetable | None = None
+
+    @property
+    def splits(self) -> bool:
+        """Whether a job may enter machines more than once."""
+        return self.preemption not in WHOLE_JOB_RULES and self.max_preemptions != 0
+
+    def for_jobs(self, jobs: Ints) -> "Rules":
+        """The rules for `Instance.only` these jobs, with no previous plan."""
+        fit_later = None if self.fit_later is None else self.fit_later[jobs]
+        return replace(self, fit_later=fit_later, planned=None, carried=None)

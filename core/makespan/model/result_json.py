@@ -137,7 +137,7 @@ def _tuple(parse: _Parser[_T]) -> _Parser[tuple[_T, ...]]:
 def _by_name(parse: _Parser[_T]) -> _Parser[dict[str, _T]]:
     return lambda value, place: {
         _name(key, place): parse(item, f"{place}.{key}")
-        for key, item in fields.mapping(value, place).items()
+        for key, item in fields.mapping({} if value is None else value, place).items()
     }
 
 

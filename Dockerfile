@@ -9,5 +9,7 @@ COPY --from=build /opt/makespan /opt/makespan
 ENV PATH=/opt/makespan/bin:$PATH MAKESPAN_DATA_DIR=/data
 USER 10001
 WORKDIR /home/makespan
+# Compiled once here, and not by each new container. It is done again on another kind of processor.
+RUN python -c "from makespan.engine import precompile; precompile()"
 EXPOSE 8000
 CMD ["makespan", "serve", "--host", "0.0.0.0"]

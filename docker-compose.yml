@@ -12,6 +12,9 @@ x-role: &role
     MAKESPAN_LEASE_SECONDS: ${MAKESPAN_LEASE_SECONDS:-}
     MAKESPAN_MEMORY_LIMIT_MB: ${MAKESPAN_MEMORY_LIMIT_MB:-}
     MAKESPAN_KEEP_DAYS: ${MAKESPAN_KEEP_DAYS:-}
+    MAKESPAN_NOTIFY_HOSTS: ${MAKESPAN_NOTIFY_HOSTS:-}
+    MAKESPAN_NOTIFY_SECRET: ${MAKESPAN_NOTIFY_SECRET:-}
+    MAKESPAN_PATH_PREFIX: ${MAKESPAN_PATH_PREFIX:-}
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_healthy}

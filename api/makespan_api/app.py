@@ -12,11 +12,13 @@ from fastapi import FastAPI
 from makespan_api import dashboard, problems, reference, replies
 from makespan_api.context import Context
 from makespan_api.guard import Guard, is_loopback
+from makespan_api.proxies import PrefixedLocations, parse_prefix
 from makespan_api.routes import batches, downtime, instances, operating, routines, runs, submitting
 from makespan_api.waiting import Waiter
-from makespan_store.broker import Bell, celery_app
+from makespan_store.broker import Publisher, celery_app
 from makespan_store.database import Database
 from makespan_store.settings import Settings
+from makespan_store.webhooks import AllowedHosts
 
 log = logging.getLogger(__name__)
 
@@ -31,12 +33,13 @@ _THREAD_SWITCH_SECONDS = 0.0005
 
 
 def create_app(context: Context) -> FastAPI:
-    problem = {"schema": {"$ref": "#/components/schemas/Problem"}}
-    errors = {"model": replies.Problem, "content": {problems.MEDIA_TYPE: problem}}
+    problem = {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}
+    errors = {"model": replies.ProblemDetails, "content": {problems.MEDIA_TYPE: problem}}
     app = FastAPI(
         title="Makespan",
         description=_ABOUT,
         version=version("makespan"),
+        servers=[{"url": context.path_prefix}] if context.path_prefix else None,
         docs_url=None,
         redoc_url=None,
         responses={"default": errors},
@@ -48,6 +51,7 @@ def create_app(context: Context) -> FastAPI:
     for part in (problems, reference, dashboard):
         part.install(app)
     app.add_middleware(Guard, database=context.database, on_loopback=context.on_loopback)
+    app.add_middleware(PrefixedLocations, prefix=context.path_prefix)
     return app
 
 
@@ -55,7 +59,14 @@ def run_api(settings: Settings, database: Database, listener: socket.socket) -> 
     """Answer on a listening socket until SIGINT or SIGTERM."""
     sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
     host, port = listener.getsockname()[:2]
-    context = Context(database, Bell(celery_app(settings)), Waiter(database), is_loopback(host))
+    context = Context(
+        database,
+        Publisher(celery_app(settings)),
+        Waiter(database),
+        is_loopback(host),
+        AllowedHosts.parse(settings.notify_hosts),
+        parse_prefix(settings.path_prefix),
+    )
     config = uvicorn.Config(
         create_app(context),
         log_config=None,

@@ -68,8 +68,17 @@ _OPTIONS = _object(
     time_limit=_TIME,
     gap=_TIME,
     max_preemptions={"type": "integer"},
+    max_excess={"type": "number", "minimum": 0, "maximum": 1},
+    seed={"type": "integer", "minimum": 0},
+    previous={"type": ["string", "object"], "description": "A run's id, or a result."},
 )
-_SETTINGS: dict[str, Schema] = {"options": _OPTIONS, "priority": _PRIORITY, "name": _TEXT}
+_NOW = {"type": ["number", "string"], "description": "Plan from this time, or this date, on."}
+_SETTINGS: dict[str, Schema] = {
+    "options": _OPTIONS,
+    "priority": _PRIORITY,
+    "name": _TEXT,
+    "notify": _TEXT,
+}
 _SUBMITTED_FILES = _files(*BATCH_FIELDS, *SOLVE_FIELDS, *READ_FIELDS)
 _EXAMPLE = {
     "name": "monday",
@@ -78,12 +87,12 @@ _EXAMPLE = {
 }
 
 RUN = _body(
-    _json(_object("instance", instance=_INSTANCE, **_SETTINGS), {"instance": _EXAMPLE})
+    _json(_object("instance", instance=_INSTANCE, now=_NOW, **_SETTINGS), {"instance": _EXAMPLE})
     | _SUBMITTED_FILES
 )
 BATCH = _body(
     _json(
-        _object("instances", instances=_list(_INSTANCE), **_SETTINGS),
+        _object("instances", instances=_list(_INSTANCE), now=_NOW, **_SETTINGS),
         {"instances": [_EXAMPLE], "options": {"time_limit": 10}},
     )
     | {"application/x-ndjson": {"schema": _FILE}}
@@ -92,7 +101,12 @@ BATCH = _body(
 INSTANCE = _body(_json(_INSTANCE, _EXAMPLE) | _files(*READ_FIELDS))
 FILES = _body(_files(*READ_FIELDS))
 ROUTINE_SCHEMA = _object(
-    *("name", "cron", "instances"), cron=_TEXT, timezone=_TEXT, instances=_list(_TEXT), **_SETTINGS
+    *("name", "cron", "instances"),
+    cron=_TEXT,
+    timezone=_TEXT,
+    instances=_list(_TEXT),
+    replan={"type": "boolean"},
+    **_SETTINGS,
 )
 ROUTINE = _body(
     _json(

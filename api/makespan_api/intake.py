@@ -14,29 +14,35 @@ from makespan.model import fields
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 from makespan.model.options import Options
+from makespan_api.context import Context
+from makespan_api.solve_settings import SolveSettings, parse_notify, parse_priority
 from makespan_api.uploads import Part, Upload, mappings_of
 from makespan_store.documents import encode
-from makespan_store.limits import MAX_PRIORITY
 from makespan_store.submissions import NewBatch, NewRun, check_count
 
 READ_FIELDS = tuple(field.name for field in dataclasses.fields(ReadOptions))
 SOLVE_FIELDS = tuple(field.name for field in dataclasses.fields(Options))
-BATCH_FIELDS = ("options", "priority", "name")
+BATCH_FIELDS = ("options", "priority", "name", "notify", "now")
 
 # Checks one instance against the options, or raises the faults of a part of the upload.
-_Entry = Callable[[Options], NewRun]
+_Entry = Callable[[SolveSettings], NewRun]
 
 
-def submission(upload: Upload, *, single: bool) -> tuple[NewBatch, Iterator[NewRun]]:
+def submission(
+    service: Context, upload: Upload, *, single: bool
+) -> tuple[NewBatch, Iterator[NewRun]]:
     """The batch, and its runs as they are read. The faults of all are raised after the last."""
     fields.mapping(upload.fields, "", (*BATCH_FIELDS, *SOLVE_FIELDS, *READ_FIELDS))
     heading, entries = _contents(upload, "instance" if single else "instances")
     given = {**_from_text(upload.fields), **{k: v for k, v in heading.items() if v is not None}}
     loose = {key: given[key] for key in SOLVE_FIELDS if key in given}
-    options = parse_options({**loose, **fields.mapping(given.get("options", {}), "options")})
+    options = {**loose, **fields.mapping(given.get("options", {}), "options")}
+    settings = SolveSettings.parse(service, options, given.get("now"))
     name = fields.name(given.get("name", ""), "name", may_be_empty=True)
-    batch = NewBatch(name, options.to_dict(), parse_priority(given.get("priority")), single)
-    new_runs = _checked(entries, options)
+    priority = parse_priority(given.get("priority"))
+    notify = parse_notify(service, given.get("notify"))
+    batch = NewBatch(name, settings.options.to_dict(), priority, single, notify=notify)
+    new_runs = _checked(entries, settings)
     return batch, iter([_only_one(new_runs, name)]) if single else new_runs
 
 
@@ -47,7 +53,7 @@ def named_instance(upload: Upload, name: str) -> NewRun:
         entries: Iterable[_Entry] = [partial(_from_document, "", json_body(upload))]
     else:
         entries = _file_entries(upload)
-    return _only_one(_checked(entries, Options()), name)
+    return _only_one(_checked(entries, SolveSettings(Options())), name)
 
 
 def readings(upload: Upload) -> Iterator[Reading | InputError]:
@@ -80,20 +86,6 @@ def json_body(upload: Upload) -> Any:
         return parse_json(_whole(upload.parts[0]))
     except InputError as error:
         raise error.within("body", ", ") from None
-
-
-def parse_options(data: object) -> Options:
-    entries = fields.mapping({} if data is None else data, "options")
-    try:
-        return Options.from_dict(entries)
-    except InputError as error:
-        raise error.within("options", ".") from None
-
-
-def parse_priority(value: object) -> int:
-    return fields.whole_number(
-        0 if value is None else value, "priority", -MAX_PRIORITY, MAX_PRIORITY
-    )
 
 
 def _contents(upload: Upload, key: str) -> tuple[Mapping[str, Any], Iterable[_Entry]]:
@@ -138,18 +130,17 @@ def _file_entries(upload: Upload) -> Iterator[_Entry]:
     return (partial(_from_reading, reading) for reading in readings(upload))
 
 
-def _from_line(position: int, number: int, line: bytes, options: Options) -> NewRun:
+def _from_line(position: int, number: int, line: bytes, settings: SolveSettings) -> NewRun:
     try:
-        return _from_document("", parse_json(line), options)
+        return _from_document("", parse_json(line), settings)
     except InputError as error:
         faults = error.within(f"instances[{position}]", ".").problems
         raise InputError(Problem(f.place, f"{f.message} (line {number})") for f in faults) from None
 
 
-def _from_document(place: str, document: Any, options: Options) -> NewRun:
+def _from_document(place: str, document: Any, settings: SolveSettings) -> NewRun:
     try:
-        instance = Instance.from_dict(document)
-        options.check(instance)
+        instance = settings.applied_to(Instance.from_dict(document))
     except InputError as error:
         if not place:
             raise
@@ -158,28 +149,29 @@ def _from_document(place: str, document: Any, options: Options) -> NewRun:
         )
         raise InputError(inner).within(place, ".") from None
     document.pop("$schema", None)
-    return _new_run(instance, document)
+    return _new_run(instance, document if settings.now is None else instance.to_dict(), settings)
 
 
-def _from_reading(reading: Reading | InputError, options: Options) -> NewRun:
+def _from_reading(reading: Reading | InputError, settings: SolveSettings) -> NewRun:
     if isinstance(reading, InputError):
         raise reading
     try:
-        options.check(reading.instance)
+        instance = settings.applied_to(reading.instance)
     except InputError as error:
         raise error.within(reading.place or "file", ", ") from None
-    return _new_run(reading.instance, reading.instance.to_dict())
+    return _new_run(instance, instance.to_dict(), settings)
 
 
-def _new_run(instance: Instance, document: Mapping[str, Any]) -> NewRun:
-    return NewRun(instance.name, len(instance.jobs), len(instance.members), encode(document))
+def _new_run(instance: Instance, document: Mapping[str, Any], settings: SolveSettings) -> NewRun:
+    size = len(instance.jobs), int(instance.counts.sum())
+    return NewRun(instance.name, *size, encode(document), settings.previous_run)
 
 
-def _checked(entries: Iterable[_Entry], options: Options) -> Iterator[NewRun]:
+def _checked(entries: Iterable[_Entry], settings: SolveSettings) -> Iterator[NewRun]:
     problems: list[Problem] = []
     for entry in entries:
         try:
-            yield entry(options)
+            yield entry(settings)
         except InputError as error:
             problems += error.problems
             if len(problems) >= MAX_PROBLEMS:

@@ -24,7 +24,7 @@ class Fault(BaseModel):
     message: str
 
 
-class Problem(BaseModel):
+class ProblemDetails(BaseModel):
     """An error, as in RFC 9457."""
 
     type: str
@@ -52,7 +52,19 @@ class Summary(BaseModel):
     lower_bound: float | None
     gap: float | None
     preemptions: int | None
+    setup_time: float | None = None
+    changeover_time: float | None = None
     seconds: float
+
+
+class Notification(BaseModel):
+    """How the sending of an ending goes. `error` is why the last attempt failed."""
+
+    status: Literal["pending", "delivered", "failed"]
+    attempts: int
+    error: str | None
+    next_at: datetime | None
+    delivered_at: datetime | None
 
 
 class Run(BaseModel):
@@ -70,6 +82,11 @@ class Run(BaseModel):
     progress: Progress | None
     error: str | None
     summary: Summary | None
+    worker: str | None
+    submitted_by: str | None
+    previous: str | None
+    notify: str | None
+    notification: Notification | None
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -91,8 +108,18 @@ class Batch(BaseModel):
     total: int
     done: bool
     counts: dict[str, int]
+    submitted_by: str | None
+    notify: str | None
+    notification: Notification | None
     created_at: datetime
     finished_at: datetime | None
+
+
+class Submission(BaseModel):
+    """What became of an idempotency key. Once it is `stored`, `id` is its run's or its batch's."""
+
+    status: Literal["checking", "stored"]
+    id: str | None
 
 
 class Trace(BaseModel):
@@ -150,11 +177,28 @@ class Routine(BaseModel):
     instances: list[str]
     options: dict[str, Any]
     priority: int
+    notify: str | None
+    replan: bool
     paused: bool
+    error: str | None
     next_at: datetime | None
     created_at: datetime
+    created_by: str | None
     batches: list[str]
     last_firing: Firing | None
+
+
+class Worker(BaseModel):
+    """A worker or a beat, with the ids of the runs that it holds."""
+
+    name: str
+    role: Literal["worker", "beat"]
+    version: str
+    concurrency: int | None
+    alive: bool
+    started_at: datetime
+    last_seen: datetime
+    runs: list[str]
 
 
 class Access(BaseModel):
@@ -166,9 +210,11 @@ class Access(BaseModel):
 
 
 class Readiness(BaseModel):
-    """Without the broker the service is `degraded`: it takes submissions, which run later."""
+    """Without a broker, a worker or a beat it is `degraded`, but still takes submissions."""
 
     status: Literal["ready", "degraded"]
     database: bool
     broker: bool
+    workers: int
+    beats: int
     keys: bool

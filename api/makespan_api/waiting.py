@@ -9,9 +9,9 @@ from starlette.concurrency import run_in_threadpool
 from makespan_store import views
 from makespan_store.database import Database
 from makespan_store.errors import UnavailableError
+from makespan_store.ids import Kind
 from makespan_store.limits import MAX_WAIT_SECONDS
 from makespan_store.paging import Record
-from makespan_store.queue import Kind
 
 _POLL_SECONDS = 0.05
 _READERS: dict[Kind, Callable[[Database, str], Record]] = {

@@ -1,16 +1,14 @@
 """The service's routes as methods."""
 
-import json
 import os
-import tempfile
-import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from datetime import datetime
+from itertools import chain
 from typing import Any, Self
 
-from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.options import Options
+from makespan_client import submitting
 from makespan_client.handles import Batch, Run, segment
 from makespan_client.transport import Transport
 
@@ -18,11 +16,19 @@ InstanceLike = Instance | Mapping[str, Any]
 OptionsLike = Options | Mapping[str, Any] | None
 
 _DEFAULT_URL = "http://127.0.0.1:8000"
-_BLOCK_BYTES = 2**20
 
 
 class Client:
-    """Talks to the service at `url`, repeating requests for `retry_seconds` while it is away."""
+    """A connection to a service. Close it, or use it in a `with` block.
+
+    Every method raises `ServiceError` when its request fails; for refused input, that is also a
+    `makespan.InputError`.
+
+    Args:
+        url: The service's address. The default is `MAKESPAN_URL`, or `http://127.0.0.1:8000`.
+        api_key: The default is `MAKESPAN_API_KEY`.
+        retry_seconds: How long to repeat a request while the service is away.
+    """
 
     def __init__(
         self, url: str | None = None, api_key: str | None = None, *, retry_seconds: float = 60.0
@@ -34,6 +40,7 @@ class Client:
         )
 
     def close(self) -> None:
+        """Close the connections. Runs and batches from this client then make no more requests."""
         self._transport.close()
 
     def __enter__(self) -> Self:
@@ -49,14 +56,35 @@ class Client:
         *,
         priority: int = 0,
         name: str = "",
+        now: float | datetime | str | None = None,
+        notify: str | None = None,
         idempotency_key: str | None = None,
         **option_keywords: Any,
     ) -> Batch:
-        """Queue a batch, all or nothing. `instances` is read once, so it may be a generator."""
+        """Queue a batch, all or nothing.
+
+        Args:
+            instances: Instances or their JSON forms. It is read once, so it may be a generator.
+            options: How to solve each of them.
+            priority: Higher goes first.
+            name: A name for the batch.
+            now: Plan from this time or date on, after following the option `previous` until then.
+            notify: A URL to POST the batch to when it ends.
+            idempotency_key: A repeat with the same key and content returns the first batch.
+            **option_keywords: Single options, which override `options`. Here `previous` may also
+                be a `Run`, or a run's id.
+
+        Returns:
+            The batch, once it is stored.
+        """
         if isinstance(instances, Instance | Mapping):
             instances = [instances]
-        heading = {"options": _merged(options, option_keywords), "priority": priority, "name": name}
-        return Batch(self._transport, self._send("batches", heading, instances, idempotency_key))
+        heading = _settings(
+            options, option_keywords, priority=priority, name=name, now=now, notify=notify
+        )
+        lines = chain([heading], instances)
+        record = submitting.submit(self._transport, "/v1/batches", lines, idempotency_key)
+        return Batch(self._transport, record)
 
     def submit_one(
         self,
@@ -64,40 +92,75 @@ class Client:
         options: OptionsLike = None,
         *,
         priority: int = 0,
+        now: float | datetime | str | None = None,
+        notify: str | None = None,
         idempotency_key: str | None = None,
         **option_keywords: Any,
     ) -> Run:
-        heading = {"options": _merged(options, option_keywords), "priority": priority}
-        return Run(self._transport, self._send("runs", heading, [instance], idempotency_key))
+        """Queue one `instance`, and return its run. The other arguments are those of `submit`."""
+        heading = _settings(options, option_keywords, priority=priority, now=now, notify=notify)
+        record = submitting.submit(
+            self._transport, "/v1/runs", [heading, instance], idempotency_key
+        )
+        return Run(self._transport, record)
 
     def batch(self, id: str) -> Batch:
+        """Return the batch with this `id`."""
         return Batch(self._transport, self._transport.json("GET", f"/v1/batches/{segment(id)}"))
 
     def run(self, id: str) -> Run:
+        """Return the run with this `id`."""
         return Run(self._transport, self._transport.json("GET", f"/v1/runs/{segment(id)}"))
 
     def batches(self, *, done: bool | None = None, routine: str | None = None) -> Iterator[Batch]:
-        """Batches, newest first."""
+        """Iterate over the batches, newest first.
+
+        Args:
+            done: Only those that have ended, or with False only those that have not.
+            routine: Only those of the routine with this name.
+        """
         records = self._transport.pages("/v1/batches", done=done, routine=routine)
         return (Batch(self._transport, record) for record in records)
 
     def runs(
         self, *, batch: str | None = None, status: str | None = None, name: str | None = None
     ) -> Iterator[Run]:
-        """Runs, newest first; those of one batch in submission order."""
+        """Iterate over the runs, newest first.
+
+        Args:
+            batch: Only those of the batch with this id, in submission order.
+            status: Only those that are `queued`, `running`, `succeeded`, `failed` or `cancelled`.
+            name: Only those with exactly this name.
+        """
         records = self._transport.pages("/v1/runs", batch=batch, status=status, name=name)
         return (Run(self._transport, record) for record in records)
 
+    def workers(self, *, lost: bool = False) -> list[dict[str, Any]]:
+        """List the workers and beats that are alive.
+
+        Args:
+            lost: Also list those that fell silent in the last hour.
+
+        Returns:
+            `{name, role, version, concurrency, alive, started_at, last_seen, runs}` for each, where
+            `runs` are the ids of the runs that it holds.
+        """
+        return list(self._transport.json("GET", "/v1/workers", params={"lost": lost})["items"])
+
     def put_instance(self, name: str, instance: InstanceLike) -> dict[str, Any]:
+        """Store `instance` under `name`; return `{name, version, jobs, machines, updated_at}`."""
         return self._with_json("PUT", f"/v1/instances/{segment(name)}", instance)
 
     def get_instance(self, name: str) -> Instance:
+        """Return the current version of the instance stored under `name`."""
         return Instance.from_dict(self._transport.json("GET", f"/v1/instances/{segment(name)}"))
 
     def delete_instance(self, name: str) -> None:
+        """Delete the instance stored under `name`. Runs keep the version that they solved."""
         self._transport.request("DELETE", f"/v1/instances/{segment(name)}", repeatable=False)
 
     def instances(self) -> Iterator[dict[str, Any]]:
+        """Iterate over the named instances by name, each as `put_instance` returns it."""
         return self._transport.pages("/v1/instances")
 
     def add_routine(
@@ -109,84 +172,71 @@ class Client:
         timezone: str = "UTC",
         options: OptionsLike = None,
         priority: int = 0,
+        notify: str | None = None,
+        replan: bool = False,
     ) -> dict[str, Any]:
-        """At each slot of `cron`, solve the named instances that match these names or globs."""
+        """Add a routine, which submits a batch on a timetable.
+
+        Args:
+            name: The routine's name.
+            cron: When it fires, such as `30 2 * * *`.
+            instances: The named instances to solve, as names or globs.
+            timezone: The time zone of `cron`, such as `Europe/Berlin`.
+            options: How to solve each instance.
+            priority: Higher goes first.
+            notify: A URL to POST each of its batches to when it ends.
+            replan: Continue each instance from the routine's last plan of it, as of the firing.
+
+        Returns:
+            The routine, as `routine` does.
+        """
         routine = {"name": name, "cron": cron, "timezone": timezone, "instances": instances}
-        settings = {"options": _merged(options, {}), "priority": priority}
+        settings = _settings(options, {}, priority=priority, notify=notify, replan=replan or None)
         return self._with_json("POST", "/v1/routines", routine | settings, repeatable=False)
 
     def routine(self, name: str) -> dict[str, Any]:
+        """Return the routine `name`: its settings, `next_at`, `last_firing` and `batches`."""
         return dict(self._transport.json("GET", _routine(name)))
 
     def routines(self) -> Iterator[dict[str, Any]]:
+        """Iterate over the routines by name, each as `routine` returns it."""
         return self._transport.pages("/v1/routines")
 
     def firings(self, name: str) -> Iterator[dict[str, Any]]:
-        """What a routine did at each slot, newest first."""
+        """Iterate over what the routine `name` did at each slot, newest first.
+
+        Each is `{slot, fired_at, manual, outcome, message, batch}`.
+        """
         return self._transport.pages(f"{_routine(name)}/firings")
 
     def pause_routine(self, name: str) -> dict[str, Any]:
+        """Stop the routine `name` from firing, and return it."""
         return dict(self._transport.json("POST", f"{_routine(name)}/pause"))
 
     def resume_routine(self, name: str) -> dict[str, Any]:
+        """Let the routine `name` fire again from its next slot on, and return it."""
         return dict(self._transport.json("POST", f"{_routine(name)}/resume"))
 
     def run_routine(self, name: str) -> dict[str, Any]:
-        """Fire now, and return the firing."""
+        """Fire the routine `name` now, and return the firing."""
         return dict(self._transport.json("POST", f"{_routine(name)}/run", repeatable=False))
 
     def remove_routine(self, name: str) -> None:
+        """Remove the routine `name` and its firings. Its batches stay."""
         self._transport.request("DELETE", _routine(name), repeatable=False)
 
     def _with_json(self, method: str, path: str, body: object, **arguments: Any) -> dict[str, Any]:
-        arguments |= {"content": _line(body), "headers": {"Content-Type": "application/json"}}
-        return dict(self._transport.json(method, path, **arguments))
-
-    def _send(
-        self, collection: str, heading: object, instances: Iterable[InstanceLike], key: str | None
-    ) -> dict[str, Any]:
-        """The body goes to disk first, so that it can be sent again under the same key."""
-        if key and not (key.isascii() and key.isprintable()):
-            raise InputError("must be printable ASCII", "idempotency_key")
-        with tempfile.SpooledTemporaryFile(_BLOCK_BYTES) as spool:
-            spool.write(_line(heading))
-            for instance in instances:
-                spool.write(_line(instance))
-            headers = {
-                "Content-Type": "application/x-ndjson",
-                "Content-Length": str(spool.tell()),
-                "Idempotency-Key": (key or "").strip() or str(uuid.uuid4()),
-            }
-
-            def body() -> Iterator[bytes]:
-                spool.seek(0)
-                return iter(partial(spool.read, _BLOCK_BYTES), b"")
-
-            return dict(
-                self._transport.json("POST", f"/v1/{collection}", body=body, headers=headers)
-            )
+        content, headers = submitting.json_line(body), {"Content-Type": "application/json"}
+        return dict(
+            self._transport.json(method, path, content=content, headers=headers, **arguments)
+        )
 
 
 def _routine(name: str) -> str:
     return f"/v1/routines/{segment(name)}"
 
 
-def _merged(options: OptionsLike, keywords: Mapping[str, Any]) -> dict[str, Any]:
-    return {**(options.to_dict() if isinstance(options, Options) else options or {}), **keywords}
-
-
-def _line(document: object) -> bytes:
-    return _ENCODER.encode(document).encode() + b"\n"
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Instance):
-        return value.to_dict()
-    if isinstance(value, Mapping):
-        return dict(value)
-    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
-        return value.tolist()
-    raise InputError(f"a {type(value).__name__} cannot be sent as JSON")
-
-
-_ENCODER = json.JSONEncoder(separators=(",", ":"), default=_plain)
+def _settings(options: OptionsLike, keywords: Mapping[str, Any], **others: Any) -> dict[str, Any]:
+    """What is None is left out, since an older service does not know every field."""
+    merged = {**(options.to_dict() if isinstance(options, Options) else options or {}), **keywords}
+    return {"options": merged} | {key: item for key, item in others.items() if item is not None}

@@ -11,7 +11,7 @@ from urllib.parse import quote
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.result import Result
-from makespan_client.transport import Transport
+from makespan_client.transport import Backoff, ServiceError, TransientError, Transport
 
 _LONG_POLL_SECONDS = 30.0
 _PROGRESS_SECONDS = 0.25
@@ -26,7 +26,15 @@ def segment(name: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class RunResult:
-    """How a run of a batch ended. `result` is None unless it succeeded."""
+    """How a run of a batch ended.
+
+    Attributes:
+        id: The run's id.
+        name: Its instance's name.
+        status: `queued`, `running`, `succeeded`, `failed` or `cancelled`.
+        error: Why it failed, or why its last attempt did.
+        result: None unless it succeeded.
+    """
 
     id: str
     name: str
@@ -41,6 +49,9 @@ class _Handle:
     id: str
     name: str
     priority: int
+    submitted_by: str | None
+    notify: str | None
+    notification: dict[str, Any] | None
     created_at: str
     finished_at: str | None
 
@@ -49,24 +60,37 @@ class _Handle:
         self._adopt(record)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON object, as it was last seen."""
+        """Return the JSON object, as it was last seen."""
         return dict(self._record)
 
     def refresh(self) -> Self:
+        """Fetch its current state, and return this object."""
         return self._ask("GET")
 
     def cancel(self) -> Self:
-        """Cancel what has not ended."""
+        """Cancel what has not ended, and return this object."""
         return self._ask("POST", "/cancel")
 
     def retry(self) -> Self:
-        """Queue again what failed or was cancelled."""
+        """Queue again what failed or was cancelled, and return this object."""
         return self._ask("POST", "/retry")
+
+    def delete(self) -> None:
+        """Delete it, with its results. Raises `ServiceError` (409) while it has not ended."""
+        self._transport.request("DELETE", self._path, repeatable=False)
 
     def wait(
         self, timeout: float | None = None, progress: Callable[[Self], object] | None = None
     ) -> Self:
-        """Return once it has ended, or raise `TimeoutError`. `progress` sees each update."""
+        """Wait until it has ended.
+
+        Args:
+            timeout: Raise `TimeoutError` after this many seconds. The default is to wait for ever.
+            progress: Called with this object after each update, four times a second.
+
+        Returns:
+            This object, brought up to date.
+        """
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         longest = _PROGRESS_SECONDS if progress else _LONG_POLL_SECONDS
         while True:
@@ -92,7 +116,7 @@ class _Handle:
 
 
 class Run(_Handle):
-    """One queued solve."""
+    """One queued solve. Its attributes are the fields of the API's run, as last seen."""
 
     _collection = "runs"
 
@@ -105,13 +129,23 @@ class Run(_Handle):
     progress: dict[str, float | None] | None
     error: str | None
     summary: dict[str, Any] | None
+    worker: str | None
+    previous: str | None
     started_at: str | None
 
     def instance(self) -> Instance:
+        """Return the instance that it solves."""
         return Instance.from_dict(self._transport.json("GET", f"{self._path}/instance"))
 
     def result(self, *, trace: bool = False) -> Result:
-        """The result, with its instance. Raises `ServiceError` unless the run succeeded."""
+        """Fetch the result. Raises `ServiceError` (409) unless the run succeeded.
+
+        Args:
+            trace: Also fetch the course of the search and the schedule's steps.
+
+        Returns:
+            The result, with its instance.
+        """
         document = self._transport.json("GET", f"{self._path}/result")
         if trace:
             document["trace"] = page = self._transport.json("GET", f"{self._path}/trace")
@@ -125,7 +159,7 @@ class Run(_Handle):
 
 
 class Batch(_Handle):
-    """A set of runs."""
+    """A set of runs. Its attributes are the fields of the API's batch, as last seen."""
 
     _collection = "batches"
 
@@ -135,14 +169,34 @@ class Batch(_Handle):
     counts: dict[str, int]
 
     def results(self) -> Iterator[RunResult]:
-        """Each run's outcome so far, streamed in submission order."""
+        """Iterate over each run's outcome so far, streamed in submission order.
+
+        A stream that breaks goes on where it stopped. It gives every run, or raises `ServiceError`.
+        """
         for run in self.result_dicts():
             result = run["result"] and Result.from_dict(run["result"])
             yield RunResult(run["id"], run["name"], run["status"], run["error"], result)
 
     def result_dicts(self) -> Iterator[dict[str, Any]]:
-        """The same in their JSON form, which is several times faster to get."""
-        return map(json.loads, self._transport.lines(f"{self._path}/results"))
+        """Iterate as `results` does, over `{id, name, status, error, result}`, which is faster."""
+        count, start, backoff = 0, 0, Backoff(self._transport.retry_seconds)
+        while True:
+            before = count
+            try:
+                for line in self._transport.lines(f"{self._path}/results", start=start):
+                    run = json.loads(line)
+                    count, start = count + 1, int(str(run["id"]).rpartition("-")[2]) + 1
+                    yield run
+                # A proxy may end a broken reply as if it were whole; or runs were deleted.
+                total = self._record.get("total", 0)
+                if count >= total or (count == before and count >= self.refresh().total):
+                    return
+                cause = f"the results of batch {self.id} broke off after {count:,} of {total:,}"
+                raise TransientError(ServiceError(cause))
+            except TransientError as failure:
+                if count > before:
+                    backoff = Backoff(self._transport.retry_seconds)
+                backoff.wait_or_raise(*failure.args)
 
     def __repr__(self) -> str:
         return f"<Batch {self.id}: {self.counts}>"

@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
 from typing import Any
@@ -16,21 +16,32 @@ _REFUSED = (400, 404, 409, 413, 415, 422)
 _FIRST_CONTACT_SECONDS = 5  # an address that has never answered is more likely wrong than away
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.1, 2.0
 _TIMEOUT = httpx.Timeout(90, connect=10)
-_SUBMISSION_TIMEOUT = httpx.Timeout(3600, connect=10)  # the reply comes after the last check
+SUBMISSION_SECONDS = 3600  # the reply comes after the last check
+_SUBMISSION_TIMEOUT = httpx.Timeout(SUBMISSION_SECONDS, connect=10)
 _LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1")
 
 
 class ServiceError(MakespanError):
-    """A request failed. `status` is the HTTP status, or None if no reply came."""
+    """A request failed.
+
+    Attributes:
+        status: The HTTP status, or None if no reply came.
+        idempotency_key: Set if a submission may have been stored. Repeat it with this key.
+    """
 
     status: int | None = None
+    idempotency_key: str | None = None
 
 
 class _RefusedError(ServiceError, InputError):
     """The service refused the input."""
 
 
-class Patience:
+class TransientError(Exception):
+    """A failure that may pass. Its arguments are those of `Backoff.wait_or_raise`."""
+
+
+class Backoff:
     """Paces the repeats of one request, and ends them after `seconds` of failure."""
 
     def __init__(self, seconds: float) -> None:
@@ -48,13 +59,15 @@ class Patience:
 
 
 class Transport:
+    """The connection that a client and its runs and batches share."""
+
     def __init__(self, url: str, api_key: str | None, retry_seconds: float) -> None:
         address = _parse_url(url)
         if api_key and not (api_key.isascii() and api_key.isprintable()):
             raise InputError("holds characters that no API key has", "api_key")
         self._url = address.copy_with(userinfo=b"")
-        self._retry_seconds = retry_seconds
-        self._has_answered = False
+        self.retry_seconds = retry_seconds
+        self.has_answered = False
         self._http = httpx.Client(
             base_url=address,
             headers={"Authorization": f"Bearer {api_key}"} if api_key else {},
@@ -79,12 +92,16 @@ class Transport:
         *,
         body: Callable[[], Iterable[bytes]] | None = None,
         repeatable: bool = True,
+        final: Collection[int] = (),
         **arguments: Any,
     ) -> httpx.Response:
-        """One that is not `repeatable` is sent again only if it cannot have been carried out."""
-        seconds = self._retry_seconds
-        unheard = Patience(seconds if self._has_answered else min(seconds, _FIRST_CONTACT_SECONDS))
-        patience = Patience(seconds)
+        """One that is not `repeatable` is sent again only if it cannot have been carried out.
+
+        A reply with one of the `final` statuses is never a reason to repeat.
+        """
+        seconds = self.retry_seconds
+        unheard = Backoff(seconds if self.has_answered else min(seconds, _FIRST_CONTACT_SECONDS))
+        backoff = Backoff(seconds)
         while True:
             if body is not None:
                 arguments |= {"content": body(), "timeout": _SUBMISSION_TIMEOUT}
@@ -96,13 +113,15 @@ class Transport:
             except httpx.TransportError as error:
                 if not repeatable:
                     raise self._unreachable(error) from None
-                self._has_answered, unheard = True, patience
-                patience.wait_or_raise(self._unreachable(error))
+                self.has_answered, unheard = True, backoff
+                backoff.wait_or_raise(self._unreachable(error))
                 continue
-            self._has_answered, unheard = True, patience
+            self.has_answered, unheard = True, backoff
             if reply.is_success:
                 return reply
-            _wait_or_raise(reply, patience, repeatable=repeatable)
+            if reply.status_code in final:
+                raise _error_of(reply)
+            _wait_or_raise(reply, backoff, repeatable=repeatable)
 
     def pages(self, path: str, **filters: Any) -> Iterator[dict[str, Any]]:
         params = {"limit": 1000} | {key: item for key, item in filters.items() if item is not None}
@@ -113,28 +132,23 @@ class Transport:
                 return
             params["cursor"] = page["next"]
 
-    def lines(self, path: str) -> Iterator[bytes]:
-        """The lines of a stream. After a break it goes on from the first that did not arrive."""
-        count, patience = 0, Patience(self._retry_seconds)
-        while True:
-            before = count
-            try:
-                with self._http.stream("GET", path, params={"start": count}) as reply:
-                    if reply.is_success:
-                        for line in _whole_lines(reply.iter_bytes()):
-                            yield line
-                            count += 1
-                        return
-                    reply.read()
-                _wait_or_raise(reply, patience, repeatable=True)
-            except httpx.TransportError as error:
-                if count > before:
-                    patience = Patience(self._retry_seconds)
-                patience.wait_or_raise(self._unreachable(error))
+    def lines(self, path: str, **params: Any) -> Iterator[bytes]:
+        """The whole lines of one reply. Raises `TransientError` if another try may do better."""
+        try:
+            with self._http.stream("GET", path, params=params) as reply:
+                if reply.is_success:
+                    yield from _whole_lines(reply.iter_bytes())
+                    return
+                reply.read()
+        except httpx.TransportError as error:
+            raise TransientError(self._unreachable(error)) from None
+        if reply.status_code not in _TRANSIENT:
+            raise _error_of(reply)
+        raise TransientError(_error_of(reply), _asked_pause(reply.headers.get("Retry-After", "")))
 
     def _unreachable(self, error: Exception) -> ServiceError:
         cause = f"cannot reach the service at {self._url} ({error or type(error).__name__})"
-        hint = "" if self._has_answered else "; is `makespan serve` running there?"
+        hint = "" if self.has_answered else "; is `makespan serve` running there?"
         return ServiceError(cause + hint)
 
 
@@ -156,10 +170,10 @@ def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
         unfinished.append(rest)
 
 
-def _wait_or_raise(reply: httpx.Response, patience: Patience, *, repeatable: bool) -> None:
+def _wait_or_raise(reply: httpx.Response, backoff: Backoff, *, repeatable: bool) -> None:
     if reply.status_code not in (_TRANSIENT if repeatable else (429, 503)):
         raise _error_of(reply)
-    patience.wait_or_raise(_error_of(reply), _asked_pause(reply.headers.get("Retry-After", "")))
+    backoff.wait_or_raise(_error_of(reply), _asked_pause(reply.headers.get("Retry-After", "")))
 
 
 def _asked_pause(header: str) -> float:

@@ -1,12 +1,17 @@
 """The slots of a cron expression in a time zone, as seconds since the epoch.
 
 As in Debian's cron, a fixed time that the clocks skip fires when they jump, and one that they
-repeat fires the first time.
+repeat fires the first time. Any other expression fires whenever the wall clock matches.
+
+`cronsim` is given wall-clock times only. With a zone it assumes that clocks change by an hour, on
+the hour, and so it loops in Pacific/Chatham and misses slots in Australia/Lord_Howe.
 """
 
+import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -21,6 +26,7 @@ _NICKNAMES = {
     "@monthly": "0 0 1 * *",
     "@yearly": "0 0 1 1 *",
 }
+_HORIZON_YEARS = 50
 _zones = cache(available_timezones)
 
 
@@ -41,20 +47,57 @@ class Cron:
         if first is None:
             raise InputError(f"{quote(self.expression)} never fires", "cron")
 
+    @property
+    def zone(self) -> ZoneInfo:
+        try:
+            return ZoneInfo(self.timezone)
+        except (KeyError, ValueError, OSError):
+            cause = f"this host does not know {quote(self.timezone)}; update its tzdata"
+            raise InputError(cause, "timezone") from None
+
     def after(self, moment: float) -> float | None:
         """The first slot after a moment."""
-        return next((slot for slot in self._slots(moment) if slot > moment), None)
+        best = math.inf
+        for first, *repeats in self._slots_by_wall_clock(moment):
+            best = min([best, *(slot for slot in (first, *repeats) if slot > moment)])
+            if first >= best:  # every later time on the wall clock comes later still
+                break
+        return None if best == math.inf else best
 
     def latest(self, due: float, now: float) -> float:
         """The last slot up to `now`, given one that is `due`."""
-        earlier = (slot for slot in self._slots(now, reverse=True) if slot <= now)
-        slot = max(due, next(earlier, due))
-        # Within a repeated hour, going back by the wall clock passes over slots.
-        while (following := self.after(slot)) is not None and following <= now:
-            slot = following
-        return slot
 
-    def _slots(self, moment: float, *, reverse: bool = False) -> Iterator[float]:
-        start = datetime.fromtimestamp(moment, ZoneInfo(self.timezone))
-        expression = _NICKNAMES.get(self.expression, self.expression)
-        return (slot.timestamp() for slot in CronSim(expression, start, reverse=reverse))
+        def is_last(moment: float) -> bool:
+            return (self.after(moment) or math.inf) > now
+
+        if is_last(due):
+            return due
+        seconds = range(math.floor(due), math.floor(now) + 1)
+        return float(seconds[bisect_left(seconds, True, key=is_last)])
+
+    def _slots_by_wall_clock(self, moment: float) -> Iterator[tuple[float, ...]]:
+        """For each matching wall-clock time that may come after a moment, when it fires."""
+        zone, expression = self.zone, _NICKNAMES.get(self.expression, self.expression)
+        parts = expression.split()
+        fixed = len(parts) == 5 and not any(part.startswith("*") for part in parts[:2])
+        local = datetime.fromtimestamp(math.floor(moment), zone)
+        to_be_repeated = timedelta(seconds=local.replace(fold=1).timestamp() - local.timestamp())
+        times = CronSim(expression, local.replace(tzinfo=None, fold=0) - to_be_repeated)
+        while (wall := next(times, None)) and wall.year <= local.year + _HORIZON_YEARS:
+            first, second = (wall.replace(tzinfo=zone, fold=fold).timestamp() for fold in (0, 1))
+            if first <= second:
+                yield (first,) if fixed else (first, second)
+                continue
+            jump = _clock_change(zone, int(second), int(first))  # the clocks skip this time
+            if fixed:
+                yield (float(jump),)
+            resumed = datetime.fromtimestamp(jump, zone).replace(tzinfo=None)
+            times = CronSim(expression, resumed - timedelta(seconds=1))
+
+
+def _clock_change(zone: ZoneInfo, before: int, after: int) -> int:
+    """The first second, between two, that has the later one's offset from UTC."""
+    seconds, offset = range(before, after + 1), datetime.fromtimestamp(after, zone).utcoffset()
+    return before + bisect_left(
+        seconds, True, key=lambda second: datetime.fromtimestamp(second, zone).utcoffset() == offset
+    )

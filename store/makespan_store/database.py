@@ -11,17 +11,23 @@ from typing import Any
 import sqlalchemy as sql
 from sqlalchemy import exc
 
-from makespan.model.errors import InputError, MakespanError
-from makespan_store.errors import UnavailableError
+from makespan.model.errors import InputError
+from makespan_store.errors import RefusedError, SchemaError, UnavailableError
 from makespan_store.settings import Settings
 from makespan_store.tables import REVISION
 
 log = logging.getLogger(__name__)
 
 _LOCK_WAIT_SECONDS = 30
-_NO_SUCH_TABLE = "42P01"  # PostgreSQL's code, when it is back but was never migrated
+_PAUSE_SECONDS = 0.05  # SQLite's writers do not queue: they look for the lock at this interval
+# PostgreSQL's error codes.
+_READ_ONLY = "25006"  # as during a failover
+_OUTAGES = (_READ_ONLY, "25P03", "42P01")  # also: frozen in a transaction; no tables yet
+_PAST_A_LIMIT = "54"  # a class of them, which the driver counts among the operational errors
+_NOT_IN_ENCODING = "22P05"
 _POSTGRES_CONNECTION = {
     "autocommit": True,  # only changes begin a transaction, which halves a query's round trips
+    "client_encoding": "utf8",  # or a SQL_ASCII database would hand out its text as bytes
     "connect_timeout": 5,
     "keepalives_idle": 30,  # these two end the wait for a server that has vanished
     "tcp_user_timeout": 60_000,
@@ -49,10 +55,23 @@ class Change:
     connection: sql.Connection
     now: float
     events: list[tuple[int, str, dict[str, Any]]] = field(default_factory=list)
+    to_notify: set[int] = field(default_factory=set)  # batches that have ended, and have a URL
 
     def log(self, message: str, level: int = logging.INFO, **about: Any) -> None:
         """Log after the commit, so that the log is true and a slow one holds no lock."""
         self.events.append((level, message, about))
+
+    @contextmanager
+    def savepoint(self) -> Iterator[None]:
+        """If the block raises, undo only what it did."""
+        logged = len(self.events)
+        self.connection.exec_driver_sql("SAVEPOINT part")
+        try:
+            yield
+        except Exception:
+            self.connection.exec_driver_sql("ROLLBACK TO SAVEPOINT part")
+            del self.events[logged:]
+            raise
 
     def insert_many(
         self, table: sql.Table, columns: Sequence[str], rows: Sequence[tuple[Any, ...]]
@@ -74,6 +93,15 @@ class Database:
 
     def __init__(self, settings: Settings) -> None:
         self._engine = _create_engine(_url(settings))
+        self._schema_in_doubt = False
+
+    def require_schema(self) -> None:
+        """From now on, check the schema after each new connection, before anything else is done.
+
+        The database may be down at first, or come back from an outage as another one.
+        """
+        self._schema_in_doubt = True
+        sql.event.listen(self._engine, "connect", self._doubt_schema)
 
     @contextmanager
     def reading(self) -> Iterator[sql.Connection]:
@@ -81,13 +109,22 @@ class Database:
         driver = self._engine.dialect.loaded_dbapi
         try:
             with self._engine.connect() as connection:
+                if self._schema_in_doubt:
+                    _check_schema(connection)
+                    self._schema_in_doubt = False
                 yield connection
         except (exc.DBAPIError, exc.TimeoutError, driver.Error) as error:
             cause = getattr(error, "orig", error)
-            if not _is_outage(error, cause, driver):
+            code, reason = getattr(cause, "sqlstate", None) or "", str(cause).partition("\n")[0]
+            if code == _READ_ONLY:
+                self._engine.dispose()  # new connections may reach the new primary
+            if code == _NOT_IN_ENCODING:
+                raise InputError(f"the database cannot store this text: {reason}") from error
+            if _is_outage(error, cause, code, driver):
+                raise UnavailableError(f"the database is unavailable: {reason}") from error
+            if isinstance(cause, driver.IntegrityError):
                 raise
-            reason = str(cause).partition("\n")[0]
-            raise UnavailableError(f"the database is unavailable: {reason}") from error
+            raise RefusedError(f"the database refused: {reason}") from error
 
     @contextmanager
     def changing(self, *, only_inserts: bool = False) -> Iterator[Change]:
@@ -114,24 +151,54 @@ class Database:
     def check_schema(self) -> None:
         """Refuse a database that was not migrated to this version's tables."""
         with self.reading() as connection:
-            found = None
-            if sql.inspect(connection).has_table("alembic_version"):
-                found = connection.scalar(sql.text("SELECT version_num FROM alembic_version"))
-        if found != REVISION:
-            raise MakespanError(
-                f"the database has schema {found or 'none'}, and this version needs {REVISION};"
-                " run `makespan migrate`"
-            )
+            _check_schema(connection)
+
+    def check_usable(self) -> None:
+        """Refuse a database that has another schema, or that takes no writes."""
+        with self.reading() as connection:
+            _check_schema(connection)
+            is_sqlite = connection.dialect.name == "sqlite"
+            if is_sqlite or connection.scalar(sql.text("SHOW transaction_read_only")) == "off":
+                return
+        self._engine.dispose()
+        raise UnavailableError("the database is unavailable: it is read-only")
+
+    def let_others_write(self) -> None:
+        """Call between the transactions of a long piece of work."""
+        if self._engine.dialect.name == "sqlite":
+            time.sleep(_PAUSE_SECONDS)
 
     def close(self) -> None:
         self._engine.dispose()
 
+    def _doubt_schema(self, *_: object) -> None:
+        self._schema_in_doubt = True
 
-def _is_outage(error: Exception, cause: Exception, driver: Any) -> bool:
-    return (
+
+def current_time(connection: sql.Connection) -> float:
+    """The time by the database's clock, which is the one that all stored times follow."""
+    if connection.dialect.name == "sqlite":
+        return time.time()
+    return float(connection.scalar(sql.text("SELECT extract(epoch FROM clock_timestamp())")))
+
+
+def _check_schema(connection: sql.Connection) -> None:
+    found = None
+    if sql.inspect(connection).has_table("alembic_version"):
+        found = connection.scalar(sql.text("SELECT version_num FROM alembic_version"))
+    if found != REVISION:
+        advice = "upgrade Makespan" if found and found > REVISION else "run `makespan migrate`"
+        raise SchemaError(
+            f"the database has schema {found or 'none'}, and this version needs {REVISION};"
+            f" {advice}"
+        )
+
+
+def _is_outage(error: Exception, cause: Exception, code: str, driver: Any) -> bool:
+    return not code.startswith(_PAST_A_LIMIT) and (
         isinstance(cause, driver.OperationalError | exc.TimeoutError)
         or type(cause) is sqlite3.DatabaseError  # a damaged file, or not a database at all
-        or getattr(cause, "sqlstate", None) == _NO_SUCH_TABLE
+        or code in _OUTAGES
         or getattr(error, "connection_invalidated", False)
     )
 
@@ -168,4 +235,5 @@ def _set_up_sqlite(connection: sqlite3.Connection, _record: object) -> None:
         time.sleep(0.5)
         connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = FULL")  # a commit survives a power cut
+    connection.execute("PRAGMA temp_store = MEMORY")  # a full TMPDIR then stops no change
     connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")

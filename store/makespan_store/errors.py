@@ -16,3 +16,11 @@ class ConflictError(InputError):
 
 class UnavailableError(MakespanError):
     """The database cannot be used at the moment."""
+
+
+class SchemaError(UnavailableError):
+    """The database's tables are those of another version."""
+
+
+class RefusedError(MakespanError):
+    """The database works, but refuses a statement, and would do so again."""

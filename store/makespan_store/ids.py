@@ -2,12 +2,15 @@
 
 import re
 import secrets
+from typing import Literal
 
 import sqlalchemy as sql
 
 from makespan_store.errors import NotFoundError
 from makespan_store.limits import MAX_BATCH
-from makespan_store.tables import batches
+from makespan_store.tables import batches, runs
+
+Kind = Literal["run", "batch"]
 
 _BATCH_ID = re.compile(r"[0-9a-f]{12}")
 _RUN_ID = re.compile(rf"({_BATCH_ID.pattern})-(0|[1-9][0-9]{{0,8}})")
@@ -44,7 +47,8 @@ def batch_number(connection: sql.Connection, batch_id: str) -> int:
 def run_number(connection: sql.Connection, run_id: str) -> int:
     if match := _RUN_ID.fullmatch(run_id):
         position = int(match[2])
-        holds_it = (batches.c.id == match[1]) & (batches.c.total > position)
-        if (batch := connection.scalar(sql.select(batches.c.number).where(holds_it))) is not None:
-            return first_run(batch) + position
+        first = sql.select(batches.c.number * MAX_BATCH).where(batches.c.id == match[1])
+        query = sql.select(runs.c.number).where(runs.c.number == first.scalar_subquery() + position)
+        if position < MAX_BATCH and (number := connection.scalar(query)) is not None:
+            return int(number)
     raise NotFoundError("run", run_id)

@@ -12,6 +12,7 @@ from makespan_store.submissions import NewRun
 from makespan_store.tables import named_instances as table
 
 _NAMES_PER_QUERY = 20
+_CONTENT = ("name", "jobs", "machines", "document")
 _HEADING = table.c["name", "version", "jobs", "machines", "updated_at"]
 
 
@@ -19,7 +20,8 @@ def put(database: Database, instance: NewRun) -> Record:
     """Store a new instance, or the next version of one. The same content keeps its version."""
     named = table.c.name == instance.name
     with database.changing() as change:
-        connection, values = change.connection, instance._asdict() | {"updated_at": change.now}
+        connection, values = change.connection, {key: getattr(instance, key) for key in _CONTENT}
+        values["updated_at"] = change.now
         stored = connection.scalar(sql.select(table.c.document).where(named))
         if stored is None:
             connection.execute(sql.insert(table).values(**values, version=1))
@@ -60,7 +62,7 @@ def matching(connection: sql.Connection, patterns: Sequence[str]) -> dict[str, l
 
 def current_versions(connection: sql.Connection, names: Sequence[str]) -> Iterator[NewRun]:
     """The instances with these names, in the same order."""
-    query = sql.select(*table.c[NewRun._fields])
+    query = sql.select(*table.c[_CONTENT])
     for start in range(0, len(names), _NAMES_PER_QUERY):
         some = names[start : start + _NAMES_PER_QUERY]
         found = {row.name: row for row in connection.execute(query.where(table.c.name.in_(some)))}

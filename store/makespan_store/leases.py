@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 
 class Task(NamedTuple):
-    """A run to solve: its number and id, and its instance and options as JSON."""
+    """A run to solve: its number and id, and as JSON its instance, options and continuation."""
 
     run: int
     id: str
     instance: bytes
     options: bytes
+    continuation: bytes | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,16 +21,22 @@ class Lease:
     token: str
     seconds: float
     tasks: tuple[Task, ...]
+    worker: str | None = None
+    more_waiting: bool = False
 
 
 class Solved(NamedTuple):
-    """A result as JSON: its headline, the whole of it, and its trace."""
+    """A result as JSON: its headline, the whole of it, and its trace.
+
+    `instance` is what was solved, if the task's own was first advanced to a later time.
+    """
 
     task: Task
     seconds: float
     summary: bytes
     document: bytes
     trace: bytes
+    instance: bytes | None = None
 
 
 class Failed(NamedTuple):

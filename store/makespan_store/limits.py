@@ -10,3 +10,7 @@ MAX_KEY_LENGTH = 255  # an idempotency key
 MAX_WAIT_SECONDS = 300.0
 MAX_PAGE = 1_000
 MAX_STEPS = 10_000  # in one page of a trace
+MAX_PAGE_BYTES = 4 * 2**20  # of a trace or a list, unless its first item alone is larger
+MAX_RESULT_BYTES = 500_000_000  # PostgreSQL sends a row as hexadecimal text of at most 1 GiB
+MAX_URL_LENGTH = 2_000
+ROWS_PER_CHANGE = 5_000  # more runs are cancelled, retried or deleted in several transactions

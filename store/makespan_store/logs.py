@@ -33,5 +33,9 @@ def configure_logs(role: str, level: str) -> None:
     handler.setLevel(level.upper())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    show_own_events(level)
+
+
+def show_own_events(level: str) -> None:
     for package in ("makespan_store", "makespan_api", "makespan_workers"):
         logging.getLogger(package).setLevel(level.upper())

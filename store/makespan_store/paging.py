@@ -1,13 +1,15 @@
 """Lists that are read a page at a time, at the same cost for every page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import accumulate, takewhile
 from typing import Any
 
 import sqlalchemy as sql
 
 from makespan.model import fields
 from makespan.model.errors import InputError
+from makespan_store.limits import MAX_PAGE_BYTES
 
 Record = dict[str, Any]
 
@@ -35,6 +37,12 @@ class Paging:
         page = rows[: self.limit]
         following = str(page[-1]._mapping[key]) if len(rows) > self.limit else None
         return {"items": [record(row) for row in page], "next": following}
+
+
+def fitting(sizes: Iterable[int]) -> int:
+    """How many of the first items, of these sizes in bytes, make a page: at least one, if any."""
+    totals = enumerate(accumulate(sizes))
+    return sum(1 for _ in takewhile(lambda item: not item[0] or item[1] <= MAX_PAGE_BYTES, totals))
 
 
 def _parse_cursor(cursor: str, key: sql.Column[Any]) -> str | int:

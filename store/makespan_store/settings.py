@@ -28,6 +28,9 @@ class Settings:
     memory_limit_mb: float | None = None
     keep_days: float | None = None
     log_level: str = "info"
+    path_prefix: str | None = None
+    notify_hosts: str | None = None
+    notify_secret: str | None = dataclasses.field(default=None, repr=False)
 
     @classmethod
     def load(cls, **flags: Any) -> "Settings":

@@ -19,16 +19,21 @@ from makespan_store.limits import MAX_BATCH
 from makespan_store.tables import batches, inputs, runs
 
 _GROUP_BYTES = 2**20
-_RUN_COLUMNS = ("number", "batch", "name", "jobs", "machines", "status", "rank", "turn", "attempts")
+_RUN_COLUMNS = (
+    *("number", "batch", "name", "jobs", "machines"),
+    *("status", "rank", "turn", "attempts", "previous"),
+)
 
 
 class NewRun(NamedTuple):
-    """An instance that has been checked, with its size."""
+    """An instance that has been checked, with its size, and the run that it re-plans."""
 
     name: str
     jobs: int
     machines: int
     document: bytes
+    previous: str | None = None
+    continuation: bytes | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +43,9 @@ class NewBatch:
     priority: int = 0
     single: bool = False
     routine: str | None = None
+    notify: str | None = None
+    submitted_by: str | None = None
+    request_digest: str | None = None  # of the request as it came, to know a repeat unread
 
 
 def submit(
@@ -48,6 +56,7 @@ def submit(
     `new_runs` is read to its end before the transaction starts, so it may be slow, or raise.
     """
     content = hashlib.sha256(encode([batch.name, batch.options, batch.priority, batch.single]))
+    content.update((batch.notify or "").encode())
     with tempfile.SpooledTemporaryFile(4 * _GROUP_BYTES) as spool:
         group_count = 0
         for group in in_groups(new_runs):
@@ -66,6 +75,13 @@ def submit(
     return batch_id
 
 
+def with_key(database: Database, key: str) -> Any:
+    """The `id`, `single` and `request_digest` of the batch with an idempotency key, or None."""
+    query = sql.select(*batches.c["id", "single", "request_digest", "fingerprint"])
+    with database.reading() as connection:
+        return connection.execute(query.where(batches.c.idempotency_key == key)).first()
+
+
 def check_count(count: int) -> None:
     if count > MAX_BATCH:
         raise InputError(f"there are more than the limit of {MAX_BATCH:,}", "instances")
@@ -77,7 +93,7 @@ def in_groups(new_runs: Iterable[NewRun]) -> Iterator[list[NewRun]]:
     for count, run in enumerate(new_runs, 1):
         check_count(count)
         group.append(run)
-        size += len(run.document)
+        size += len(run.document) + len(run.continuation or b"")
         if size >= _GROUP_BYTES:
             yield group
             group, size = [], 0
@@ -105,19 +121,22 @@ def insert_batch(
         fingerprint=fingerprint,
         created_at=change.now,
         options=encode(batch.options),
+        request_digest=batch.request_digest,
+        submitted_by=batch.submitted_by,
+        notify=batch.notify,
     )
     number: int = change.connection.execute(heading.returning(batches.c.number)).scalar_one()
     first, rank, total = ids.first_run(number), -batch.priority, 0
-    turn = queue.current_turn(change, rank)
+    turn = queue.first_turn(change, rank)
     for group in groups:
         run_rows, input_rows = [], []
-        for at, (name, jobs, machines, document) in enumerate(group, total):
+        for at, (name, jobs, machines, document, previous, continuation) in enumerate(group, total):
             run_rows.append(
-                (first + at, number, name, jobs, machines, "queued", rank, turn + at, 0)
+                (first + at, number, name, jobs, machines, "queued", rank, turn + at, 0, previous)
             )
-            input_rows.append((first + at, document))
+            input_rows.append((first + at, document, continuation))
         change.insert_many(runs, _RUN_COLUMNS, run_rows)
-        change.insert_many(inputs, ("run", "document"), input_rows)
+        change.insert_many(inputs, ("run", "document", "continuation"), input_rows)
         total += len(group)
     if total == 0:
         raise InputError("there are none; a batch needs at least one", "instances")
@@ -131,9 +150,8 @@ def insert_batch(
 
 
 def _first_submission(database: Database, key: str, fingerprint: str) -> str:
-    query = sql.select(batches.c.id, batches.c.fingerprint).where(batches.c.idempotency_key == key)
-    with database.reading() as connection:
-        first = connection.execute(query).one()
+    if (first := with_key(database, key)) is None:
+        raise ConflictError("belongs to a submission that is being deleted", "Idempotency-Key")
     if first.fingerprint != fingerprint:
         raise ConflictError("was already used for a different submission", "Idempotency-Key")
     return str(first.id)

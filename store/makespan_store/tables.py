@@ -18,10 +18,11 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
     text,
 )
 
-REVISION = "0001"  # the migration that builds these tables
+REVISION = "0002"  # the migration that builds these tables
 
 ACTIVE = ("queued", "running")
 STATUSES = (*ACTIVE, "succeeded", "failed", "cancelled")
@@ -49,6 +50,12 @@ batches = Table(
     Column("created_at", Double, nullable=False),
     Column("finished_at", Double),
     Column("options", LargeBinary, nullable=False),
+    # Runs that were deleted one by one. `total` leaves them out, and their positions stay empty.
+    Column("deleted", Integer, nullable=False, server_default="0"),
+    Column("request_digest", Text),
+    Column("submitted_by", Text),
+    Column("notify", Text),
+    Column("notification", Text),  # the one about its current ending
     Index("batches_by_kind", "single", "number"),
     Index("batches_by_end", "finished_at"),
     sqlite_autoincrement=True,
@@ -73,6 +80,8 @@ runs = Table(
     Column("error", Text),
     Column("started_at", Double),
     Column("finished_at", Double),
+    Column("worker", Text),
+    Column("previous", Text),  # the id of the run that it re-plans
     Index("runs_by_status", "status", "number"),
     Index("runs_by_name", "name", "number"),
     Index(
@@ -88,6 +97,8 @@ inputs = Table(
     metadata,
     Column("run", _Number, primary_key=True, autoincrement=False),
     Column("document", LargeBinary, nullable=False),
+    # For a routine that re-plans: `{now, result}`, from which the solver advances it.
+    Column("continuation", LargeBinary),
 )
 
 results = Table(
@@ -122,6 +133,11 @@ routines = Table(
     Column("paused", Boolean, nullable=False),
     Column("next_at", Double),
     Column("created_at", Double, nullable=False),
+    Column("created_by", Text),
+    Column("notify", Text),
+    Column("replan", Boolean, nullable=False, server_default=false()),
+    Column("error", Text),  # why it cannot fire; beat tries again at `retry_at`
+    Column("retry_at", Double),
 )
 
 firings = Table(
@@ -148,6 +164,43 @@ api_keys = Table(
     Column("read_only", Boolean, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("revoked_at", Double),
+)
+
+notifications = Table(
+    "notifications",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("batch", BigInteger, nullable=False),
+    Column("url", Text, nullable=False),
+    Column("receiver", Text, nullable=False),  # the URL's host and port
+    Column("status", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("error", Text),
+    Column("next_at", Double),
+    Column("delivered_at", Double),
+    Column("payload", LargeBinary),
+    Index("notifications_by_batch", "batch"),
+    Index("notifications_by_next_attempt", "next_at"),
+)
+
+# Workers and beats. One is alive until `alive_until`, which each of its heartbeats moves on.
+workers = Table(
+    "workers",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("role", Text, nullable=False),
+    Column("version", Text, nullable=False),
+    Column("concurrency", Integer),
+    Column("started_at", Double, nullable=False),
+    Column("last_seen", Double, nullable=False),
+    Column("alive_until", Double, nullable=False),
+)
+
+# Deleted batches whose runs, inputs and results are still being removed.
+deleted_batches = Table(
+    "deleted_batches",
+    metadata,
+    Column("number", _Number, primary_key=True, autoincrement=False),
 )
 
 # Running totals for the metrics, which must not fall when old runs are pruned.

@@ -1,33 +1,48 @@
 """Runs, batches and results, as users see them."""
 
 import json
+import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import sqlalchemy as sql
 
+from makespan.model.limits import MAX_NAME_LENGTH
 from makespan_store import ids
 from makespan_store.database import Database
 from makespan_store.documents import encode
 from makespan_store.errors import ConflictError, NotFoundError
-from makespan_store.paging import Paging, Record
-from makespan_store.queue import Kind
-from makespan_store.tables import ACTIVE, STATUSES, batches, inputs, results, runs
-
-BATCH_COLUMNS = [column for column in batches.c if column is not batches.c.options]
+from makespan_store.ids import Kind
+from makespan_store.paging import Paging, Record, fitting
+from makespan_store.tables import (
+    ACTIVE,
+    STATUSES,
+    batches,
+    deleted_batches,
+    inputs,
+    notifications,
+    results,
+    runs,
+)
 
 _STREAM_ROWS = 500
-_STREAM_JOBS = 20_000  # results are read in groups of about this many jobs, a few megabytes
+_NOTIFICATION_FIELDS = ("status", "attempts", "error", "next_at", "delivered_at")
+_NOTIFICATION = [notifications.c[key].label(f"notification_{key}") for key in _NOTIFICATION_FIELDS]
+_ITS_NOTIFICATION = notifications.c.id == batches.c.notification
+BATCHES = sql.select(
+    *(column for column in batches.c if column is not batches.c.options), *_NOTIFICATION
+).outerjoin_from(batches, notifications, _ITS_NOTIFICATION)
 _RUNS = sql.select(
     runs,
     batches.c.id.label("batch_id"),
-    *batches.c["single", "priority", "created_at"],
+    *batches.c["single", "priority", "created_at", "submitted_by", "notify"],
     results.c.summary,
+    *_NOTIFICATION,
 ).select_from(
     # An outer join keeps the planner from starting anywhere but at the runs.
-    runs.outerjoin(batches, batches.c.number == runs.c.batch).outerjoin(
-        results, results.c.run == runs.c.number
-    )
+    runs.outerjoin(batches, batches.c.number == runs.c.batch)
+    .outerjoin(results, results.c.run == runs.c.number)
+    .outerjoin(notifications, _ITS_NOTIFICATION)
 )
 
 
@@ -41,13 +56,16 @@ def get_run(database: Database, run_id: str) -> Record:
         number = ids.run_number(connection, run_id)
         query = _RUNS.add_columns(batches.c.options).where(runs.c.number == number)
         row = _one(connection, query, "run", run_id)
-    return _run_record(row) | {"options": json.loads(row.options)}
+    if row.batch_id is None:  # deleted a moment ago
+        raise NotFoundError("run", run_id)
+    options = json.loads(row.options) | ({"previous": row.previous} if row.previous else {})
+    return _run_record(row) | {"options": options}
 
 
 def get_batch(database: Database, batch_id: str) -> Record:
     with database.reading() as connection:
         number = ids.batch_number(connection, batch_id)
-        query = sql.select(*BATCH_COLUMNS).where(batches.c.number == number)
+        query = BATCHES.where(batches.c.number == number)
         return batch_record(_one(connection, query, "batch", batch_id))
 
 
@@ -60,13 +78,13 @@ def list_runs(
     name: str | None = None,
     search: str | None = None,
 ) -> Record:
-    query = _RUNS
+    query = _RUNS.where(runs.c.batch.not_in(sql.select(deleted_batches.c.number)))
     if status:
         query = query.where(runs.c.status == status)
     if name:
         query = query.where(runs.c.name == name)
     if search:
-        query = query.where(runs.c.name.icontains(search, autoescape=True))
+        query = query.where(_contains(runs.c.name, search))
     with database.reading() as connection:
         if batch:
             query = query.where(ids.in_batch(runs.c.number, ids.batch_number(connection, batch)))
@@ -81,16 +99,27 @@ def list_batches(
     routine: str | None = None,
     search: str | None = None,
 ) -> Record:
-    query = sql.select(*BATCH_COLUMNS).where(batches.c.single == sql.false())
+    query = BATCHES.where(batches.c.single == sql.false())
     if done is not None:
         unfinished = batches.c.finished_at.is_(None)
         query = query.where(~unfinished if done else unfinished)
     if routine:
         query = query.where(batches.c.routine == routine)
     if search:
-        query = query.where(batches.c.name.icontains(search, autoescape=True))
+        query = query.where(_contains(batches.c.name, search))
     with database.reading() as connection:
         return paging.read(connection, query, batches.c.number, batch_record, newest_first=True)
+
+
+def endings(
+    connection: sql.Connection, numbers: Collection[int]
+) -> Iterator[tuple[int, Kind, Record]]:
+    """For each of these batches its number and its record, or that of its run if it is single."""
+    rows = connection.execute(BATCHES.where(batches.c.number.in_(numbers))).all()
+    yield from ((row.number, "batch", batch_record(row)) for row in rows if not row.single)
+    if singles := [ids.first_run(row.number) for row in rows if row.single]:
+        rows = connection.execute(_RUNS.where(runs.c.number.in_(singles))).all()
+        yield from ((row.batch, "run", _run_record(row)) for row in rows)
 
 
 def still_active(database: Database, kind: Kind, numbers: Collection[int]) -> set[int]:
@@ -124,7 +153,7 @@ def get_result(database: Database, run_id: str) -> StoredResult:
 def result_lines(database: Database, batch: Record, start: int = 0) -> Iterator[list[bytes]]:
     """Groups of `{id, name, status, error, result}` lines. No connection is held in between."""
     first = ids.first_run(batch["number"])
-    end = first + batch["total"]
+    end = first + batch["total"] + batch["deleted"]
     query = sql.select(*runs.c["number", "name", "status", "error"], results.c.document)
     query = query.outerjoin_from(runs, results, results.c.run == runs.c.number)
     at = first + start
@@ -133,6 +162,7 @@ def result_lines(database: Database, batch: Record, start: int = 0) -> Iterator[
             stop = _end_of_group(connection, at, min(end, at + _STREAM_ROWS))
             group = query.where(runs.c.number.between(at, stop - 1)).order_by(runs.c.number)
             rows = connection.execute(group).all()
+            ids.batch_number(connection, batch["id"])  # fail if it was deleted meanwhile
         yield [_result_line(batch["id"], row) for row in rows]
         at = stop
 
@@ -140,7 +170,8 @@ def result_lines(database: Database, batch: Record, start: int = 0) -> Iterator[
 def batch_record(row: Any) -> Record:
     record: Record = row._asdict()
     counts = {status: record[status] for status in STATUSES}
-    return record | {"done": row.finished_at is not None, "counts": counts}
+    done = row.finished_at is not None
+    return record | {"done": done, "counts": counts, "notification": _notification(record)}
 
 
 def _run_record(row: Any) -> Record:
@@ -150,7 +181,30 @@ def _run_record(row: Any) -> Record:
         "batch": None if row.single else row.batch_id,
         "position": row.number - ids.first_run(row.batch),
         "summary": row.summary and json.loads(row.summary),
+        "notify": row.notify if row.single else None,
+        "notification": _notification(record) if row.single else None,
     }
+
+
+def _notification(record: Record) -> Record | None:
+    if record["notification_status"] is None:
+        return None
+    return {key: record[f"notification_{key}"] for key in _NOTIFICATION_FIELDS}
+
+
+def _contains(name: sql.Column[str], text: str) -> sql.ColumnElement[bool]:
+    """In any letter case. The databases fold only ASCII, unless their locale says more."""
+    if len(text) > MAX_NAME_LENGTH:
+        return sql.false()
+    if text.isascii():
+        return name.icontains(text, autoescape=True)
+    return name.regexp_match("".join(map(_in_any_case, text)))
+
+
+def _in_any_case(letter: str) -> str:
+    word_final = f"a{letter.upper()}".lower()[1:]  # Greek has a second small sigma
+    forms = {letter, letter.lower(), letter.upper(), letter.upper().lower(), word_final}
+    return f"(?:{'|'.join(map(re.escape, sorted(forms)))})"
 
 
 def _one(connection: sql.Connection, query: sql.Executable, kind: Kind, target: str) -> Any:
@@ -160,13 +214,11 @@ def _one(connection: sql.Connection, query: sql.Executable, kind: Kind, target: 
 
 
 def _end_of_group(connection: sql.Connection, start: int, end: int) -> int:
-    sizes = sql.select(runs.c.number, runs.c.jobs).where(runs.c.number.between(start, end - 1))
-    total = 0
-    for number, jobs in connection.execute(sizes.order_by(runs.c.number)).all():
-        total += jobs
-        if total >= _STREAM_JOBS:
-            return int(number) + 1
-    return end
+    query = sql.select(results.c.run, sql.func.length(results.c.document))
+    query = query.where(results.c.run.between(start, end - 1)).order_by(results.c.run)
+    rows = connection.execute(query).all()
+    count = fitting(size for _, size in rows)
+    return end if count == len(rows) else int(rows[count].run)
 
 
 def _result_line(batch_id: str, row: Any) -> bytes:

@@ -5,7 +5,8 @@ import pytest
 from makespan_migrations import migrate
 from makespan_store.database import Database
 from makespan_store.settings import Settings
-from tests.service.servers import Postgres, separate_roles
+from tests.service.loopback import NOTIFY
+from tests.service.servers import Postgres, Redis, separate_roles
 from tests.service.stack import embedded
 
 DATABASES = ("sqlite", "postgres")
@@ -14,6 +15,12 @@ DATABASES = ("sqlite", "postgres")
 @pytest.fixture(scope="session")
 def postgres():
     with closing(Postgres()) as server:
+        yield server
+
+
+@pytest.fixture
+def broker():
+    with closing(Redis()) as server:
         yield server
 
 
@@ -34,14 +41,15 @@ def database(database_url, tmp_path):
 @pytest.fixture(scope="session")
 def embedded_service(tmp_path_factory):
     """`makespan serve`: SQLite and the embedded Valkey."""
-    with embedded(tmp_path_factory.mktemp("embedded")) as stack:
+    with embedded(tmp_path_factory.mktemp("embedded"), **NOTIFY) as stack:
         yield stack
 
 
 @pytest.fixture(scope="session")
 def postgres_service(tmp_path_factory, postgres):
     """A process for each role, on PostgreSQL and a Redis-protocol server over TCP."""
-    with separate_roles(tmp_path_factory.mktemp("roles"), postgres.new_database()) as stack:
+    folder = tmp_path_factory.mktemp("roles")
+    with separate_roles(folder, postgres.new_database(), **NOTIFY) as stack:
         stack.start("worker", "--concurrency", 2)
         stack.start("beat")
         stack.start_api()

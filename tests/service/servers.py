@@ -62,11 +62,24 @@ class Postgres:
         self.process.send_signal(signal.SIGQUIT)
         self.process.wait(PATIENCE)
 
-    def new_database(self):
+    def new_database(self, settings=""):
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {settings}")
         return self.url(name)
+
+    @contextmanager
+    def read_only(self):
+        def switch(setting):
+            with psycopg.connect(self.url(), autocommit=True) as connection:
+                connection.execute(f"ALTER SYSTEM SET default_transaction_read_only = {setting}")
+                connection.execute("SELECT pg_reload_conf()")
+
+        switch("on")
+        try:
+            yield
+        finally:
+            switch("off")
 
     def family(self):
         main = psutil.Process(self.process.pid)

@@ -1,5 +1,6 @@
 """Starts real services, as processes of the `makespan` command on free loopback ports."""
 
+import itertools
 import json
 import os
 import re
@@ -79,6 +80,11 @@ class Role:
         lines = [line for line in self.log.split("\n")[:-1] if line.startswith("{")]
         return [event for event in map(json.loads, lines) if event["message"].startswith(message)]
 
+    def crashes(self):
+        """The tracebacks in its log, but for kombu's warnings that it will try the broker again."""
+        lines = self.log.splitlines()
+        return [line for line in lines if "Traceback" in line and "will retry" not in line]
+
     def wait_for(self, pattern):
         def found():
             assert self.process.poll() is None, self.log
@@ -100,7 +106,7 @@ class Role:
         return found
 
     def solvers(self):
-        return self.descendants("makespan_workers.solving")
+        return self.descendants("makespan_workers.solver_process")
 
     def kill(self):
         kill_all(self.family())
@@ -115,13 +121,14 @@ class Stack:
         self.folder = folder
         self.settings = {"data_dir": folder / "data", **settings}
         self.roles = []
+        self._numbers = itertools.count()
         self.url = self.http = self.client = None
 
     def start(self, *arguments, **settings):
-        log_path = self.folder / f"{len(self.roles)}-{arguments[0]}.log"
+        log_path = self.folder / f"{next(self._numbers)}-{arguments[0]}.log"
         env = environment(**self.settings | settings)
-        self.roles.append(Role([*COMMAND, *map(str, arguments)], env, log_path))
-        return self.roles[-1]
+        self.roles.append(role := Role([*COMMAND, *map(str, arguments)], env, log_path))
+        return role
 
     def start_api(self, role="api", *arguments, **settings):
         """Start `api` or `serve`, on the port of the one before if there was one."""

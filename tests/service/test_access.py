@@ -72,6 +72,10 @@ def test_keys_are_stored_hashed_and_can_be_revoked(tmp_path):
         assert stack.http.get("/v1/runs").status_code == 401
         with Client(stack.url, key) as client:
             assert client.submit_one(samples.tiny()).status == "queued"
+            client.put_instance("shop", samples.tiny())
+            assert client.add_routine("r", "@yearly", ["shop"])["created_by"] == "nightly"
+            assert client.run_routine("r")["batch"]["submitted_by"] == "nightly"
+            assert {run.submitted_by for run in client.runs()} == {"nightly"}
             listed = stack.command("key", "list").stdout
             assert re.search(r"nightly +read-write", listed)
             stored = b"".join(file.read_bytes() for file in (tmp_path / "data").iterdir())

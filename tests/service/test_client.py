@@ -13,7 +13,7 @@ from makespan import InputError
 from makespan_client import Client, ServiceError
 from tests.service import samples
 
-BATCH = (202, {}, json.dumps({"id": "b", "counts": {}}).encode())
+BATCH = (202, {}, json.dumps({"id": "b", "total": 4, "counts": {}}).encode())
 HANG_UP = None
 
 

@@ -3,15 +3,14 @@
 import json
 import signal
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import pytest
 import sqlalchemy as sql
 
 import makespan
-from makespan_store import metrics, tables, views
-from makespan_store.paging import Paging
+from makespan_store import metrics, tables
 from tests.service import samples
 from tests.service.servers import Postgres, separate_roles
 from tests.service.stack import is_running, kill_all, until
@@ -60,6 +59,8 @@ def test_kill_9_of_a_worker_mid_solve(stack):
     stack.start("worker", "--concurrency", 1)
     assert (run.wait(110).status, run.attempts, run.error) == ("succeeded", 2, None)
     assert not is_running(solver)
+    until(lambda: [each["name"] for each in stack.client.workers()[:-1]] == [run.worker])
+    assert sum(not each["alive"] for each in stack.client.workers(lost=True)) >= 1
     assert_finished_once(stack, 1)
 
 
@@ -75,31 +76,58 @@ def test_sigterm_hands_unfinished_runs_back(stack):
 
 
 def test_kill_9_of_the_api_mid_submit(stack):
-    stack.start("worker", "--concurrency", 1)
+    worker = stack.start("worker", "--concurrency", 1)
     api = stack.start_api()
     # Idle machines with long names make 15 MB to write, and little to solve.
     idle = [f"{number:0500}" for number in range(100)]
     instances = [tiny | {"machines": tiny["machines"] + idle} for tiny in samples.tinies(300)]
 
     with stack.database() as database, ThreadPoolExecutor() as threads:
-        sending = threads.submit(stack.client.submit, instances)
-        until(
-            lambda: is_writing_inputs(database) or sending.done(), "the API to write", pause=0.002
-        )
-        api.kill()
-        stored = views.list_batches(database, Paging(9))["items"]
-        assert [batch["total"] for batch in stored] in ([], [300])
-        stack.start("beat")
+        with stalled_at_input(database, 250) as is_mid_write:
+            sending = threads.submit(stack.client.submit, instances)
+            until(is_mid_write, "the API to write")
+            api.kill()
+        assert not sending.done()
+        with database.reading() as connection:
+            for table in (tables.batches, tables.runs, tables.inputs):
+                assert connection.execute(sql.select(table)).all() == []
         stack.start_api()
         assert_right_answers(sending.result())
     assert_finished_once(stack, 300)
+    for process in (worker.process, *worker.solvers()):  # small default solves need no Numba
+        assert not any("llvmlite" in mapped.path for mapped in process.memory_maps())
 
 
-def is_writing_inputs(database):
+@contextmanager
+def stalled_at_input(database, position):
+    """A trigger keeps a submission from getting past that run, and so from committing.
+
+    Gives a function that says whether most of the runs before it have been written.
+    """
+    there = f"NEW.run % 1000000 = {position}"
     with database.reading() as connection:
+
+        def execute(statement):
+            return connection.execute(sql.text(statement))
+
         if connection.dialect.name == "sqlite":
-            return Path(f"{connection.engine.url.database}-wal").stat().st_size > 2**20
-        return connection.scalar(sql.text("SELECT pg_total_relation_size('inputs') > 100000"))
+            for_ever = (
+                "WITH RECURSIVE n(k) AS (SELECT 1 UNION ALL SELECT k FROM n) SELECT max(k) FROM n"
+            )
+            stall = f"BEGIN SELECT ({for_ever}); END"
+            execute(f"CREATE TRIGGER t AFTER INSERT ON inputs WHEN {there} {stall}")
+            yield lambda: Path(f"{connection.engine.url.database}-wal").stat().st_size > 5 * 2**20
+            execute("DROP TRIGGER t")
+            return
+        execute("SELECT pg_advisory_lock(1)")
+        wait = "BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NEW; END"
+        execute(f"CREATE FUNCTION stall() RETURNS trigger LANGUAGE plpgsql AS '{wait}'")
+        each = f"FOR EACH ROW WHEN ({there}) EXECUTE FUNCTION stall()"
+        execute(f"CREATE TRIGGER t AFTER INSERT ON inputs {each}")
+        waiting = "SELECT count(*) FROM pg_locks WHERE objid = 1 AND objsubid = 1 AND NOT granted"
+        yield lambda: execute(waiting).scalar()
+        execute("SELECT pg_advisory_unlock(1)")
+        execute("DROP TRIGGER t ON inputs")
 
 
 def test_kill_9_of_everything(stack):

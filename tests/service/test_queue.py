@@ -3,16 +3,20 @@
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
 import sqlalchemy as sql
 
 from makespan import InputError
+from makespan_migrations import migrate
 from makespan_store import metrics, pruning, queue, submissions, tables, views
+from makespan_store.database import Database
 from makespan_store.errors import ConflictError, NotFoundError
 from makespan_store.leases import Failed, Report, Solved
 from makespan_store.paging import Paging
+from makespan_store.settings import Settings
 from makespan_store.submissions import NewBatch, NewRun
 
 LONG, EXPIRED = 1000, -1
@@ -61,6 +65,30 @@ def test_a_later_batch_advances_beside_an_earlier_one(database):
     assert labels(queue.claim(database, 4, LONG)) == ["a20", "b0", "a21", "b1"]
 
 
+@pytest.mark.parametrize("batches", [1, 3])
+def test_single_runs_that_keep_coming_do_not_starve_older_batches(database, batches):
+    for at in range(batches):
+        submit(database, f"batch{at}-", 50)
+    for _ in range(5):
+        submit(database, "single", 1, single=True)
+    served = Counter()
+    for _ in range(6 * (5 + batches)):
+        (label,) = labels(queue.claim(database, 1, LONG))
+        served[label.partition("-")[0]] += 1
+        if label == "single0":
+            submit(database, "single", 1, single=True)
+    assert served == {"single0": 30} | {f"batch{at}": 6 for at in range(batches)}
+
+
+def test_retried_runs_advance_beside_the_batches_that_came_since(database):
+    old = submit(database, "old", 50)
+    queue.cancel(database, "batch", old)
+    submit(database, "new", 50)
+    queue.claim(database, 30, LONG)
+    queue.retry(database, "batch", old)
+    assert labels(queue.claim(database, 4, LONG)) == ["old0", "new30", "old1", "new31"]
+
+
 def test_a_large_run_is_claimed_alone(database):
     for label, jobs in (("a", 10), ("b", 10), ("large", 5000), ("c", 10)):
         submit(database, label, 1, jobs)
@@ -101,6 +129,22 @@ def test_a_worker_that_lost_its_lease_cannot_write(database):
     finish(database, current, b'"fresh"')
     finish(database, current, b'"again"')
     assert views.get_result(database, task.id).document == b'"fresh"'
+
+
+def test_a_late_worker_goes_on_with_the_runs_that_nobody_has_claimed_since(database):
+    batch = submit(database, "run", 3)
+    late = queue.claim(database, 3, EXPIRED, "late")
+    queue.release_expired(database, by=time.time())
+    queue.claim(database, 1, LONG, "other")
+    solved = [Solved(task, 1, b"{}", b"{}", b"{}") for task in late.tasks[:2]]
+    assert queue.report(database, late, Report(solved=solved, solving=late.tasks[2]))
+    runs = views.list_runs(database, Paging(9), batch=batch)["items"]
+    assert [(run["status"], run["worker"], run["attempts"]) for run in runs] == [
+        ("running", "other", 2),
+        ("succeeded", "late", 1),
+        ("running", "late", 1),
+    ]
+    assert counts(database, batch) == {"running": 2, "succeeded": 1}
 
 
 def test_a_renewed_lease_is_not_taken_back(database):
@@ -215,3 +259,35 @@ def test_the_metrics_count_the_queue_solve_times_and_failures(database):
     assert figures.solve_seconds == 31
     assert [figures.solves_within[bound] for bound in (0.1, 1, 10, 60)] == [0, 2, 2, 3]
     assert figures.oldest_queued_seconds > 0
+
+
+def test_the_queues_age_follows_postgresqls_clock_and_not_the_apis(postgres, tmp_path, monkeypatch):
+    with closing(Database(Settings(tmp_path, postgres.new_database()))) as database:
+        migrate(database)
+        submit(database, "run", 1)
+        monkeypatch.setattr(time, "time", lambda now=time.time: now() + 86_400)
+        assert 0 < metrics.figures(database).oldest_queued_seconds < 1000
+
+
+@pytest.mark.parametrize("encoding", [None, "UTF8", "SQL_ASCII"])
+def test_names_are_stored_and_found_in_any_letter_case(request, encoding, tmp_path):
+    settings = f"ENCODING '{encoding}' TEMPLATE template0"
+    url = encoding and request.getfixturevalue("postgres").new_database(settings)
+    names = ["Übersee", "ÜBER (1+1)", "Ubersee", "ΟΔΟΣ", "οδος", "Straße"]
+    with closing(Database(Settings(tmp_path, url))) as database:
+        migrate(database)
+        database.check_schema()
+        for name in names:
+            submit(database, name, 1, name=name)
+
+        def found(text):
+            batches = views.list_batches(database, Paging(9), search=text)["items"]
+            assert len(views.list_runs(database, Paging(9), search=text)["items"]) == len(batches)
+            return [batch["name"] for batch in batches[::-1]]
+
+        assert found("übersee") == names[:1]
+        assert found("über") == names[:2]
+        assert found("über (1+") == names[1:2]
+        assert found("ü.") == found("ü" * 100_000) == []
+        assert found("ΟΔΟΣ") == found("οδος") == names[3:5]
+        assert found("STRAßE") == names[5:]

@@ -121,6 +121,35 @@ def test_a_firing_solves_the_current_version_of_each_match_once(database):
     assert firing["message"] == "no instance matches 'gone'"
 
 
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ({"timezone": "Mars/Tharsis"}, "does not know 'Mars/Tharsis'"),
+        ({"instances": 7}, "TypeError"),
+    ],
+)
+def test_a_routine_that_cannot_fire_says_why_and_holds_up_no_other(database, fault, cause):
+    def change_nightly(values):
+        nightly = sql.update(tables.routines).where(tables.routines.c.name == "nightly")
+        with database.changing() as change:
+            change.connection.execute(nightly.values(values))
+
+    put(database, "shop")
+    routines.create(database, "other", Cron("@daily", BERLIN), ["*"], {}, 0)
+    add(database, "@daily", "2026-01-01T12:00")
+    change_nightly(fault)
+    for now, beats in (("00:00", [True, True, False]), ("00:05", [True, False])):
+        assert [beat_at(database, utc(f"2026-01-02T{now}")) for _ in beats] == beats
+    assert routines.get(database, "other")["last_firing"]["outcome"] == "submitted"
+    (skipped,) = firings(database)
+    assert cause in skipped["message"] == routines.get(database, "nightly")["error"]
+
+    change_nightly({"timezone": BERLIN, "instances": ["*"]})
+    assert beat_at(database, utc("2026-01-02T00:10"))
+    assert firings(database)[-1]["slot"] == utc("2026-01-01T23:00")
+    assert routines.get(database, "nightly")["error"] is None
+
+
 def test_slots_that_pass_during_a_pause_never_fire(database):
     add(database, "@yearly", "2020-06-01T12:00")
     assert routines.set_paused(database, "nightly", True)["next_at"] is None

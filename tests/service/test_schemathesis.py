@@ -11,13 +11,15 @@ def test_schemathesis_finds_no_server_error_and_no_reply_off_its_schema(database
         stack.start_api()
         batch = stack.client.submit([samples.tiny()]).wait()
         stack.roles[0].kill()
-        # Random ids would only ever meet a 404.
+        # Random ids would only ever meet a 404, and so would these once they were deleted.
         (tmp_path / "schemathesis.toml").write_text(f"""
             [[operations]]
             include-path-regex = "^/v1/runs/"
+            exclude-method = "DELETE"
             parameters = {{ "path.id" = "{batch.id}-0" }}
             [[operations]]
             include-path-regex = "^/v1/batches/"
+            exclude-method = "DELETE"
             parameters = {{ "path.id" = "{batch.id}" }}
         """)
         found = subprocess.run(

@@ -4,9 +4,11 @@ import logging
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 from makespan_store import queue
-from makespan_store.broker import Bell
 from makespan_store.database import Database
 from makespan_store.errors import UnavailableError
 from makespan_store.leases import Lease, Report, Solved, Task
@@ -23,6 +25,15 @@ def check_in_seconds(lease_seconds: float) -> float:
     return min(1.0, lease_seconds / 4)
 
 
+@dataclass(frozen=True, slots=True)
+class Tally:
+    """The ids of a chunk's runs, by what the worker reported of them."""
+
+    solved: list[str] = field(default_factory=list)
+    failed: list[str] = field(default_factory=list)
+    handed_back: list[str] = field(default_factory=list)
+
+
 class Chunk:
     """Quick runs are reported together at the end.
 
@@ -31,22 +42,33 @@ class Chunk:
     """
 
     def __init__(
-        self, database: Database, bell: Bell, lease: Lease, stopping: threading.Event
+        self,
+        database: Database,
+        lease: Lease,
+        stopping: threading.Event,
+        on_hand_back: Callable[[], None],
     ) -> None:
+        self.tally = Tally()
         self._database = database
-        self._bell = bell
         self._lease = lease
         self._stopping = stopping
+        self._on_hand_back = on_hand_back
+        self._solving: Task | None = None
         self._waiting = deque(lease.tasks)
         self._news = Report()
         self._last_report = time.monotonic()
 
     def work(self, solver: Solver) -> None:
         while self._waiting and solver.alive and not self._stopping.is_set() and not self._is_due():
-            self._solve(solver, self._waiting.popleft())
-        self._news.solving = None
+            self._solving = self._waiting.popleft()
+            self._solve(solver, self._solving)
+        self._solving = self._news.solving = None
         while self._report() is None and not self._stopping.wait(_RETRY_SECONDS):
             pass  # results are kept until the database is back
+
+    def unfinished(self) -> list[str]:
+        """The id of the run being solved, and of those still to come. Any thread may ask."""
+        return [task.id for task in (self._solving, *self._waiting.copy()) if task]
 
     def _solve(self, solver: Solver, task: Task) -> None:
         solver.start(task)
@@ -74,16 +96,23 @@ class Chunk:
 
     def _report(self) -> bool | None:
         """Whether the run being solved is still this worker's; None if that cannot be told."""
-        self._news.handed_back += self._waiting
+        news = self._news
+        news.handed_back += self._waiting
         self._waiting.clear()
         try:
-            held = queue.report(self._database, self._lease, self._news)
+            held = queue.report(self._database, self._lease, news)
         except UnavailableError as error:
             log.warning(str(error))
+            if news.solved:
+                with suppress(UnavailableError):  # a full disk may still have room for this much
+                    queue.renew(self._database, self._lease)
             return None
         finally:
             self._last_report = time.monotonic()
-        if self._news.handed_back:
-            self._bell.ring()
+        self.tally.solved.extend(ending.task.id for ending in news.solved)
+        self.tally.failed.extend(ending.task.id for ending in news.failed)
+        self.tally.handed_back.extend(task.id for task in news.handed_back)
+        if news.handed_back:
+            self._on_hand_back()
         self._news = Report()
         return held

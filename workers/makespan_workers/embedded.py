@@ -20,6 +20,7 @@ from makespan_migrations import migrate
 from makespan_store.broker import celery_app
 from makespan_store.database import Database
 from makespan_store.settings import Settings
+from makespan_workers.notifier import notify_settings
 from makespan_workers.processes import describe_exit
 
 log = logging.getLogger(__name__)
@@ -88,10 +89,13 @@ def running(
             children.append(_Child("broker", _valkey_command(path), dict(os.environ)))
             children[0].start()
             stack.callback(children[0].kill)
-        celery_app(settings)  # refuses a bad URL here, and not again and again in the children
+        celery_app(settings)  # bad settings are refused here, and not again and again by children
+        notify_settings(settings)
         with closing(Database(settings)) as database:
             migrate(database)
-        roles = _roles(settings, listener, workers)
+        if children:
+            log.info("the broker is embedded", extra={"url": settings.broker_url})
+        roles = _roles(settings, listener, workers, precompile=not disposable)
         for child in roles:
             child.start()
             stack.callback(child.kill)
@@ -114,7 +118,9 @@ def sole_use_of(data_dir: Path) -> Iterator[None]:
         yield
 
 
-def _roles(settings: Settings, listener: socket.socket, workers: int) -> list[_Child]:
+def _roles(
+    settings: Settings, listener: socket.socket, workers: int, *, precompile: bool
+) -> list[_Child]:
     environment = os.environ | settings.environment()
 
     def child(role: str, *flags: str, descriptors: Sequence[int] = ()) -> _Child:
@@ -122,9 +128,10 @@ def _roles(settings: Settings, listener: socket.socket, workers: int) -> list[_C
         return _Child(role, command, environment, descriptors)
 
     descriptor = listener.fileno()
+    solving = ("--concurrency", str(workers), "--precompile" if precompile else "--no-precompile")
     return [
         child("api", "--listener", str(descriptor), descriptors=[descriptor]),
-        *([child("worker", "--concurrency", str(workers))] if workers else []),
+        *([child("worker", *solving)] if workers else []),
         child("beat"),
     ]
 

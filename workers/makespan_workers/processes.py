@@ -1,10 +1,13 @@
-"""Small tools for child processes."""
+"""Small tools for long-running processes and their children."""
 
+import logging
 import os
 import signal
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from makespan_store.errors import UnavailableError
 
 
 def when_parent_ends(action: Callable[[], object]) -> None:
@@ -17,10 +20,21 @@ def when_parent_ends(action: Callable[[], object]) -> None:
         os.read(0, 1)
         action()
 
-    threading.Thread(target=watch, name="lifeline", daemon=True).start()
+    threading.Thread(target=watch, name="parent-watcher", daemon=True).start()
 
 
 def describe_exit(status: int) -> str:
     with suppress(ValueError):
         return f"was killed by {signal.Signals(-status).name}"
     return f"exited with status {status}"
+
+
+@contextmanager
+def surviving(log: logging.Logger, duty: str) -> Iterator[None]:
+    """Log whatever goes wrong in one round of a periodic duty, so that the next round comes."""
+    try:
+        yield
+    except UnavailableError as error:
+        log.warning(str(error))
+    except Exception:
+        log.exception(f"{duty} failed")

@@ -10,7 +10,6 @@ import os
 import select
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import suppress
 from multiprocessing import Pipe
@@ -19,11 +18,12 @@ import psutil
 
 from makespan.model.options import Options
 from makespan_store.leases import Failed, Solved, Task
+from makespan_workers import shared_progress
 from makespan_workers.processes import describe_exit
-from makespan_workers.scoreboard import Scoreboard
 
 log = logging.getLogger(__name__)
 
+_MODULE = "makespan_workers.solver_process"
 _LONGEST_CAUSE = 2_000
 _OVERRUN_SECONDS = 600  # on top of twice the time limit: verifying a huge schedule takes a while
 # Each solver has a core to itself, and idle library threads would only spin on the others.
@@ -36,11 +36,11 @@ class Solver:
         self._ready = False
         self._started = 0.0
         self._pipe, far_end = Pipe()
-        with far_end, tempfile.TemporaryFile() as shared:
-            self._scoreboard = Scoreboard(shared.fileno())
+        with far_end, shared_progress.new_file() as shared:
+            self._progress = shared_progress.SharedProgress(shared.fileno())
             descriptors = (far_end.fileno(), shared.fileno())
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "makespan_workers.solving", *map(str, descriptors)],
+                [sys.executable, "-P", "-m", _MODULE, *map(str, descriptors)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 pass_fds=descriptors,
@@ -60,13 +60,13 @@ class Solver:
         return self._ready and self.alive
 
     def start(self, task: Task) -> None:
-        self._scoreboard.write(None, None)
+        self._progress.write(None, None)
         self._started = time.monotonic()
         with suppress(OSError):  # `outcome` then finds the process dead
-            self._pipe.send((task.instance, task.options))
+            self._pipe.send((task.instance, task.options, task.continuation))
 
     def progress(self) -> dict[str, float | None]:
-        return {"seconds": round(time.monotonic() - self._started, 3), **self._scoreboard.read()}
+        return {"seconds": round(time.monotonic() - self._started, 3), **self._progress.read()}
 
     def outcome(self, task: Task, timeout: float) -> Solved | Failed | None:
         """How the task ended, or None if it is still going after `timeout` seconds."""

@@ -11,7 +11,7 @@ from makespan.output.batch_summary import render_summary
 from makespan_api import replies
 from makespan_api.context import Paged, Search, Service, Wait
 from makespan_api.downloads import MEDIA_TYPES, file_reply, replies_with
-from makespan_store import queue, views
+from makespan_store import pruning, queue, views
 from makespan_store.paging import Record
 
 router = APIRouter(prefix="/v1/batches", tags=["Batches"])
@@ -35,6 +35,12 @@ async def get_batch(service: Service, id: str, wait: Wait = 0) -> Record:
     return await service.waiter.get("batch", id, wait)
 
 
+@router.delete("/{id}", status_code=204)
+def delete_batch(service: Service, id: str) -> None:
+    """Delete the batch, with its runs and their results. 409 while it has not ended."""
+    pruning.delete_batch(service.database, id)
+
+
 @router.post("/{id}/cancel", response_model=replies.Batch)
 def cancel_batch(service: Service, id: str) -> Record:
     """Cancel the runs that have not ended."""
@@ -46,7 +52,7 @@ def cancel_batch(service: Service, id: str) -> Record:
 def retry_batch(service: Service, id: str) -> Record:
     """Queue again the runs that failed or were cancelled."""
     queue.retry(service.database, "batch", id)
-    service.bell.ring()
+    service.publisher.wake_worker()
     return views.get_batch(service.database, id)
 
 

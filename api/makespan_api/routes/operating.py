@@ -1,19 +1,19 @@
-"""Health, access and metrics."""
+"""Health, workers, access and metrics."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Annotated
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Query, Request
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.utils import floatToGoString
 
-from makespan.model.errors import MakespanError
 from makespan_api import replies
 from makespan_api.context import Service
-from makespan_store import keys, metrics
-from makespan_store.errors import UnavailableError
+from makespan_store import keys, metrics, workers
+from makespan_store.paging import Record
 
 router = APIRouter(tags=["The service"])
 
@@ -26,18 +26,29 @@ async def get_health() -> dict[str, str]:
 
 @router.get("/readyz")
 def get_readiness(service: Service) -> replies.Readiness:
-    """503 unless the database answers and is migrated. Needs no key, and says if others do."""
-    try:
-        service.database.check_schema()
-    except MakespanError as error:
-        raise UnavailableError(str(error)) from error
-    broker = service.bell.broker_answers()
+    """503 unless the database is migrated and takes writes. Needs no key; says if others do."""
+    service.database.check_usable()
+    broker = service.publisher.broker_fault() is None
+    alive = workers.count_alive(service.database)
     return replies.Readiness(
-        status="ready" if broker else "degraded",
+        status="ready" if broker and all(alive.values()) else "degraded",
         database=True,
         broker=broker,
+        workers=alive["worker"],
+        beats=alive["beat"],
         keys=not service.on_loopback or keys.any_made(service.database),
     )
+
+
+@router.get("/v1/workers", response_model=replies.Page[replies.Worker])
+def list_workers(
+    service: Service,
+    lost: Annotated[
+        bool, Query(description="Also those that fell silent in the last hour.")
+    ] = False,
+) -> Record:
+    """The workers and beats that are alive, all in one page."""
+    return {"items": workers.list_workers(service.database, with_lost=lost), "next": None}
 
 
 @router.get("/v1/access")
@@ -50,14 +61,16 @@ async def get_access(request: Request) -> replies.Access:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(service: Service) -> PlainTextResponse:
-    """Queue depth, the age of the oldest queued run, solve times and failures, for Prometheus."""
-    text = generate_latest(_Collector(metrics.figures(service.database)))
+    """For Prometheus: the queue's depth and age, solve times, workers and notifications."""
+    database = service.database
+    text = generate_latest(_Collector(metrics.figures(database), workers.count_alive(database)))
     return PlainTextResponse(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
 @dataclass(frozen=True, slots=True)
 class _Collector:
     figures: metrics.Figures
+    alive: dict[str, int]
 
     def collect(self) -> Iterator[Metric]:
         figures = self.figures
@@ -81,3 +94,18 @@ class _Collector:
         yield HistogramMetricFamily(
             "makespan_solve_seconds", "Solve times.", buckets, figures.solve_seconds
         )
+        alive = GaugeMetricFamily("makespan_workers", "Processes that are alive.", labels=["role"])
+        for role, number in self.alive.items():
+            alive.add_metric([role], number)
+        yield alive
+        yield GaugeMetricFamily(
+            "makespan_notifications_pending",
+            "Notifications that are still to be delivered.",
+            figures.notifications_pending,
+        )
+        sent = CounterMetricFamily(
+            "makespan_notifications", "Notifications delivered or given up.", labels=["status"]
+        )
+        for status, count in figures.notifications_ended.items():
+            sent.add_metric([status], count)
+        yield sent

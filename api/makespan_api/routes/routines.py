@@ -3,9 +3,10 @@
 from fastapi import APIRouter
 
 from makespan.model import fields
-from makespan.model.errors import InputError, Problem
+from makespan.model.errors import InputError, Problem, quote
 from makespan_api import bodies, intake, replies
-from makespan_api.context import Paged, Service
+from makespan_api.context import Caller, Paged, Service
+from makespan_api.solve_settings import SolveSettings, parse_notify, parse_priority
 from makespan_api.uploads import Received
 from makespan_store import routines
 from makespan_store.cron import Cron
@@ -16,7 +17,7 @@ router = APIRouter(prefix="/v1/routines", tags=["Routines"])
 
 
 @router.post("", status_code=201, response_model=replies.Routine, openapi_extra=bodies.ROUTINE)
-def create_routine(service: Service, upload: Received) -> Record:
+def create_routine(service: Service, caller: Caller, upload: Received) -> Record:
     """At each slot of `cron`, solve the named instances that match. `timezone` is UTC if absent."""
     body = fields.mapping(intake.json_body(upload), "body", bodies.ROUTINE_SCHEMA["properties"])
     if missing := [key for key in bodies.ROUTINE_SCHEMA["required"] if body.get(key) is None]:
@@ -27,8 +28,11 @@ def create_routine(service: Service, upload: Received) -> Record:
         _routine_name(body["name"]),
         Cron(fields.name(body["cron"], "cron").strip(), timezone),
         _patterns(body["instances"]),
-        intake.parse_options(body.get("options")).to_dict(),
-        intake.parse_priority(body.get("priority")),
+        SolveSettings.parse(service, body.get("options")).options.to_dict(),
+        parse_priority(body.get("priority")),
+        notify=parse_notify(service, body.get("notify")),
+        replan=_flag(body.get("replan"), "replan"),
+        created_by=caller,
     )
 
 
@@ -63,10 +67,10 @@ def resume_routine(service: Service, name: str) -> Record:
 
 
 @router.post("/{name}/run", status_code=202, response_model=replies.Firing)
-def run_routine(service: Service, name: str) -> Record:
+def run_routine(service: Service, caller: Caller, name: str) -> Record:
     """Fire now, even if paused. It is skipped while the previous batch is still going."""
-    firing = routines.fire_now(service.database, name)
-    service.bell.ring()
+    firing = routines.fire_now(service.database, name, caller)
+    service.publisher.wake_worker()
     return firing
 
 
@@ -81,6 +85,12 @@ def _routine_name(value: object) -> str:
     if "/" in name or name in (".", "..") or not name.isprintable():
         raise InputError("must be usable in an address: printable, and without '/'", "name")
     return name
+
+
+def _flag(value: object, place: str) -> bool:
+    if value is not None and not isinstance(value, bool):
+        raise InputError(f"must be true or false, not {quote(value)}", place)
+    return bool(value)
 
 
 def _patterns(value: object) -> list[str]:

@@ -7,13 +7,12 @@ from fastapi import APIRouter, Query, Response
 
 from makespan.model.instance import Instance
 from makespan.model.result import Result
-from makespan.model.result_json import step_document
-from makespan.model.schedule import Piece, steps_of
 from makespan.output.saving import render
-from makespan_api import replies
+from makespan_api import replies, result_schema
 from makespan_api.context import Context, Paged, Search, Service, Wait
 from makespan_api.downloads import file_reply, replies_with
-from makespan_store import queue, views
+from makespan_api.traces import trace_page
+from makespan_store import pruning, queue, views
 from makespan_store.documents import encode
 from makespan_store.limits import MAX_STEPS
 from makespan_store.paging import Record
@@ -41,6 +40,12 @@ async def get_run(service: Service, id: str, wait: Wait = 0) -> Record:
     return await service.waiter.get("run", id, wait)
 
 
+@router.delete("/{id}", status_code=204)
+def delete_run(service: Service, id: str) -> None:
+    """Delete the run and its result. 409 while it has not ended."""
+    pruning.delete_run(service.database, id)
+
+
 @router.post("/{id}/cancel", response_model=replies.RunWithOptions)
 def cancel_run(service: Service, id: str) -> Record:
     """Cancel the run, unless it has ended."""
@@ -52,7 +57,7 @@ def cancel_run(service: Service, id: str) -> Record:
 def retry_run(service: Service, id: str) -> Record:
     """Queue the run again, if it failed or was cancelled."""
     queue.retry(service.database, "run", id)
-    service.bell.ring()
+    service.publisher.wake_worker()
     return views.get_run(service.database, id)
 
 
@@ -62,7 +67,7 @@ def get_run_instance(service: Service, id: str) -> Response:
     return file_reply(encode(_instance(service, id).to_dict()), "json")
 
 
-@router.get("/{id}/result", **replies_with("json"))
+@router.get("/{id}/result", response_model=result_schema.Result)
 def get_result(service: Service, id: str) -> Response:
     """The schedule, how good it is, and the proof. 409 unless the run succeeded."""
     return file_reply(views.get_result(service.database, id).document, "json")
@@ -90,21 +95,11 @@ def get_report(service: Service, id: str) -> Response:
 def get_trace(
     service: Service,
     id: str,
-    limit: Annotated[int, Query(ge=1, le=MAX_STEPS, description="Steps in a page.")] = MAX_STEPS,
+    limit: Annotated[int, Query(ge=1, le=MAX_STEPS, description="Most steps.")] = MAX_STEPS,
     cursor: Annotated[int, Query(ge=0, le=2**53, description="Steps to skip.")] = 0,
-) -> Record:
-    """The search's bounds and values over time, and the steps that tile the schedule."""
-    stored = views.get_result(service.database, id)
-    trace = json.loads(stored.trace)
-    if recorded := trace["steps"]:
-        total, steps = len(recorded), recorded[cursor : cursor + limit]
-    else:
-        schedule = [Piece(**piece) for piece in json.loads(stored.document)["schedule"]]
-        moments = {time for _, _, start, end in schedule if start < end for time in (start, end)}
-        total = max(0, len(moments) - 1)
-        steps = [step_document(step) for step in steps_of(schedule, cursor, limit)]
-    following = str(cursor + limit) if cursor + limit < total else None
-    return {"search": trace["search"], "steps": steps, "total": total, "next": following}
+) -> Response:
+    """The search's bounds and values, and the steps that tile the schedule, 4 MiB at a time."""
+    return file_reply(trace_page(views.get_result(service.database, id), cursor, limit), "json")
 
 
 def _instance(service: Context, run_id: str) -> Instance:

@@ -2,13 +2,15 @@
 
 import typer
 
-from makespan_cli.service import following, keys, roles, routines, submitting
+from makespan_cli.service import following, keys, roles, routines, submitting, workers
 
 _USING, _RUNNING = "Using a service", "Running a service"
 
 app = typer.Typer()
 app.command(rich_help_panel=_USING)(submitting.submit)
 for command in (following.status, following.results, following.cancel, following.retry):
+    app.command(rich_help_panel=_USING)(command)
+for command in (following.delete, workers.workers):
     app.command(rich_help_panel=_USING)(command)
 app.add_typer(routines.instance_app, name="instance", rich_help_panel=_USING)
 app.add_typer(routines.routine_app, name="routine", rich_help_panel=_USING)

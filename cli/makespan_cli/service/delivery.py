@@ -1,5 +1,6 @@
 """Waits for a batch, and hands its results over: to the terminal, or into a folder."""
 
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
     from makespan_client import Batch, Client
 
 # A wait outlasts a restart or an upgrade of the service.
-PATIENT_SECONDS = 600.0
+WAIT_RETRY_SECONDS = 600.0
+_LOCAL_ATTEMPTS = 3
 
 Formats = Annotated[
     list[str] | None,
@@ -98,6 +100,16 @@ def wait_with_progress(batch: "Batch") -> None:
             bar.update(task, completed=ended, description=tables.tally(seen.counts))
 
         batch.wait(progress=update if err.is_terminal else None)
+
+
+def wait_for_notification(batch: "Batch") -> None:
+    """A private service is about to end, so its notification gets only the first few attempts."""
+    while (sending := batch.refresh().notification) and sending["status"] == "pending":
+        if sending["attempts"] >= _LOCAL_ATTEMPTS:
+            say(f"The notification was not delivered: {sending['error']}")
+            return
+        time.sleep(0.1)
+    tables.print_notification(batch)
 
 
 def print_outcomes(client: "Client", batch: "Batch", *, as_json: bool, with_ids: bool) -> bool:

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 Priority = Annotated[int, typer.Option(metavar="N", help="Higher priority goes first.")]
+Notify = Annotated[
+    str | None, typer.Option(metavar="URL", help="POST the batch there, signed, when it ends.")
+]
 
 
 def _setting(about: str, variable: str, metavar: str) -> Any:

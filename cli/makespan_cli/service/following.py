@@ -90,8 +90,20 @@ def retry(remote: Remote, target: Id, as_json: AsJson = False) -> None:
         _print_state(_find(client, target).retry(), as_json)
 
 
+@with_flags(remote=Remote)
+def delete(remote: Remote, target: Id, as_json: AsJson = False) -> None:
+    """Delete a run or a batch that has ended, with its results."""
+    with remote.client() as client:
+        found = _find(client, target)
+        found.delete()
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        say(f"Deleted {found.id}.")
+
+
 def _client(remote: Remote, wait: bool) -> "Client":
-    return remote.client(retry_seconds=delivery.PATIENT_SECONDS) if wait else remote.client()
+    return remote.client(retry_seconds=delivery.WAIT_RETRY_SECONDS) if wait else remote.client()
 
 
 def _find(client: "Client", target: str, wait: bool = False) -> "Batch | Run":
@@ -109,10 +121,16 @@ def _print_state(found: "Batch | Run", as_json: bool) -> None:
 
     if as_json:
         print_json(found.to_dict())
-    elif isinstance(found, Run):
+        return
+    if isinstance(found, Run):
         tables.print_runs([found])
     else:
         tables.print_batches([found])
+    if found.submitted_by:
+        say(f"Submitted by: {found.submitted_by}")
+    if isinstance(found, Run) and found.worker:
+        say(f"Worker: {found.worker}")
+    tables.print_notification(found)
 
 
 def _deliver_run(run: "Run", out: Path | None, *, trace: bool, as_json: bool) -> bool:

@@ -6,15 +6,16 @@ import signal
 import socket
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from makespan.model.errors import InputError
-from makespan_store.errors import UnavailableError
+from makespan_store.errors import SchemaError, UnavailableError
 from makespan_store.logs import configure_logs
 from makespan_store.settings import Settings
 
@@ -26,6 +27,7 @@ MOST_SOLVERS = 256
 
 _PORT_WAIT_SECONDS = 3  # the children of a service that was killed free its port within this
 _ORPHAN_SECONDS = 10
+_DATABASE_POLL_SECONDS = 0.5
 
 
 def core_count() -> int:
@@ -62,7 +64,10 @@ def url_of(listener: socket.socket) -> str:
 
 @contextmanager
 def role_database(role: str, settings: Settings, *, child: bool) -> Iterator["Database"]:
-    """Set a process up for a role. It starts even if the database is down, and waits for it."""
+    """Set a process up for a role. It starts even if the database is down, and waits for it.
+
+    A database with another schema is refused: at once, or as soon as it answers.
+    """
     from makespan_store.database import Database
     from makespan_workers.processes import when_parent_ends
 
@@ -70,9 +75,13 @@ def role_database(role: str, settings: Settings, *, child: bool) -> Iterator["Da
     if child:
         when_parent_ends(_stop_as_orphan)
     with closing(Database(settings)) as database:
-        with suppress(UnavailableError):
-            database.check_schema()
+        refusals: list[SchemaError] = []
+        if not _has_answered(database):
+            threading.Thread(target=_check_when_up, args=(database, refusals), daemon=True).start()
+        database.require_schema()
         yield database
+    if refusals:
+        raise refusals[0]
 
 
 @contextmanager
@@ -100,6 +109,27 @@ def local_service(workers: int | None) -> Iterator[str]:
         configure_logs("local", "warning")
         with embedded.running(settings, listener, workers or core_count(), disposable=True):
             yield url_of(listener)
+
+
+def _has_answered(database: "Database") -> bool:
+    try:
+        database.check_schema()
+    except SchemaError:
+        raise
+    except UnavailableError:
+        return False
+    return True
+
+
+def _check_when_up(database: "Database", refusals: list[SchemaError]) -> None:
+    try:
+        while not _has_answered(database):
+            time.sleep(_DATABASE_POLL_SECONDS)
+    except SchemaError as error:
+        refusals.append(error)
+        while signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:  # the role is still starting
+            time.sleep(_DATABASE_POLL_SECONDS)
+        os.kill(os.getpid(), signal.SIGTERM)
 
 
 def _stop_as_orphan() -> None:

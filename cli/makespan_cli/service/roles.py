@@ -79,18 +79,22 @@ def worker(
             metavar="N",
         ),
     ] = None,
+    precompile: Annotated[
+        bool,
+        typer.Option(help="Compile the searches first, or leave it to a solve that needs them."),
+    ] = True,
     child: Child = False,
 ) -> None:
     """Run only a Celery worker."""
     with hosting.role_database("worker", settings, child=child) as database:
         from makespan_workers.worker import run_worker
 
-        run_worker(settings, database, concurrency or hosting.core_count())
+        run_worker(settings, database, concurrency or hosting.core_count(), precompile=precompile)
 
 
 @with_flags(settings=settings_flags)
 def beat(settings: Settings, child: Child = False) -> None:
-    """Run only the periodic work: routines, expired leases and pruning."""
+    """Run only the periodic work: routines, expired leases, notifications and pruning."""
     with hosting.role_database("beat", settings, child=child) as database:
         from makespan_workers.beat import run_beat
 
@@ -111,14 +115,14 @@ def migrate(settings: Settings) -> None:
 @with_flags(settings=settings_flags)
 def check(settings: Settings) -> None:
     """Exit with 0 if the database and the broker can be used from here, as a health check."""
-    from makespan_store.broker import Bell, celery_app
+    from makespan_store.broker import Publisher, celery_app
     from makespan_store.database import Database
 
-    bell = Bell(celery_app(settings))
+    publisher = Publisher(celery_app(settings))
     with closing(Database(settings)) as database:
-        database.check_schema()
-    if not bell.broker_answers():
-        raise MakespanError("the broker is unavailable")
+        database.check_usable()
+    if fault := publisher.broker_fault():
+        raise MakespanError(f"the broker is unavailable: {fault}")
     say("The database and the broker answer.")
 
 
@@ -128,8 +132,10 @@ def prune(
     older_than: Annotated[float, typer.Option(metavar="DAYS", help="Keep what ended since.")],
 ) -> None:
     """Delete the batches and single runs that ended long ago, with their results."""
-    from makespan_store.pruning import prune_one
+    from makespan_store.pruning import prune_one, purge_all
 
     days = fields.number(older_than, "--older-than", *NUMBER_RANGES["keep_days"])
     with hosting.managed_database(settings) as database:
-        say(f"Deleted {sum(iter(lambda: prune_one(database, days), 0)):,} runs.")
+        count = sum(iter(lambda: prune_one(database, days), 0))
+        purge_all(database)
+    say(f"Deleted {count:,} runs.")

@@ -13,7 +13,7 @@ from makespan.model.options import Options
 from makespan_cli.console import print_json, say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
-from makespan_cli.service.flags import AsJson, Priority, Remote
+from makespan_cli.service.flags import AsJson, Notify, Priority, Remote
 from makespan_cli.service.submitting import checked_instances
 from makespan_cli.service.tables import moment, print_table, tally
 from makespan_cli.solve_flags import solve_flags
@@ -76,12 +76,26 @@ def add(
     remote: Remote,
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="Such as Europe/Berlin.")] = "UTC",
     priority: Priority = 0,
+    notify: Notify = None,
+    replan: Annotated[
+        bool,
+        typer.Option(
+            "--replan", "--continue", help="Go on from each instance's last plan, at the firing."
+        ),
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Add a routine, which solves the current version of each matching instance."""
     with remote.client() as client:
         routine = client.add_routine(
-            name, cron, instances, timezone=timezone, options=options, priority=priority
+            name,
+            cron,
+            instances,
+            timezone=timezone,
+            options=options,
+            priority=priority,
+            notify=notify,
+            replan=replan,
         )
     _print_routine(routine, as_json)
 
@@ -173,7 +187,11 @@ def _print_routines(routines: list[dict[str, Any]]) -> None:
         (
             *(routine[key] for key in ("name", "cron", "timezone")),
             " ".join(routine["instances"]),
-            "paused" if routine["paused"] else moment(routine["next_at"]),
+            "paused"
+            if routine["paused"]
+            else "held up"
+            if routine["error"]
+            else moment(routine["next_at"]),
             _how_it_went(routine["last_firing"]) if routine["last_firing"] else "",
         )
         for routine in routines

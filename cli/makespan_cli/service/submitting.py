@@ -1,14 +1,15 @@
 """The `submit` command."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from makespan.files import ReadOptions, find_files, read_all
+from makespan.files import ReadOptions, find_files, read_json
 from makespan.files.limits import MAX_PROBLEMS
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
@@ -18,8 +19,9 @@ from makespan.model.wording import counted
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
+from makespan_cli.reading import read_and_report
 from makespan_cli.service import delivery, hosting
-from makespan_cli.service.flags import AsJson, Priority, Remote
+from makespan_cli.service.flags import AsJson, Notify, Priority, Remote
 from makespan_cli.solve_flags import solve_flags
 
 
@@ -42,6 +44,19 @@ def submit(
     formats: delivery.Formats = None,
     name: Annotated[str | None, typer.Option(help="A name for the batch.")] = None,
     priority: Priority = 0,
+    notify: Notify = None,
+    previous: Annotated[
+        str | None,
+        typer.Option(
+            "--from", metavar="RUN|FILE", help="Stay close to this run's plan, or a saved result."
+        ),
+    ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help="Plan from this time or date on, after following --from."
+        ),
+    ] = None,
     idempotency_key: Annotated[
         str | None, typer.Option(metavar="KEY", help="A repeat with this key submits nothing new.")
     ] = None,
@@ -59,17 +74,21 @@ def submit(
     if formats and not out:
         raise InputError("goes with --out DIR", "--format")
     files = find_files(paths)
+    earlier_plan = _earlier_plan(previous)
     folder = out and delivery.Folder(out, formats)
     with ExitStack() as stack:
         if local:
             remote = Remote(stack.enter_context(hosting.local_service(workers)))
-        client = stack.enter_context(remote.client(retry_seconds=delivery.PATIENT_SECONDS))
+        client = stack.enter_context(remote.client(retry_seconds=delivery.WAIT_RETRY_SECONDS))
         batch = client.submit(
             checked_instances(files, reading, options),
             options,
             priority=priority,
             name=_default_name(paths) if name is None else name,
+            now=now,
+            notify=notify,
             idempotency_key=idempotency_key,
+            **earlier_plan,
         )
         if not local:
             say(f"Submitted {counted(batch.total, 'run')} as batch {batch.id}.")
@@ -77,6 +96,8 @@ def submit(
             print(json.dumps(batch.to_dict()) if as_json else batch.id)
             return
         delivery.wait_with_progress(batch)
+        if local and notify:
+            delivery.wait_for_notification(batch)
         if folder:
             folder.save(client, batch)
         if delivery.print_outcomes(client, batch, as_json=as_json, with_ids=not local):
@@ -90,9 +111,7 @@ def checked_instances(
     problems: list[Problem] = []
     for file in files:
         try:
-            for found in read_all(file, reading):
-                if found.notes:
-                    say(f"{found.place}: {'; '.join(found.notes)}")
+            for found in read_and_report(file, reading):
                 try:
                     options.check(found.instance)
                 except InputError as error:
@@ -104,6 +123,14 @@ def checked_instances(
             problems += error.problems
     if problems:
         raise InputError(problems)
+
+
+def _earlier_plan(given: str | None) -> dict[str, Any]:
+    """The option `previous`: a run's id, or what a file holds."""
+    if given is None:
+        return {}
+    is_id = re.fullmatch(r"[0-9a-f]{12}-[0-9]+", given) and not Path(given).exists()
+    return {"previous": given if is_id else read_json(Path(given))}
 
 
 def _default_name(paths: Sequence[Path]) -> str:

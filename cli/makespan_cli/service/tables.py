@@ -26,7 +26,7 @@ _COLOURS = {
 }
 _RIGHT_ALIGNED = (
     *("Jobs", "Machines", "Makespan", "Lateness", "Value", "Bound"),
-    *("Gap", "Preemptions", "Seconds", "Runs", "Version"),
+    *("Gap", "Preemptions", "Seconds", "Runs", "Version", "Solvers"),
 )
 
 
@@ -77,6 +77,19 @@ def print_batches(batches: Iterable["Batch"]) -> None:
         for batch in batches
     ]
     print_table(("Batch", "Name", "Submitted", "Runs", "State"), rows, "There are no batches yet.")
+
+
+def print_notification(found: "Batch | Run") -> None:
+    if found.notify is None:
+        return
+    if (sending := found.notification) is None:
+        state = "sent when it ends"
+    elif sending["status"] == "delivered":
+        state = f"delivered at {moment(sending['delivered_at'])}"
+    else:
+        tried = f" after {counted(sending['attempts'], 'attempt')}: {sending['error']}"
+        state = sending["status"] + (tried if sending["error"] else "")
+    say(f"Notification to {found.notify}: {state}")
 
 
 def print_runs(runs: Iterable["Run"], *, with_ids: bool = True) -> Counter[str]:

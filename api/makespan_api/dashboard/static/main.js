@@ -10,6 +10,7 @@ import { runPage } from "./pages/run.js";
 import { runsPage } from "./pages/runs.js";
 import { signInPage } from "./pages/sign-in.js";
 import { solvePage } from "./pages/solve.js";
+import { workersPage } from "./pages/workers.js";
 import { empty } from "./parts/layout.js";
 
 // For each section, its own page and the page of one item. A page is a function of
@@ -19,6 +20,7 @@ const PAGES = new Map([
   ["batches", [batchesPage, batchPage]],
   ["runs", [runsPage, runPage]],
   ["routines", [routinesPage, routinePage]],
+  ["workers", [workersPage]],
 ]);
 
 const main = document.querySelector("main");

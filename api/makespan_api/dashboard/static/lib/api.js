@@ -35,9 +35,9 @@ export function queryString(values) {
 /** The response to a request under /v1. `body` is a form, or else is sent as JSON. */
 export async function send(
   route,
-  { method = "GET", query = {}, body, signal, key = storedKey() } = {},
+  { method = "GET", query = {}, body, signal, key = storedKey(), headers = {} } = {},
 ) {
-  const headers = key ? { Authorization: `Bearer ${key}` } : {};
+  if (key) headers.Authorization = `Bearer ${key}`;
   if (body && !(body instanceof FormData)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
@@ -66,6 +66,18 @@ export async function get(route, settings) {
   return (await send(route, settings)).json();
 }
 
-export function post(route, body) {
-  return get(route, { method: "POST", body });
+// The idempotency key of each form that was sent and has not been answered. It may have been stored
+// all the same, as when a proxy stops waiting, so sending it again must not make a second batch.
+const unanswered = new Map();
+
+export async function post(route, body) {
+  if (!(body instanceof FormData)) return get(route, { method: "POST", body });
+  const describe = (value) =>
+    value instanceof File ? [value.name, value.size, value.lastModified] : value;
+  const content = JSON.stringify([route, [...body].map(([name, value]) => [name, describe(value)])]);
+  const key = unanswered.get(content) ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
+  unanswered.set(content, key);
+  const reply = await get(route, { method: "POST", body, headers: { "Idempotency-Key": key } });
+  unanswered.delete(content);
+  return reply;
 }

@@ -8,6 +8,7 @@ import { action, downloads } from "../parts/actions.js";
 import { input, select } from "../parts/fields.js";
 import { dotted, empty, figures, title } from "../parts/layout.js";
 import { listing } from "../parts/listing.js";
+import { isBeingSent, notificationLine } from "../parts/notification.js";
 import { batchBadge, capital, ended, meter, RUN_STATES } from "../parts/status.js";
 import { runListing } from "./runs.js";
 
@@ -68,6 +69,7 @@ export function batchPage(page) {
     const about = dotted(
       counted(batch.total, "run"),
       `submitted ${date(batch.created_at)}`,
+      batch.submitted_by && ["by ", h("bdi", batch.submitted_by)],
       batch.finished_at &&
         `took ${duration((new Date(batch.finished_at) - new Date(batch.created_at)) / 1000)}`,
       batch.routine && ["by the routine ", routineLink(batch)],
@@ -89,8 +91,9 @@ export function batchPage(page) {
         ]),
       ),
       meter(batch),
+      notificationLine(batch),
     );
-    return batch.done ? LATER : SOON;
+    return batch.done && !isBeingSent(batch) ? LATER : SOON;
   });
   return Promise.all([watching, runListing(page, { batch: id })]);
 }
@@ -98,9 +101,15 @@ export function batchPage(page) {
 function actionsOn(batch, route, alerts) {
   const lost = batch.counts.failed + batch.counts.cancelled;
   const question = "Cancel every run of this batch that has not ended?";
+  const removal = {
+    method: "DELETE",
+    question: "Delete this batch and all its results? This cannot be undone.",
+    leaveFor: "#/batches",
+  };
   return [
     downloads(route, nameOf(batch), FILES, alerts),
     lost > 0 && action(`Retry ${counted(lost, "run")}`, `${route}/retry`, alerts),
     !batch.done && action("Cancel batch", `${route}/cancel`, alerts, { question }),
+    batch.done && action("Delete", route, alerts, removal),
   ];
 }

@@ -76,8 +76,9 @@ export function timetable({ cron, timezone }) {
   return [TIMETABLES[cron] ?? h("code", cron), h("small", ` ${timezone}`)];
 }
 
-export function nextFiring({ next_at, paused }) {
+export function nextFiring({ next_at, paused, error }) {
   if (paused) return badge("Paused");
+  if (error) return badge("Cannot fire", "bad");
   return next_at
     ? [date(next_at, { timeZoneName: "short" }), h("small.wide-only", ` ${relative(next_at)}`)]
     : NONE;
@@ -101,6 +102,9 @@ function settings(routine) {
       ),
     ],
     ["Options", describeOptions(routine.options) || "The defaults"],
+    routine.replan && ["Each firing", "Continues the last plan"],
+    routine.notify && ["Notifies", routine.notify],
+    routine.error && ["Fault", routine.error],
   ]);
 }
 

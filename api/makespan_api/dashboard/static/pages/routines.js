@@ -3,7 +3,7 @@
 import { path, post, send } from "../lib/api.js";
 import { h, put } from "../lib/dom.js";
 import { date, number } from "../lib/format.js";
-import { action, attempt } from "../parts/actions.js";
+import { action, attempt, opener } from "../parts/actions.js";
 import { field, form, input, select, valuesOf } from "../parts/fields.js";
 import { card, empty, title } from "../parts/layout.js";
 import { listing } from "../parts/listing.js";
@@ -45,17 +45,6 @@ export function routinesPage(page) {
   return Promise.all([routines, namedInstances(page)]);
 }
 
-function opener(label, panel) {
-  const button = h("button.writes", { "aria-expanded": "false" }, label);
-  panel.hidden = true;
-  button.addEventListener("click", () => {
-    button.ariaExpanded = panel.hidden;
-    panel.hidden = !panel.hidden;
-    panel.querySelector("input:not([hidden]), button").focus();
-  });
-  return button;
-}
-
 function routineForm() {
   const [alerts, options] = [h("div"), solveOptions()];
   const cron = input("cron", { required: true, value: Object.keys(TIMETABLES)[0] });
@@ -81,10 +70,20 @@ function routineForm() {
     ),
     field("When", preset),
     field("Cron expression", cron, "Minute, hour, day, month and weekday."),
+    field(
+      "Each firing",
+      select("replan", { "": "Plans afresh", true: "Continues the last plan" }),
+      "To continue, an instance needs dates.",
+    ),
+    field(
+      "Notify",
+      input("notify", { type: "url", placeholder: "Optional" }),
+      "A URL to call when each batch ends.",
+    ),
   );
 
   async function create() {
-    const { instances = "", ...routine } = valuesOf(fields);
+    const { instances = "", replan, ...routine } = valuesOf(fields);
     const patterns = instances
       .split(",")
       .map((pattern) => pattern.trim())
@@ -92,6 +91,7 @@ function routineForm() {
     const { name } = await post("routines", {
       ...routine,
       instances: patterns,
+      replan: Boolean(replan),
       ...(await options.read()),
     });
     location.hash = path`#/routines/${name}`;

@@ -5,8 +5,10 @@ import { searchPlot } from "../chart/search-plot.js";
 import { h, patch, put } from "../lib/dom.js";
 import { counted, date, duration, number } from "../lib/format.js";
 import { LATER, live, SOON } from "../lib/live.js";
-import { action, downloads } from "../parts/actions.js";
+import { action, downloads, opener } from "../parts/actions.js";
 import { card, dotted, empty, figures, problem, title } from "../parts/layout.js";
+import { isBeingSent, notificationLine } from "../parts/notification.js";
+import { replanForm } from "../parts/replan.js";
 import { resultView } from "../parts/result.js";
 import { describeOptions } from "../parts/solve-options.js";
 import { runBadge } from "../parts/status.js";
@@ -22,22 +24,33 @@ const FILES = {
 
 export function runPage({ root, id, signal }) {
   const route = path`runs/${id}`;
-  const [heading, alerts, body] = [h("div"), h("div"), h("div.stack")];
+  const [heading, alerts, body] = [h("div.stack"), h("div"), h("div.stack")];
   const showProgress = progressView(body);
+  let [shown, replan] = [false, null];
   put(root, heading, alerts, body);
   return live(signal, async () => {
     const run = await get(route, { signal });
+    if (["optimal", "feasible"].includes(run.summary?.status) && !replan) {
+      const panel = replanForm(run);
+      replan = opener("Re-plan", panel);
+      alerts.after(panel);
+    }
     patch(
       heading,
       title(run.name || `Run ${id}`, {
         badge: runBadge(run),
         about: about(run),
-        actions: actionsOn(run, route, alerts),
+        actions: [replan, actionsOn(run, route, alerts)],
       }),
+      notificationLine(run),
     );
     if (run.status === "succeeded") {
-      put(body, h("div.card", empty("Loading the result…")));
-      return put(body, await resultView(route, signal));
+      if (!shown) {
+        put(body, h("div.card", empty("Loading the result…")));
+        put(body, await resultView(route, signal));
+        shown = true;
+      }
+      return isBeingSent(run) && SOON;
     }
     if (run.status === "running") showProgress(run.progress);
     else patch(body, h("div.card", withoutResult(run)));
@@ -49,17 +62,23 @@ function about(run) {
   return dotted(
     `${counted(run.jobs, "job")} on ${counted(run.machines, "machine")}`,
     describeOptions(run.options),
-    `submitted ${date(run.created_at)}`,
+    [`submitted ${date(run.created_at)}`, run.submitted_by && [" by ", h("bdi", run.submitted_by)]],
+    run.worker && `${run.status === "succeeded" ? "solved by" : "on"} ${run.worker}`,
     run.attempts > 1 && `attempt ${run.attempts}`,
+    run.previous && h("a", { href: path`#/runs/${run.previous}` }, "the plan before"),
     run.batch && h("a", { href: path`#/batches/${run.batch}` }, "part of a batch"),
   );
 }
 
 function actionsOn(run, route, alerts) {
-  if (run.status === "succeeded") return downloads(route, run.name || run.id, FILES, alerts);
-  return isUnderWay(run)
-    ? action("Cancel run", `${route}/cancel`, alerts)
-    : action("Retry", `${route}/retry`, alerts);
+  if (isUnderWay(run)) return action("Cancel run", `${route}/cancel`, alerts);
+  const question = "Delete this run and its result? This cannot be undone.";
+  return [
+    run.status === "succeeded"
+      ? downloads(route, run.name || run.id, FILES, alerts)
+      : action("Retry", `${route}/retry`, alerts),
+    action("Delete", route, alerts, { method: "DELETE", question, leaveFor: "#/runs" }),
+  ];
 }
 
 function withoutResult(run) {

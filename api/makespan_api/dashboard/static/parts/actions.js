@@ -38,6 +38,18 @@ export function action(label, route, alerts, { method = "POST", question, leaveF
   );
 }
 
+/** A button that shows and hides `panel`. Read-only keys do not see it. */
+export function opener(label, panel) {
+  const button = h("button.writes", { "aria-expanded": "false" }, label);
+  panel.hidden = true;
+  button.addEventListener("click", () => {
+    button.ariaExpanded = panel.hidden;
+    panel.hidden = !panel.hidden;
+    panel.querySelector("input:not([hidden]), button").focus();
+  });
+  return button;
+}
+
 /** Links that save files under `route`, given as {label: [last part of the route, suffix]}. */
 export function downloads(route, name, files, alerts) {
   const links = Object.entries(files).map(([label, [file, suffix]]) => {

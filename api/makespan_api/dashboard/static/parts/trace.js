@@ -11,17 +11,21 @@ const PAGE = 200; // steps
 const STEPS_IN_VIEW = 60; // a longer trace starts zoomed in
 const PLAY_PAUSE = 700; // milliseconds
 
-/** A function that gives the page of the trace that holds a step. It keeps the last page. */
+/**
+ * A function that gives a page of the trace that holds a step, with the number of its `first` step.
+ * It keeps the last page. The service cuts a page short when its steps are large.
+ */
 export function tracePages(route, signal) {
-  let [first, page] = [];
-  return (step) => {
-    const cursor = step - (step % PAGE);
-    if (cursor !== first) {
-      first = cursor;
-      page = get(`${route}/trace`, { query: { cursor, limit: PAGE }, signal });
-      page.catch(() => (first = null));
-    }
-    return page;
+  let [page, length] = [null, PAGE];
+  async function load(first) {
+    const reply = await get(`${route}/trace`, { query: { cursor: first, limit: PAGE }, signal });
+    if (reply.next) length = reply.steps.length;
+    return (page = { ...reply, first });
+  }
+  const holds = (step) => page && step >= page.first && step < page.first + page.steps.length;
+  return async (step) => {
+    if (!holds(step)) await load(step - (step % length));
+    return holds(step) || page.first === step ? page : load(step);
   };
 }
 
@@ -45,7 +49,8 @@ export function traceCard(plan, total, pages) {
     const at = slider.valueAsNumber;
     loading = true;
     try {
-      showStep(at, (await pages(at)).steps[at % PAGE]);
+      const { steps, first } = await pages(at);
+      showStep(at, steps[at - first]);
     } catch (error) {
       put(remaining, problem(error));
     }

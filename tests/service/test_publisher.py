@@ -4,15 +4,15 @@ from contextlib import closing
 
 from tests.service.servers import Redis
 
-RING = """
+PUBLISH = """
 import sys, time
 import redis
-from makespan_store.broker import Bell, celery_app
+from makespan_store.broker import Publisher, celery_app
 from makespan_store.settings import Settings
 
-bell = Bell(celery_app(Settings.load(broker_url=sys.argv[1])))
+publisher = Publisher(celery_app(Settings.load(broker_url=sys.argv[1])))
 before = set(sys.modules)
-bell.ring()
+publisher.wake_worker()
 while not redis.Redis.from_url(sys.argv[1]).llen("makespan"):
     time.sleep(0.05)
 time.sleep(0.5)
@@ -20,8 +20,8 @@ print(sorted(name for name in set(sys.modules) - before if name.startswith(("cel
 """
 
 
-def test_the_bells_thread_imports_nothing_of_celery_so_it_cannot_deadlock_with_another():
+def test_the_publishers_thread_imports_nothing_of_celery_so_it_cannot_deadlock_with_another():
     with closing(Redis()) as broker:
-        command = [sys.executable, "-c", RING, broker.url]
+        command = [sys.executable, "-c", PUBLISH, broker.url]
         done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
     assert done.stdout == "[]\n"

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import traceback
+from collections.abc import Callable
 from functools import lru_cache
 from multiprocessing.connection import Connection
 from typing import Any
@@ -13,15 +14,18 @@ from makespan.engine import solve
 from makespan.model.errors import MakespanError
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan.model.result import Result
+from makespan.model.result import Progress, Result
 from makespan.model.result_json import step_document
 from makespan_store.documents import encode
+from makespan_store.limits import MAX_RESULT_BYTES
+from makespan_store.logs import configure_logs
+from makespan_workers.continuing import continued
 from makespan_workers.processes import when_parent_ends
-from makespan_workers.scoreboard import Scoreboard
+from makespan_workers.shared_progress import SharedProgress
 
 _SUMMARY = (
     *("status", "objective", "value", "makespan"),
-    *("lower_bound", "gap", "preemptions", "seconds"),
+    *("lower_bound", "gap", "preemptions", "setup_time", "changeover_time", "seconds"),
 )
 
 
@@ -30,25 +34,36 @@ def main() -> None:
     for ignored in (signal.SIGINT, signal.SIGTERM):
         signal.signal(ignored, signal.SIG_IGN)
     when_parent_ends(lambda: os._exit(1))
-    worker, scoreboard = Connection(int(sys.argv[1])), Scoreboard(int(sys.argv[2]))
+    configure_logs("solver", "warning")
+    worker, progress = Connection(int(sys.argv[1])), SharedProgress(int(sys.argv[2]))
     solve(Instance.from_matrix([[4, 8], [6, 3], [5, 5]]))  # the engine imports on first use
+
+    def report(point: Progress) -> None:
+        progress.write(point.lower_bound, point.value)
+
     try:
         worker.send("ready")
         while True:
-            instance, options = worker.recv()
-            worker.send(_answer(instance, options, scoreboard))
+            instance, options, continuation = worker.recv()
+            worker.send(answer(instance, options, continuation, report))
     except (EOFError, ConnectionError):
         os._exit(0)
 
 
-def _answer(instance: bytes, options: bytes, scoreboard: Scoreboard) -> tuple[Any, ...]:
+def answer(
+    instance: bytes, options: bytes, continuation: bytes | None, report: Callable[[Progress], None]
+) -> tuple[Any, ...]:
+    """`solved` with the fields of `Solved`; or `refused` or `crashed`, a cause and a traceback."""
     try:
-        result = solve(
-            Instance.from_dict(json.loads(instance)),
-            _options(options),
-            progress=lambda point: scoreboard.write(point.lower_bound, point.value),
-        )
-        return ("solved", result.seconds, *_documents(result))
+        shop, settings = Instance.from_dict(json.loads(instance)), _options(options)
+        if continuation is not None:
+            shop, settings = continued(shop, settings, json.loads(continuation))
+        result = solve(shop, settings, progress=report)
+        documents = _documents(result)
+        if (size := sum(map(len, documents))) > MAX_RESULT_BYTES:
+            cause = f"it has {size:,} bytes, and the limit is {MAX_RESULT_BYTES:,}"
+            return ("refused", f"the result is too large to store: {cause}", None)
+        return ("solved", result.seconds, *documents, continuation and encode(shop.to_dict()))
     except MemoryError:
         return ("crashed", "the solver ran out of memory", None)
     except MakespanError as error:

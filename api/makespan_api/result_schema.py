@@ -1,0 +1,61 @@
+"""The shape of a result, for OpenAPI. A stored result is sent as it is, and never passes these."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from makespan_api.replies import Summary
+
+
+class Piece(BaseModel):
+    """A job runs on a machine from `start` to `end`."""
+
+    job: str
+    machine: str
+    start: float
+    end: float
+
+
+class Setup(Piece):
+    """A machine is made ready for a job."""
+
+    kind: Literal["setup", "changeover"]
+
+
+class JobSummary(BaseModel):
+    """When a job starts and ends, and how late that is."""
+
+    start: float | None = None
+    finish: float
+    lateness: float | None
+    tardiness: float | None = None
+
+
+class Changes(BaseModel):
+    """The jobs in which a plan differs from `previous`."""
+
+    moved: list[str]
+    added: list[str]
+    removed: list[str]
+
+
+class Result(Summary):
+    """A schedule, how good it is, and the proof. Results of older versions lack optional fields."""
+
+    name: str
+    method: str
+    preemption: str
+    given_distribution: bool
+    migrations: int | None
+    schedule: list[Piece]
+    setups: list[Setup] | None = None
+    distribution: dict[str, dict[str, float]]
+    certificate: dict[str, Any] | None
+    explanation: dict[str, Any] | None
+    jobs: dict[str, JobSummary]
+    machines: dict[str, dict[str, float]]
+    changes: Changes | None = None
+    tradeoff: dict[str, float] | None = None
+    warnings: list[str] | None = None
+    state: dict[str, Any] | None = None
+    clock: dict[str, str] | None = None

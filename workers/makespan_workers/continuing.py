@@ -1,0 +1,33 @@
+"""Brings a routine's instance up to the time of its firing."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from makespan.model.errors import InputError
+from makespan.model.instance import Instance
+from makespan.model.options import Options
+from makespan.replanning.advancing import advance
+
+
+def continued(
+    instance: Instance, options: Options, continuation: Mapping[str, Any]
+) -> tuple[Instance, Options]:
+    """The instance as the last plan leaves it, and the options with that plan as `previous`."""
+    now = _time_of_firing(instance, datetime.fromisoformat(continuation["now"]))
+    if "result" in continuation:
+        options = replace(options, previous=continuation["result"])
+    if options.previous is None:
+        return replace(instance, now=now), options
+    return advance(instance, options.previous, now), options
+
+
+def _time_of_firing(instance: Instance, fired_at: datetime) -> float:
+    """Never before the instance's own `now` or its time 0, as when tomorrow is planned tonight."""
+    if instance.clock is not None:
+        return max(instance.clock.time(fired_at), instance.now or 0.0)
+    if instance.now is None:
+        cause = "the routine re-plans at the time that it fires, so the instance needs a clock"
+        raise InputError(f"is missing; {cause}, or a `now` of its own", "clock")
+    return instance.now

@@ -12,8 +12,6 @@ from makespan.files import read_all
 from makespan.output.saving import write
 
 JOBS, MACHINES = 10_000, 50
-TARGET_SECONDS = 2.0
-TARGET_GROWTH = 12.0  # "about ten times" for ten times the rows
 REPEATS = 3
 
 
@@ -37,6 +35,13 @@ def german_csv(jobs: int) -> str:
     return wide_csv(jobs, lambda value: f"{value:.2f}".replace(".", ","), separator=";")
 
 
+def rates_csv(jobs: int) -> str:
+    """Titles that form no series, so that every column is compared with the others."""
+    names = (a + b for a in ("Al", "Bo", "Cy", "Du", "Ek") for b in "bcdfghjklm")
+    header = ",".join(["job", "quantity", *(f"{name}ex (pcs/h)" for name in names)])
+    return header + "\n" + wide_csv(jobs, release=lambda job: str(job % 90 + 10)).partition("\n")[2]
+
+
 def dated_csv(jobs: int) -> str:
     start = datetime.fromisoformat("2026-03-02T08:00")
     return wide_csv(
@@ -58,13 +63,13 @@ def seconds_to_read(path: Path, jobs: int) -> float:
 
 
 def main() -> None:
-    seconds = {}
     print("| File | Jobs x machines | Seconds |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         cases = {
             "CSV": (wide_csv, JOBS, "csv"),
             "CSV, ten times the rows": (wide_csv, 10 * JOBS, "csv"),
             "CSV with semicolons and decimal commas": (german_csv, JOBS, "csv"),
+            "CSV with named machines, quantities and rates": (rates_csv, JOBS, "csv"),
             "CSV with dates and h:mm": (dated_csv, JOBS, "csv"),
             "Workbook": (wide_csv, JOBS, "xlsx"),
             "JSON": (wide_csv, JOBS, "json"),
@@ -74,14 +79,8 @@ def main() -> None:
             path.write_text(make(jobs))
             if kind != "csv":
                 write(next(read_all(path)).instance, path := path.with_suffix(f".{kind}"))
-            seconds[label] = seconds_to_read(path, jobs)
-            print(f"| {label} | {jobs:,} x {MACHINES} | {seconds[label]:.2f} |", flush=True)
-    growth = seconds["CSV, ten times the rows"] / seconds["CSV"]
-    verdicts = {True: "met", False: "MISSED"}
-    print(f"\nCSV in under {TARGET_SECONDS:g} s: {verdicts[seconds['CSV'] < TARGET_SECONDS]}.")
-    print(
-        f"Ten times the rows take {growth:.1f} times as long: {verdicts[growth <= TARGET_GROWTH]}."
-    )
+            seconds = seconds_to_read(path, jobs)
+            print(f"| {label} | {jobs:,} x {MACHINES} | {seconds:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

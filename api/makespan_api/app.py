@@ -13,7 +13,16 @@ from makespan_api import dashboard, problems, reference, replies
 from makespan_api.context import Context
 from makespan_api.guard import Guard, is_loopback
 from makespan_api.proxies import PrefixedLocations, parse_prefix
-from makespan_api.routes import batches, downtime, instances, operating, routines, runs, submitting
+from makespan_api.routes import (
+    batches,
+    downtime,
+    instances,
+    operating,
+    previews,
+    routines,
+    runs,
+    submitting,
+)
 from makespan_api.waiting import Waiter
 from makespan_store.broker import Publisher, celery_app
 from makespan_store.database import Database
@@ -46,7 +55,7 @@ def create_app(context: Context) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context
-    for module in (submitting, runs, downtime, batches, instances, routines, operating):
+    for module in (submitting, previews, runs, downtime, batches, instances, routines, operating):
         app.include_router(module.router)
     for part in (problems, reference, dashboard):
         part.install(app)

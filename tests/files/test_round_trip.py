@@ -1,11 +1,12 @@
 """Instances survive each format, and the JSON Schema agrees with the parser."""
 
 import json
+from dataclasses import replace
 from importlib.resources import files
 
 import jsonschema_rs
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from makespan import InputError, Instance
@@ -74,6 +75,70 @@ def test_an_instance_survives_each_format(kind, document):
     assert instance(render_instance(original, kind)) == original
 
 
+@st.composite
+def documents_with_setups(draw):
+    """With every field of setups, families, shifts and work in progress."""
+    document = draw(documents())
+    machines, jobs = document["machines"], document["jobs"]
+    families = draw(st.lists(NAMES, min_size=1, max_size=3, unique=True))
+    family, size = st.sampled_from(families), len(families)
+    rows = st.lists(st.lists(TIMES, min_size=size, max_size=size), min_size=size, max_size=size)
+    changeovers = TIMES | st.fixed_dictionaries({"families": st.just(families), "times": rows})
+
+    def some(**choices):
+        return draw(st.fixed_dictionaries({}, optional=choices))
+
+    for machine in machines:
+        count = machine.get("count", 1)
+        own = family | st.lists(family | st.none(), min_size=count, max_size=count)
+        machine |= some(setup=TIMES, changeovers=changeovers, family=own)
+        if draw(st.booleans()):
+            machine |= {"outages": machine.get("unavailable"), "unavailable": [[8, 12]]}
+            machine["repeat"] = draw(st.sampled_from([24, 7.5]))
+    names = st.sampled_from([machine["name"] for machine in machines])
+    for job in jobs:
+        job["family"] = draw(family)
+        job |= some(
+            weight=TIMES,
+            setup=TIMES | st.dictionaries(names, TIMES),
+            done=st.floats(0, 1),
+            running_on=names,
+            setup_left=TIMES,
+            changeover_left=st.dictionaries(names, TIMES, min_size=1),
+        )
+    return document | some(changeovers=changeovers, now=MOMENTS, warnings=st.just(["Check 'A'."]))
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+@settings(max_examples=25)
+@given(document=documents_with_setups())
+def test_setups_families_shifts_and_progress_survive_a_table(kind, document):
+    original = Instance.from_dict(document)
+    assert jsonschema_rs.is_valid(SCHEMA, document)
+    assert jsonschema_rs.is_valid(SCHEMA, original.to_dict())
+    read = instance(render_instance(original, kind))
+    assert [each.families for each in read.machines] == [m.families for m in original.machines]
+    assert without_families(read) == without_families(original)
+
+
+def without_families(shop):
+    """A pool's family may be one name or a list of them, with the same meaning."""
+    return replace(shop, machines=tuple(replace(each, family=None) for each in shop.machines))
+
+
+def test_a_field_that_a_table_cannot_hold_is_named_rather_than_dropped():
+    shop = Instance.from_matrix([[1]], machines=[{"name": "M", "count": 2, "family": "a;b"}])
+    with pytest.raises(InputError, match="machines' family; write JSON"):
+        render_instance(shop, "xlsx")
+
+
+def test_thirty_matrices_of_250_families_are_within_the_limits_of_json():
+    matrix = {"families": [f"J{at + 1}" for at in range(250)], "times": [[7] * 250] * 250}
+    machines = [{"name": f"M{at}", "changeovers": matrix} for at in range(30)]
+    shop = instance(json.dumps({"machines": machines, "jobs": [{"work": 1}] * 250}))
+    assert shop.machines[29].changeovers.times.shape == (250, 250)
+
+
 @pytest.mark.parametrize("write", [xls, ods])
 @given(st.lists(st.lists(st.floats(1e-6, 1e9), min_size=2, max_size=2), min_size=1, max_size=5))
 def test_times_survive_the_formats_that_are_only_read(write, times):
@@ -118,7 +183,10 @@ VALUES += [
 @pytest.mark.parametrize(
     "path",
     [
-        *((key,) for key in ("name", "clock", "other")),
+        *((key,) for key in ("name", "clock", "now", "changeovers", "other")),
+        *(("machines", 0, key) for key in ("setup", "changeovers", "repeat", "outages")),
+        *(("jobs", 0, key) for key in ("weight", "family", "done", "running_on", "setup_left")),
+        ("jobs", 0, "changeover_left"),
         *(("machines", 0, key) for key in ("name", "count", "speed", "unavailable", "other")),
         *(("jobs", 0, key) for key in ("name", "release", "due", "deadline", "work", "other")),
         ("jobs", 0, "times", 0),

@@ -31,6 +31,9 @@ WORDS = [
     *("to", "unavailable", "setting", "value", "Total", "M1", "M2 (h)", "A", "B", "min", "x", "-"),
     *("0", "1", "1", "2", "-3", "1.250", "1e300", "inf", "1:30", "8-10", "[1; 2]", "{}", "46083"),
     *("2026-03-02", "0001-01-01", "02/03/2026", "2026-03-02 08:00Z", "#N/A", "Machine\\Job"),
+    *("qty", "M1 (pcs/h)", "min/pc", "setup", "setup M1", "family", "done", "weight", "40%", "now"),
+    *("changeovers", "changeovers: M1", "shifts", "6:00-14:00", "repeat", "days", "Mon-Fri", "3"),
+    *("Available from", "Machines:", "changeover left", "M1: 2", "Paint Zone"),
 ]
 OPTIONS = st.fixed_dictionaries(
     {},
@@ -42,7 +45,9 @@ OPTIONS = st.fixed_dictionaries(
         "timezone": st.just("Europe/Berlin"),
         "origin": st.just("2026-03-01"),
         "ignore": st.sampled_from(["A", "job"]),
-        "columns": st.sampled_from(["time=M1", "job=A", "machine=M1"]),
+        "columns": st.sampled_from(["time=M1", "job=A", "machine=M1", "quantity=A", "setup:A=B"]),
+        "header": st.sampled_from(["none", 1, 2]),
+        "units": st.just("M1=pieces/hour"),
     },
 )
 

@@ -59,7 +59,6 @@ def _read_table(source: str | list[Sheet], options: ReadOptions) -> Reading:
     # Loaded on first use, so that commands which read no table start sooner.
     from makespan.files.sheets.delimited import read_delimited
     from makespan.files.tables.reader import read_sheets
-    from makespan.files.tables.sections import machine_sheets
 
     sheets = [read_delimited(source, options.separator)] if isinstance(source, str) else source
     if not isinstance(options.machines, Attachment):
@@ -68,7 +67,7 @@ def _read_table(source: str | list[Sheet], options: ReadOptions) -> Reading:
     try:
         data = read_whole(unpacked(io.BytesIO(options.machines.data)))
         if is_workbook(data):
-            machines = machine_sheets(read_workbook(data))
+            machines = read_workbook(data)
         else:
             machines = [read_delimited(_text(data, options)[0], None)]
     except InputError as error:

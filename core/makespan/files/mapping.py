@@ -33,6 +33,7 @@ class ColumnMapping:
         reason: Why it has this role.
         doubt: What speaks against the role. It is given as a warning until it is removed.
         cells: Its first cells, as text. They are not saved.
+        is_given: Whether an option or a mapping gave it its role. It is not saved.
     """
 
     name: str
@@ -42,6 +43,7 @@ class ColumnMapping:
     reason: str = ""
     doubt: str = ""
     cells: tuple[str, ...] = field(default=(), compare=False)
+    is_given: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,4 +123,4 @@ def _column(entry: object, place: str) -> ColumnMapping:
         texts["role"] = check_role(texts["role"], f"{place}.role", ALL_ROLES)
     if "unit" in texts:
         texts["unit"] = check_unit(texts["unit"], f"{place}.unit")
-    return ColumnMapping(**texts, cells=())
+    return ColumnMapping(**texts, cells=(), is_given=False)

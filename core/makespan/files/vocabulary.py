@@ -127,7 +127,9 @@ _DESCRIPTIONS = frozenset(
     )
 )
 _RESTRICTIONS = frozenset(
-    _words("operator operators tool tools mould mold fixture crew shift sequence seq lag memory")
+    _words(
+        "operator operators tool tools mould mold fixture crew shift sequence seq lag wait memory"
+    )
 )
 _OTHERS = _MEASURES | _DESCRIPTIONS | _RESTRICTIONS
 _STATISTICS = re.compile(
@@ -141,6 +143,7 @@ _DOUBTFUL = frozenset(
 _UNSUPPORTED = re.compile(
     r"\b(predecessors?|successors?|precedences?|depends on|dependenc(y|ies))\b"
 )
+_OUTPUTS = ("rate", "speed", "output", "throughput")
 _KIND_OF = re.compile(r"(fecha|tiempo|date|temps|data|tempo) (de|d|di) (?=.)")
 
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*)[)\]]")
@@ -174,7 +177,7 @@ def _parse_title(text: str) -> Title:
     role, rank = _role(bare)
     if role in ("job", "machine") and bare != name:  # "Machine (old)" is a machine's name
         role = ""
-    if unit.basis != "job" and fold(bare) in ("", "rate", "speed", "output", "throughput", "cycle"):
+    if unit.basis != "job" and fold(bare) in ("", "cycle", *_OUTPUTS):
         role, rank = "time", LEAST_SURE
     if role == "time" and not unit.time:
         unit = unit._replace(time=unit_of(bare))
@@ -193,7 +196,13 @@ def _without_unit(text: str) -> tuple[str, str, Unit]:
         start, word, rest = ratio[1], ratio[2], ratio[3].replace("_", " ")
         found = parse_unit(word + rest)
         is_timed = _role(word)[0] == "time" or is_piece(rest.replace("/", " ").split()[-1])
-        if found and found.basis == "rate" and _role(word)[0] in ("time", "other", "setup"):
+        is_output = fold(word) in _OUTPUTS
+        if (
+            found
+            and found.basis == "rate"
+            and not is_output
+            and _role(word)[0] in ("time", "other", "setup")
+        ):
             found = None  # `time/h` is a time in hours, and `cost/h` none at all
         elif not found and is_timed and _role(word)[0] in ("", "time"):
             start, found = f"{start} {word}".strip(), parse_unit(f"s{rest}")
@@ -226,7 +235,7 @@ def _role(title: str) -> tuple[str, int]:
     if _RANKED.get(last, ("", 0))[0] == "quantity":
         return "quantity", LEAST_SURE
     is_known = all(word in _OTHERS or word in _RANKED for word in words)
-    if is_known and _RESTRICTIONS.intersection(words):
+    if is_known and _RESTRICTIONS.intersection(words) and not _STATISTICS.fullmatch(folded):
         return "restriction", 0
     if whole in _OTHERS or (is_known and last in _OTHERS) or _STATISTICS.fullmatch(folded):
         return "other", 0
@@ -238,6 +247,14 @@ def _role(title: str) -> tuple[str, int]:
         folded, (*_DOUBTFUL, "duration"), 1, _MISSPELLED
     )
     return "doubtful" if is_misspelled else "", 0
+
+
+def other_words(name: str) -> int:
+    """For a title that may be a machine's: 2 if a word names a restriction, 1 if a measure."""
+    words = set(fold(name).split())
+    if words & _RESTRICTIONS - {"tool", "mould", "mold"}:
+        return 2
+    return int(bool(words & (_MEASURES | _RESTRICTIONS)))
 
 
 def abbreviated_role(name: str) -> str:

@@ -12,7 +12,7 @@ from makespan.files import read_bytes
 from makespan.files.sheets.sheet import tidy
 from makespan.files.tables.blocks import SETTINGS_HEADER
 from makespan.files.tables.changeovers import PREFIX
-from makespan.files.tables.durations import SETUP_PREFIX
+from makespan.files.tables.setups import SETUP_PREFIX
 from makespan.files.tables.timeline import elapsed
 from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.errors import InputError
@@ -202,7 +202,7 @@ def _lost(data: bytes, instance: Instance) -> str | None:
 def _fields(instance: Instance) -> dict[str, Any]:
     """Each field of the JSON form under a name for messages, such as `jobs' family`."""
     document = instance.to_dict()
-    del document["name"]
+    document |= {"name": None, "clock": instance.clock}
     document["machines"] = [
         (entry if isinstance(entry, dict) else {"name": entry}) | {"family": machine.families}
         for entry, machine in zip(document["machines"], instance.machines, strict=True)

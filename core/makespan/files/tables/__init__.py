@@ -8,7 +8,8 @@ orientation  which way round the table lies
 given        what the options and a saved mapping say about the columns
 rows         which rows are not jobs: units, notes and, through `totals`, sums
 joins        the columns that other sheets add to the jobs
-inference    each column's role, from its title, its cells, its neighbours and `evidence`
+inference    each column's role, from its title and cells, and through `shapes`, `durations` and
+             `setups` from its neighbours; `doubts` warns or asks where `evidence` is against it
 
 and then applies it:
 
@@ -16,5 +17,6 @@ layouts      which cell holds each time, in a wide, a long or a one-duration tab
 machines     counts, setups and, through `calendars`, downtime and shifts
 changeovers  the matrices between families
 timeline     units and dates, as numbers on one clock
+attributes   each job's dates, weight, family, setups and progress
 building     the instance, with each of its faults placed in a cell
 """

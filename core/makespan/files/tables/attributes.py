@@ -127,13 +127,13 @@ class JobAttributes:
                 cause = f"no machine is called {quote(name)}; {suggest(name, machines)}"
                 self._findings.fault(self.roles.table.place(None, series.column), cause)
         is_long = self.roles.named("machine") is not None
-        for machine, (_, rows) in self._cells.machines:
+        for at, (machine, (_, rows)) in enumerate(self._cells.machines):
             pairs = list(rows.items() if is_long and rows else enumerate(range(len(jobs))))
             for series in filter(None, (shared, own.get(machine))):
                 numbers = series.numbers.tolist()
                 for job, row in pairs:
-                    if numbers[row] < 0:
-                        series.reject(row, "must not be negative", self._findings)
+                    if numbers[row] < 0 or (numbers[row] == math.inf and jobs[job]["times"][at]):
+                        series.reject(row, "is not a time that is 0 or more", self._findings)
                     elif numbers[row] < math.inf:
                         jobs[job].setdefault("setup", {})[machine] = numbers[row]
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from makespan.files.options import ReadOptions
 from makespan.files.sheets.sheet import Row, Sheet, has_content, letters, text_of
-from makespan.files.tables.changeovers import is_changeover_table, is_square, names_changeovers
+from makespan.files.tables.changeovers import is_changeover_table, is_square
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.machines import is_machines_header, is_machines_title
+from makespan.files.tables.machine_titles import is_machines_header, is_machines_title
 from makespan.files.tables.table import first_text, is_value
 from makespan.files.vocabulary import count_roles
 
@@ -40,8 +40,7 @@ def split_blocks(sheet: Sheet) -> tuple[Sheet, list[Block]]:
     starts = [
         at
         for at, row in enumerate(rows)
-        if has_content(row)
-        and (not at or not has_content(rows[at - 1]) or _MAY_START.match(first_text(row[:3])))
+        if has_content(row) and (not at or not has_content(rows[at - 1]) or _may_start(row))
     ]
     spans: list[tuple[str, str, int, int, int]] = []
     jobs_header: Row | None = None
@@ -67,6 +66,11 @@ def split_blocks(sheet: Sheet) -> tuple[Sheet, list[Block]]:
     return replace(sheet, rows=rows), blocks
 
 
+def _may_start(row: Row) -> bool:
+    """Whether a row may be a header although no empty one is above it."""
+    return isinstance(row[0], str) and bool(_MAY_START.match(row[0]))
+
+
 def _may_be_a_job(kind: str, row: Row) -> bool:
     return kind == "machines" and any(map(is_value, row))
 
@@ -81,18 +85,9 @@ def _kind(group: Sequence[Row], *, is_after_jobs: bool) -> tuple[str, str]:
         return "machines", title
     if not title and is_settings_header(rows[0]):
         return "settings", ""
-    is_named = names_changeovers(title) or names_changeovers(first_text(rows[0]))
-    if is_named and (is_after_jobs or is_square(rows)) and _is_matrix_header(rows[0]):
-        return "changeovers", title
-    if is_after_jobs and is_changeover_table(rows, title):
+    if (is_after_jobs or is_square(rows)) and is_changeover_table(rows, title):
         return "changeovers", title
     return ("other", title) if is_after_jobs and is_square(rows) else ("", "")
-
-
-def _is_matrix_header(row: Row) -> bool:
-    """A corner as `convert` writes it, which holds whatever the families are called."""
-    corner = text_of(row[0]).lower()
-    return (corner == "changeovers" or corner.startswith("changeovers: ")) and has_content(row[1:])
 
 
 def _goes_on(row: Row, jobs_header: Row | None) -> bool:

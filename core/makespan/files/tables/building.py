@@ -78,6 +78,16 @@ class Builder:
             family = entry.get("family", entry["name"] if "times" in entry else None)
             if isinstance(family, str) and family not in known and same_name(family) in spellings:
                 entry["family"] = spellings[same_name(family)]
+        if any("changeovers" in owner for owner in (document, *owners.values())):
+            self._check_spellings([job.get("family") for job in document["jobs"]], known)
+
+    def _check_spellings(self, families: list[str | None], listed_ones: set[str]) -> None:
+        """`Red` and `red` are two families, with a changeover between them."""
+        first: dict[str, str] = {}
+        for family in filter(None, dict.fromkeys(families)) if not self.options.keep_rows else ():
+            other = first.setdefault(same_name(family), family)
+            if other != family and family not in listed_ones:
+                self.findings.warn(f"{quote(other)} and {quote(family)} are read as two families")
 
     def _machine_facts(self) -> list[MachineFacts | None]:
         names = [name for name, _ in self.cells.machines]

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from makespan.files.tables.amounts import Span
 from makespan.files.tables.findings import Findings
@@ -17,7 +17,18 @@ from makespan.model.machine import Window, merge_windows
 _PAIR = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _BETWEEN = (r" (?:to|until|bis|-|/) |\u2013|\u2014|\.\.", ",", "/", "-")
 
-WindowCells = tuple[Series, Series, int]  # the starts, the ends, and the row
+_DAYS = ("mon mo", "tue tu di", "wed we mi", "thu th do", "fri fr", "sat sa", "sun su so")
+_MOST_DAYS = 366
+_DAY_NUMBERS = {name: number for number, names in enumerate(_DAYS) for name in names.split()}
+
+Weekdays = tuple[int, ...]  # 0 is Monday; none means that the window is not tied to days
+
+
+class WindowCells(NamedTuple):
+    starts: Series
+    ends: Series
+    row: int
+    days: Weekdays = ()
 
 
 @dataclass(slots=True)
@@ -36,13 +47,24 @@ class CalendarCells:
         if self.shifts:  # beside shifts, only breaks at a time of day come again
             repeating = [cells for cells in self.downtime if _is_time_of_day(cells)]
             once = [*once, *(cells for cells in self.downtime if not _is_time_of_day(cells))]
+        if weekly := [cells for cells in (*self.shifts, *repeating) if cells.days]:
+            week = UNIT_SECONDS["week"] / UNIT_SECONDS[timeline.unit or "week"]
+            if not all(map(_is_time_of_day, weekly)) or period not in (None, week):
+                cause = (
+                    "days of the week need times of day, such as 06:00-14:00, and no other repeat"
+                )
+                findings.fault(place, cause)
+                return {}
+            if not timeline.clock:
+                findings.assume("time 0 is taken to be a Monday, 00:00; --origin settles it")
+            period = week
         if self.shifts and period is None:
             if not timeline.unit or not all(map(_is_time_of_day, self.shifts)):
                 cause = "write them as times of day, such as 06:00-14:00, or add a column 'repeat'"
                 findings.fault(place, f"the shifts have no period; {cause}")
                 return {}
             period = UNIT_SECONDS["day"] / UNIT_SECONDS[timeline.unit]
-            findings.assume("the shifts come again every day, weekends too")
+            findings.assume("the shifts come again every day; a column 'days' can say Mon-Fri")
         if period is not None and not 0 < period < math.inf:
             findings.fault(place, "the repeat must be a time above 0")
             return {}
@@ -56,12 +78,12 @@ class CalendarCells:
 
 
 def _is_time_of_day(cells: WindowCells) -> bool:
-    starts, ends, row = cells
+    starts, ends, row, _ = cells
     return any(isinstance(v, Span) and v.has_colon for v in (starts.values[row], ends.values[row]))
 
 
 def _is_dated(cells: WindowCells) -> bool:
-    return isinstance(cells[0].values[cells[2]], datetime)
+    return isinstance(cells.starts.values[cells.row], datetime)
 
 
 def _windows(
@@ -69,16 +91,18 @@ def _windows(
 ) -> list[Window]:
     windows: list[Window] = []
     for cells in listed:
-        starts, ends, row = cells
+        starts, ends, row, _ = cells
         start, end = float(starts.numbers[row]), float(ends.numbers[row])
         if row in starts.faulty | ends.faulty:
             continue
         if math.isnan(start) or math.isnan(end):
             findings.fault(starts.place(row), "a window needs both a start and an end")
         elif period and starts.role == "shift" and not _is_dated(cells) and end < math.inf:
-            lead = timeline.time_of_day if _is_time_of_day(cells) else 0
-            length = end - start + (period if end < start else 0)  # a night shift ends next day
-            windows += _wrapped(start - lead, length, period)
+            is_daily = _is_time_of_day(cells) and timeline.unit is not None
+            day = UNIT_SECONDS["day"] / UNIT_SECONDS[timeline.unit or "day"]
+            length = end - start if end >= start else end - start + (day if is_daily else period)
+            leads = _midnights(cells.days, period, day, timeline) if is_daily else [0.0]
+            windows += (part for lead in leads for part in _wrapped(lead + start, length, period))
         elif end < start:
             cause = f"the window ends at {ends.quoted(row)}, before its start {starts.quoted(row)}"
             findings.fault(ends.place(row), cause)
@@ -87,6 +111,27 @@ def _windows(
         else:
             windows.append((max(start, 0), max(end, 0)) if timeline.clock else (start, end))
     return windows
+
+
+def _midnights(days: Weekdays, period: float, day: float, timeline: Timeline) -> list[float]:
+    """When the days of one period begin on which a time of day counts: by default, all."""
+    today = timeline.clock.origin.weekday() if timeline.clock else 0
+    numbers = [number - today for number in days] or range(
+        min(max(int(period / day), 1), _MOST_DAYS)
+    )
+    return [number * day - timeline.time_of_day for number in numbers]
+
+
+def weekdays(text: str) -> Weekdays:
+    """The days in `Mon-Fri` or `Mon, Wed`; none if there is anything else."""
+    found: list[int] = []
+    for part in re.split(r"[,;/]", text.lower()[:100]):
+        names = re.split(r"-|\u2013| to ", "mon-sun" if part in ("all", "daily") else part)
+        ends = [_DAY_NUMBERS.get(name.strip(" .")[:3], -1) for name in names]
+        if -1 in ends or len(ends) > 2:
+            return ()
+        found += ((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
+    return tuple(sorted(set(found)))
 
 
 def _wrapped(start: float, length: float, period: float) -> list[Window]:

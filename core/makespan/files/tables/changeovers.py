@@ -16,7 +16,7 @@ from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.header import find_table
 from makespan.files.tables.series import Series
-from makespan.files.tables.table import Column, Table
+from makespan.files.tables.table import Column, Table, first_text
 from makespan.files.units import Unit, fold
 from makespan.files.vocabulary import beside_setup, parse_title
 from makespan.model.changeovers import check_changeover_count
@@ -24,8 +24,8 @@ from makespan.model.errors import InputError, quote
 
 PREFIX = "changeovers: "  # in a corner, before the name of the machine
 
-_FROM = re.compile(r"(from|previous|prev|before|von)( \w+)?|\w+ from")
-_TO = re.compile(r"(to|next|after|nach)( \w+)?|\w+ to")
+_FROM = re.compile(r"(from|previous|prev|before|von)( \w+)?|(family|job|product) from")
+_TO = re.compile(r"(to|next|after|nach)( \w+)?|(family|job|product) to")
 _FROM_TO = re.compile(r"(from|von)( \w+)? (to|nach)( \w+)?")
 _FILLERS = re.compile(r"\b(matrix|table|times?|sequence|dependent|all|shared)\b")
 _TITLE_ROWS = 5
@@ -82,10 +82,13 @@ def is_changeover_table(rows: Sequence[Row], title: str) -> bool:
         return False
     header = [text_of(cell) for cell in filled[0]]
     above = [text_of(cell) for row in rows[:top] for cell in row if cell != ""]
+    across, down = set(header[1:]) - {""}, {first_text(row) for row in filled[1:]}
     if header[0] == "changeovers" or header[0].startswith(PREFIX):
-        return True
+        return bool(across & down) or is_square(rows)
     if any(map(names_changeovers, (title, *above))):
-        return bool(_pair_columns(header)) or is_square(rows)
+        if all(name.isdecimal() for name in across) and "changeover" not in fold(title):
+            return is_square(rows, has_empty_diagonal=True)  # or else jobs by machines
+        return bool(_pair_columns(header)) or is_square(rows) or len(across & down) > 1
     if _pair_columns(header):
         return any(parse_title(each).role == "setup" for each in header)
     return names_changeovers(next(filter(None, header))) and is_square(rows)
@@ -219,7 +222,9 @@ def by_machine(
     matrices: list[Changeovers], machines: list[str], findings: Findings
 ) -> dict[str, Changeovers]:
     """Each matrix under its machine's name, and under "" the one that they share."""
-    names = {fold(name): name for name in machines} | {name: name for name in machines}
+    names = {fold(name): name for name in machines if fold(name)} | {
+        name: name for name in machines
+    }
     found: dict[str, Changeovers] = {}
     for matrix in matrices:
         written = matrix.machine

@@ -1,5 +1,7 @@
 """Turns evidence into warnings and questions: on the machines, and on what is left out."""
 
+from bisect import bisect
+
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import has_content, text_of
@@ -11,7 +13,7 @@ from makespan.files.tables.roles import ColumnRole, Roles
 from makespan.files.tables.shapes import IDENTICAL_MACHINES, NAME_THE_MACHINES, UNEXPLAINED, as_role
 from makespan.files.tables.table import Column, names_of
 from makespan.files.units import fold
-from makespan.files.vocabulary import MOMENTS, parse_title
+from makespan.files.vocabulary import MOMENTS, other_words, parse_title
 from makespan.model.errors import quote
 
 _MOST_EXPLAINED = 6
@@ -56,15 +58,18 @@ def reconsider_last_words(roles: Roles, findings: Findings) -> None:
     columns = [entry.column for entry in (*unsure, *machines)]
     support = evidence.support(columns, evidence.sample(columns))
     first, last = (roles.entries.index(machines[end]) for end in (0, -1))
+    stems = {fold(entry.column.title.name).rpartition(" ")[0] for entry in machines}
+    stems |= {fold(entry.column.title.name) for entry in machines}
     for entry, signs, weight in zip(unsure, evidence.signs(columns), support, strict=False):
         is_between = first < roles.entries.index(entry) < last
         is_measure = entry.column.title.rank == 0
-        if _strength(signs) >= SOME:
+        is_of_machine = fold(entry.column.title.name).rpartition(" ")[0] in stems
+        if _strength(signs) - other_words(entry.column.title.name) > SOME - is_measure:
             continue
         if not is_measure and (is_between or weight):
             entry.set("machine_time", "its numbers are like the other machines'")
             entry.doubt = "has a title that may describe the jobs"
-        elif not is_measure or is_between:
+        elif not (is_measure and is_of_machine):
             entry.doubt = "its numbers are like the machines'"
             findings.warn(
                 f"{entry.column.label} is left out for its title, though {entry.doubt}; give"
@@ -88,7 +93,7 @@ def check_machines(roles: Roles, options: ReadOptions, findings: Findings) -> No
     _add_signs_of_position(unsure, signs, roles, options)
     for entry in guessed:
         if entry.doubt:
-            signs[entry].append(Sign(SOME, entry.doubt))
+            signs[entry].append(Sign(max(SOME - _strength(signs[entry]), 0), entry.doubt))
         if entry.column.group and len({e.column.group for e in machines}) > 1:
             signs[entry].append(Sign(SOME, "has a title that is under several others"))
     suspects = [entry for entry in guessed if _strength(signs[entry]) >= SOME]
@@ -133,8 +138,9 @@ def _add_signs_of_position(
     machines = [order[entry] for entry in signs]
     for entry in unsure:
         at = order[entry]
-        divider = next((each for each in dividers if each > at), None)
-        beyond = 0 if divider is None else sum(each > divider for each in machines)
+        following = bisect(dividers, at)
+        divider = dividers[following] if following < len(dividers) else len(order)
+        beyond = len(machines) - bisect(machines, divider)
         if beyond > 1 and beyond * 2 >= len(machines):
             signs[entry].append(Sign(1, "stands apart from the machines"))
         elif isinstance(options.machines, int) and signs[entry]:

@@ -1,28 +1,27 @@
-"""Columns that make up a job's time: quantities, times per piece, rates, and setups by machine."""
+"""Columns that make up a job's time: quantities, times per piece and rates."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import Formatted
-from makespan.files.tables.contents import content, holds_flags, same_name
-from makespan.files.tables.evidence import correlation, sample
+from makespan.files.tables.contents import content, holds_flags
+from makespan.files.tables.evidence import correlation, sample, shown_suffix
 from makespan.files.tables.findings import Findings, flags
+from makespan.files.tables.given import BY_MAPPING
 from makespan.files.tables.roles import ColumnRole, Roles
 from makespan.files.tables.shapes import as_role
 from makespan.files.tables.table import Column, names_of
 from makespan.files.units import Unit, fold, parse_unit
-from makespan.files.vocabulary import LEAST_SURE, Title, beside_setup, parse_title
+from makespan.files.vocabulary import LEAST_SURE
 from makespan.model.errors import quote
 
-SETUP_PREFIX = "setup: "  # before a machine's name, whatever that is
-
 _WITH_SUFFIX = re.compile(r"([\d.,' \xa0]*\d) ?([^\d\s.,:].{0,30})")
+_UNKNOWN_RATIO = re.compile(r"[(\[]([^\W\d][^()\[\]/]*/[^\W\d][^()\[\]]*)[)\]]$")
+_BY_THE_PIECE = re.compile(r"\b(cycle|takt|rate|speed|per|each|piece|pc|unit time)\b")
 _SAMPLE_CELLS = 200
-_NAMES = ("", "other?")  # the roles of titles that may be machines
 
 
 def with_shown_unit(column: Column, role: str) -> Column:
@@ -68,13 +67,13 @@ def find_quantity(roles: Roles, findings: Findings) -> None:
         entry.set("ignore", "other columns have the times")
     if not (by_piece := _by_piece(roles)) or quantity:
         return
-    told = f"{names_of(entry.column for entry in by_piece)} need a quantity to give a time"
+    told = f"{names_of(entry.column for entry in by_piece)} cannot give times without a quantity"
     counts = [e for e in plain if not e.column.title.unit.time] or [
         e for e in roles.having("ignore") if not e.is_given and content(e.column) == "numbers"
     ]
     if len(counts) == 1 and counts[0] in plain:
         counts[0].set("quantity", "it is the only number beside times per piece or rates")
-        counts[0].doubt = "its title does not say that it is the quantity"
+        counts[0].doubt = "its title does not say so"
         return
     whole = ",".join(
         f"{roles.reference(e)}={e.column.title.unit.time or 'hour'}" for e in by_piece[:50]
@@ -94,7 +93,7 @@ def check_quantity(roles: Roles, findings: Findings) -> None:
     for entry in roles.having("quantity"):
         if by_piece := _by_piece(roles):
             names = names_of(each.column for each in by_piece)
-            findings.notes.append(f"{names} give times together with {entry.column.label}")
+            findings.notes.append(f"the times come from {names}, with {entry.column.label}")
             if entry.doubt:
                 findings.warn(
                     f"{entry.column.label} is read as the quantity, though {entry.doubt}; give"
@@ -117,9 +116,30 @@ def check_quantity(roles: Roles, findings: Findings) -> None:
             )
 
 
+def check_units(roles: Roles, findings: Findings) -> None:
+    """A unit with a `/` that is not understood may be a rate, or a time per piece."""
+    unknown = []
+    for entry in roles.having("time", "machine_time"):
+        column = entry.column
+        ratio = _UNKNOWN_RATIO.search(column.heading)
+        text = ratio[1] if ratio and not ratio[1].isupper() else shown_suffix(column)
+        if "/" in text and not str(column.title.unit) and entry.reason != BY_MAPPING:
+            entry.doubt = f"its unit {quote(text)} is not known"
+            unknown.append(entry)
+    if unknown:
+        example = flags(units=f"{roles.reference(unknown[0])}=pieces/hour")
+        others = [e for e in roles.having("machine_time") if e not in unknown]
+        findings.warn(
+            f"{names_of(entry.column for entry in unknown)}: read as times of the whole job, but"
+            f" {unknown[0].doubt}; give each a unit, as in {example}"
+            + f". Check {names_of(entry.column for entry in others)} too"
+            * bool(others)
+        )
+
+
 def _may_be_per_piece(quantity: Column, times: list[Column]) -> bool:
     """Times of whole jobs grow with quantities that differ tenfold."""
-    if any("cycle" in fold(column.heading) for column in times):
+    if any(_BY_THE_PIECE.search(fold(column.heading)) for column in times):
         return True
     numbers = sample([quantity, *times[:20]], in_seconds=False)
     counts, least = numbers[:, 0], np.fmin.reduce(numbers[:, 1:], axis=1)
@@ -128,81 +148,3 @@ def _may_be_per_piece(quantity: Column, times: list[Column]) -> bool:
     if len(counts) < 2 or counts.max() < 10 * counts.min():
         return False
     return bool(np.median(counts) > 10 * np.median(least)) and correlation(counts, least) < 0.3
-
-
-def find_machine_setups(roles: Roles, listed: list[str]) -> None:
-    """`Saw setup` and `Setup (Saw)` are about a machine, which is looked for later."""
-    count = len(roles.having("setup"))
-    for entry in roles.entries:
-        column = entry.column
-        if entry.is_given or entry.role == "job":
-            continue
-        beside = beside_setup(column.title.name)
-        if column.heading.startswith(SETUP_PREFIX):
-            beside = column.heading.removeprefix(SETUP_PREFIX)
-            if _is_machine(beside, roles):
-                entry.column = replace(column, title=Title(column.heading))
-            else:
-                beside = column.title.name.removeprefix(SETUP_PREFIX)
-        elif not beside or entry.role.endswith("_left") or parse_title(beside).role not in _NAMES:
-            continue
-        is_shared = entry.role == "setup" and count == 1
-        if beside and (not is_shared or _machine_called(beside, roles, listed, entry)):
-            entry.set("machine_setup", "its title")
-            entry.machine = beside
-
-
-def _is_machine(name: str, roles: Roles) -> bool:
-    return any(entry.column.title.name == name for entry in roles.having("machine_time"))
-
-
-def _machine_called(
-    name: str, roles: Roles, listed: list[str], setup: ColumnRole
-) -> ColumnRole | str | None:
-    """A machine's column, or its name in the table of machines."""
-    machines = [e for e in roles.having("machine_time", "machine_allowed") if e is not setup]
-    key = fold(name)
-    tests: tuple[Callable[[str], bool], ...] = (
-        lambda title: title == name,
-        lambda title: same_name(title) == same_name(name),
-        lambda title: fold(title) == key,
-        lambda title: f"{fold(title)} ".startswith(f"{key} ") or fold(title).endswith(f" {key}"),
-        lambda title: key.isdecimal() and re.findall(r"\d+", title) == [key],
-    )
-    for matches in tests:
-        found: list[ColumnRole | str] = [e for e in machines if matches(e.column.title.name)]
-        if found := found or [each for each in listed if matches(each)]:
-            return found[0] if len(found) == 1 else None
-    return None
-
-
-def match_machine_setups(roles: Roles, listed: list[str], findings: Findings) -> None:
-    """Each column of setups gets its machine. `Saw run` beside `Saw setup` is the machine `Saw`."""
-    setups, taken = roles.having("machine_setup"), set()
-    if not roles.having("machine_time", "machine_allowed"):
-        listed = [*listed, *(entry.machine for entry in setups)]  # checked with the instance
-    for entry in setups:
-        name = entry.machine or beside_setup(entry.column.title.name) or entry.column.title.name
-        machine = _machine_called(name, roles, list(dict.fromkeys(listed)), entry)
-        if isinstance(machine, ColumnRole):
-            title = machine.column.title
-            is_longer = len(fold(title.name).split()) > len(fold(name).split())
-            if is_longer and not machine.is_given and not name.isdecimal():
-                machine.column = replace(machine.column, title=title._replace(name=name))
-            machine = machine.column.title.name
-        if machine and machine not in taken:
-            entry.machine = machine
-            taken.add(machine)
-            continue
-        cause = (
-            f"{quote(name)} has its setups already" if machine else f"no machine is {quote(name)}"
-        )
-        reference = roles.reference(entry)
-        advice = f"give {flags(columns=f'setup:MACHINE={reference}')} for one machine's setups"
-        advice += f", {flags(columns=f'setup={reference}')} for all, or {flags(ignore=reference)}"
-        if entry.is_given:
-            findings.fault(roles.table.place(None, entry.column), f"{cause}; {advice}")
-        entry.set("ignore", cause)
-        entry.doubt = "it may hold setups"
-        findings.warn(f"{entry.column.label} is left out, as {cause}; {advice}")
-    findings.raise_faults()

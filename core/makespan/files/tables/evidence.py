@@ -17,6 +17,7 @@ from makespan.files.tables.amounts import Amount, Span, parse_amounts
 from makespan.files.tables.contents import decimal_mark
 from makespan.files.tables.table import Column
 from makespan.files.units import fold, parse_unit
+from makespan.files.vocabulary import other_words
 from makespan.model.arrays import Floats
 from makespan.model.clock import UNIT_SECONDS
 from makespan.model.limits import MAX_TIME
@@ -24,9 +25,10 @@ from makespan.model.limits import MAX_TIME
 SOME, STRONG = 2, 4
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 200, 20_000
+_MOST_COLUMNS = 500  # a wider table comes from a program, and its columns are not compared
 _SCALES = ((100, 3), (10, 2), (4, 1))  # how many times larger or smaller, and the strength
+_SELDOM_FASTER = 7  # from this factor on, a few rows that rise together do not make a machine
 _NUMBERED = re.compile(r"(.*?) ?(\d+[a-z]?|\b[a-z]|\b[ivx]+)")
-_UNKNOWN_RATIO = re.compile(r"[(\[]([^\W\d][^()\[\]/]*/[^\W\d][^()\[\]]*)[)\]]$")
 
 
 class Sign(NamedTuple):
@@ -41,7 +43,8 @@ def sample(columns: list[Column], *, in_seconds: bool = True) -> Floats:
     mark = decimal_mark(cells)
     amounts = [parse_amounts(each, mark) for each in cells]
     in_seconds = in_seconds and all(
-        column.title.unit.time or float not in map(type, each)
+        (column.title.unit.time or float not in map(type, each))
+        and column.title.unit.basis != "rate"
         for column, each in zip(columns, amounts, strict=True)
     )
 
@@ -54,7 +57,7 @@ def sample(columns: list[Column], *, in_seconds: bool = True) -> Floats:
 
     return np.array(
         [
-            [number(amount, column.title.unit.time) for amount in each]
+            [number(amount, column.title.unit.time) / column.title.unit.pieces for amount in each]
             for column, each in zip(columns, amounts, strict=True)
         ]
     ).T
@@ -93,8 +96,8 @@ def support(columns: list[Column], numbers: Floats) -> list[int]:
 def signs(columns: list[Column], *, are_titled: bool = True) -> list[list[Sign]]:
     """For each of the columns that may be machines, what sets it apart from the others."""
     series = series_of(columns) if are_titled else [None] * len(columns)
-    found = [list(_of_unit(column, columns)) for column in columns]
-    if len(columns) < 2 or (None not in series and len(set(series)) == 1):
+    found = _of_units(columns)
+    if not 1 < len(columns) <= _MOST_COLUMNS or (None not in series and len(set(series)) == 1):
         return found
     numbers = sample(columns)
     times = np.where(numbers > 0, numbers, np.nan)
@@ -104,6 +107,8 @@ def signs(columns: list[Column], *, are_titled: bool = True) -> list[list[Sign]]
     has_zeros = (numbers == 0).any(axis=0)
     for at, own in enumerate(found):
         if series[at] is None:
+            if strength := other_words(columns[at].title.name):
+                own.append(Sign(strength, "has a title that may describe the jobs"))
             own += _of_values(raw[:, at], raw[:, usual] if at != usual else None)
             if has_zeros[at] and has_zeros.sum() == 1 and len(numbers) > 2:
                 own.append(Sign(1, "is the only one with a 0"))
@@ -119,26 +124,26 @@ def _usual_column(times: Floats, weights: list[int]) -> int:
     """The column that is most surely a machine: well supported, of a common scale, far right."""
     scales = np.array([np.log(np.median(c[c > 0])) if (c > 0).any() else np.nan for c in times.T])
     votes = 1 + 2 * np.array(weights) + np.arange(len(weights)) / len(weights) / 2
-    step = max(len(scales) // 200, 1)
-    near = abs(scales[:, None] - scales[None, ::step]) <= np.log(3)
-    merit = near @ votes[::step] + votes * ~np.isnan(scales) / 2
+    near = abs(scales[:, None] - scales[None, :]) <= np.log(3)
+    merit = near @ votes + votes * ~np.isnan(scales) / 2
     return int(merit.argmax())
 
 
-def _of_unit(column: Column, columns: list[Column]) -> Iterator[Sign]:
-    unit = column.title.unit
-    if unit.basis == "job" and any(each.title.unit.basis != "job" for each in columns[:200]):
-        yield Sign(SOME, "is not by the piece, as other columns are")
-    ratio = _UNKNOWN_RATIO.search(column.heading)
-    if ratio and not str(unit) and not ratio[1].isupper():
-        yield Sign(SOME, f"is in {ratio[1]}, a unit that is not known")
-    if (suffix := _unknown_suffix(column)) and (
-        "/" in suffix or any(_unknown_suffix(each) != suffix for each in columns[:200])
-    ):
-        yield Sign(SOME, f"is shown in {suffix!r}, a unit that is not known")
+def _of_units(columns: list[Column]) -> list[list[Sign]]:
+    suffixes = list(map(shown_suffix, columns))
+    is_by_piece = any(column.title.unit.basis != "job" for column in columns)
+    is_mixed = len(set(suffixes)) > 1
+    found: list[list[Sign]] = [[] for _ in columns]
+    for own, column, suffix in zip(found, columns, suffixes, strict=True):
+        if is_by_piece and column.title.unit.basis == "job":
+            own.append(Sign(SOME, "is not by the piece, as other columns are"))
+        if is_mixed and suffix and "/" not in suffix:
+            own.append(Sign(SOME, f"is shown in {suffix!r}, a unit that is not known"))
+    return found
 
 
-def _unknown_suffix(column: Column) -> str:
+def shown_suffix(column: Column) -> str:
+    """What the format of the cells adds to their numbers, unless it is a known unit of time."""
     suffixes = {cell.suffix for cell in column.cells[:20] if isinstance(cell, Formatted)}
     units = {suffix: parse_unit(suffix) for suffix in sorted(suffixes)}
     return " and ".join(text for text, unit in units.items() if not unit or unit.measure)
@@ -163,8 +168,10 @@ def _of_values(own: Floats, usual: Floats | None) -> Iterator[Sign]:
     elif (steps >= 0).all() and len(set(own)) > 2 and not is_order_shared:
         strength = (count > 5) + (count > 7) + (own[0] == 0)
         yield Sign(int(strength) if usual is not None or own[0] == 0 else 0, "only ever rises")
-    elif count > 5 and len(set(own)) * 2 <= min(len(set(other)), count) and own.max() <= 5:
-        yield Sign(1 + (count > 11 and is_whole), "holds only a few small values")
+    elif is_whole and count > 2 and own.max() <= 5 and other.max(initial=0) >= 10:
+        yield Sign(1 + (count > 9), "holds only small whole numbers")
+    elif count > 5 and len(set(own)) * 3 <= min(len(set(other)), count):
+        yield Sign(1, "holds only a few different values")
 
 
 def _of_scale(times: Floats, at: int, usual: int, allowance: int) -> list[Sign]:
@@ -175,15 +182,17 @@ def _of_scale(times: Floats, at: int, usual: int, allowance: int) -> list[Sign]:
     ratio = float(np.nanmedian(own) / np.nanmedian(other))
     factor, found = max(ratio, 1 / ratio), []
     is_apart = ((own[own > 0] / np.nanmedian(other) > 1) == (ratio > 1)).mean() >= 0.8
+    count = int(both.sum())
+    is_parallel = count > 2 and correlation(own[both], other[both]) > (0.85 if count > 4 else 0.95)
     for least, strength in _SCALES:
         if factor >= least and is_apart:
             size = f"{factor:,.0f} times {'larger' if ratio > 1 else 'smaller'}"
-            found.append(Sign(strength, f"is about {size} than the others"))
+            is_by_chance = is_parallel and count < 5 and factor >= _SELDOM_FASTER
+            found.append(
+                Sign(max(strength, SOME * is_by_chance), f"is about {size} than the others")
+            )
             break
-    is_parallel = both.sum() > 2 and correlation(own[both], other[both]) > (
-        0.85 if both.sum() > 4 else 0.95
-    )
-    if not is_parallel and times.shape[1] <= _SAMPLE_ROWS:
+    if not is_parallel:
         found += _of_rank(times, at, factor)
     total = min(sum(sign.strength for sign in found), STRONG - 1) - (allowance > 0)
     return [sign._replace(strength=0 if n else max(total, 0)) for n, sign in enumerate(found)]
@@ -198,14 +207,15 @@ def _of_rank(times: Floats, at: int, factor: float) -> Iterator[Sign]:
     own, others = times[rows, at], others[rows]
     chance = float(np.prod(1 / (1 + (others > 0).sum(axis=1))))
     least, most = np.nanmin(others, axis=1), np.nanmax(others, axis=1)
-    wins, share = float((own < least).mean()), float((own <= least).mean())
-    if wins == 1 or (share >= 0.9 and wins >= 0.7 and len(own) > 4):
+    is_much = len(own) > 4
+    wins, ties = float((own < least).mean()), float((own == least).mean())
+    losses = float((own > most).mean())
+    if factor >= 1.5 and (wins == 1 or (is_much and factor >= 2.5 and wins + ties / 2 >= 0.75)):
         is_clear = bool(np.median(least / own) >= 2)
-        strength = (
-            (chance <= 1 / 4 and is_clear) + (chance <= 1 / 8) + (chance <= 0.005 and wins == 1)
-        )
-        yield Sign(
-            min(int(strength), SOME), f"would win {'every' if wins == 1 else 'nearly every'} job"
-        )
-    elif (own > most).all() and factor >= 2.5:
-        yield Sign((chance <= 1 / 4) + (chance <= 0.02), "is the largest for every job")
+        is_sure = chance <= 0.005 and wins == 1 and not np.isnan(times[:, at]).any()
+        strength = (chance <= 1 / 4 and is_clear) + (chance <= 1 / 8) + is_sure
+        yield Sign(min(strength, SOME), f"would win {'nearly ' * (wins < 1)}every job")
+    elif factor >= 2.5 and (losses == 1 or (is_much and losses >= 0.8)):
+        is_clear = bool(np.median(own / most) >= 2.5)
+        strength = (chance <= 1 / 4) + (chance <= 1 / 8 and is_clear) + (chance <= 0.001)
+        yield Sign(min(strength, SOME), f"is the largest for {'nearly ' * (losses < 1)}every job")

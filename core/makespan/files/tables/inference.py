@@ -11,7 +11,7 @@ from makespan.files.mapping import ALL_ROLES, ROLES
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import has_content, text_of
-from makespan.files.tables import doubts, durations, shapes
+from makespan.files.tables import doubts, durations, setups, shapes
 from makespan.files.tables.contents import content, holds_flags, is_text, same_name, shares
 from makespan.files.tables.findings import Findings, flags, listed
 from makespan.files.tables.given import MACHINE
@@ -71,7 +71,7 @@ def infer(
     """Settle every role, warn where there is doubt, and ask where there is much."""
     for entry in roles.entries:
         entry.column = durations.with_shown_unit(entry.column, entry.role)
-    durations.find_machine_setups(roles, listed_machines)
+    setups.find_machine_setups(roles, listed_machines)
     _drop_unfitting(roles, options, findings)
     for role in ROLES:
         _keep_one(roles, role, findings)
@@ -84,8 +84,9 @@ def infer(
     durations.find_quantity(roles, findings)
     shapes.settle(roles, listed_machines, options, findings)
     doubts.check_machines(roles, options, findings)
-    durations.match_machine_setups(roles, listed_machines, findings)
+    setups.match_machine_setups(roles, listed_machines, findings)
     durations.check_quantity(roles, findings)
+    durations.check_units(roles, findings)
 
 
 def _by_title(column: Column, is_job: bool) -> ColumnRole:
@@ -193,13 +194,13 @@ def _by_cells(entry: ColumnRole, roles: Roles, options: ReadOptions, findings: F
         findings.fault(
             table.place(row, column), f"{value} is in a column {doubt[0]}", ignore, *answers
         )
-    elif holds in ("text", "dates") and not (roles.named("time") and holds_flags(column)):
+    elif holds in ("text", "dates") and not (holds_flags(column) and roles.named("time")):
         entry.set("ignore", f"it holds {holds}")
 
 
 def _unsupported(entry: ColumnRole, roles: Roles, options: ReadOptions) -> str | None:
     column, title = entry.column, fold(entry.column.heading)
-    is_step = roles.named("machine") and shapes.STEP.fullmatch(title)
+    is_step = shapes.STEP.fullmatch(title) and roles.named("machine")
     if (column.title.role == "unsupported" or is_step) and content(column) != "empty":
         ignore = flags(ignore=roles.reference(entry))
         return f"puts work in an order, which is outside this model; leave it out with {ignore}"

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from makespan.files.sheets.sheet import Cell, text_of
+from makespan.files.sheets.sheet import Cell, has_content, text_of
 from makespan.files.tables.blocks import Block
 from makespan.files.tables.contents import content, same_name
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.header import find_table
-from makespan.files.tables.table import Column, Table
-from makespan.files.vocabulary import MOMENTS, Title, parse_title
+from makespan.files.tables.header import find_table, sheet_place
+from makespan.files.tables.table import Column, Table, is_value, make_column
+from makespan.files.vocabulary import MOMENTS, Title, count_roles, parse_title
 from makespan.model.errors import InputError, quote
 
 JOINED_ROLES = (*MOMENTS, "weight", "family", "setup", "done", "running_on", "quantity")
@@ -18,11 +18,13 @@ def side_table(block: Block, main: Table) -> Table | None:
     """A table whose first column names jobs or families, and whose others say more about them."""
     if block.sheet.is_hidden and not block.is_given:
         return None
+    named = parse_title(block.title)
+    if named.role in JOINED_ROLES and (values := _list_of_values(block, named)):
+        return values
     try:
         table = find_table(block.sheet, Findings())
     except InputError:
         return None
-    named = parse_title(block.title)
     key = next((c for c in table.columns if c.title.role == "job"), table.columns[0])
     others = [column for column in table.columns if column is not key]
     if table.header_row is None or not others:
@@ -45,6 +47,39 @@ def side_table(block: Block, main: Table) -> Table | None:
     return replace(table, columns=[key, *(replace(c, source=source) for c in others)])
 
 
+def _list_of_values(block: Block, named: Title) -> Table | None:
+    """A sheet such as `Weights` may be a bare list, down or across, with or without names."""
+    rows = [
+        (at, row)
+        for at, row in enumerate(block.sheet.rows, block.sheet.first_row)
+        if has_content(row)
+    ]
+    cells = [[cell for cell in row if cell != ""] for _, row in rows]
+    numbers = [at for at, _ in rows]
+    is_across = len(cells) < 3 and len(cells[-1]) > 1 and all(map(is_value, cells[-1][1:]))
+    if (
+        is_across
+        and (len(cells[-1]) > 2 or is_value(cells[-1][0]))
+        and not count_roles(cells[0][1:])
+    ):
+        values = cells[-1][not is_value(cells[-1][0]) :]
+        names = cells[0][-len(values) :] if len(cells) == 2 else [""] * len(values)
+        numbers = numbers[-1:] * len(values)
+    elif all(len(row) == 1 for row in cells):
+        has_title = not is_value(cells[0][0])
+        values, numbers = [row[0] for row in cells[has_title:]], numbers[has_title:]
+        names = [""] * len(values)
+    elif all(len(row) == 2 and is_value(row[1]) for row in cells):
+        names, values = [row[0] for row in cells], [row[1] for row in cells]
+    else:
+        return None
+    if len(names) != len(values) or not all(map(is_value, values)):
+        return None
+    place = sheet_place(block.sheet)
+    column = Column(block.title, named, "", values, source=(place, numbers))
+    return Table([make_column("", "", names), column], numbers, place)
+
+
 def _as_setup(column: Column, sheet: Title) -> Column:
     unit = column.title.unit if str(column.title.unit) else sheet.unit
     title = Title(f"setup {column.title.name}", "setup", unit=unit)
@@ -62,6 +97,9 @@ def joined(main: Table, job: int | None, side: Table, findings: Findings) -> Tab
     if own is None or len(rows) < len(keys) - keys.count(""):
         return None
     names = _filled_down([text_of(cell) for cell in own.cells], is_allowed=not is_by_family)
+    if not rows and len(keys) == len(order := dict.fromkeys(map(same_name, names))):
+        rows = {name: row for row, name in enumerate(order)}
+        findings.assume(f"{side.sheet} has no names, so it is taken to be in the order of the jobs")
     found = [rows.get(same_name(name)) for name in names]
     missing = list(dict.fromkeys(n for n, row in zip(names, found, strict=True) if row is None))
     if len(set(found) - {None}) * 2 <= min(len(rows), len(set(names))):

@@ -23,8 +23,8 @@ from makespan.files.tables.layouts import TimeCells, find_times
 from makespan.files.tables.machines import MachineList
 from makespan.files.tables.orientation import with_jobs_as_rows
 from makespan.files.tables.roles import Roles
-from makespan.files.tables.rows import check_hidden, only_jobs
-from makespan.files.tables.sections import Sections, report_unread, sort_sheets
+from makespan.files.tables.rows import check_hidden, only_jobs, without_hidden
+from makespan.files.tables.sections import Sections, machine_blocks, report_unread, sort_sheets
 from makespan.files.tables.settings import Settings, read_settings
 from makespan.files.tables.table import Table
 from makespan.files.tables.timeline import Timeline
@@ -101,7 +101,8 @@ class _Reader:
 
     def _read_machines(self, sections: Sections, machines_file: MachinesFile | None) -> None:
         filename, sheets = machines_file or ("", [])
-        own = [Block("machines", sheet, sheet.name) for sheet in sheets]
+        own, changeovers = machine_blocks(sheets)
+        sections.blocks += changeovers
         for block in own or sections.of("machines"):
             if sum(map(has_content, block.sheet.rows)) < 2:
                 continue
@@ -110,6 +111,7 @@ class _Reader:
             except InputError as error:
                 raise (error.within(filename, ", ") if filename else error) from None
             table = replace(table, sheet=", ".join(filter(None, (filename, table.sheet))))
+            table = without_hidden(table, self._options, self.findings)
             self._machines.add(table, block.title, self._options, self.findings)
 
     def _find_roles(self, sections: Sections) -> tuple[Roles, Table | None]:
@@ -132,7 +134,7 @@ class _Reader:
             check_size(len(set(table.columns[job].cells)), 1)
         table, available = only_jobs(table, job, options, findings)
         for block, side in zip((block for block, side in sides if side), others, strict=True):
-            wider = joined(table, job, side, findings)
+            wider = joined(table, job, without_hidden(side, options, findings), findings)
             table, self._unread = wider or table, self._unread + [block] * (not wider)
         roles = self._roles = inference.first_roles(table, job)
         inference.infer(roles, machines, options, findings)

@@ -42,6 +42,7 @@ class ColumnRole:
             self.reason,
             self.doubt,
             tuple(cell[:_SHOWN_CHARACTERS] for cell in cells),
+            self.is_given,
         )
 
 

@@ -7,11 +7,11 @@ from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import text_of
 from makespan.files.tables.findings import Findings, flags, listed
-from makespan.files.tables.machines import fact_of
+from makespan.files.tables.machine_titles import fact_of
 from makespan.files.tables.table import Column, Table, first_text, is_value
 from makespan.files.tables.totals import find_totals, sums_up
 from makespan.files.units import Unit, fold, parse_unit
-from makespan.files.vocabulary import MOMENTS
+from makespan.files.vocabulary import MOMENTS, parse_title
 from makespan.model.errors import InputError, quote
 
 _MACHINE_FACT = re.compile(
@@ -19,6 +19,7 @@ _MACHINE_FACT = re.compile(
     r"|(available|free|ready)[ _](from|at|after)|busy until)|verfügbar ab)( ?\(.*\))?:?",
     re.IGNORECASE,
 )
+_MAY_BE_FACT = re.compile("availab|ready|^setup( times?)?$|^changeover|rustzeit")
 _COMMENT = re.compile(r"[#*]\s|//")
 _LEADING_COLUMNS = 4  # a row with two cells among these is no note
 _MOST_FOOTNOTES = 100
@@ -74,11 +75,21 @@ def check_hidden(table: Table, used: list[Column], findings: Findings) -> None:
     """What a spreadsheet hides or filters out may not be meant."""
     rows = {at for at, number in enumerate(table.numbers) if number in table.hidden}
     parts = [_shown(table, rows), listed((c.label for c in used if c.is_hidden), quoted=False)]
+    where = f" in {table.sheet}" if table.sheet else ""
     if any(parts):
         findings.warn(
-            f"read although hidden or filtered out: {', '.join(filter(None, parts))}; give"
+            f"read although hidden or filtered out{where}: {', '.join(filter(None, parts))}; give"
             " --hidden skip to leave out what is hidden, or --hidden read to confirm it"
         )
+
+
+def without_hidden(table: Table, options: ReadOptions, findings: Findings) -> Table:
+    """For a table beside that of the jobs."""
+    if options.hidden == "skip":
+        return table.without({at for at, row in enumerate(table.numbers) if row in table.hidden})
+    if not options.hidden:
+        check_hidden(table, table.columns, findings)
+    return table
 
 
 def _check_last_row(table: Table, job: int | None, findings: Findings) -> None:
@@ -98,6 +109,8 @@ def _check_last_row(table: Table, job: int | None, findings: Findings) -> None:
         return
     if sums_up(table):
         cause = "is the sum of the others"
+    elif _MAY_BE_FACT.search(fold(names[-1])) and parse_title(names[-1]).role:
+        cause = "may describe the machines"
     elif signs > 1:
         cause = "is unlike the others"
     else:

@@ -14,7 +14,7 @@ from makespan.files.tables.contents import content, same_name
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.header import find_table
 from makespan.files.tables.joins import JOINED_ROLES
-from makespan.files.tables.machines import is_machines_header, is_machines_title
+from makespan.files.tables.machine_titles import is_machines_header, is_machines_title
 from makespan.files.tables.table import is_value
 from makespan.files.units import fold
 from makespan.files.vocabulary import count_roles, parse_title
@@ -85,7 +85,7 @@ def _block(sheet: Sheet, given: str | None) -> Block:
         return Block(kind, sheet, "changeovers" if given == "changeovers" else title, True)
     if sheet.is_hidden:
         return Block("other", sheet, sheet.name)
-    if is_changeover_table(sheet.rows, sheet.name):
+    if not is_machines_title(sheet.name) and is_changeover_table(sheet.rows, sheet.name):
         return Block("changeovers", sheet, sheet.name)
     if _lists_machines(sheet):
         return Block("machines", sheet, sheet.name)
@@ -94,9 +94,13 @@ def _block(sheet: Sheet, given: str | None) -> Block:
     )
 
 
-def machine_sheets(sheets: list[Sheet]) -> list[Sheet]:
-    """The sheets that count in a workbook given as the table of machines."""
-    return [sheet for sheet in sheets if _lists_machines(sheet)] or sheets[:1]
+def machine_blocks(sheets: list[Sheet]) -> tuple[list[Block], list[Block]]:
+    """The tables of machines, and of changeovers, in a file that is given as `--machines`."""
+    blocks = [_block(sheet, None) for sheet in sheets if any(map(has_content, sheet.rows))]
+    machines, changeovers = (
+        [b for b in blocks if b.kind == k] for k in ("machines", "changeovers")
+    )
+    return machines or [Block("machines", sheet, sheet.name) for sheet in sheets[:1]], changeovers
 
 
 def _top(sheet: Sheet) -> Iterator[Row]:
@@ -177,10 +181,11 @@ def report_unread(blocks: list[Block], jobs: Sheet, names: set[str], findings: F
         }
         is_about_jobs = len(named & names) >= min(len(names), 2)
         numeric = sum(any(map(is_value, row)) for row in rows)
+        least = 0 if parse_title(sheet.name).role in JOINED_ROLES else 2
         is_sibling = rows[0] == next(_top(jobs)) and not is_about_jobs
         if sheet.name == HELP_SHEET:
             continue
-        if is_sibling or not (is_about_jobs or numeric > 2 or _is_table(sheet)):
+        if is_sibling or not (is_about_jobs or numeric > least or _is_table(sheet)):
             plain += [sheet.name] * (not sheet.is_hidden)
         elif sheet.name == jobs.name:
             findings.warn(

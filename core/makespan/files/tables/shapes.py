@@ -43,7 +43,10 @@ def find_names(roles: Roles, options: ReadOptions, findings: Findings) -> None:
     job = roles.named("job")
     has_repeats = bool(job and _repeats(job.cells))
     machine, eligible = roles.having("machine"), roles.having("eligible")
-    if machine and not has_repeats and lists_names(machine[0].column):
+    if machine and not has_repeats and _is_among_machines(machine[0], roles):
+        machine[0].set("machine_time", "its numbers are among the machines' times")
+        machine[0].doubt = "has a title that may mean the machine of each job"
+    elif machine and not has_repeats and lists_names(machine[0].column):
         machine[0].set("eligible", "it lists machines")
     elif eligible and has_repeats and not machine and not lists_names(eligible[0].column):
         eligible[0].set("machine", "it names a machine in each row")
@@ -51,6 +54,12 @@ def find_names(roles: Roles, options: ReadOptions, findings: Findings) -> None:
         _find_long_keys(roles, findings)
     if not roles.named("job") and roles.table.header_row is not None:
         _find_job_numbers(roles, options, findings)
+
+
+def _is_among_machines(entry: ColumnRole, roles: Roles) -> bool:
+    numeric = [e for e in roles.guessed_machines[:50] if content(e.column) == "numbers"]
+    is_wide = len(numeric) > 1 and bool(roles.named("job")) and not roles.named("time")
+    return is_wide and not entry.is_given and content(entry.column) == "numbers"
 
 
 def _find_long_keys(roles: Roles, findings: Findings) -> None:
@@ -80,7 +89,16 @@ def _find_long_keys(roles: Roles, findings: Findings) -> None:
     if known and len(pairs) == 1 and (times or content(pairs[0][1].column) == "text"):
         role, found = "machine" if known[0].role == "job" else "job", pairs[0][1]
         found.set(role, f"it tells apart the rows of one {known[0].role}")
-        findings.assume(f"the {role}s are {found.column.label}, since {known[0].role}s repeat")
+        note = f"the {role}s are {found.column.label}, since {known[0].role}s repeat"
+        if known[0].column.title.role == known[0].role:
+            findings.assume(note)
+            return
+        found.doubt = "it may name the jobs"
+        swapped = f"job={roles.reference(found)},machine={roles.reference(known[0])}"
+        findings.warn(
+            f"{known[0].column.label} is read as the jobs, and {found.column.label} as the"
+            f" machines; give {flags(columns=swapped)} for the other way round"
+        )
         return
     if known or (not times and any(re.search(r"\d", e.column.heading) for e in pairs[0])):
         return

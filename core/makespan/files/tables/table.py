@@ -1,7 +1,9 @@
 """A header with its columns."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from makespan.files.sheets.sheet import Cell, Row, letters, text_of
 from makespan.files.tables.amounts import Span, parse_amount
@@ -38,7 +40,7 @@ class Column:
         return replace(self, title=self.title._replace(role=role), given=given)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Table:
     columns: list[Column]
     numbers: Sequence[int]  # of each row in the sheet, or of each column if the table was turned
@@ -61,12 +63,15 @@ class Table:
 
     def reference(self, *columns: Column) -> str:
         """How a flag names columns: by their titles, or where those will not do, by position."""
-        headings = [column.heading.casefold() for column in self.columns]
 
         def is_usable(title: str) -> bool:
-            return title.isprintable() and "," not in title and headings.count(title) == 1
+            return title.isprintable() and "," not in title and self._title_counts[title] == 1
 
         return ",".join(c.name if is_usable(c.heading.casefold()) else c.position for c in columns)
+
+    @cached_property
+    def _title_counts(self) -> Counter[str]:
+        return Counter(column.heading.casefold() for column in self.columns)
 
     def row(self, row: int) -> list[Cell]:
         return [column.cells[row] for column in self.columns]

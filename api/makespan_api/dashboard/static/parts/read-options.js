@@ -27,6 +27,9 @@ const OPTIONS = {
   ignore_setups: ["Setups and changeovers", { "": "Read them", yes: "Ignore them" }],
 };
 
+// These are more easily settled above each column.
+const BY_COLUMN = ["--columns", "--machine-columns", "--ignore", "--units"];
+
 /** {element, offer(message)}. The fields are folded away until a message names their flag. */
 export function readOptions(onchange) {
   const fields = Object.entries(OPTIONS).map(([name, [label, kind]]) => {
@@ -40,8 +43,7 @@ export function readOptions(onchange) {
     field("Table of machines", input("machines", { type: "file" }), "Counts and downtime."),
   ]);
   const mapping = input("mapping", { type: "file", accept: ".json" });
-  fields.unshift(["--mapping", field("Saved mapping", mapping, "To read a table as before.")]);
-  const offered = h("div.fields");
+  const offered = h("div.fields", field("Saved mapping", mapping, "To read a table as before."));
   const folded = h(
     "details",
     h("summary", "Change how files are read"),
@@ -52,7 +54,7 @@ export function readOptions(onchange) {
   );
 
   function offer(message) {
-    const named = message.match(/--[a-z-]+/g) ?? [];
+    const named = (message.match(/--[a-z-]+/g) ?? []).filter((flag) => !BY_COLUMN.includes(flag));
     offered.append(
       ...fields
         .filter(([flag, each]) => named.includes(flag) && folded.contains(each))

@@ -1,18 +1,28 @@
 // A drop zone, and for each chosen file how the service reads it.
 
-import { get } from "../lib/api.js";
+import { post } from "../lib/api.js";
 import { h, put } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 import { formData, valuesOf } from "./fields.js";
 import { dotted, problem } from "./layout.js";
+import { MappingEditor } from "./mapping.js";
 import { readOptions } from "./read-options.js";
 import { badge, capital } from "./status.js";
 
+// After a change of one of these, the table has other columns.
+const RESHAPING = ["mapping", "sheet", "layout", "header", "separator", "encoding", "hidden"];
+const MOST_OPEN = 3;
+
 export class Uploads {
-  /** {file, row, total}, where `total` counts the instances once the file has been read. */
+  /** {file, row, editor, total}, where `total` counts the instances once the file has been read. */
   entries = [];
   #list = h("ul", { "aria-label": "Files", "aria-live": "polite" });
-  #options = readOptions(() => this.entries.forEach((entry) => this.#read(entry)));
+  #options = readOptions(({ target }) => {
+    for (const entry of this.entries) {
+      if (RESHAPING.includes(target.name)) entry.editor.corrections = null;
+      this.#read(entry);
+    }
+  });
   #card = h("div.files.card.flush", { hidden: true }, this.#list, this.#options.element);
   #queue = Promise.resolve();
 
@@ -35,11 +45,24 @@ export class Uploads {
     const names = new Set(files.map((file) => file.name));
     this.remove(this.entries.filter((entry) => names.has(entry.file.name)));
     for (const file of files) {
-      const entry = { file, row: h("li") };
+      const entry = this.#entry(file);
       this.entries.push(entry);
       this.#list.append(entry.row);
       this.#read(entry);
     }
+  }
+
+  #entry(file) {
+    const entry = { file, heading: h("div.row"), details: h("div.stack") };
+    const remove = h(
+      "button",
+      { type: "button", "aria-label": `Remove ${file.name}`, onclick: () => this.remove([entry]) },
+      "Remove",
+    );
+    const shared = () => valuesOf(this.#options.element);
+    entry.editor = new MappingEditor(file.name, shared, () => this.#read(entry));
+    entry.row = h("li", entry.heading, remove, entry.details, entry.editor.element);
+    return entry;
   }
 
   remove(entries) {
@@ -48,27 +71,39 @@ export class Uploads {
     this.#refresh();
   }
 
-  /** The files, the read options and more fields, as the body of a request. */
+  /** The files, their mappings, the read options and more fields, as the body of a request. */
   body(entries, fields = {}) {
-    return formData(
+    const data = formData(
       { ...valuesOf(this.#options.element), ...fields },
       entries.map((entry) => entry.file),
     );
+    for (const { file, editor } of entries) {
+      if (editor.corrections)
+        data.append("mapping", new Blob([JSON.stringify(editor.corrections)]), file.name);
+    }
+    return data;
   }
 
   // One at a time, so that a folder of files does not crowd out other requests.
   #read(entry) {
     const turn = (entry.turn = Symbol());
-    this.#show(entry, 0, badge("Reading", "busy"));
+    this.#show(entry, 0, badge("Reading", "busy"), [...entry.details.childNodes]);
     this.#queue = this.#queue.then(async () => {
       if (entry.turn !== turn || !entry.row.isConnected) return;
       const reply = await this.#ask(entry).catch((error) => error);
       if (entry.turn !== turn) return;
-      if (!(reply instanceof Error))
-        return this.#show(entry, reply.total, badge("Ready", "good"), about(reply));
-      const refusal = problem(reply);
+      const preview = reply instanceof Error ? null : reply;
+      const hasDoubt = preview?.warnings.length > 0 || preview?.questions.length > 0;
+      entry.editor.show(preview, { open: hasDoubt || this.entries.length <= MOST_OPEN });
+      if (preview?.errors.length === 0) {
+        this.#options.offer(preview.warnings.join(" "));
+        const state = hasDoubt ? badge("Ready, with warnings", "warn") : badge("Ready", "good");
+        return this.#show(entry, preview.total, state, about(preview));
+      }
+      const refusal = problem(preview ? { faults: preview.errors } : reply);
       this.#options.offer(refusal.textContent);
-      this.#show(entry, 0, badge("Cannot be used", "bad"), refusal);
+      const state = hasDoubt ? badge("Needs an answer", "warn") : badge("Cannot be used", "bad");
+      this.#show(entry, 0, state, [refusal, entry.editor.answers()]);
     });
   }
 
@@ -81,24 +116,13 @@ export class Uploads {
           "This is a folder, or the file has changed since it was chosen. Choose it again.",
         );
       });
-    const reply = await get("read", {
-      method: "POST",
-      query: { limit: 1 },
-      body: this.body([entry]),
-    });
-    if (reply.errors.length) throw Object.assign(new Error(), { faults: reply.errors });
-    return reply;
+    return post("preview", this.body([entry]));
   }
 
   #show(entry, total, state, details) {
-    const { name } = entry.file;
-    const remove = h(
-      "button",
-      { type: "button", "aria-label": `Remove ${name}`, onclick: () => this.remove([entry]) },
-      "Remove",
-    );
     entry.total = total;
-    put(entry.row, h("div.row", h("strong", name), state), remove, details);
+    put(entry.heading, h("strong", entry.file.name), state);
+    put(entry.details, details);
     this.#refresh();
   }
 
@@ -140,24 +164,18 @@ function dropZone(take, extra) {
   return zone;
 }
 
-function about({ total, items: [{ instance, notes }] }) {
-  const machines = instance.machines.reduce((sum, machine) => sum + (machine.count ?? 1), 0);
-  const having = (key, noun) => {
-    const count = instance.jobs.filter((job) => job[key] != null).length;
-    return count && counted(count, noun);
-  };
+function about({ total, instance, notes, warnings }) {
   const size = dotted(
-    `${counted(instance.jobs.length, "job")} on ${counted(machines, "machine")}`,
-    having("release", "release"),
-    having("due", "due date"),
-    having("deadline", "deadline"),
-    instance.machines.some((machine) => machine.unavailable) && "downtime",
-    instance.clock && `times in ${instance.clock.unit}s`,
+    `${counted(instance.job_count, "job")} on ${counted(instance.machine_count, "machine")}`,
+    instance.unit && `times in ${instance.unit}s`,
   );
-  const lines = notes.length ? notes.map((note) => h("p", capital(note))) : h("p", size);
-  return h(
-    "div.quiet",
-    total > 1 && h("p", `${counted(total, "instance")}, of which the first:`),
-    lines,
-  );
+  const lines = (texts) => texts.map((text) => h("p", capital(text)));
+  return [
+    h(
+      "div.quiet",
+      total > 1 && h("p", `${counted(total, "instance")}, of which the first:`),
+      notes.length ? lines(notes) : h("p", size),
+    ),
+    warnings.length > 0 && h("div.doubts", lines(warnings.map((text) => `Warning: ${text}`))),
+  ];
 }

@@ -1,0 +1,123 @@
+"""How a file would be read: its mapping, its doubts, and the start of the instance."""
+
+from typing import Any
+
+import numpy as np
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from makespan.files import Reading, TableError, TableMapping
+from makespan.files.questions import Question
+from makespan.model import fields
+from makespan.model.errors import InputError
+from makespan.model.instance import Instance
+from makespan_api import bodies, intake, replies
+from makespan_api.problems import fault_records
+from makespan_api.uploads import Received
+from makespan_store.paging import Record
+
+router = APIRouter(prefix="/v1", tags=["Submitting"])
+
+_SHOWN_JOBS = 6
+
+
+class PreviewColumn(BaseModel):
+    """A column's first cells, and whether an option or a mapping gave it its role."""
+
+    cells: list[str]
+    given: bool
+
+
+class PreviewAnswer(BaseModel):
+    """Read options that settle a question. The user replaces `placeholder` in the last of them."""
+
+    meaning: str
+    options: dict[str, str]
+    placeholder: str
+
+
+class PreviewQuestion(BaseModel):
+    """One of the `errors`, with the answers that would settle it."""
+
+    message: str
+    answers: list[PreviewAnswer]
+
+
+class PreviewInstance(BaseModel):
+    """An instance's size, and its machines and first jobs in their JSON form."""
+
+    job_count: int
+    machine_count: int
+    unit: str | None
+    machines: list[dict[str, Any]]
+    jobs: list[dict[str, Any]]
+
+
+class Preview(BaseModel):
+    """The first of a file's `total` instances. `columns` goes with those of the `mapping`."""
+
+    total: int
+    notes: list[str]
+    warnings: list[str]
+    errors: list[replies.Fault]
+    questions: list[PreviewQuestion]
+    mapping: dict[str, Any] | None
+    columns: list[PreviewColumn]
+    instance: PreviewInstance | None
+
+
+@router.post("/preview", response_model=Preview, openapi_extra=bodies.FILES)
+def preview_file(upload: Received) -> Record:
+    """Show how one file would be read, and store nothing.
+
+    For a table, `mapping` has each column's role, even if there are `errors`. Correct it, and
+    send it with the file as `mapping`, here or in any upload.
+    """
+    fields.mapping(upload.fields, "", intake.READ_FIELDS)
+    if sum(part.field in ("file", "files") for part in upload.parts) > 1:
+        raise InputError("is given several times; a preview is of one file", "file")
+    first: Reading | None = None
+    error: InputError | None = None
+    total = 0
+    for reading in intake.readings(upload):
+        if isinstance(reading, InputError):
+            error = reading
+        else:
+            first, total = first or reading, total + 1
+    asked = error if isinstance(error, TableError) else None
+    return {
+        "total": total,
+        "notes": first.notes if first else [],
+        "warnings": first.instance.warnings if first else [],
+        "errors": fault_records(error.problems) if error else [],
+        "questions": [_question(each) for each in asked.questions] if asked else [],
+        "instance": first and _start(first.instance),
+        **_mapping(first.mapping if first else asked.mapping if asked else None),
+    }
+
+
+def _mapping(mapping: TableMapping | None) -> Record:
+    columns = mapping.columns if mapping else ()
+    return {
+        "mapping": mapping and mapping.to_dict(),
+        "columns": [{"cells": each.cells, "given": each.is_given} for each in columns],
+    }
+
+
+def _question(question: Question) -> Record:
+    answers = [
+        {"meaning": each.meaning, "options": each.options, "placeholder": each.placeholder}
+        for each in question.answers
+    ]
+    return {"message": question.message, "answers": answers}
+
+
+def _start(instance: Instance) -> Record:
+    first = instance.only(np.arange(min(len(instance.jobs), _SHOWN_JOBS)))
+    return {
+        "job_count": len(instance.jobs),
+        "machine_count": len(instance.members),
+        "unit": instance.clock and instance.clock.unit,
+        "machines": [{"name": each.name, "count": each.count} for each in instance.machines],
+        "jobs": first.to_dict()["jobs"],
+    }

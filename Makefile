@@ -22,8 +22,8 @@ help:
 setup: $(VENV)/.dev
 
 demo: $(VENV)/.product
-	$(BIN)/makespan submit examples/ --local --wait --out out --format json --format html
-	@echo "Each result is in out/, with a report. Open out/gpu-cluster.html in a browser."
+	$(BIN)/makespan submit examples/ --local --wait --time-limit 3 --out out --format json --format html
+	@echo "Each result is in out/, with a report. Open out/paint-shop.html in a browser."
 
 test: setup
 	$(BIN)/python -m pytest --numprocesses $(WORKERS) $(TESTS)

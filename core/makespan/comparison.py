@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from makespan.engine import solve
 from makespan.model import fields
@@ -18,7 +19,7 @@ _EXCESS = "max-excess="
 STEPS: dict[str, dict[str, object]] = {
     "full": {},
     **{f"{_EXCESS}{share}": {"max_excess": share} for share in (0, 0.01, 0.05)},
-    **{rule: {"preemption": rule} for rule in ("no-split", "none")},
+    **{rule: {"preemption": rule} for rule in ("no-split", "pause", "none")},
 }
 """From free preemption to none, by name, as the options that each one sets."""
 
@@ -43,9 +44,10 @@ USUAL_CONTENDERS = tuple(name for name in CONTENDERS if "/" not in name or name.
 class ComparisonRow:
     """How one method did. `excess` is its value above the optimum, as a share of the span.
 
-    For a summed objective it is a share of the optimum, and None if that is 0 and the value is not.
-    Where the optimum was not proven, its lower bound stands in, and `note` says so. A method that
-    cannot take the instance has the status `refused`, and the reason in `note`.
+    Where the optimum was not proven, its lower bound stands in, and `note` says so. The bounds of
+    sums are too weak for that: their excess is over the best value found, as a share of it, and
+    None if that value is 0. A method that cannot take the instance has the status `refused`, and
+    the reason in `note`.
     """
 
     instance: str
@@ -78,33 +80,62 @@ def compare(
 ) -> Iterator[ComparisonRow]:
     """Run these methods, with the objective, the seed and the time limit of `common`."""
     optimum = solve(instance, common, stop=stop)
+    outcomes: list[tuple[str, Result | InputError]] = []
     for method in methods:
         if stop():
-            return
+            break
         settings = settings_of(method)
         try:
             options = Options.from_dict(common.to_dict() | settings)
-            result = solve(instance, options, stop=stop) if settings else optimum
+            outcomes.append((method, solve(instance, options, stop=stop) if settings else optimum))
         except InputError as refusal:
-            yield ComparisonRow(instance.name, method, "refused", note=refusal.problems[0].message)
+            outcomes.append((method, refusal))
+    baseline = _baseline(
+        instance, optimum, [each for _, each in outcomes if isinstance(each, Result)]
+    )
+    for method, outcome in outcomes:
+        if isinstance(outcome, InputError):
+            yield ComparisonRow(instance.name, method, "refused", note=outcome.problems[0].message)
         else:
-            yield _row(instance, method, result, optimum)
+            yield _row(instance, method, outcome, baseline)
 
 
-def _row(instance: Instance, method: str, result: Result, optimum: Result) -> ComparisonRow:
+class _Baseline(NamedTuple):
+    """An excess is counted from `value`, as a share of `scale`."""
+
+    value: float
+    scale: float
+    note: str
+
+
+def _baseline(instance: Instance, optimum: Result, others: list[Result]) -> _Baseline | None:
+    if optimum.value is None or optimum.makespan is None:
+        return None
+    proven = optimum.status == "optimal"
+    note = "" if proven else "the excess is over {}, since the optimum was not proven"
+    if OBJECTIVES[optimum.objective].is_summed:
+        best = min(each.value for each in (optimum, *others) if each.value is not None)
+        return _Baseline(best, best, note.format("the best value found"))
+    if (least := optimum.value if proven else optimum.lower_bound) is None:
+        return None
+    left = remaining(instance, "full")
+    span = optimum.makespan - left.earliest_release if left.jobs else 0.0
+    return _Baseline(least, span, note.format("a lower bound"))
+
+
+def _row(
+    instance: Instance, method: str, result: Result, baseline: _Baseline | None
+) -> ComparisonRow:
     figures = (result.lower_bound, result.value, result.makespan, None, result.preemptions)
     row = ComparisonRow(instance.name, method, result.status, *figures, result.seconds)
     if result.value is None:
         return row
     row = replace(row, setup_time=result.setup_time, changeover_time=result.changeover_time)
-    proven = optimum.status == "optimal"
-    least = optimum.value if proven else optimum.lower_bound
-    if least is None or optimum.makespan is None:
+    if baseline is None:
         return row
-    objective, left = OBJECTIVES[result.objective], remaining(instance, "full")
-    scale = objective.scale(least, optimum.makespan - left.earliest_release if left.jobs else 0)
-    if scale <= 0 and objective.is_summed and result.value > least:
-        return replace(row, note="the excess is no share of anything: the least value may be 0")
-    excess = (result.value - least) / scale if scale > 0 else 0.0
-    note = "" if proven else "the excess is over a lower bound, since the optimum was not proven"
-    return replace(row, excess=excess if excess > NOISE else 0.0, note=note)
+    above = result.value - baseline.value
+    if above <= NOISE * baseline.scale:
+        return replace(row, excess=0.0, note=baseline.note)
+    return replace(
+        row, excess=above / baseline.scale if baseline.scale else None, note=baseline.note
+    )

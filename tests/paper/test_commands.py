@@ -7,7 +7,8 @@ import sys
 
 import pytest
 
-from makespan import solve
+from makespan import Instance, Options, solve
+from makespan.comparison import STEPS, compare
 from tests.paper.cases import example_1_distribution
 from tests.paper_examples import example_1
 
@@ -61,6 +62,24 @@ def test_compare_prints_a_table_of_the_methods_asked_for(makespan):
         line.split()[:6] for line in table.splitlines()
     ]
     assert "did you mean 'lp2'" in makespan("compare", "shop.json", "--methods", "lp22", status=2)
+
+
+def test_compare_goes_step_by_step_from_full_preemption_to_none(tmp_path):
+    # One machine with a break from 4 to 6, and one job of 5 that needs a setup of 1.
+    machine = {"name": "saw", "setup": 1, "unavailable": [[4, 6]]}
+    shop = Instance.from_dict({"machines": [machine], "jobs": [{"work": 5, "due": 6}]})
+    common = Options(objective="tardiness", time_limit=0.2)
+    rows = list(compare(shop, [*STEPS, "lp3"], common, lambda: False))
+    assert [row.method for row in rows[:2]] == ["full", "max-excess=0"]
+    values = {row.method: (row.value, row.setup_time) for row in rows}
+    assert (values["full"], values["pause"], values["none"]) == ((2, 1), (2, 1), (6, 1))
+    assert (rows[-2].excess, rows[-1].status) == (pytest.approx(2), "refused")
+
+
+def test_compare_takes_any_excess(makespan):
+    rows = json.loads(makespan("compare", "shop.json", "--methods", "max-excess=0.5", "--json"))
+    assert [(row["method"], row["preemptions"]) for row in rows] == [("max-excess=0.5", 0)]
+    assert "a share" in makespan("compare", "shop.json", "--methods", "max-excess=x", status=2)
 
 
 def test_export_chooses_the_format_by_suffix(makespan, tmp_path):

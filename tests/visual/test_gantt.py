@@ -292,3 +292,10 @@ def test_a_shop_that_has_finished_has_an_empty_chart():
     result = makespan.solve(all_done())
     chart = Chart(result.instance, result)
     assert {"Every job is done · 1 job on 1 machine", "Now 7"} <= set(chart.texts)
+
+
+def test_a_deadline_before_now_is_drawn_as_passed():
+    result = makespan.solve({"now": 10, "machines": ["m"], "jobs": [{"work": 4, "deadline": 8}]})
+    chart = Chart(result.instance, result)
+    assert "The deadline has passed" in chart.texts
+    assert all(float(box.get("width")) > 0 for box in chart.root.findall(".//{*}rect"))

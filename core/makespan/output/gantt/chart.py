@@ -98,12 +98,13 @@ def _now_line(geometry: Geometry, instance: Instance, result: Result) -> Iterato
 def _conflict(geometry: Geometry, result: Result) -> Iterator[str]:
     if result.schedule or not result.explanation or not result.explanation.window:
         return
-    left, right = map(geometry.x, result.explanation.window)
+    start, end = result.explanation.window
+    left, right = sorted(map(geometry.x, (start, end)))
     top = HEADER - 24
     yield svg.box(left, top, right - left, 22, fill=palette.CONFLICT, fill_opacity=0.1)
     for edge in (left, right):
         yield svg.vertical_line(edge, top, geometry.bottom, stroke=palette.CONFLICT)
-    words = "The work does not fit in this window"
+    words = "The deadline has passed" if end < start else "The work does not fit in this window"
     middle = _on_page((left + right) / 2, svg.text_width(words))
     yield svg.text(words, middle, top + 11, fill=palette.CONFLICT, text_anchor="middle")
 

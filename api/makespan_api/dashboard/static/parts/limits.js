@@ -22,7 +22,7 @@ export function limits(result, clock, plan, choose) {
       (plan
         ? ["Critical jobs", jobButtons(jobs, plan, choose)]
         : ["Jobs in conflict", chips(jobs)]),
-    window && ["Window", period(...window)],
+    window && window[0] <= window[1] && ["Window", period(...window)],
     bottlenecks.length
       ? ["Bottlenecks", h("div.lines", some(bottlenecks, MOST_MACHINES, bottleneck))]
       : machines.length && ["Machines", chips(machines)],

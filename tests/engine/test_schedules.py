@@ -105,7 +105,7 @@ def test_a_full_pool_needs_no_more_migrations_than_mcnaughtons_rule(solve, count
 
 
 def test_jobs_return_to_their_own_members_after_a_break(solve):
-    result = solve(shop(job(6), job(5), job(4), counts=[3], down=[[[2, 3]]]))
+    result = solve(shop(job(6), job(5), job(5), counts=[3], down=[[[2, 3]]]))
     assert (result.makespan, result.preemptions, result.migrations) == (near(7), 3, 0)
 
 

@@ -10,7 +10,7 @@ from makespan.methods.carrying import with_previous
 from makespan.methods.conflict import explain_conflict
 from makespan.methods.exact import solve_exact
 from makespan.methods.horizon import horizons
-from makespan.methods.simplifying import simplify
+from makespan.methods.simplifying.method import simplify
 from makespan.model.choices import PROGRAMS, WHOLE_JOB_RULES
 from makespan.model.distribution import DistributionMatrix, apply_distribution
 from makespan.model.instance import Instance

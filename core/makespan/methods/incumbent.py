@@ -146,6 +146,13 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         slack = SHORTFALL * np.bincount(jobs, ends - timetable.starts)[jobs] + 2 * np.spacing(ends)
         return bool((ends <= latest + slack).all())
 
+    def is_within(self, timetable: Timetable, most: float) -> bool:
+        """Whether a schedule meets the deadlines, at a value of `most` or less but for rounding."""
+        value = timetable.value(self.instance, self.objective)
+        return value <= most + NOISE / 10 * self.scale + resolution(most) / 4 and self.is_in_time(
+            timetable
+        )
+
     def offer(self, timetable: Timetable) -> None:
         """Keep a schedule if it is better and meets the deadlines. Its other rules must hold."""
         if self.is_in_time(timetable):

@@ -13,12 +13,11 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import NOISE, resolution
+from makespan.model.tolerances import NOISE
 from makespan.programs.retiming import Retiming
 
-_MOST_PIECES = 1200  # in one LP; a longer schedule is taken a stretch at a time
+_MOST_PIECES = 600  # in one LP; a longer schedule is taken a stretch at a time
 _REWEIGHTINGS = 2
-_STALLED_AFTER = 3  # rounds that drop no piece
 _SMALL_SHARE = 0.03  # is added to each share, so that no weight is infinite
 
 
@@ -26,57 +25,42 @@ def least_value(best: ScheduleIncumbent, timetable: Timetable, monitor: Monitor)
     """The best schedule in this one's order, or this one if the LP finds none."""
     pieces = timetable.merged()
     count = len(pieces.jobs)
-    if best.objective.is_summed or count == len(best.instance.jobs) or count > 10 * _MOST_PIECES:
+    if best.objective.is_summed or count == len(best.instance.jobs) or count > 20 * _MOST_PIECES:
         return timetable
     program = Retiming(best.instance, best.offsets, best.rules.horizon, pieces, slice(0, count))
     return _rebuilt(best, pieces, program.shares) if program.least_value(monitor) else timetable
 
 
-def fewer_pieces(
-    best: ScheduleIncumbent, timetable: Timetable, most: float, monitor: Monitor
+def reweighted(
+    best: ScheduleIncumbent,
+    timetable: Timetable,
+    most: float,
+    random: np.random.Generator | None,
+    monitor: Monitor,
 ) -> Timetable:
-    """A schedule with a value up to `most`, and as few pieces as reweighting their shares leaves.
+    """A schedule in this one's order with a value up to `most`, in which small pieces have vanished.
 
-    Each round weighs a piece's share by the inverse of its size, with some noise, so that small
-    pieces give their work to larger ones.
+    Each piece's share is weighed by the inverse of its size, with noise if there is a `random`, so
+    that small pieces give their work to larger ones.
     """
-    instance, random = best.instance, np.random.default_rng(best.rules.seed)
-    if best.objective.is_summed:
-        return timetable
-    limit = (
-        most
-        + NOISE / 10 * (timetable.ends.max() - instance.earliest_release)
-        + resolution(most) / 4
-    )
-    current, stalled = timetable.merged(), 0
-    while (
-        stalled < _STALLED_AFTER and len(current.jobs) > len(instance.jobs) and not monitor.expired
-    ):
-        count, shares = len(current.jobs), None
-        is_split = np.bincount(current.jobs)[current.jobs] > 1
-        for free in _stretches(count, random):
-            if is_split[free].any() and not monitor.expired:
-                program = Retiming(instance, best.offsets, best.rules.horizon, current, free)
-                noise = random.lognormal(0, 0.5 * stalled, count)
-                for _ in range(_REWEIGHTINGS):
-                    if not program.least_sum(
-                        noise / (program.shares + _SMALL_SHARE), most, monitor
-                    ):
-                        break
-                shares = program.shares if shares is None else shares
-                shares[free] = program.shares[free]
-        stalled += 1
-        if shares is not None:
-            trial = _rebuilt(best, current, shares).merged()
-            if best.is_in_time(trial) and trial.value(instance, best.objective) <= limit:
-                current = trial
-                if len(trial.jobs) < count:
-                    timetable, stalled = trial, 0
-    return timetable
+    instance, pieces = best.instance, timetable.merged()
+    count, shares = len(pieces.jobs), None
+    is_split = np.bincount(pieces.jobs)[pieces.jobs] > 1
+    noise = 1 if random is None else random.lognormal(0, 0.7, count)
+    for free in _stretches(count, random):
+        if is_split[free].any() and not monitor.expired:
+            program = Retiming(instance, best.offsets, best.rules.horizon, pieces, free)
+            for _ in range(_REWEIGHTINGS):
+                if not program.least_sum(noise / (program.shares + _SMALL_SHARE), most, monitor):
+                    break
+            shares = program.shares if shares is None else shares
+            shares[free] = program.shares[free]
+    return timetable if shares is None else _rebuilt(best, pieces, shares)
 
 
-def _stretches(count: int, random: np.random.Generator) -> list[slice]:
-    first = int(random.integers(_MOST_PIECES // 2, _MOST_PIECES)) if count > _MOST_PIECES else count
+def _stretches(count: int, random: np.random.Generator | None) -> list[slice]:
+    is_shifted = random is not None and count > _MOST_PIECES
+    first = _MOST_PIECES // 2 if is_shifted else _MOST_PIECES
     return [slice(*ends) for ends in pairwise([0, *range(first, count, _MOST_PIECES), count])]
 
 

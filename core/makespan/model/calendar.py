@@ -75,6 +75,15 @@ class Timeline:
             start = edges[2 * at + 1]
         return start
 
+    def latest_fit(self, end: float, length: float) -> float:
+        """The last start of such a stretch that is over by `end`."""
+        edges, needed = self.edges, length * (1 - NOISE)
+        for at in range((bisect_left(edges, end) + 1) // 2 - 1, -1, -1):
+            if end - needed >= edges[2 * at + 1]:
+                break
+            end = edges[2 * at]
+        return end - length
+
     @cached_property
     def _longest_gap_after(self) -> list[float]:
         gaps = [down + resolution(down) - up for up, down in self.gaps()[1:-1]]

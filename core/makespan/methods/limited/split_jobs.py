@@ -8,7 +8,8 @@ import numpy as np
 from makespan.builders.list_scheduling import Part, dispatch
 from makespan.methods.incumbent import ScheduleIncumbent, by_urgency
 from makespan.methods.limited.bounds.subsets import Subsets
-from makespan.methods.limited.local_search.search import LocalSearch, T
+from makespan.methods.limited.local_search.runs import T
+from makespan.methods.limited.local_search.search import LocalSearch
 from makespan.methods.limited.no_split.search import milp_search
 from makespan.methods.limited.round_robin import round_robin
 from makespan.methods.limited.start import new_incumbent, start_greedily

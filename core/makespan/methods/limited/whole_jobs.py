@@ -10,7 +10,8 @@ from makespan.methods.limited.bounds.lagrangian import Lagrangian
 from makespan.methods.limited.bounds.subsets import Subsets
 from makespan.methods.limited.cp_sat.search import search_cp_sat, suits_cp_sat
 from makespan.methods.limited.enumeration import enumerate_schedules, is_enumerable
-from makespan.methods.limited.local_search.search import LocalSearch, T
+from makespan.methods.limited.local_search.runs import T
+from makespan.methods.limited.local_search.search import LocalSearch
 from makespan.methods.limited.round_robin import Search, round_robin
 from makespan.model.schedule import Timetable
 

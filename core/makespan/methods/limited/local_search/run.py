@@ -20,10 +20,11 @@ _SECONDS_AT_ONCE = 0.02  # between looks at the clock
 
 
 class Cooling(NamedTuple):
-    """A run's first and last temperature, and the most that a penalty may rise to at each."""
+    """A run's first and last temperature, its least penalty, and the most at each temperature."""
 
     hot: float
     cold: float
+    least_penalty: float
     first_cap: float
     last_cap: float
 
@@ -71,7 +72,7 @@ class Run:
     ) -> Iterator[float]:
         """Anneal for these steps, or faster if time is short. Yields the progress at each level."""
         data, settings = (self._shop, self._solution, self._move), self.settings
-        self._solution.members["penalty"] = settings["least_penalty"]
+        self._solution.members["penalty"] = settings["least_penalty"] = cooling.least_penalty
         kernel(*data, 0)
         seconds, at_once = monitor.remaining, 1000
         for level in range(1, _LEVELS + 1):

@@ -1,11 +1,12 @@
-"""Once the value is found: fewer preemptions, and fewer changes against the previous plan."""
+"""Which ways of simplifying a schedule are tried, and how far its value may rise for them."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.reshaping import fewer_pieces, least_value
+from makespan.methods.reshaping import least_value
+from makespan.methods.simplifying.preemptions import fewer_pieces
 from makespan.model.arrays import Bools
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
@@ -41,7 +42,7 @@ def simplify(
     if options.max_excess is None and (carried is None or timetable is carried):
         return replace(outcome, timetable=timetable)
 
-    from makespan.methods.limited.local_search.search import Charges, LocalSearch
+    from makespan.methods.simplifying.annealing import Charges, Simplifier
 
     excess, found = options.max_excess or 0.0, timetable
     most = max(value, found.value(instance, options.goal)) + excess * best.scale
@@ -55,7 +56,7 @@ def simplify(
         timetable = fewer_pieces(best, timetable, most, monitor)
     is_tight = not excess and rules.splits and value - outcome.lower_bound <= best.tolerance
     critical = _valued(instance, outcome) & is_tight
-    timetable = LocalSearch(best, timetable).simplify(timetable, most, charges, critical, monitor)
+    timetable = Simplifier(best, timetable, most, charges).search(critical, monitor)
     if excess:
         tightened = least_value(
             best, timetable, monitor.part(1.0) if not monitor.expired else Monitor(0.2)

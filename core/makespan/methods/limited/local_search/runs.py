@@ -1,0 +1,125 @@
+"""What all runs of the annealing on one problem share: its arrays, prices and scale."""
+
+import math
+import os
+from functools import cached_property
+
+import numpy as np
+
+from makespan.methods.balancing import balancing_prices
+from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.limited.local_search.kernels import arrays
+from makespan.methods.limited.local_search.run import Run
+from makespan.model.arrays import Floats
+from makespan.model.changeovers import ChangeoverMatrix
+from makespan.model.objective import FLOW_TIME, grace
+from makespan.model.schedule import Timetable
+from makespan.model.tolerances import NOISE, OPTIMAL_GAP
+from makespan.model.transitions import least_times
+
+
+def T(name, default):
+    return float(os.environ.get(name, default))
+
+
+class Runs:
+    """Sets up runs for an incumbent's problem."""
+
+    def __init__(self, best: ScheduleIncumbent) -> None:
+        self._best, self.random = best, np.random.default_rng(best.rules.seed)
+
+    def vary(self, spread: float) -> float:
+        """A random factor from 1 / `spread` to `spread`. No one setting suits all instances."""
+        return math.exp(self.random.uniform(-1, 1) * math.log(spread))
+
+    def start(self, start: Timetable, weight: float, *, may_wait: bool) -> Run:
+        """A run in which priced machine time counts `weight` times as much as time overrun."""
+        best, shop = self._best, self.shop
+        instance, objective, rules = best.instance, best.objective, best.rules
+        shop.machines["price"] = weight * self._prices
+        shop.jobs["cheapest"] = weight * self._cheapest
+        spare = len(instance.jobs) // 4 + 2 * min(len(instance.members), len(instance.jobs)) + 4
+        run = Run(best, shop, start, spare if rules.splits else 0, may_wait=may_wait)
+        cost_weight = (1 if objective.is_time else self.typical) / (instance.weights.mean() or 1)
+        run.set(
+            random=int(self.random.integers(2**63)),
+            aggregate=objective.aggregate,
+            granularity=best.granularity,
+            least_gain=max(NOISE * best.scale, min(best.tolerance, OPTIMAL_GAP * best.scale) / 8),
+            opening=instance.now or 0,
+            cost_weight=cost_weight,
+            least_cost_weight=cost_weight / 10,
+            split_share=T("SPLIT", 0.5) * rules.splits,
+            is_unbroken=rules.preemption == "none",
+            is_no_split=rules.preemption == "no-split",
+            by_ratio=objective is FLOW_TIME and np.ptp(instance.releases) == 0,
+        )
+        return run
+
+    @cached_property
+    def shop(self) -> arrays.Shop:
+        best = self._best
+        instance, rules = best.instance, best.rules
+        shop = arrays.shop_of(instance, self._prices)
+        shop.jobs["deadline"] = np.minimum(instance.deadlines, rules.horizon)
+        shop.jobs["offset"] = best.offsets
+        shop.jobs["grace"] = grace(instance) * best.objective.uses_dues
+        shop.jobs["planned"] = arrays.NONE if rules.planned is None else rules.planned
+        if rules.carried is not None:
+            shop.jobs["rank"] = np.unique(rules.carried.merged().jobs, return_index=True)[1]
+        return shop
+
+    @cached_property
+    def _prices(self) -> Floats:
+        instance = self._best.instance
+        times = least_times(instance) + self._usual_changeover
+        prices = balancing_prices(times, instance.counts, self._best.monitor)
+        return np.asarray(np.maximum(prices / prices.mean(), 0.05) ** T("PRICEPOW", 1))
+
+    @cached_property
+    def _cheapest(self) -> Floats:
+        return np.asarray((least_times(self._best.instance) * self._prices).min(axis=1))
+
+    @cached_property
+    def _usual_changeover(self) -> float:
+        """About what a good sequence pays for each job."""
+        instance = self._best.instance
+        share = min(
+            0.5, T("UC", 1.2) * len(instance.members) / (len(instance.jobs) + len(instance.members))
+        )
+        owns = (instance.changeovers_of(machine) for machine in instance.machines[:20])
+        return float(
+            np.mean(
+                [
+                    np.quantile(own.times, share)
+                    if isinstance(own, ChangeoverMatrix)
+                    else share * (own or 0)
+                    for own in owns
+                ]
+            )
+        )
+
+    @cached_property
+    def typical(self) -> float:
+        """The time of a typical job, which sets the scale of temperatures."""
+        shortest = least_times(self._best.instance).min(axis=1)
+        usual = np.minimum(shortest, 10 * np.median(shortest) or math.inf).mean()
+        return float(usual + self._usual_changeover) or 1.0
+
+    @cached_property
+    def is_additive(self) -> bool:
+        """Whether a member ends at the sum of its times and changeovers, and that is all that counts."""
+        best = self._best
+        instance = best.instance
+        is_timed = (
+            instance.has_downtime
+            or instance.has_deadlines
+            or instance.running_on
+            or instance.changeover_left
+        )
+        return bool(
+            not (is_timed or best.rules.splits or best.objective.is_summed)
+            and instance.has_changeovers
+            and instance.releases.max() == (instance.now or 0)
+            and np.ptp(best.offsets) == 0
+        )

@@ -1,0 +1,1 @@
+"""Once the value is found: fewer preemptions, and fewer changes against the previous plan."""

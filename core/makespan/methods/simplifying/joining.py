@@ -1,0 +1,151 @@
+"""Joins pieces of a job wherever a machine has the slack to take them as one.
+
+A forward pass gives each piece its earliest end, and a backward pass its latest start. Without two
+pieces of a job, their work fits as one between any two neighbours that leave enough time.
+"""
+
+import math
+from collections import Counter
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from makespan.builders.list_scheduling import Part
+from makespan.builders.rounding import in_round_numbers
+from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.model.instance import Instance
+from makespan.model.monitor import Monitor
+from makespan.model.schedule import Timetable
+from makespan.model.tolerances import NOISE, resolution
+
+_AT_ONCE = 100  # pieces; each try passes over all of them
+_PER_MEMBER = 6  # pieces at once, if that is more
+
+
+class _Piece(NamedTuple):
+    job: int
+    member: int
+    length: float
+
+
+def join_pieces(
+    best: ScheduleIncumbent, timetable: Timetable, most: float, monitor: Monitor
+) -> Timetable:
+    """A schedule of no more pieces, and a value up to `most`. There are no setups or changeovers."""
+    instance, rows = best.instance, timetable.merged().rows()
+    pieces = [_Piece(job, member, end - start) for job, member, start, end in rows if start < end]
+    size = max(_AT_ONCE, min(_PER_MEMBER * len(instance.members), 4 * _AT_ONCE))
+    size = math.ceil(len(pieces) / max(1, round(len(pieces) / size))) or 1
+    chunks = [pieces[first : first + size] for first in range(0, len(pieces), size)]
+    rounding = NOISE / 100 * best.span + resolution(float(timetable.ends.max()))
+    latest = np.minimum(best.latest_ends(most), best.rules.horizon) + rounding
+    joiner, limits, rests = _Joiner(instance), _Limits(dict(enumerate(latest.tolist())), {}), []
+    for chunk in reversed(chunks):
+        rests.append(limits.of(chunk))
+        joiner.latest_starts(chunk, limits)
+    ready, joined = _Limits(dict(enumerate(instance.releases.tolist())), {}), []
+    for chunk, rest in zip(chunks, reversed(rests), strict=True):
+        for job, count in Counter(piece.job for piece in chunk).items():
+            if count > 1 and not monitor.expired:
+                chunk = joiner.join(chunk, job, ready, rest)
+        joiner.earliest_ends(chunk, ready)
+        joined += chunk
+    if len(joined) == len(pieces):
+        return timetable
+    instants = [_Piece(job, member, 0.0) for job, member, start, end in rows if start == end]
+    return in_round_numbers(
+        instance, best.schedule(Part(*each, True) for each in joined + instants)
+    )
+
+
+class _Limits(NamedTuple):
+    """A time for each job and member: from when it is free, or until when."""
+
+    jobs: dict[int, float]
+    members: dict[int, float]
+
+    def of(self, pieces: list[_Piece]) -> "_Limits":
+        return _Limits({piece.job: self.jobs[piece.job] for piece in pieces}, dict(self.members))
+
+
+class _Joiner:
+    def __init__(self, instance: Instance) -> None:
+        self._times, self._lines = instance.times, instance.member_timelines
+        self._machines: list[int] = instance.machine_of_member.tolist()
+        self._has_downtime = instance.has_downtime
+
+    def earliest_ends(self, pieces: list[_Piece], ready: _Limits) -> list[float]:
+        """This moves the limits on, as `latest_starts` moves them back."""
+        ends, (jobs, members) = [], ready
+        for job, member, length in pieces:
+            start = max(jobs[job], members.get(member, 0.0))
+            if self._has_downtime:
+                start = self._lines[member].fit(start, length)
+            jobs[job] = members[member] = start + length
+            ends.append(start + length)
+        return ends
+
+    def latest_starts(self, pieces: list[_Piece], until: _Limits) -> list[float]:
+        starts, (jobs, members) = [], until
+        for job, member, length in reversed(pieces):
+            end = min(jobs[job], members.get(member, math.inf))
+            start = (
+                self._lines[member].latest_fit(end, length) if self._has_downtime else end - length
+            )
+            jobs[job] = members[member] = start
+            starts.append(start)
+        return starts[::-1]
+
+    def join(self, pieces: list[_Piece], job: int, ready: _Limits, until: _Limits) -> list[_Piece]:
+        """All of the job's pieces as one, or else as many pairs of them as can be."""
+        own = [at for at, piece in enumerate(pieces) if piece.job == job]
+        if (joined := self._as_one(pieces, own, ready, until)) or len(own) == 2:
+            return joined or pieces
+        first = 0
+        while first + 1 < len(own):
+            if joined := self._as_one(pieces, own[first : first + 2], ready, until):
+                pieces, own = joined, [at for at, piece in enumerate(joined) if piece.job == job]
+            else:
+                first += 1
+        return pieces
+
+    def _as_one(
+        self, pieces: list[_Piece], chosen: list[int], ready: _Limits, until: _Limits
+    ) -> list[_Piece] | None:
+        """The pieces stay in an order that suits every job and member, so that none waits in a cycle."""
+        job, machines = pieces[chosen[0]].job, self._machines
+        times = self._times[job].tolist()
+        share = sum(pieces[at].length / times[machines[pieces[at].member]] for at in chosen)
+        rest = [piece for at, piece in enumerate(pieces) if at not in chosen]
+        ends, starts = (
+            self.earliest_ends(rest, ready.of(rest)),
+            self.latest_starts(rest, until.of(rest)),
+        )
+        siblings = [at for at, piece in enumerate(rest) if piece.job == job]
+        first = max((at for at in siblings if at < chosen[0]), default=-1)
+        last = min((at for at in siblings if at >= chosen[0]), default=len(rest))
+        release = ends[first] if first >= 0 else ready.jobs[job]
+        latest = starts[last] if last < len(rest) else until.jobs[job]
+
+        least, place = (math.inf, 0.0), None
+        before: dict[int, int] = {}
+        closing = [(len(rest), member) for member in range(min(len(machines), 4 * _AT_ONCE))]
+        for at, member in chain(enumerate(piece.member for piece in rest), closing):
+            previous, before[member] = before.get(member, -1), at
+            length = share * times[machines[member]]
+            if not 0 < length <= least[0] or at <= first or previous >= last:
+                continue
+            start = max(
+                release, ends[previous] if previous >= 0 else ready.members.get(member, 0.0)
+            )
+            end = min(latest, starts[at] if at < len(rest) else until.members.get(member, math.inf))
+            if start + length <= end:
+                start = self._lines[member].fit(start, length)
+                if start + length <= end and (length, start + length - end) < least:
+                    position = min(max(chosen[0], previous + 1), at, last)
+                    least, place = (length, start + length - end), (position, member)
+        if place is not None:
+            rest.insert(place[0], _Piece(job, place[1], least[0]))
+            return rest
+        return None

@@ -1,0 +1,43 @@
+"""Removes the preemptions that are cheap to remove, without a compiled search."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.reshaping import reweighted
+from makespan.methods.simplifying.joining import join_pieces
+from makespan.model.monitor import Monitor
+from makespan.model.schedule import Timetable
+
+_WORTH_ANOTHER_ROUND = 0.05  # the share of the preemptions that a round has removed
+_FEW_PIECES = 100  # a round is then so quick that a fruitless one may be followed by another
+
+
+def fewer_pieces(
+    best: ScheduleIncumbent, timetable: Timetable, most: float, monitor: Monitor
+) -> Timetable:
+    """A schedule with a value up to `most`. Joining pieces and reweighting them take turns."""
+    instance, random = best.instance, np.random.default_rng(best.rules.seed)
+    if best.objective.is_summed:
+        return timetable
+    can_join = best.rules.preemption == "full" and not (
+        instance.has_setups or instance.has_changeovers
+    )
+    current, fewest = timetable.merged(), len(timetable.merged().jobs) - len(instance.jobs)
+    chances = 1 + (len(instance.jobs) + 3 < len(current.jobs) <= _FEW_PIECES)
+    noise = None
+    while chances and fewest and not monitor.expired:
+        before = fewest
+        steps: list[Callable[[Timetable], Timetable]] = [
+            partial(join_pieces, best, most=most, monitor=monitor),
+            partial(reweighted, best, most=most, random=noise, monitor=monitor),
+        ]
+        for step in steps[not can_join :]:
+            if fewest and best.is_within(trial := step(current).merged(), most):
+                current = trial
+                if len(trial.jobs) - len(instance.jobs) < fewest:
+                    timetable, fewest = trial, len(trial.jobs) - len(instance.jobs)
+        chances, noise = chances - (before - fewest < _WORTH_ANOTHER_ROUND * before), random
+    return timetable

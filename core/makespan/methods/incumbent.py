@@ -153,9 +153,9 @@ class ScheduleIncumbent(Incumbent[Timetable]):
             timetable
         )
 
-    def offer(self, timetable: Timetable) -> None:
+    def offer(self, timetable: Timetable | None) -> None:
         """Keep a schedule if it is better and meets the deadlines. Its other rules must hold."""
-        if self.is_in_time(timetable):
+        if timetable is not None and self.is_in_time(timetable):
             self.keep(timetable)
 
     def keep(self, timetable: Timetable) -> None:

@@ -21,14 +21,17 @@ _REWEIGHTINGS = 2
 _SMALL_SHARE = 0.03  # is added to each share, so that no weight is infinite
 
 
-def least_value(best: ScheduleIncumbent, timetable: Timetable, monitor: Monitor) -> Timetable:
-    """The best schedule in this one's order, or this one if the LP finds none."""
-    pieces = timetable.merged()
+def least_value(best: ScheduleIncumbent, sketch: Timetable, monitor: Monitor) -> Timetable | None:
+    """The best schedule with the machines and orders of these pieces, which need not be valid.
+
+    None if the LP does not apply, or finds nothing.
+    """
+    pieces = sketch.merged()
     count = len(pieces.jobs)
-    if best.objective.is_summed or count == len(best.instance.jobs) or count > 20 * _MOST_PIECES:
-        return timetable
+    if best.objective.is_summed or not len(best.instance.jobs) < count <= 20 * _MOST_PIECES:
+        return None
     program = Retiming(best.instance, best.offsets, best.rules.horizon, pieces, slice(0, count))
-    return _rebuilt(best, pieces, program.shares) if program.least_value(monitor) else timetable
+    return _rebuilt(best, pieces, program.shares) if program.least_value(monitor) else None
 
 
 def reweighted(

@@ -1,6 +1,6 @@
 """The best lengths for pieces whose machines and orders are fixed.
 
-    each job's shares add up to what they were
+    each job's shares add up to 1, with those of any pieces that are left as they are
     a piece ends before the next one of its machine, and of its job, needs to be made ready
     a piece stays in its job's window and between its machine's downtime windows
     no job ends later than its offset plus the value
@@ -35,7 +35,8 @@ class Retiming:
         jobs, starts, ends = pieces.jobs, pieces.starts, pieces.ends
         machines = instance.machine_of_member[pieces.members]
         times = instance.times[jobs, machines]
-        self.shares = np.divide(ends - starts, times, out=np.ones(len(jobs)), where=times > 0)
+        shares = np.divide(ends - starts, times, out=np.ones(len(jobs)), where=starts < ends)
+        self.shares: Floats = shares / np.bincount(jobs, shares)[jobs]
         self._free, self._value = free, float((ends - offsets[jobs]).max())
         self._unit = float(ends.max()) - instance.earliest_release or 1.0
 

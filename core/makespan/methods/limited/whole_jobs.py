@@ -43,11 +43,16 @@ def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
     else:
         annealing(best.monitor, 0)
         searches = bound_searches(best)
-        if not best.objective.is_summed or best.solution is None:
+        if best.solution is None or not (best.objective.is_summed or _is_all_load(best)):
             searches[subsets] = 0.25
     if suits_cp_sat(best):
         searches[partial(search_cp_sat, best)] = min(1.0, 25 / len(instance.jobs))
     round_robin(best, searches | {annealing: 1})
+
+
+def _is_all_load(best: ScheduleIncumbent) -> bool:
+    """Whether all jobs have one window, so that no few of them say much about the value."""
+    return bool(np.ptp(best.instance.releases) == 0 and np.ptp(best.offsets) == 0)
 
 
 def exact_search(best: ScheduleIncumbent) -> Search | None:

@@ -4,9 +4,10 @@ The charge for each is in units of time overrun. It falls after a run that ends 
 and rises after one that stays within it and finds nothing.
 """
 
+import math
 import os
 from collections.abc import Callable
-from itertools import cycle
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,14 +17,14 @@ from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.run import Cooling, load
 from makespan.methods.limited.local_search.runs import Runs, T
 from makespan.methods.reshaping import least_value
-from makespan.methods.simplifying.preemptions import fewer_pieces
 from makespan.model.arrays import Bools
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
 
-_STALLED_AFTER = 6  # runs that find no simpler schedule
-_FIRST_STEPS_PER_JOB, _GROWTH = 3000, 1.4
+_STALLED_AFTER = 5  # runs that find no simpler schedule
+_FIRST_STEPS_PER_JOB = 3000
+_RETIMED_AT = (0.45, 0.6, 0.75, 0.9)  # of a run
 _FIRST_UNIT = 0.2  # of a typical job's time
 
 
@@ -33,6 +34,18 @@ class Charges(NamedTuple):
     piece: float
     move: float
     order: float
+
+
+@dataclass
+class _Style:
+    """A kind of run, and how it has done. A local one changes only a short stretch of time."""
+
+    unit: float
+    is_local: bool
+    is_carried: bool
+    steps: float = 0.0
+    gain: float = 0.0
+    stalled: int = 0
 
 
 class Simplifier:
@@ -45,55 +58,83 @@ class Simplifier:
         self.simplest, self._least = start, self._charged(start)
 
     def search(self, critical: Bools, monitor: Monitor) -> Timetable:
-        """Every other run keeps the `critical` jobs' work on the machines that it is on."""
+        """Some runs keep the `critical` jobs' work on the machines that it is on."""
         best, runs = self._best, self._runs
         if self._least == 0 or (kernel := load(monitor)) is None:
             return self.simplest
-        steps, stalled = float(_FIRST_STEPS_PER_JOB * max(len(critical), 20)), 0
-        styles = (
-            ["bound"] * bool(critical.any()) + ["free"] + ["carried"] * bool(best.rules.carried)
-        )
-        units = dict.fromkeys(styles, _FIRST_UNIT * runs.typical)
-        for style in cycle(styles):
-            if self._least == 0 or stalled == _STALLED_AFTER or monitor.expired:
+        styles = [_Style(T("CUNIT", 0.1) * runs.typical, is_local=False, is_carried=False)]
+        if best.rules.carried is not None:
+            styles.append(_Style(styles[0].unit, is_local=False, is_carried=True))
+        if best.rules.splits:
+            styles.append(_Style(T("LUNIT", 0.03) * runs.typical, is_local=True, is_carried=False))
+        while self._least > 0 and not monitor.expired:
+            allowed = {False: _STALLED_AFTER, True: _STALLED_AFTER + 2 * self._least}
+            if not (active := [each for each in styles if each.stalled < allowed[each.is_local]]):
                 break
-            before, turn = self._least, monitor.part(monitor.remaining / 2 + 0.02)
-            runs.shop.jobs["keeps_machines"] = critical & (style == "bound")
-            start = (style == "carried" and best.rules.carried) or self.simplest
-            ends_within = self._run(kernel, start, units[style], steps, turn)
-            if self._least < before and best.rules.splits:
-                self._offer(fewer_pieces(best, self.simplest, self._most, monitor))
+            # Each style has steps in proportion to what it has gained.
+            style, before = (
+                min(active, key=lambda each: each.steps / (1 + each.gain) ** 0.5),
+                self._least,
+            )
+            runs.shop.jobs["keeps_machines"] = critical & (
+                runs.random.random() < T("KEEP", 0.5) and not style.is_carried
+            )
+            ends_within = self._run(kernel, style, monitor.part(monitor.remaining / 2 + 0.02))
             if os.environ.get("DBG"):
                 print(
                     "simp",
-                    style,
-                    round(units[style], 2),
+                    style.is_local,
+                    runs.shop.jobs["keeps_machines"].any(),
+                    round(style.unit, 2),
                     round(monitor.used, 2),
                     before,
                     self._least,
                     ends_within,
                 )
-            units[style] *= 0.3 if not ends_within else 1.0 if self._least < before else 1.7
-            stalled, steps = (
-                0 if self._least < before else stalled + 1,
-                steps * _GROWTH ** (1 / len(styles)),
-            )
+            style.gain, style.stalled = style.gain + before - self._least, style.stalled + 1
+            if self._least < before:
+                style.stalled = 0
+            elif style.is_local:
+                style.unit *= 1.3 if ends_within else T("LDOWN", 0.75)
+            else:
+                style.unit *= 1.7 if ends_within else 0.3
         return self.simplest
 
-    def _run(
-        self,
-        kernel: Callable[..., None],
-        start: Timetable,
-        unit: float,
-        steps: float,
-        monitor: Monitor,
-    ) -> bool:
+    def _window(self) -> tuple[float, float, float]:
+        """A stretch of time around some preemption, and the share of the pieces that lie in it."""
+        pieces, random = self.simplest.merged(), self._runs.random
+        is_split = np.bincount(pieces.jobs)[pieces.jobs] > 1
+        centre, count = random.choice(np.flatnonzero(is_split | ~is_split.any())), len(pieces.jobs)
+        reach = int(max(T("REACH", 12), len(self._best.instance.members)) * self._runs.vary(1.7))
+        first, last = max(0, centre - reach), min(count - 1, centre + reach)
+        start = pieces.starts[first] if first else -math.inf
+        return (
+            start,
+            pieces.starts[last] if last < count - 1 else math.inf,
+            (last - first + 1) / count,
+        )
+
+    def _run(self, kernel: Callable[..., None], style: _Style, monitor: Monitor) -> bool:
         """Returns whether the run ends within the value."""
         best, charges = self._best, self._charges
-        weight = 0 if best.objective.is_summed else T("CW", 0.3)
-        run = self._runs.start(start, weight, may_wait=True)
+        weight = 0 if best.objective.is_summed else T("LW", 0) if style.is_local else T("CW", 0.3)
+        run = self._runs.start(
+            (style.is_carried and best.rules.carried) or self.simplest, weight, may_wait=True
+        )
+        unit, steps = (
+            style.unit,
+            _FIRST_STEPS_PER_JOB * max(len(best.instance.jobs), 20) + style.steps / 3,
+        )
+        style.steps += steps
+        if style.is_local:
+            start, end, share = self._window()
+            run.set(window_start=start, window_end=end)
+            style.steps, steps = (
+                style.steps - steps + T("LSTEPS", 60000),
+                T("LSTEPS", 60000) / share,
+            )
         limit = self._most + NOISE / 10 * best.scale
-        run.set(minimises_charges=True, limit=limit, best_charges=self._least * unit, greed=0.5)
+        run.set(minimises_charges=True, limit=limit, best_charges=self._least * unit)
         run.set(piece_charge=unit * charges.piece, move_charge=unit * charges.move)
         run.set(order_charge=unit * charges.order, tolerance=NOISE * best.span * best.rules.splits)
         finest = min(charge for charge in charges if charge)
@@ -105,25 +146,27 @@ class Simplifier:
             T("CCAP1", 1000),
         )
         for progress in run.levels(kernel, cooling, steps, monitor):
-            is_due = progress > 0.4 and round(100 * progress) % 10 == 0
-            if is_due and run.settings["total_charges"] < self._least * unit * (1 - NOISE):
+            is_simpler = run.settings["total_charges"] < self._least * unit * (1 - NOISE)
+            if is_simpler and progress in _RETIMED_AT:
                 self._offer(run.improvement())
-                self._offer(run.current())
+                self._offer(run.retimed())
         self._offer(run.improvement())
-        last = self._retimed(run.current())
-        self._offer(last)
-        return best.is_within(last, self._most)
+        return self._offer(run.retimed() or run.current())
 
-    def _offer(self, timetable: Timetable | None) -> None:
-        if timetable is not None and self._charged(timetable) < self._least:
-            for each in (timetable, self._retimed(timetable)):
-                charged = self._charged(each)
-                if charged < self._least and self._best.is_within(each, self._most):
-                    self.simplest, self._least = each, charged
-
-    def _retimed(self, timetable: Timetable) -> Timetable:
+    def _offer(self, timetable: Timetable | None) -> bool:
+        """Returns whether the schedule is within the value, or can be made so."""
         best = self._best
-        return least_value(best, timetable, best.monitor) if best.rules.splits else timetable
+        if (
+            timetable is not None
+            and best.rules.splits
+            and not best.is_within(timetable, self._most)
+        ):
+            timetable = least_value(best, timetable, best.monitor)
+        if timetable is None or not best.is_within(timetable, self._most):
+            return False
+        if (charged := self._charged(timetable)) < self._least:
+            self.simplest, self._least = timetable, charged
+        return True
 
     def _charged(self, timetable: Timetable) -> float:
         jobs, pieces = self._runs.shop.jobs, timetable.merged()

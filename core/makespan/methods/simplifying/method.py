@@ -56,15 +56,15 @@ def simplify(
         timetable = fewer_pieces(best, timetable, most, monitor)
     is_tight = not excess and rules.splits and value - outcome.lower_bound <= best.tolerance
     critical = _valued(instance, outcome) & is_tight
-    timetable = Simplifier(best, timetable, most, charges).search(critical, monitor)
-    if excess:
-        tightened = least_value(
-            best, timetable, monitor.part(1.0) if not monitor.expired else Monitor(0.2)
+    timetable = Simplifier(best, timetable, most, charges).search(
+        critical, monitor.part(0.95 * monitor.remaining)
+    )
+    if excess and (tightened := least_value(best, timetable, monitor)):
+        timetable = (
+            tightened
+            if best.is_within(tightened, timetable.value(instance, options.goal))
+            else timetable
         )
-        if best.is_in_time(tightened) and tightened.value(
-            instance, options.goal
-        ) <= timetable.value(instance, options.goal):
-            timetable = tightened
     return replace(
         outcome,
         timetable=timetable,

@@ -41,7 +41,7 @@ def changeover_bound(best: ScheduleIncumbent, monitor: Monitor, _effort: int = 1
         )
     prices = balancing_prices(times.T + arcs.min(axis=1).T, instance.counts, monitor)
     for step in _STEPS:
-        if monitor.expired or best.settled:
+        if best.done or (monitor.expired and step < _STEPS[2]):
             break
         loads = loads_at(prices)
         mean = float(loads @ prices / (instance.counts @ prices))

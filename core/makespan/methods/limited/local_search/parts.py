@@ -6,6 +6,7 @@ import numpy as np
 
 from makespan.builders.list_scheduling import Part
 from makespan.methods.limited.local_search.kernels.arrays import NONE, PART, Array
+from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, resolution
@@ -30,15 +31,29 @@ def parts_from(instance: Instance, timetable: Timetable, spare: int) -> Array:
         share = (end - start) / time if time else 1.0
         if earlier != NONE and last_on.get(member) == earlier:
             part = parts[earlier]
-            part["share"], part["cut"], part["waits"] = part["share"] + share, end, False
+            part["share"], part["waits"] = part["share"] + share, False
+            part["cut"] = part["end"] = end
             continue
         index, release = job, instance.releases.item(job)
         if earlier != NONE:
             index, count, release = count, count + 1, parts["cut"][earlier]
             parts["later"][earlier] = index
-        lead = instance.setup_times.item(job, machines[member]) + NOISE * (end - start)
+        setup = instance.setup_times.item(job, machines[member])
+        lead = setup + NOISE * (end - start)
         waits = not lines[member].is_up_throughout(start - lead - resolution(start), start)
-        parts[index] = (share, release, end, start, end, job, member, NONE, earlier, NONE, waits)
+        parts[index] = (
+            share,
+            release,
+            end,
+            start - setup,
+            end,
+            job,
+            member,
+            NONE,
+            earlier,
+            NONE,
+            waits,
+        )
         last_of[job] = index
         goes_on = transitions.running[member] == job and member not in last_on
         sequences[member].insert(0 if goes_on else len(sequences[member]), index)
@@ -64,3 +79,22 @@ def listed(instance: Instance, parts: Array) -> list[Part]:
     amounts = shares * instance.times[used["job"], instance.machine_of_member[used["member"]]]
     columns = (used["job"], used["member"], amounts, used["waits"])
     return list(map(Part, *(column.tolist() for column in columns)))
+
+
+def sketched(instance: Instance, parts: Array, latest: Floats) -> Timetable:
+    """The parts' work at the search's own times, less what overruns the jobs' `latest` ends.
+
+    That is no schedule, but it shows between which stops each piece belongs.
+    """
+    used, rows = parts[parts["member"] != NONE], []
+    amounts = (
+        used["share"] * instance.times[used["job"], instance.machine_of_member[used["member"]]]
+    )
+    limits = np.where(used["later"] == NONE, latest[used["job"]], np.inf)
+    columns = (used["job"], used["member"], amounts, used["end"], limits)
+    for job, member, amount, end, limit in zip(*(each.tolist() for each in columns), strict=True):
+        line = instance.member_timelines[member]
+        start = line.latest_start(end, max(0.0, amount * (1 - NOISE) - resolution(end)))
+        spans = line.up_within(start, min(end, limit)) or line.up_within(start, end) or [(end, end)]
+        rows += [(job, member, *span) for span in spans]
+    return Timetable.from_rows(rows)

@@ -9,7 +9,8 @@ import numpy as np
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.kernels.annealing import anneal
-from makespan.methods.limited.local_search.parts import listed, parts_from
+from makespan.methods.limited.local_search.parts import listed, parts_from, sketched
+from makespan.methods.reshaping import least_value
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -105,3 +106,12 @@ class Run:
     def current(self) -> Timetable:
         """The schedule that the run is at. It may miss deadlines."""
         return self._best.schedule(listed(self._best.instance, self._solution.parts))
+
+    def retimed(self) -> Timetable | None:
+        """The best schedule with the pieces and orders that the run is at, by LP."""
+        best, parts = self._best, self._solution.parts
+        if not best.rules.splits or best.objective.is_summed:
+            return None
+        return least_value(
+            best, sketched(best.instance, parts, self._shop.jobs["latest"]), best.monitor
+        )

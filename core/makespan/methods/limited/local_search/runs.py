@@ -43,6 +43,8 @@ class Runs:
         cost_weight = (1 if objective.is_time else self.typical) / (instance.weights.mean() or 1)
         run.set(
             random=int(self.random.integers(2**63)),
+            window_start=-math.inf,
+            window_end=math.inf,
             aggregate=objective.aggregate,
             granularity=best.granularity,
             least_gain=max(NOISE * best.scale, min(best.tolerance, OPTIMAL_GAP * best.scale) / 8),
@@ -74,7 +76,7 @@ class Runs:
         instance = self._best.instance
         times = least_times(instance) + self._usual_changeover
         prices = balancing_prices(times, instance.counts, self._best.monitor)
-        return np.asarray(np.maximum(prices / prices.mean(), 0.05) ** T("PRICEPOW", 1))
+        return np.asarray(np.maximum(prices / prices.mean(), 0.05))
 
     @cached_property
     def _cheapest(self) -> Floats:
@@ -84,9 +86,7 @@ class Runs:
     def _usual_changeover(self) -> float:
         """About what a good sequence pays for each job."""
         instance = self._best.instance
-        share = min(
-            0.5, T("UC", 1.2) * len(instance.members) / (len(instance.jobs) + len(instance.members))
-        )
+        share = min(0.5, 1.2 * len(instance.members) / (len(instance.jobs) + len(instance.members)))
         owns = (instance.changeovers_of(machine) for machine in instance.machines[:20])
         return float(
             np.mean(

@@ -13,7 +13,7 @@ from makespan.model.schedule import Timetable
 
 _FIRST_STEPS_PER_JOB = 1500
 _GROWTH = 8  # of a run's length, up to where several runs do better than one
-_MOST_STEPS_PER_PAIR = T("PAIR", 2000)  # of jobs
+_MOST_STEPS_PER_PAIR = 2000  # of jobs
 _TARGET_STEP = 0.02  # the share of the gap by which the target lies below the best value
 _MOVE_CHARGE = 0.01  # of a typical job's time; it only breaks ties
 _RETIMED_AT = (0.64, 0.72, 0.8, 0.88, 0.96)  # of a run that splits jobs
@@ -33,7 +33,6 @@ class LocalSearch:
         if (kernel := load(best.monitor)) is None:
             return False
         most = _MOST_STEPS_PER_PAIR * max(len(best.instance.jobs), 10) ** 2
-        most *= T("ADDL", 0.2) if self._runs.is_additive else 1
         while not monitor.expired and not best.settled:
             # A run that is cut short is wasted, so the last one of a turn takes all that is left.
             fitting, self._steps = (
@@ -58,26 +57,21 @@ class LocalSearch:
             best_value=best.value, enough=best.bound + best.tolerance, limit=math.inf, bound=bound
         )
         run.set(step=_TARGET_STEP, move_charge=_MOVE_CHARGE * self._runs.typical)
-        run.set(
-            chain_share=self._runs.is_additive * T("CH", 1.0),
-            k1=T("K1", 2),
-            k2=T("K2", 0),
-            k3=T("K3", 0.15),
-            greed=T("GREED", 0.5),
-        )
+        run.set(is_additive=self._runs.is_additive)
         pause, offered = max(0.5, len(best.instance.jobs) / 2000), 0.0
         for progress in run.levels(kernel, cooling, steps, monitor):
             if monitor.used > offered + pause:
                 offered = monitor.used
                 self._offer(run.improvement())
             if best.rules.splits and self._count and progress in _RETIMED_AT:
-                self._offer(run.current())
+                best.offer(run.retimed())
             if best.settled:
                 break
             run.set(best_value=min(run.settings["best_value"], best.value))
         self._steps_per_second, self._fallback = run.steps / monitor.used, run.current()
         self._offer(run.improvement())
-        self._offer(self._fallback)
+        best.offer(self._fallback)
+        best.offer(run.retimed())
         if os.environ.get("DBG"):
             print(
                 "run",
@@ -93,22 +87,19 @@ class LocalSearch:
         best, typical = self._best, self._runs.typical
         vary = self._runs.vary if self._count > 2 else lambda _spread: 1.0
         if self._runs.is_additive:
-            return 1, Cooling(
-                T("AHOT", 0.4) * typical,
-                T("ACOLD", 0.05) * typical,
-                T("APEN", 0.5),
-                T("ACAP0", 2),
-                T("ACAP1", 8),
-            )
+            return 1, Cooling(0.35 * typical, 0.06 * typical, 1, 3, 10)
         if best.objective.is_summed:
-            weight = T("SW", 0.1) * best.objective.uses_dues
+            weight = 0.25 * best.objective.uses_dues
             return weight, Cooling(
-                T("SHOT", 0.5) * typical * vary(3), T("SCOLD", 0.01) * typical, 2, 20, 1e4
+                0.9 * typical * vary(3), T("SCOLD", 0.025) * typical * vary(2), 2, 20, 1e4
             )
-        caps = (10, 1e4) if best.solution is None else (T("CAP0", 1), T("CAP1", 10))
-        return T("W", 0.4) * vary(2), Cooling(
-            T("HOT", 0.1) * typical * vary(2), T("COLD", 0.005) * typical, T("PEN", 0.5), *caps
+        hot = (
+            (T("FHOT", 0.2) if best.instance.has_changeovers else T("HOT", 0.07))
+            * typical
+            * vary(3)
         )
+        caps = (10, 1e4) if best.solution is None else (T("CAP0", 3), T("CAP1", 40))
+        return T("W", 0.3) * vary(2), Cooling(hot, T("COLD", 0.006) * typical, T("PEN", 0.5), *caps)
 
     def _offer(self, timetable: Timetable | None) -> None:
         if timetable is not None:

@@ -52,8 +52,11 @@ def anneal(data: Shop, state: Solution, trial: Move, steps: int) -> None:
         settings.since_best += 1
         budget = settings.temperature * shop.exponentials[below(settings, len(shop.exponentials))]
         kind, index = _choose_move(shop, solution)
-        if kind == _RELOCATE:
-            is_proposed = relocate(shop, solution, move, index)
+        part = solution.parts[index]
+        if kind == NONE or part.end < settings.window_start or part.start > settings.window_end:
+            is_proposed = False
+        elif kind == _RELOCATE:
+            is_proposed = relocate(shop, solution, move, index, budget)
         elif kind == _EXCHANGE:
             is_proposed = exchange_segments(shop, solution, move, index)
         elif kind == _EJECT:
@@ -65,7 +68,7 @@ def anneal(data: Shop, state: Solution, trial: Move, steps: int) -> None:
         elif kind == _ADJUST:
             is_proposed = adjust(shop, solution, move, index)
         else:
-            is_proposed = kind == _TOGGLE and toggle_waiting(solution, move, index)
+            is_proposed = toggle_waiting(solution, move, index)
         if is_proposed and _is_within(shop, solution, move, budget):
             commit(shop, solution, move)
             settings.is_unrecorded = settings.overrunning == 0
@@ -96,8 +99,8 @@ def _choose_move(shop: Shop, solution: Solution) -> tuple[int, int]:
         may_wait = settings.minimises_charges and not settings.is_no_split
         is_toggle = may_wait and machine.last_gap > machine.first_gap and draw(settings) < 0.3
         return _TOGGLE if is_toggle else _SPLIT, index
-    if lot < settings.chain_share:
-        return _REORDER if lot < settings.k3 else _EJECT, index
+    if settings.is_additive:
+        return _REORDER if lot < 0.15 else _EJECT, index
     return _EXCHANGE if draw(settings) < 0.2 else _RELOCATE, index
 
 
@@ -108,7 +111,7 @@ def _is_within(shop: Shop, solution: Solution, move: Move, budget: float) -> boo
         return False
     for number in range(settings.edit_count):
         allowed = budget if number == settings.edit_count - 1 else math.inf
-        budget -= time_edit(shop, solution, move, number, allowed, settings.is_invalid)
+        budget -= time_edit(shop, solution, move, number, allowed)
     return budget >= 0
 
 

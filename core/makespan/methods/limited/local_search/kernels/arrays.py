@@ -17,7 +17,7 @@ Array = Any
 
 NONE = -1
 MOST_EDITED = 12  # members in one move
-MOST_SAVED = 32  # changes to parts in one move; none makes half as many
+MOST_SAVED = 32  # changes to parts in one move
 
 
 def _record(whole: str, real: str, flags: str = "", bits: str = "") -> np.dtype[np.void]:
@@ -52,8 +52,10 @@ SETTINGS = _record(
     " overrunning late_count epoch_left since_best",
     "temperature least_gain step granularity bound enough tolerance limit opening"
     " cost_weight least_cost_weight piece_charge move_charge order_charge least_penalty most_penalty"
-    " total_cost total_charges best_value best_charges greed split_share chain_share k1 k2 k3",
-    "is_invalid is_unbroken is_no_split minimises_charges by_ratio improved is_done is_unrecorded",
+    " total_cost total_charges best_value best_charges split_share"
+    " window_start window_end",
+    "is_invalid is_unbroken is_no_split minimises_charges by_ratio improved is_done is_unrecorded"
+    " is_additive is_committing",
     bits="random",
 )
 

@@ -28,6 +28,10 @@ from makespan.methods.limited.local_search.kernels.timing import changeover
 from makespan.programs.compiled import inner_kernel
 
 _LONGEST_CHAIN = 5
+_MEMBERS_TRIED = 2  # for each job of a chain
+_HOPE = (
+    1.5  # temperatures by which a job's time alone may exceed the budget, as changeovers may fall
+)
 
 
 @inner_kernel
@@ -70,14 +74,14 @@ def eject(shop: Shop, solution: Solution, move: Move, job: int, budget: float) -
     first, ejector = job, NONE
     for _ in range(_LONGEST_CHAIN):
         least, chosen, place, victim_added = math.inf, NONE, NONE, 0.0
-        for attempt in range(int(settings.k1)):
+        for attempt in range(_MEMBERS_TRIED):
             at = choose_member(shop, solution, solution.parts[job])
             at = home if attempt == 0 and job != first else at
             member = solution.members[at]
             column = member.machine
             machine = shop.machines[column]
             time = shop.times[job, column] + shop.setups[job, column]
-            if rise + machine.price * time > budget + settings.k2 * settings.temperature:
+            if rise + machine.price * time > budget + _HOPE * settings.temperature:
                 continue
             load, length = solution.states[at, member.length].load, member.length
             order, row = solution.order, at

@@ -34,7 +34,7 @@ def choose_part(solution: Solution) -> int:
     while last > 0 and solution.states[at, last - 1].overrun > level:
         last -= 1
     share = draw(settings)
-    position = last - 1 - int(last * share * (share if settings.chain_share == 0 else 1.0))
+    position = last - 1 - int(last * share * (1.0 if settings.is_additive else share))
     return int(solution.order[at, position]) if position >= member.pinned else NONE
 
 
@@ -48,7 +48,7 @@ def choose_member(shop: Shop, solution: Solution, part: Array) -> int:
         machine = shop.machines[solution.members[part.member].machine]
     else:
         rank = draw(settings)
-        rank *= rank * (1 - settings.greed + settings.greed * rank * rank)
+        rank *= rank * (0.35 + 0.65 * rank * rank)
         machine = shop.machines[shop.preferred[part.job, int(rank * job.choices)]]
     return int(machine.first_member + (below(settings, machine.count) if machine.count > 1 else 0))
 
@@ -73,14 +73,15 @@ def time_at(shop: Shop, solution: Solution, part: Array, at: int) -> float:
     kind = draw(settings)
     if kind < 0.45:
         return float(part.start + (part.end - part.start) * (2 * draw(settings) - 0.5))
-    if kind < 0.55:
-        return float(job.release)
-    last = solution.states[at, solution.members[at].length].time
+    first = max(job.release, settings.window_start)
+    last = min(
+        solution.states[at, solution.members[at].length].time, job.latest, settings.window_end
+    )
     if kind < 0.6:
-        return float(min(last, job.latest))
+        return float(first if kind < 0.55 else last)
     if settings.aggregate != LARGEST and job.offset > job.release and kind < 0.85:
         last = min(last, job.offset)
-    return float(job.release + draw(settings) * (min(last, job.latest) - job.release))
+    return float(first + draw(settings) * (last - first))
 
 
 @inner_kernel

@@ -128,10 +128,11 @@ def undo(solution: Solution, move: Move) -> None:
 @inner_kernel
 def commit(shop: Shop, solution: Solution, move: Move) -> None:
     settings = solution.settings[0]
+    settings.is_committing = True
     for number in range(settings.edit_count):
         at = move.edits[number].member
         _tally(settings, solution.states[at, solution.members[at].length], -1)
-        time_edit(shop, solution, move, number, math.inf, not settings.is_invalid)
+        time_edit(shop, solution, move, number, math.inf)
         _tally(settings, solution.states[at, solution.members[at].length], 1)
     if settings.created != NONE:
         settings.free_count -= 1
@@ -158,4 +159,4 @@ def _clear(solution: Solution, move: Move) -> None:
         solution.members[move.edits[number].member].edit = NONE
     settings.edit_count = settings.saved_count = 0
     settings.created = settings.deleted = NONE
-    settings.is_invalid = False
+    settings.is_invalid = settings.is_committing = False

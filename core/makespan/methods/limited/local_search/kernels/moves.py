@@ -1,6 +1,15 @@
 """Moves that change machines and orders. Each returns whether it has made a proposal."""
 
-from makespan.methods.limited.local_search.kernels.arrays import NONE, Array, Move, Shop, Solution
+import math
+
+from makespan.methods.limited.local_search.kernels.arrays import (
+    MOST_SAVED,
+    NONE,
+    Array,
+    Move,
+    Shop,
+    Solution,
+)
 from makespan.methods.limited.local_search.kernels.choosing import (
     choose_member,
     choose_position,
@@ -18,20 +27,23 @@ from makespan.methods.limited.local_search.kernels.edits import (
     mark_range,
     remove,
 )
+from makespan.methods.limited.local_search.kernels.timing import LARGEST
 from makespan.programs.compiled import inner_kernel
 
 _LONGEST_SEGMENT = 3
 
 
 @inner_kernel
-def relocate(shop: Shop, solution: Solution, move: Move, index: int) -> bool:
+def relocate(shop: Shop, solution: Solution, move: Move, index: int, budget: float) -> bool:
     """Move a part. Another may make way for it, and go to its place or to a third member."""
     settings, part = solution.settings[0], solution.parts[index]
     home, target = part.member, choose_member(shop, solution, part)
     if not can_run(shop, solution, index, target):
         return False
+    kind, rise = draw(settings), _least_rise(shop, solution, part, target)
+    if kind < 0.45 and rise > budget:
+        return False
     time, position = time_at(shop, solution, part, target), part.position
-    kind = draw(settings)
     if kind < 0.45:
         remove(move, edit_of(solution, move, home), position)
         _place(shop, solution, move, index, target, time)
@@ -44,6 +56,8 @@ def relocate(shop: Shop, solution: Solution, move: Move, index: int) -> bool:
     making_way = solution.parts[other]
     third = home if kind < 0.85 else choose_member(shop, solution, making_way)
     if making_way.job == part.job or not can_run(shop, solution, other, third):
+        return False
+    if rise + _least_rise(shop, solution, making_way, third) > budget:
         return False
     one, two = edit_of(solution, move, home), edit_of(solution, move, target)
     if third == home and (home == target or kind < 0.65):
@@ -61,6 +75,23 @@ def relocate(shop: Shop, solution: Solution, move: Move, index: int) -> bool:
     _place(shop, solution, move, index, target, making_way.start)
     _place(shop, solution, move, other, third, other_time)
     return True
+
+
+@inner_kernel
+def _least_rise(shop: Shop, solution: Solution, part: Array, target: int) -> float:
+    """The energy that moving a part adds even if that ends its member's overrun, if that is all."""
+    settings, member = solution.settings[0], solution.members[part.member]
+    if settings.aggregate != LARGEST or settings.minimises_charges:
+        return -math.inf
+    states, machine = solution.states, shop.machines[member.machine]
+    last = min(part.position + (1 if machine.width == NONE else 2), member.length)
+    saved = machine.price * (
+        states[part.member, last].load - states[part.member, part.position].load
+    )
+    saved += member.penalty * states[part.member, member.length].overrun + settings.move_charge
+    column = solution.members[target].machine
+    length = shop.times[part.job, column] * part.share + shop.setups[part.job, column]
+    return float(shop.machines[column].price * length - saved)
 
 
 @inner_kernel
@@ -158,8 +189,13 @@ def _replace(
     if length - (last - first) + (end - start) > move.order.shape[1]:
         return False
     for position in range(start, end):
-        if not can_run(shop, solution, solution.order[source, position], at):
+        index = solution.order[source, position]
+        if not can_run(shop, solution, index, at) or solution.settings[0].saved_count == MOST_SAVED:
             return False
+        part = solution.parts[index]
+        if part.earlier != NONE or part.later != NONE:
+            changing(solution, move, index)
+            part.member, part.position = at, NONE
     number = edit_of(solution, move, at)
     edit = move.edits[number]
     mark_range(edit, first, last)

@@ -42,10 +42,9 @@ def split(shop: Shop, solution: Solution, move: Move, index: int) -> bool:
     if (settings.is_no_split and target == home) or not can_run(shop, solution, index, target):
         return False
     job, length = shop.jobs[part.job], solution.members[target].length
-    last = min(solution.states[target, length].time, job.latest)
-    position = position_at(
-        solution, target, job.release + 1.1 * draw(settings) * (last - job.release)
-    )
+    first = max(job.release, settings.window_start)
+    last = min(solution.states[target, length].time, job.latest, settings.window_end)
+    position = position_at(solution, target, first + 1.1 * draw(settings) * (last - first))
     kind, share = draw(settings), 0.0
     if target == home and kind < 0.4 and part.position + 1 < length:
         position = part.position + 2  # make way for the next part as soon as it is released

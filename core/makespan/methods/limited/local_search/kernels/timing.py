@@ -100,6 +100,40 @@ def _overrun(gaps: Array, machine: Array, gap: int, end: float, latest: float) -
 
 
 @inner_kernel
+def _window(
+    shop: Shop, solution: Solution, move: Move, number: int, position: int
+) -> tuple[float, float]:
+    """When a part of a split job may start, and when it must end.
+
+    A cut gives way as far as the neighbour's own times allow, unless those are on trial too. On one
+    member the order does the cut's work.
+    """
+    parts, at = solution.parts, move.edits[number].member
+    part = parts[move.order[number, position]]
+    release, latest = part.release, shop.jobs[part.job].latest
+    if part.earlier != NONE:
+        earlier = parts[part.earlier]
+        if solution.members[earlier.member].edit == NONE:
+            release = min(release, earlier.end)
+        elif earlier.member == at and _lies_in(move, number, part.earlier, 0, position):
+            release = shop.jobs[part.job].release
+    if part.later != NONE:
+        later, length = parts[part.later], move.edits[number].length
+        if solution.members[later.member].edit == NONE:
+            latest = max(part.cut, later.start)
+        elif later.member != at or not _lies_in(move, number, part.later, position, length):
+            latest = part.cut
+    return float(release), float(latest)
+
+
+@inner_kernel
+def _lies_in(move: Move, number: int, index: int, first: int, last: int) -> bool:
+    while first < last and move.order[number, first] != index:
+        first += 1
+    return first < last
+
+
+@inner_kernel
 def energy(settings: Array, member: Array, machine: Array, state: Array) -> float:
     return float(
         member.penalty * state.overrun
@@ -110,12 +144,10 @@ def energy(settings: Array, member: Array, machine: Array, state: Array) -> floa
 
 
 @inner_kernel
-def time_edit(
-    shop: Shop, solution: Solution, move: Move, number: int, budget: float, keep: bool
-) -> float:
+def time_edit(shop: Shop, solution: Solution, move: Move, number: int, budget: float) -> float:
     """How much an edit raises its member's energy; or something above `budget`, if it exceeds that.
 
-    With `keep`, the edit's sequence and its times become the member's.
+    While it is being committed, the edit's sequence and its times become the member's.
     """
     settings, edit, parts, gaps = (
         solution.settings[0],
@@ -123,7 +155,7 @@ def time_edit(
         solution.parts,
         shop.gaps,
     )
-    at = edit.member
+    at, keep = edit.member, settings.is_committing
     member = solution.members[at]
     column = member.machine
     machine, states = shop.machines[column], solution.states
@@ -169,25 +201,32 @@ def time_edit(
             before = NONE if last_part == NONE else parts[last_part].job
             change = changeover(shop, member, machine, before, part.job)
 
-        free = time if takes_room else part.release
+        release, latest = part.release, job.latest
+        if part.earlier != NONE or part.later != NONE:
+            release, latest = _window(shop, solution, move, number, position)
+        free = time if takes_room else release
         if has_downtime:
             start, end, gap, pauses = _around_downtime(
                 gaps,
                 machine,
                 gap,
                 free,
-                part.release,
+                release,
                 (change, setup, work),
                 settings.is_unbroken,
                 part.waits,
             )
             charges += pauses * settings.piece_charge
         else:
-            start = max(free + change, part.release)
+            start = max(free + change, release)
             end = start + setup + work
         if keep:
             part.member, part.position, part.start, part.end = at, position, start, end
             solution.order[at, position] = index
+            if part.earlier != NONE and start < part.release:
+                parts[part.earlier].cut = part.release = start
+            if part.later != NONE and min(end, latest) > part.cut:
+                parts[part.later].release = part.cut = min(end, latest)
 
         spent = change + setup + work
         if part.earlier != NONE:
@@ -204,7 +243,6 @@ def time_edit(
             cost += job.weight * (end - job.offset if settings.aggregate == SUM else 1.0)
             spent *= 1.0 if settings.aggregate == SUM else _LATE_LOAD
         load += spent
-        latest = job.latest if part.later == NONE else part.cut
         if end > latest:
             if end - latest > NOISE * work + _ULPS * end + settings.tolerance:
                 overrun += (

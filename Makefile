@@ -25,7 +25,9 @@ demo: $(VENV)/.product
 	$(BIN)/makespan submit examples/ --local --wait --time-limit 3 --out out --format json --format html
 	@echo "Each result is in out/, with a report. Open out/paint-shop.html in a browser."
 
+# The searches are compiled first, or else each test process would do that at once.
 test: setup
+	$(BIN)/python -c 'from makespan.engine import precompile; precompile()'
 	$(BIN)/python -m pytest --numprocesses $(WORKERS) $(TESTS)
 
 lint: setup

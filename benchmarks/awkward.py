@@ -1,4 +1,4 @@
-"""Small random instances that use every field, with awkward numbers, and options to solve them by."""
+"""Small random instances that use every field and awkward numbers, with options to solve by."""
 
 import math
 

@@ -1,8 +1,8 @@
 """Whole jobs by the tools that a user might pick instead: a CP-SAT model, and PyJobShop.
 
-Both take a shop of `shops.py` and give each member's jobs in order. Those are then timed and checked
-by Makespan's own code, so that all are held to the same rules. The time limit is the solver's alone:
-building the model is free.
+Both take a shop of `shops.py` and give each member's jobs in order. Those are then timed and
+checked by Makespan's own code, so that all are held to the same rules. The time limit is the
+solver's alone: building the model is free.
 """
 
 import itertools
@@ -38,7 +38,9 @@ def by_cp_sat(data, objective, seconds):
         for at, job in enumerate(jobs):
             if (time := job["times"][column]) is not None:
                 chosen = places[at, member] = model.new_bool_var("")
-                intervals.append(model.new_optional_interval_var(starts[at], time, ends[at], chosen, ""))
+                intervals.append(
+                    model.new_optional_interval_var(starts[at], time, ends[at], chosen, "")
+                )
         model.add_no_overlap(intervals)
         if "changeovers" in data:
             own = {at: chosen for (at, its), chosen in places.items() if its == member}
@@ -60,8 +62,14 @@ def by_cp_sat(data, objective, seconds):
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
     if (status := solver.solve(model)) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Answer()
-    order = sorted((solver.value(starts[at]), at, member) for (at, member), x in places.items() if solver.value(x))
-    return Answer(_value(data, objective, order), solver.wall_time if status == cp_model.OPTIMAL else math.inf)
+    order = sorted(
+        (solver.value(starts[at]), at, member)
+        for (at, member), x in places.items()
+        if solver.value(x)
+    )
+    return Answer(
+        _value(data, objective, order), solver.wall_time if status == cp_model.OPTIMAL else math.inf
+    )
 
 
 def _add_circuit(model, data, own, starts, ends, windows):
@@ -74,7 +82,11 @@ def _add_circuit(model, data, own, starts, ends, windows):
         downtimes[at] += (up - down) * is_after
     arcs = [(0, 0, model.new_bool_var(""))]
     for at, chosen in own.items():
-        arcs += [(0, at + 1, model.new_bool_var("")), (at + 1, 0, model.new_bool_var("")), (at + 1, at + 1, ~chosen)]
+        arcs += [
+            (0, at + 1, model.new_bool_var("")),
+            (at + 1, 0, model.new_bool_var("")),
+            (at + 1, at + 1, ~chosen),
+        ]
         model.add_implication(arcs[0][2], ~chosen)
     for one, other in itertools.permutations(own, 2):
         arcs.append((one + 1, other + 1, follows := model.new_bool_var("")))
@@ -94,7 +106,9 @@ def by_pyjobshop(data, objective, seconds):
     tasks = []
     for job in jobs:
         due = job["due"] - shift if objective != "makespan" else None
-        tasks.append(model.add_task(model.add_job(job.get("weight", 1), job["release"], due_date=due)))
+        tasks.append(
+            model.add_task(model.add_job(job.get("weight", 1), job["release"], due_date=due))
+        )
     for column, entry in _members(data):
         machine = model.add_machine(breaks=list(map(tuple, entry.get("unavailable", []))))
         own = [at for at, job in enumerate(jobs) if job["times"][column] is not None]
@@ -123,18 +137,26 @@ def _arc_count(data):
 
 def _changeover(data, one, other):
     names, jobs = data["changeovers"]["families"], data["jobs"]
-    return data["changeovers"]["times"][names.index(jobs[one]["family"])][names.index(jobs[other]["family"])]
+    return data["changeovers"]["times"][names.index(jobs[one]["family"])][
+        names.index(jobs[other]["family"])
+    ]
 
 
 def _horizon(data):
     longest = [max(filter(None, job["times"])) + 40 for job in data["jobs"]]
-    return max(job["release"] for job in data["jobs"]) + 2 * sum(longest) // len(_members(data)) + 1000
+    return (
+        max(job["release"] for job in data["jobs"]) + 2 * sum(longest) // len(_members(data)) + 1000
+    )
 
 
 def _value(data, objective, order):
     instance = makespan.Instance.from_dict(data)
-    timetable = ListSchedule(instance).finish(whole(instance, job, member) for _, job, member in order)
+    timetable = ListSchedule(instance).finish(
+        whole(instance, job, member) for _, job, member in order
+    )
     pieces = timetable.pieces(instance)
-    result = makespan.Result(preemption="none", schedule=pieces, setups=place_setups(instance, pieces))
+    result = makespan.Result(
+        preemption="none", schedule=pieces, setups=place_setups(instance, pieces)
+    )
     makespan.verify(instance, result)
     return timetable.value(instance, OBJECTIVES[objective])

@@ -1,6 +1,7 @@
 """`makespan.solve`: check, run a method, put its outcome in words and figures, and verify."""
 
 import dataclasses
+import gc
 import math
 import signal
 import threading
@@ -18,6 +19,8 @@ from makespan.model.result import Progress, Result
 from makespan.summary import summarise
 from makespan.verifier import verify
 
+_MANY_JOBS = 5000
+
 
 def solve(
     instance: Instance | Mapping[str, Any],
@@ -29,11 +32,16 @@ def solve(
 ) -> Result:
     """Find the best schedule, with a bound on all others. The result has passed `verify`.
 
-    Keywords are the fields of `Options`: `preemption`, `objective`, `method`, `builder`,
-    `distribution`, `time_limit`, `gap` and `max_preemptions`. They override `options`.
+    Args:
+        instance: The instance, or its JSON form.
+        options: An `Options`, or its JSON form.
+        progress: Hears of every better bound or schedule.
+        stop: The solve ends early, with the best so far, once this is true. So it does on Ctrl-C;
+            a second Ctrl-C raises as usual.
+        **settings: Fields of `Options`, which override `options`.
 
-    `progress` hears of every better bound or schedule. The solve ends early, with the best so far,
-    once `stop()` is true or on Ctrl-C; a second Ctrl-C raises as usual.
+    Returns:
+        The result. An infeasible instance is a status, and bad input raises `InputError`.
 
     >>> solve(Instance.from_matrix([[2, 2], [2, 2], [2, 2]]), time_limit=10).makespan
     3.0
@@ -49,8 +57,9 @@ def solve(
     options.check(instance)
     with _ctrl_c_stops(monitor):
         planned, outcome = choice.run(remaining(instance, options.preemption), options, monitor)
-        result = summarise(instance, planned, options, outcome)
-    verify(instance, result)
+        with _no_collection(len(instance.jobs) > _MANY_JOBS):
+            result = summarise(instance, planned, options, outcome)
+            verify(instance, result)
     monitor.close(result.lower_bound, result.value)
     return dataclasses.replace(result, seconds=monitor.elapsed, search=tuple(monitor.search))
 
@@ -62,6 +71,18 @@ def precompile() -> None:
 
     for load in (run.load, lagrangian.load):
         load(Monitor(math.inf))
+
+
+@contextmanager
+def _no_collection(is_large: bool) -> Iterator[None]:
+    """A large result is many small objects, and looking among them for cycles doubles its time."""
+    if pauses := is_large and gc.isenabled():
+        gc.disable()
+    try:
+        yield
+    finally:
+        if pauses:
+            gc.enable()
 
 
 @contextmanager

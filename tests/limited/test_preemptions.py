@@ -7,6 +7,9 @@ import pytest
 import makespan
 from benchmarks import shops
 from makespan import Instance, solve
+from makespan.methods.exact import solve_exact
+from makespan.model.monitor import Monitor
+from makespan.model.objective import MAKESPAN
 from tests.limited.support import near
 
 CLUSTER = Path(__file__).parents[2] / "examples" / "gpu-cluster.json"
@@ -21,15 +24,17 @@ def test_the_default_schedule_is_optimal_with_no_more_pieces_than_the_whole_lp_g
     makespan.verify(data, result, strict=True)
 
 
-def test_the_cluster_example_loses_many_of_its_21_preemptions():
-    assert solve(makespan.read(CLUSTER)).preemptions <= 14
+def test_the_cluster_example_has_fewer_preemptions_than_its_first_optimal_schedule():
+    instance = makespan.read(CLUSTER)
+    first = solve_exact(instance, MAKESPAN, Monitor(60), 1e-6).timetable
+    assert solve(instance).preemptions < len(first.merged().jobs) - len(instance.jobs)
 
 
 def test_an_excess_of_0_gives_up_nothing():
     instance = makespan.read(CLUSTER)
     usual, result = solve(instance), solve(instance, max_excess=0)
     assert (result.status, result.value) == ("optimal", near(usual.value))
-    assert result.preemptions <= usual.preemptions
+    assert result.preemptions < usual.preemptions
     assert result.tradeoff == (near(usual.value), usual.preemptions, 0)
 
 

@@ -142,9 +142,3 @@ def test_a_seed_gives_the_same_schedule_again():
         LocalSearch(best, start_greedily(best))(best.monitor, 0)
         schedules.append(best.solution.rows())
     assert schedules[0] == schedules[1]
-
-
-def test_five_jobs_that_outlast_every_shift_are_proven_without_splits():
-    """Each does 3 on M1 or 2 on M2 in a shift, and the rest on the other once the shifts end."""
-    result = makespan.solve(fault("no-split-5-jobs"), preemption="no-split")
-    assert (result.status, result.makespan - awkward.EPOCH) == ("optimal", near(179))

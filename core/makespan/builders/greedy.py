@@ -50,11 +50,12 @@ def assign_greedily(
     pools, parts, times = _Pools(instance, schedule.member_free), [], least_times(instance)
     releases, deadlines = instance.releases.tolist(), instance.deadlines.tolist()
     fastest = times.argmin(axis=1).tolist()
+    has_time = True
     for job in order.tolist():
         if job in schedule.pinned:
             continue
         machine = fastest[job]
-        if not monitor.expired:
+        if has_time := has_time and not monitor.expired:
             # Downtime and changeovers only add to these ends, so few machines need a closer look.
             ends = np.where(times[job] > 0, np.maximum(pools.free, releases[job]), releases[job])
             extras = surcharge * np.minimum(times[job], MAX_TIME)

@@ -48,7 +48,7 @@ def _is_valid(instance: Instance, rules: Rules, timetable: Timetable) -> bool:
 
 
 def _mended(instance: Instance, rules: Rules, rows: list[Row], monitor: Monitor) -> Timetable:
-    """The old pieces in their order, stretched to today's work, and then the jobs that have none."""
+    """The old pieces in their order, stretched to today's work, then the jobs that have none."""
     shares: dict[tuple[int, ...], float] = defaultdict(float)
     firsts: dict[int, int] = {}
     for position, (job, member, start, end) in enumerate(rows):

@@ -113,7 +113,8 @@ class ScheduleIncumbent(Incumbent[Timetable]):
             past = np.divide(room, weights, out=np.full(len(room), math.inf), where=weights > 0)
         else:
             past = np.where(weights <= room, math.inf, 0)
-        return np.minimum(instance.deadlines, self.offsets + np.maximum(past, 0) + grace(instance))
+        ends: Floats = self.offsets + np.maximum(past, 0) + grace(instance)
+        return np.minimum(instance.deadlines, ends)
 
     def hard_ends(self) -> Floats:
         """When each whole job must end on each machine, for its deadline and the calendar."""
@@ -134,7 +135,10 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         musts = instance.deadlines
         if not self.objective.is_summed:
             musts = self.latest_ends(self.value)
-        return np.unique(np.column_stack([musts, wishes]), axis=0, return_inverse=True)[1].ravel()
+        must_ranks, wish_ranks = (
+            np.unique(each, return_inverse=True)[1] for each in (musts, wishes)
+        )
+        return np.asarray(must_ranks * len(wishes) + wish_ranks)
 
     def schedule(self, parts: Iterable[Part]) -> Timetable:
         """These parts in their order, each as early as the rules allow."""

@@ -41,7 +41,7 @@ def reweighted(
     random: np.random.Generator | None,
     monitor: Monitor,
 ) -> Timetable:
-    """A schedule in this one's order with a value up to `most`, in which small pieces have vanished.
+    """A schedule in this one's order, with a value up to `most`, without some of its small pieces.
 
     Each piece's share is weighed by the inverse of its size, with noise if there is a `random`, so
     that small pieces give their work to larger ones.

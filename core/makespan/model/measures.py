@@ -35,17 +35,17 @@ class Measures:
 def measure(instance: Instance, schedule: Sequence[Piece]) -> Measures:
     """Measure a schedule in which every job of the instance has a piece."""
     distribution: dict[str, dict[str, float]] = {job: {} for job in instance.jobs}
-    finishes = dict.fromkeys(instance.jobs, -math.inf)
-    starts: dict[str, float] = {}
+    starts, finishes = (dict.fromkeys(instance.jobs, -math.inf) for _ in range(2))
     last_machine: dict[str, str] = {}
     migrations = 0
     for job, machine, start, end in sorted(schedule, key=attrgetter("start", "end")):
-        times = distribution[job]
-        times[machine] = times.get(machine, 0.0) + (end - start)
-        migrations += last_machine.get(job, machine) != machine
-        last_machine[job] = machine
-        starts.setdefault(job, start)
-        finishes[job] = max(finishes[job], end)
+        if times := distribution[job]:
+            times[machine] = times.get(machine, 0.0) + (end - start)
+            migrations += last_machine[job] != machine
+            end = max(finishes[job], end)
+        else:
+            times[machine], starts[job] = end - start, start
+        last_machine[job], finishes[job] = machine, end
     makespan = max(finishes.values())
     return Measures(
         makespan=makespan,
@@ -58,14 +58,26 @@ def measure(instance: Instance, schedule: Sequence[Piece]) -> Measures:
     )
 
 
+def job_figures(instance: Instance, measures: Measures) -> dict[str, Floats]:
+    """Each field of the jobs' summaries, in the order of the jobs; NaN where there is none."""
+    finishes = np.array(list(measures.finishes.values()))
+    past = finishes - instance.dues
+    return {
+        "finish": finishes,
+        "lateness": np.where(instance.dues < math.inf, past, math.nan),
+        "start": np.array(list(measures.starts.values())),
+        "tardiness": np.where(past > grace(instance), past, 0.0),
+    }
+
+
 def job_summaries(instance: Instance, measures: Measures) -> dict[str, JobSummary]:
-    summaries = {}
-    dates = zip(instance.dues.tolist(), grace(instance).tolist(), strict=True)
-    for (job, finish), (due, allowed) in zip(measures.finishes.items(), dates, strict=True):
-        tardiness = finish - due if finish - due > allowed else 0.0
-        lateness = finish - due if due < math.inf else None
-        summaries[job] = JobSummary(finish, lateness, measures.starts[job], tardiness)
-    return summaries
+    finishes, past, starts, tardiness = (
+        each.tolist() for each in job_figures(instance, measures).values()
+    )
+    lateness = [None if math.isnan(each) else each for each in past]
+    return dict(
+        zip(instance.jobs, map(JobSummary, finishes, lateness, starts, tardiness), strict=True)
+    )
 
 
 def machine_summaries(instance: Instance, measures: Measures) -> dict[str, MachineSummary]:

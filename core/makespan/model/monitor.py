@@ -62,7 +62,7 @@ class Monitor:
         return self.remaining == 0
 
     def part(self, seconds: float, stop: Callable[[], bool] = bool) -> "Monitor":
-        """A silent monitor for a sub-task, which expires after `seconds`, at `stop` or with this one."""
+        """A silent monitor for a sub-task, which ends after `seconds`, at `stop` or with this."""
         return Monitor(min(seconds, self.remaining), stop=lambda: self.expired or stop())
 
     def ending_early(self, seconds: float) -> "Monitor":

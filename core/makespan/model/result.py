@@ -82,7 +82,7 @@ class JobSummary(_Finish):
         start: float | None = None,
         tardiness: float | None = None,
     ) -> "JobSummary":
-        summary = super().__new__(cls, finish, lateness)
+        summary = tuple.__new__(cls, (finish, lateness))
         summary.start, summary.tardiness = start, tardiness
         return summary
 

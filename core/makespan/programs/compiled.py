@@ -106,6 +106,6 @@ def _announcer(numba: Any) -> object:
 @cache
 def _announce() -> None:
     logging.getLogger("makespan").warning(
-        "Compiling the search for this machine. That happens once after an install, takes about"
-        " half a minute, and does not count against the time limit."
+        "Compiling the search for this machine. That happens once after an install, takes up"
+        " to a minute, and does not count against the time limit."
     )

@@ -1,14 +1,18 @@
 """What a result says about its own schedule."""
 
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
+from makespan.model.arrays import Floats
 from makespan.model.errors import VerificationError, quote
 from makespan.model.instance import Instance
-from makespan.model.measures import Measures, job_summaries, machine_summaries, tolerance
+from makespan.model.measures import Measures, job_figures, machine_summaries, tolerance
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
-from makespan.model.result import Result
+from makespan.model.result import MachineSummary, Result
 from makespan.model.tolerances import OPTIMAL_GAP, WORK, resolution
 from makespan.verifier.allowances import horizon
 
@@ -55,11 +59,15 @@ def check_summaries(instance: Instance, result: Result, measures: Measures) -> N
     if result.distribution and result.distribution != measures.distribution:
         _check_distribution(result, measures, resolution(measures.makespan))
     if result.jobs:
-        _check_summaries("job", result.jobs, job_summaries(instance, measures), time_slack)
-    if result.machines:
         _check_summaries(
-            "machine", result.machines, machine_summaries(instance, measures), time_slack
+            "job", result.jobs, instance.rows, job_figures(instance, measures), time_slack
         )
+    if result.machines:
+        machines = machine_summaries(instance, measures)
+        figures = dict(
+            zip(MachineSummary._fields, np.array(list(machines.values())).T, strict=True)
+        )
+        _check_summaries("machine", result.machines, machines, figures, time_slack)
     if (trade := result.tradeoff) is not None:
         objective = OBJECTIVES[result.objective]
         value = measures.value(instance, objective)
@@ -108,22 +116,28 @@ def _check(name: str, stated: float | None, actual: float | None, allowed: float
 
 
 def _check_summaries(
-    kind: str, stated: Mapping[str, Any], actual: Mapping[str, Any], slack: float
+    kind: str,
+    stated: Mapping[str, Any],
+    actual: Mapping[str, Any],
+    figures: Mapping[str, Floats],
+    slack: float,
 ) -> None:
     if unknown := stated.keys() - actual.keys():
         cause = f"summarises {kind} {quote(min(unknown))}, which the schedule does not have"
         raise VerificationError(f"the result {cause}")
     if missing := actual.keys() - stated.keys():
         raise VerificationError(f"the result's summaries leave out {kind} {quote(min(missing))}")
-    parts = (
-        ("start", "finish", "lateness", "tardiness") if kind == "job" else ("busy", "utilisation")
-    )
-    for name, summary in stated.items():
-        for part in parts:
-            given, found = getattr(summary, part), getattr(actual[name], part)
-            if given != found:
-                allowed = WORK if part == "utilisation" else slack + resolution(found or 0)
-                _check(f"{kind} {quote(name)} the {part}", given, found, allowed)
+    names, summaries = list(actual), [stated[name] for name in actual]
+    for part, found in figures.items():
+        given = np.array(list(map(attrgetter(part), summaries)), dtype=float)
+        allowed = WORK if part == "utilisation" else slack + 4 * np.spacing(np.abs(found))
+        for at in np.flatnonzero(~np.isnan(given) & ~(np.abs(given - found) <= allowed))[:1]:
+            _check(
+                f"{kind} {quote(names[at])} the {part}",
+                given[at],
+                None if np.isnan(found[at]) else found[at],
+                0,
+            )
 
 
 def _check_distribution(result: Result, measures: Measures, rounding: float) -> None:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from typing import TypeVar
 
@@ -16,7 +16,9 @@ from makespan.model.schedule import Piece, Setup
 from makespan.model.shifts import unrolled
 from makespan.verifier.allowances import Allowances, Stretch, describe
 from makespan.verifier.entries import check_entries
+from makespan.verifier.screening import doubtful_pieces
 
+_SCREENED_FROM = 500  # pieces
 _BY_TIME = attrgetter("start", "end")
 _Stretch = TypeVar("_Stretch", Piece, Setup)
 
@@ -26,11 +28,23 @@ def check_schedule(
 ) -> Instance:
     """Check a schedule of a `remaining` instance, and return that with its downtime listed."""
     columns = dict(zip(instance.members, instance.machine_of_member.tolist(), strict=True))
+    is_pinned = preemption in WHOLE_JOB_RULES and instance.running_on
+    has_entries = setups or instance.has_setups or instance.has_changeovers or is_pinned
+    rows: Iterable[int] = range(len(instance.jobs))
+    has_pauses = preemption == "pause" and len(schedule) > len(instance.jobs)
+    is_plain = len(schedule) > _SCREENED_FROM and not (
+        has_entries or has_pauses or instance.has_repeats
+    )
+    if is_plain and (doubtful := doubtful_pieces(instance, schedule)) is not None:
+        schedule, rows = doubtful, sorted({instance.rows[piece.job] for piece in doubtful})
     pieces_of, pieces_on = _grouped(instance, schedule, columns)
     setups_of, setups_on = _grouped(instance, setups, columns)
     allowances = Allowances(instance, columns)
-    windows = zip(instance.releases.tolist(), instance.deadlines.tolist(), strict=True)
-    for row, (job, window) in enumerate(zip(instance.jobs, windows, strict=True)):
+    for row in rows:
+        job, window = (
+            instance.jobs[row],
+            (instance.releases.item(row), instance.deadlines.item(row)),
+        )
         if not (pieces := pieces_of.get(job)):
             raise VerificationError(f"job {quote(job)} is missing from the schedule")
         allowances.check_work(
@@ -54,14 +68,7 @@ def check_schedule(
         _check_apart(stretches, allowances)
         if (machine := listed.machines[columns[member]]).unavailable:
             _check_downtime(stretches, machine, allowances)
-    is_pinned = preemption in WHOLE_JOB_RULES and instance.running_on
-    if (
-        setups
-        or instance.has_setups
-        or instance.has_changeovers
-        or preemption == "pause"
-        or is_pinned
-    ):
+    if has_entries or preemption == "pause":
         check_entries(listed, on_machine, preemption, allowances)
     return listed
 

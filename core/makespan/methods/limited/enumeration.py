@@ -7,118 +7,149 @@ that no other beats in both time and cost. The sets are then shared out among th
 import math
 import operator
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from functools import reduce
 
 import numpy as np
 
 from makespan.builders.list_scheduling import ListSchedule, Part, whole
 from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.model.transitions import NO_JOB, Transitions
+from makespan.model.transitions import NO_JOB, Transitions, least_times
 
-_MOST_STEPS = 150_000  # about a third of a second
+_QUICK_STEPS = 150_000  # about a third of a second, if no order were cut short
+MOST_JOBS = 13
+_MOST_LABELS = 300_000
 
 _Label = tuple[float, float, tuple[int, ...]]  # when the member is free, the cost, and the order
 _Costs = dict[int, tuple[float, tuple[int, ...]]]  # by set of jobs, as bits
 
 
 def is_enumerable(best: ScheduleIncumbent) -> bool:
+    """Whether enumeration is sure to be quick."""
     instance = best.instance
     count = len(instance.jobs)
-    if count > 12 or best.rules.splits:
+    if count > MOST_JOBS or best.rules.splits:
         return False
-    members: int = int(np.minimum(instance.counts, count).sum())
-    lasts: float = count / 2 if instance.has_changeovers else 1
-    return len(instance.machines) * 2**count * count * lasts + members * 3**count / 4 <= _MOST_STEPS
+    members = int(np.minimum(instance.counts, count).sum())
+    lasts = count / 2 if instance.has_changeovers else 1
+    return bool(
+        len(instance.machines) * 2**count * count * lasts + members * 3**count / 4 <= _QUICK_STEPS
+    )
 
 
-def enumerate_schedules(best: ScheduleIncumbent, monitor: Monitor, _effort: int = 1) -> bool:
-    instance, objective = best.instance, best.objective
-    schedule = ListSchedule(instance, best.rules)
-    combine: Callable[[float, float], float] = operator.add if objective.is_summed else max
-    fixed = Timetable.from_rows(schedule.rows)
-    finishes, pinned = fixed.finishes(len(instance.jobs)), list(schedule.pinned)
-    costs = objective.costs(instance, finishes)[pinned].tolist()
-    start = reduce(combine, costs, 0.0 if objective.is_summed else -math.inf)
-    shared: dict[int, tuple[float, tuple[Part, ...]]] = {}
-    if best.is_in_time(fixed):
-        shared[sum(1 << job for job in pinned)] = (start, ())
-    for member, own in _members(best, schedule, combine, monitor):
-        for placed, (cost, parts) in list(shared.items()):
-            free = jobs = (1 << len(instance.jobs)) - 1 - placed
-            while jobs:
-                if jobs in own:
-                    total = combine(cost, own[jobs][0])
-                    if total < shared.get(placed | jobs, (best.value,))[0]:
+class Enumeration:
+    """A search that goes on where its last turn ended.
+
+    In a sum, costs count from what each job would cost alone, so that they show early when an order
+    cannot beat the incumbent.
+    """
+
+    def __init__(self, best: ScheduleIncumbent) -> None:
+        self._best, self._schedule = best, ListSchedule(best.instance, best.rules)
+        self._is_summed = best.objective.is_summed
+        self._combine: Callable[[float, float], float] = operator.add if self._is_summed else max
+        alone = best.instance.releases + least_times(best.instance).min(axis=1)
+        self._least = best.objective.costs(best.instance, alone) if self._is_summed else 0 * alone
+        self._base, self._steps = float(self._least.sum()), self._search()
+
+    def __call__(self, monitor: Monitor, effort: int) -> bool:
+        for goes_on in self._steps:
+            if not goes_on or monitor.expired:
+                return not goes_on
+        return True
+
+    def _search(self) -> Iterator[bool]:
+        """Yields now and then, whether there is memory to go on."""
+        best, schedule, combine = self._best, self._schedule, self._combine
+        instance, everything = best.instance, (1 << len(best.instance.jobs)) - 1
+        fixed, pinned = Timetable.from_rows(schedule.rows), list(schedule.pinned)
+        costs = best.objective.costs(instance, fixed.finishes(len(instance.jobs))) - self._least
+        start = reduce(combine, costs[pinned].tolist(), 0.0 if self._is_summed else -math.inf)
+        shared: dict[int, tuple[float, tuple[Part, ...]]] = {}
+        if best.is_in_time(fixed):
+            shared[sum(1 << job for job in pinned)] = (start, ())
+        members = _members(instance)
+        known: dict[object, _Costs] = {}
+        for member, kind in members.items():
+            if kind not in known:
+                known[kind] = yield from self._costs(member)
+            own, is_last = known[kind], member == max(members)
+            for placed, (cost, parts) in list(shared.items()):
+                free, most = everything - placed, (best.value - self._base,)
+                for jobs in (free,) if is_last else _subsets(free, own):
+                    if (
+                        jobs in own
+                        and (total := combine(cost, own[jobs][0]))
+                        < shared.get(placed | jobs, most)[0]
+                    ):
                         added = (whole(instance, job, member) for job in own[jobs][1])
                         shared[placed | jobs] = (total, (*parts, *added))
-                jobs = (jobs - 1) & free
-    if monitor.expired:
-        return False
-    value, parts = shared.get((1 << len(instance.jobs)) - 1, (math.inf, ()))
-    if value < math.inf:
-        best.offer(best.schedule(parts))
-    best.prove(value)
-    return True
+                yield True
+        value, parts = shared.get(everything, (math.inf, ()))
+        if value < math.inf:
+            best.offer(best.schedule(parts))
+        best.prove(value + self._base)
+
+    def _costs(self, member: int) -> Generator[bool, None, _Costs]:
+        best, schedule, combine = self._best, self._schedule, self._combine
+        instance, least = best.instance, self._least.tolist()
+        cost_of = best.objective.cost_function(instance)
+        parts = [whole(instance, job, member) for job in range(len(instance.jobs))]
+        parts = [
+            part for part in parts if part.amount < math.inf and part.job not in schedule.pinned
+        ]
+        latest = best.hard_ends()[:, instance.machine_of_member[member]].tolist()
+        order_matters = instance.has_changeovers or bool(instance.running_on)
+        start: _Label = (schedule.member_free[member], 0.0 if self._is_summed else -math.inf, ())
+        layer = {(0, schedule.last_jobs[member]): [start]}
+        costs: _Costs = {}
+        while layer:
+            following: dict[tuple[int, int], list[_Label]] = defaultdict(list)
+            count = 0
+            for (jobs, last), labels in layer.items():
+                to_beat, most = math.inf, best.value - self._base
+                for free, cost, order in sorted(labels):
+                    if cost >= to_beat:
+                        continue
+                    to_beat = cost
+                    if cost < costs.get(jobs, (math.inf,))[0]:
+                        costs[jobs] = cost, order
+                    for part in (part for part in parts if not jobs >> part.job & 1):
+                        job, end = part.job, schedule.span_after(part, last, free)[1]
+                        total = combine(cost, cost_of(job, end) - least[job])
+                        if end <= latest[job] and total < most:
+                            takes_room, count = schedule.takes_room(part), count + 1
+                            key = jobs | 1 << job, job if order_matters and takes_room else last
+                            following[key].append(
+                                (end if takes_room else free, total, (*order, job))
+                            )
+                yield count <= _MOST_LABELS
+            layer = following
+        return costs
 
 
-def _members(
-    best: ScheduleIncumbent,
-    schedule: ListSchedule,
-    combine: Callable[[float, float], float],
-    monitor: Monitor,
-) -> Iterator[tuple[int, _Costs]]:
-    """Each member that could be needed, with its costs. Those that start alike share theirs."""
-    instance, transitions = best.instance, Transitions(best.instance)
+def _subsets(jobs: int, among: _Costs) -> Iterator[int]:
+    if len(among) < 1 << jobs.bit_count():
+        yield from (each for each in among if each and not each & ~jobs)
+        return
+    subset = jobs
+    while subset:
+        yield subset
+        subset = (subset - 1) & jobs
+
+
+def _members(instance: Instance) -> dict[int, object]:
+    """Each member that could be needed, with a kind that it shares with those that start alike."""
+    transitions, members = Transitions(instance), {}
     prepared = {member for member, _ in transitions.changeovers_left}
-    known: dict[object, _Costs] = {}
     copies: Counter[object] = Counter()
     for member, machine in enumerate(instance.machine_of_member.tolist()):
         is_own = transitions.running[member] != NO_JOB or member in prepared
-        kind = (machine, transitions.first_families[member], member if is_own else -1)
+        kind: object = (machine, transitions.first_families[member], member if is_own else -1)
         copies[kind] += 1
-        if copies[kind] <= len(instance.jobs) and not monitor.expired:
-            if kind not in known:
-                known[kind] = _costs(best, schedule, member, combine)
-            yield member, known[kind]
-
-
-def _costs(
-    best: ScheduleIncumbent,
-    schedule: ListSchedule,
-    member: int,
-    combine: Callable[[float, float], float],
-) -> _Costs:
-    instance = best.instance
-    machine, cost_of = instance.machine_of_member[member], best.objective.cost_function(instance)
-    parts = [whole(instance, job, member) for job in range(len(instance.jobs))]
-    parts = [part for part in parts if part.amount < math.inf and part.job not in schedule.pinned]
-    latest = best.hard_ends()[:, machine].tolist()
-    order_matters = instance.has_changeovers or bool(instance.running_on)
-    nothing = 0.0 if best.objective.is_summed else -math.inf
-    start: _Label = (schedule.member_free[member], nothing, ())
-    layer: dict[tuple[int, int], list[_Label]] = {(0, schedule.last_jobs[member]): [start]}
-    costs: _Costs = {}
-    while layer:
-        following: dict[tuple[int, int], list[_Label]] = defaultdict(list)
-        for (jobs, last), labels in layer.items():
-            least = math.inf
-            for free, cost, order in sorted(labels):
-                if cost >= least:
-                    continue
-                least = cost
-                if cost < costs.get(jobs, (math.inf,))[0]:
-                    costs[jobs] = cost, order
-                for part in parts:
-                    if jobs >> (job := part.job) & 1:
-                        continue
-                    end = schedule.span_after(part, last, free)[1]
-                    total = combine(cost, cost_of(job, end))
-                    if end <= latest[job] and total < best.value:
-                        takes_room = schedule.takes_room(part)
-                        key = jobs | 1 << job, job if order_matters and takes_room else last
-                        following[key].append((end if takes_room else free, total, (*order, job)))
-        layer = following
-    return costs
+        if copies[kind] <= len(instance.jobs):
+            members[member] = kind
+    return members

@@ -8,7 +8,7 @@ import numpy as np
 from makespan.builders.list_scheduling import Part, dispatch
 from makespan.methods.incumbent import ScheduleIncumbent, by_urgency
 from makespan.methods.limited.bounds.subsets import Subsets
-from makespan.methods.limited.local_search.runs import T
+from makespan.methods.limited.enumeration import is_enumerable
 from makespan.methods.limited.local_search.search import LocalSearch
 from makespan.methods.limited.no_split.search import milp_search
 from makespan.methods.limited.round_robin import round_robin
@@ -22,8 +22,7 @@ from makespan.model.shifts import never_fitting
 from makespan.model.transitions import least_times
 
 _FEW_JOBS = 8  # the MILP is then quicker than loading the local search
-
-_WHOLE_SHARE = T("WS", 0.3)  # of the time left
+_WHOLE_SHARE = 0.3  # of the time left
 
 
 def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | None]) -> None:
@@ -32,34 +31,36 @@ def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | N
     if rules.carried is not None:
         best.offer(rules.carried)
     whole_best = _whole_jobs(best, best.monitor.remaining)
-    start = whole_best and start_greedily(whole_best)
+    start = whole_start = start_greedily(whole_best) if whole_best else None
     if whole_best and whole_best.solution:
         best.keep(whole_best.solution)
     if relaxed := relax():
         for timetable in _from_relaxation(best, relaxed):
             best.offer(timetable)
             best.offer(least_value(best, timetable, best.monitor))
-            start = start or timetable
+            start = timetable
     start = start or start_greedily(best)
     milp = milp_search(best)
     if milp and len(instance.jobs) <= _FEW_JOBS and not best.done:
         milp(best.monitor.part(min(1.0, best.monitor.remaining / 4)), 1)
-    if whole_best and not best.done:
+    annealing = LocalSearch(best, start)
+    if not (best.done or (whole_best and is_enumerable(whole_best))):
+        annealing(best.monitor, 0)
+    if whole_best and whole_start and not best.done:
         whole_best.monitor = best.monitor.part(
             _WHOLE_SHARE * best.monitor.remaining,
             lambda: whole_best.value <= best.bound + best.tolerance,
         )
         whole_best.prove(best.bound)
-        search_whole_jobs(whole_best, start)
+        search_whole_jobs(whole_best, whole_start)
         if whole_best.solution:
             best.keep(whole_best.solution)
-            start = whole_best.solution
     searches = bound_searches(best)
     if rules.preemption == "no-split" and best.solution is None:
         searches[Subsets(best, start, milp_search)] = 0.5
     if milp:
         searches[milp] = min(1.0, 12 / len(instance.jobs))
-    round_robin(best, searches | {LocalSearch(best, start): 1})
+    round_robin(best, searches | {annealing: 1})
 
 
 def _whole_jobs(best: ScheduleIncumbent, seconds: float) -> ScheduleIncumbent | None:
@@ -72,24 +73,24 @@ def _whole_jobs(best: ScheduleIncumbent, seconds: float) -> ScheduleIncumbent | 
 
 
 def _from_relaxation(best: ScheduleIncumbent, relaxed: Timetable) -> Iterator[Timetable]:
-    """Its pieces in their order if the rules allow that, and its parts in order of urgency."""
+    """Its parts in order of urgency, and its pieces in their order if the rules allow that."""
     instance, rules, pieces = best.instance, best.rules, relaxed.merged()
     parts = parts_of(best, pieces, rules.max_preemptions)
+    yield dispatch(instance, rules, by_urgency(parts, best), best.monitor)
     if rules.preemption == "full" or len(parts) == len(pieces.jobs):
         yield best.schedule(
             _as_parts(instance, pieces.jobs, pieces.members, pieces.ends - pieces.starts)
         )
-    yield dispatch(instance, rules, by_urgency(parts, best), best.monitor)
 
 
 def parts_of(
     best: ScheduleIncumbent, relaxed: Timetable, max_preemptions: int | None
 ) -> list[Part]:
-    """A part for each job and member of the relaxation. The smallest give way to keep to the cap."""
+    """A part for each job and member of the relaxation. The smallest give way to the cap."""
     width = len(best.instance.members)
     pairs, piece_pairs = np.unique(relaxed.jobs * width + relaxed.members, return_inverse=True)
     jobs, members = np.divmod(pairs, width)
-    lengths = np.asarray(np.bincount(piece_pairs, relaxed.ends - relaxed.starts))
+    lengths = np.bincount(piece_pairs, relaxed.ends - relaxed.starts).astype(float)
     order = np.argsort(-_shares(best.instance, jobs, members, lengths), kind="stable")
     is_main = np.zeros(len(order), dtype=bool)
     is_main[np.unique(jobs[order], return_index=True)[1]] = True

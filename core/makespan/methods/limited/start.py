@@ -55,7 +55,7 @@ def new_incumbent(
 
 
 def start_greedily(best: ScheduleIncumbent) -> Timetable:
-    """Offer the previous plan and a few list schedules, and return one, which may miss deadlines."""
+    """Offer the previous plan and a few list schedules. Returns one, which may miss deadlines."""
     instance, monitor, timetable = best.instance, best.monitor, best.rules.carried
     if timetable is not None:
         best.offer(timetable)

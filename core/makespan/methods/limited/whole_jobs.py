@@ -9,8 +9,7 @@ from makespan.methods.limited.assignment.search import AssignmentSearch, is_assi
 from makespan.methods.limited.bounds.lagrangian import Lagrangian
 from makespan.methods.limited.bounds.subsets import Subsets
 from makespan.methods.limited.cp_sat.search import search_cp_sat, suits_cp_sat
-from makespan.methods.limited.enumeration import enumerate_schedules, is_enumerable
-from makespan.methods.limited.local_search.runs import T
+from makespan.methods.limited.enumeration import MOST_JOBS, Enumeration, is_enumerable
 from makespan.methods.limited.local_search.search import LocalSearch
 from makespan.methods.limited.round_robin import Search, round_robin
 from makespan.model.schedule import Timetable
@@ -22,7 +21,7 @@ def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
     """Improve an incumbent from a start that may miss deadlines, until it is done."""
     instance = best.instance
     if is_enumerable(best) and not best.done:
-        enumerate_schedules(best, best.monitor)
+        Enumeration(best)(best.monitor, 1)
     subsets, annealing = Subsets(best, start, exact_search), LocalSearch(best, start)
     if best.solution is None:
         subsets(best.monitor.part(best.monitor.remaining / 4), 0)
@@ -30,34 +29,32 @@ def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
         return
     searches: dict[Search, float] = {}
     if len(instance.jobs) * len(instance.members) <= _MOST_CELLS and is_assignment_problem(best):
-        search, is_timed = AssignmentSearch(best), np.ptp(instance.releases - best.offsets) > 0
-        searches = {
-            search.local_search: T("BRK", 1) if is_timed else 1,
-            search.last_jobs: 1,
-            search.milp: 1,
-        }
-        if not is_timed:
+        search = AssignmentSearch(best)
+        searches = dict.fromkeys((search.local_search, search.last_jobs, search.milp), 1.0)
+        if _has_one_window(best):
             round_robin(best, searches)
             return
-        searches = {search: weight / 2 for search, weight in searches.items() if weight}
+        searches = dict.fromkeys(searches, 0.4)
     else:
         annealing(best.monitor, 0)
         searches = bound_searches(best)
-        if best.solution is None or not (best.objective.is_summed or _is_all_load(best)):
+        if best.solution is None or not (best.objective.is_summed or _has_one_window(best)):
             searches[subsets] = 0.25
+    if len(instance.jobs) <= MOST_JOBS:
+        searches[Enumeration(best)] = 2
     if suits_cp_sat(best):
         searches[partial(search_cp_sat, best)] = min(1.0, 25 / len(instance.jobs))
     round_robin(best, searches | {annealing: 1})
 
 
-def _is_all_load(best: ScheduleIncumbent) -> bool:
-    """Whether all jobs have one window, so that no few of them say much about the value."""
+def _has_one_window(best: ScheduleIncumbent) -> bool:
+    """Whether the jobs share their release and their offset, so that only loads matter."""
     return bool(np.ptp(best.instance.releases) == 0 and np.ptp(best.offsets) == 0)
 
 
 def exact_search(best: ScheduleIncumbent) -> Search | None:
     if is_enumerable(best):
-        return partial(enumerate_schedules, best)
+        return Enumeration(best)
     return partial(search_cp_sat, best) if suits_cp_sat(best) else None
 
 

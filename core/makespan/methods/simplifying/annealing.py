@@ -5,7 +5,6 @@ and rises after one that stays within it and finds nothing.
 """
 
 import math
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,7 +14,7 @@ import numpy as np
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.run import Cooling, load
-from makespan.methods.limited.local_search.runs import Runs, T
+from makespan.methods.limited.local_search.runs import Runs
 from makespan.methods.reshaping import least_value
 from makespan.model.arrays import Bools
 from makespan.model.monitor import Monitor
@@ -24,8 +23,10 @@ from makespan.model.tolerances import NOISE
 
 _STALLED_AFTER = 5  # runs that find no simpler schedule
 _FIRST_STEPS_PER_JOB = 3000
+_LOCAL_STEPS = 60_000
+_REACH = 12  # pieces on either side of a local run's centre
 _RETIMED_AT = (0.45, 0.6, 0.75, 0.9)  # of a run
-_FIRST_UNIT = 0.2  # of a typical job's time
+_FIRST_UNIT = 0.15  # of a typical job's time
 
 
 class Charges(NamedTuple):
@@ -56,17 +57,19 @@ class Simplifier:
     ) -> None:
         self._best, self._most, self._charges, self._runs = best, most, charges, Runs(best)
         self.simplest, self._least = start, self._charged(start)
+        self._is_tight = False
 
     def search(self, critical: Bools, monitor: Monitor) -> Timetable:
         """Some runs keep the `critical` jobs' work on the machines that it is on."""
         best, runs = self._best, self._runs
         if self._least == 0 or (kernel := load(monitor)) is None:
             return self.simplest
-        styles = [_Style(T("CUNIT", 0.1) * runs.typical, is_local=False, is_carried=False)]
+        self._is_tight = bool(critical.any())
+        styles = [_Style(_FIRST_UNIT * runs.typical, is_local=False, is_carried=False)]
         if best.rules.carried is not None:
             styles.append(_Style(styles[0].unit, is_local=False, is_carried=True))
         if best.rules.splits:
-            styles.append(_Style(T("LUNIT", 0.03) * runs.typical, is_local=True, is_carried=False))
+            styles.append(_Style(_FIRST_UNIT / 5 * runs.typical, is_local=True, is_carried=False))
         while self._least > 0 and not monitor.expired:
             allowed = {False: _STALLED_AFTER, True: _STALLED_AFTER + 2 * self._least}
             if not (active := [each for each in styles if each.stalled < allowed[each.is_local]]):
@@ -77,25 +80,14 @@ class Simplifier:
                 self._least,
             )
             runs.shop.jobs["keeps_machines"] = critical & (
-                runs.random.random() < T("KEEP", 0.5) and not style.is_carried
+                runs.random.random() < 0.8 and not style.is_carried
             )
             ends_within = self._run(kernel, style, monitor.part(monitor.remaining / 2 + 0.02))
-            if os.environ.get("DBG"):
-                print(
-                    "simp",
-                    style.is_local,
-                    runs.shop.jobs["keeps_machines"].any(),
-                    round(style.unit, 2),
-                    round(monitor.used, 2),
-                    before,
-                    self._least,
-                    ends_within,
-                )
             style.gain, style.stalled = style.gain + before - self._least, style.stalled + 1
             if self._least < before:
                 style.stalled = 0
             elif style.is_local:
-                style.unit *= 1.3 if ends_within else T("LDOWN", 0.75)
+                style.unit *= 1.3 if ends_within else 0.75
             else:
                 style.unit *= 1.7 if ends_within else 0.3
         return self.simplest
@@ -105,7 +97,7 @@ class Simplifier:
         pieces, random = self.simplest.merged(), self._runs.random
         is_split = np.bincount(pieces.jobs)[pieces.jobs] > 1
         centre, count = random.choice(np.flatnonzero(is_split | ~is_split.any())), len(pieces.jobs)
-        reach = int(max(T("REACH", 12), len(self._best.instance.members)) * self._runs.vary(1.7))
+        reach = int(max(_REACH, len(self._best.instance.members)) * self._runs.vary(1.7))
         first, last = max(0, centre - reach), min(count - 1, centre + reach)
         start = pieces.starts[first] if first else -math.inf
         return (
@@ -117,7 +109,7 @@ class Simplifier:
     def _run(self, kernel: Callable[..., None], style: _Style, monitor: Monitor) -> bool:
         """Returns whether the run ends within the value."""
         best, charges = self._best, self._charges
-        weight = 0 if best.objective.is_summed else T("LW", 0) if style.is_local else T("CW", 0.3)
+        weight = 0.3 * (not best.objective.is_summed and not style.is_local and not self._is_tight)
         run = self._runs.start(
             (style.is_carried and best.rules.carried) or self.simplest, weight, may_wait=True
         )
@@ -130,8 +122,8 @@ class Simplifier:
             start, end, share = self._window()
             run.set(window_start=start, window_end=end)
             style.steps, steps = (
-                style.steps - steps + T("LSTEPS", 60000),
-                T("LSTEPS", 60000) / share,
+                style.steps - steps + _LOCAL_STEPS,
+                _LOCAL_STEPS / share,
             )
         limit = self._most + NOISE / 10 * best.scale
         run.set(minimises_charges=True, limit=limit, best_charges=self._least * unit)
@@ -139,11 +131,11 @@ class Simplifier:
         run.set(order_charge=unit * charges.order, tolerance=NOISE * best.span * best.rules.splits)
         finest = min(charge for charge in charges if charge)
         cooling = Cooling(
-            T("CHOT", 0.3) * unit,
-            T("CCOLD", 0.05) * unit * finest,
-            T("CPEN", 0.3),
-            T("CCAP0", 3),
-            T("CCAP1", 1000),
+            0.5 * unit,
+            0.1 * unit * finest,
+            2,
+            30,
+            1000,
         )
         for progress in run.levels(kernel, cooling, steps, monitor):
             is_simpler = run.settings["total_charges"] < self._least * unit * (1 - NOISE)

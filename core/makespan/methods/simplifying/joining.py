@@ -32,7 +32,7 @@ class _Piece(NamedTuple):
 def join_pieces(
     best: ScheduleIncumbent, timetable: Timetable, most: float, monitor: Monitor
 ) -> Timetable:
-    """A schedule of no more pieces, and a value up to `most`. There are no setups or changeovers."""
+    """A schedule of no more pieces, and a value up to `most`. There must be no setups."""
     instance, rows = best.instance, timetable.merged().rows()
     pieces = [_Piece(job, member, end - start) for job, member, start, end in rows if start < end]
     size = max(_AT_ONCE, min(_PER_MEMBER * len(instance.members), 4 * _AT_ONCE))
@@ -113,7 +113,7 @@ class _Joiner:
     def _as_one(
         self, pieces: list[_Piece], chosen: list[int], ready: _Limits, until: _Limits
     ) -> list[_Piece] | None:
-        """The pieces stay in an order that suits every job and member, so that none waits in a cycle."""
+        """The pieces stay in one order that suits every job and member, so there is no cycle."""
         job, machines = pieces[chosen[0]].job, self._machines
         times = self._times[job].tolist()
         share = sum(pieces[at].length / times[machines[pieces[at].member]] for at in chosen)

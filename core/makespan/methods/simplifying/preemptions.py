@@ -12,7 +12,8 @@ from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 
 _WORTH_ANOTHER_ROUND = 0.05  # the share of the preemptions that a round has removed
-_FEW_PIECES = 100  # a round is then so quick that a fruitless one may be followed by another
+# With this many preemptions in so few pieces, a round is quick and a second try often pays.
+_MANY_PREEMPTIONS, _FEW_PIECES = 10, 100
 
 
 def fewer_pieces(
@@ -26,7 +27,7 @@ def fewer_pieces(
         instance.has_setups or instance.has_changeovers
     )
     current, fewest = timetable.merged(), len(timetable.merged().jobs) - len(instance.jobs)
-    chances = 1 + (len(instance.jobs) + 3 < len(current.jobs) <= _FEW_PIECES)
+    chances = 1 + (fewest >= _MANY_PREEMPTIONS and len(current.jobs) <= _FEW_PIECES)
     noise = None
     while chances and fewest and not monitor.expired:
         before = fewest
@@ -39,5 +40,5 @@ def fewer_pieces(
                 current = trial
                 if len(trial.jobs) - len(instance.jobs) < fewest:
                     timetable, fewest = trial, len(trial.jobs) - len(instance.jobs)
-        chances, noise = chances - (before - fewest < _WORTH_ANOTHER_ROUND * before), random
+        chances, noise = chances - (before - fewest < max(2, _WORTH_ANOTHER_ROUND * before)), random
     return timetable

@@ -6,7 +6,6 @@ bound at any prices. A subgradient method with momentum raises it.
 """
 
 import math
-import os
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
@@ -101,13 +100,11 @@ class Lagrangian:
                 0,
             )
         best.prove(self._bound)
-        if os.environ.get("DBG"):
-            print("lag", self._bound, self._step, round(monitor.used, 2), best.value)
         return self._step <= _LEAST_STEP
 
 
 def _pricing(best: ScheduleIncumbent, end: float) -> Pricing:
-    """Times count from the earliest release. After `end` every machine is up, and free of charge."""
+    """Times count from the earliest release. After `end` every machine is up, for free."""
     instance, origin = best.instance, best.instance.earliest_release
     times = np.array(least_times(instance), order="C")
     jobs = np.zeros(len(times), JOB)

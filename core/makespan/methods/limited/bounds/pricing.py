@@ -33,7 +33,7 @@ class Pricing(NamedTuple):
 
 
 def cheapest_places(pricing: Pricing) -> float:
-    """The sum of the jobs' least costs plus what they pay. Each bucket notes the time that is used."""
+    """The sum of the jobs' least costs plus what they pay. Each bucket notes the time used."""
     total = 0.0
     for number in range(len(pricing.jobs)):
         job = pricing.jobs[number]

@@ -57,7 +57,7 @@ class Subsets:
         return False
 
     def _subsets(self, size: int) -> list[Ints]:
-        """Around a few jobs that end too late, the jobs that can least keep out of their windows."""
+        """Around a few jobs that end too late, those that can least keep out of their windows."""
         best = self._best
         instance = best.instance
         releases, lengths = instance.releases, least_times(instance).min(axis=1)

@@ -1,7 +1,6 @@
 """An incumbent's problem in whole numbers, with each job's possible places."""
 
 import math
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
@@ -18,8 +17,6 @@ from makespan.model.machine import merge_windows
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import OPTIMAL_GAP
 from makespan.model.transitions import Transitions
-
-PERGAP = bool(os.environ.get("PERGAP"))
 
 _MOST_TICKS = 2**38
 _WEIGHT_TICKS = 10**7
@@ -79,6 +76,7 @@ class Data:
         self.weight_step = float(step_of(instance.weights))
         if not 0 < instance.weights.max() <= self.weight_step * _WEIGHT_TICKS:
             self.weight_step = (instance.weights.max() or 1) / _WEIGHT_TICKS
+        self.is_by_gap = True
         self.resources = list(self._resources())
 
     def down(self, length: float) -> int:
@@ -112,9 +110,9 @@ class Data:
         return round(sum(end - start for start, end in resource.line.up_within(0, self.at(time))))
 
     def counts_uptime(self, resource: Resource) -> bool:
-        """Whether anything pauses there. If not, its intervals can lie in real time."""
+        """Whether its intervals lie in up time. Where nothing pauses, they can lie in real time."""
         has_changeovers = self.transitions.changeovers[resource.machine] is not None
-        return has_changeovers or self.best.rules.preemption != "none" or PERGAP
+        return has_changeovers or self.best.rules.preemption != "none" or self.is_by_gap
 
     def options(self) -> Iterator[Option]:
         instance, is_unbroken = self.best.instance, self.best.rules.preemption == "none"

@@ -1,7 +1,6 @@
 """Runs CP-SAT within a turn, and times its machines and orders anew."""
 
 import math
-import os
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -16,12 +15,14 @@ from makespan.methods.limited.cp_sat.model import Model
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB
-from makespan.programs.loading import load
+from makespan.programs.loading import is_loaded, load
 
 _MOST_JOBS = 120
 _MOST_CHOICES = 6000  # options and arcs; with more it proves nothing in time
+_MOST_BY_GAP = 1500  # options; an option for each gap bounds better, until there are too many
+_LOAD_SECONDS = 1.5  # OR-Tools would spend a shorter solve on loading
 _LOOK_EVERY = 0.02  # seconds
-_WORKERS = int(os.environ.get("CPW", 4))
+_WORKERS = 4  # each with its own strategy, which helps even on one core
 
 
 def suits_cp_sat(best: ScheduleIncumbent) -> bool:
@@ -33,10 +34,15 @@ def suits_cp_sat(best: ScheduleIncumbent) -> bool:
 def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, effort: int = 1) -> bool:
     data = Data(best)
     options = list(islice(data.options(), _MOST_CHOICES + 1))
+    if len(options) > _MOST_BY_GAP and data.is_by_gap:
+        data.is_by_gap = False
+        options = list(islice(data.options(), _MOST_CHOICES + 1))
     if _choice_count(data, options) > _MOST_CHOICES:
         return True
     if not best.is_in_time(Timetable.from_rows(data.schedule.rows)):
         best.prove(math.inf)
+        return True
+    if not is_loaded("cp_model") and best.monitor.remaining < _LOAD_SECONDS:
         return True
     cp_model = load("cp_model", lambda: import_module("ortools.sat.python.cp_model"), best.monitor)
     if cp_model is None or monitor.expired:
@@ -47,8 +53,6 @@ def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, effort: int = 1) ->
     settings.random_seed, settings.catch_sigint_signal = best.rules.seed % 2**31, False
     settings.use_lns = settings.use_feasibility_jump = False  # the local search does that better
     settings.num_full_subsolvers = _WORKERS
-    for name in os.environ.get("CPS", "").split():
-        settings.subsolvers.append(name)
     settings.absolute_gap_limit = 0 if data.is_on_grid else best.tolerance / 4 / model.unit
     with ThreadPoolExecutor(1) as thread:
         solving = thread.submit(solver.solve, model.model)
@@ -60,16 +64,6 @@ def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, effort: int = 1) ->
                 solver.stop_search()
                 wait([solving], _LOOK_EVERY)
     status = solving.result()
-    if os.environ.get("DBG"):
-        print(
-            "cp",
-            len(data.jobs),
-            len(options),
-            status,
-            round(monitor.used, 2),
-            model.base + model.unit * solver.best_objective_bound,
-            best.value,
-        )
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         best.offer(_timetable(data, model, solver))
     if status == cp_model.INFEASIBLE:

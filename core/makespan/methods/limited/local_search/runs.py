@@ -1,7 +1,6 @@
 """What all runs of the annealing on one problem share: its arrays, prices and scale."""
 
 import math
-import os
 from functools import cached_property
 
 import numpy as np
@@ -16,10 +15,6 @@ from makespan.model.objective import FLOW_TIME, grace
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP
 from makespan.model.transitions import least_times
-
-
-def T(name, default):
-    return float(os.environ.get(name, default))
 
 
 class Runs:
@@ -51,7 +46,7 @@ class Runs:
             opening=instance.now or 0,
             cost_weight=cost_weight,
             least_cost_weight=cost_weight / 10,
-            split_share=T("SPLIT", 0.5) * rules.splits,
+            split_share=0.5 * rules.splits,
             is_unbroken=rules.preemption == "none",
             is_no_split=rules.preemption == "no-split",
             by_ratio=objective is FLOW_TIME and np.ptp(instance.releases) == 0,
@@ -108,7 +103,7 @@ class Runs:
 
     @cached_property
     def is_additive(self) -> bool:
-        """Whether a member ends at the sum of its times and changeovers, and that is all that counts."""
+        """Whether all that counts is the sum of each member's times and changeovers."""
         best = self._best
         instance = best.instance
         is_timed = (

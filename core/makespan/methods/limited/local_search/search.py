@@ -1,12 +1,11 @@
 """Runs of the annealing for a better value."""
 
 import math
-import os
 from collections.abc import Callable
 
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.run import Cooling, load
-from makespan.methods.limited.local_search.runs import Runs, T
+from makespan.methods.limited.local_search.runs import Runs
 from makespan.methods.reshaping import least_value
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -20,7 +19,10 @@ _RETIMED_AT = (0.64, 0.72, 0.8, 0.88, 0.96)  # of a run that splits jobs
 
 
 class LocalSearch:
-    """Improves an incumbent, or finds its first schedule from one that may miss deadlines."""
+    """Improves an incumbent, or finds its first schedule from one that may miss deadlines.
+
+    Where jobs may be split, the first run starts from that `fallback` in any case.
+    """
 
     def __init__(self, best: ScheduleIncumbent, fallback: Timetable) -> None:
         self._best, self._fallback, self._runs = best, fallback, Runs(best)
@@ -50,7 +52,8 @@ class LocalSearch:
 
     def _improve(self, kernel: Callable[..., None], steps: float, monitor: Monitor) -> None:
         best, (weight, cooling) = self._best, self._recipe()
-        start = best.solution or self._fallback
+        is_fresh = best.rules.splits and not self._count and best.rules.carried is None
+        start = self._fallback if is_fresh else best.solution or self._fallback
         run = self._runs.start(start, weight, may_wait=False)
         bound = max(best.bound, start.value(best.instance, best.objective) - start.ends.max())
         run.set(
@@ -72,15 +75,6 @@ class LocalSearch:
         self._offer(run.improvement())
         best.offer(self._fallback)
         best.offer(run.retimed())
-        if os.environ.get("DBG"):
-            print(
-                "run",
-                run.steps,
-                round(monitor.used, 2),
-                round(self._steps_per_second),
-                best.value,
-                self._fallback.value(best.instance, best.objective),
-            )
 
     def _recipe(self) -> tuple[float, Cooling]:
         """The weight of machine time, and the cooling. They vary once the usual ones were tried."""
@@ -90,16 +84,10 @@ class LocalSearch:
             return 1, Cooling(0.35 * typical, 0.06 * typical, 1, 3, 10)
         if best.objective.is_summed:
             weight = 0.25 * best.objective.uses_dues
-            return weight, Cooling(
-                0.9 * typical * vary(3), T("SCOLD", 0.025) * typical * vary(2), 2, 20, 1e4
-            )
-        hot = (
-            (T("FHOT", 0.2) if best.instance.has_changeovers else T("HOT", 0.07))
-            * typical
-            * vary(3)
-        )
-        caps = (10, 1e4) if best.solution is None else (T("CAP0", 3), T("CAP1", 40))
-        return T("W", 0.3) * vary(2), Cooling(hot, T("COLD", 0.006) * typical, T("PEN", 0.5), *caps)
+            return weight, Cooling(0.9 * typical * vary(3), 0.025 * typical * vary(2), 2, 20, 1e4)
+        hot = (0.2 if best.instance.has_changeovers else 0.07) * typical * vary(3)
+        caps = (10, 1e4) if best.solution is None else (3, 40)
+        return 0.3 * vary(2), Cooling(hot, 0.006 * typical, 0.5, *caps)
 
     def _offer(self, timetable: Timetable | None) -> None:
         if timetable is not None:

@@ -46,12 +46,14 @@ GAP = _record("", "up down downtime_before")
 STATE = _record("last_part gap", "time overrun cost load charges")
 # A member's sequence on trial: `first` and `tail` parts are as before, at its start and its end.
 EDIT = _record("member length first tail", "load")
-# `search.py` sets the aims and weights among these, and the compiled loop keeps the tallies.
+# A run's caller sets the aims and weights among these, and the compiled loop keeps the tallies. Only
+# parts between `window_start` and `window_end` are moved, and the run ends at a value of `enough`.
 SETTINGS = _record(
     "aggregate edit_count saved_count created deleted free_count split_count"
     " overrunning late_count epoch_left since_best",
     "temperature least_gain step granularity bound enough tolerance limit opening"
-    " cost_weight least_cost_weight piece_charge move_charge order_charge least_penalty most_penalty"
+    " cost_weight least_cost_weight piece_charge move_charge order_charge"
+    " least_penalty most_penalty"
     " total_cost total_charges best_value best_charges split_share"
     " window_start window_end",
     "is_invalid is_unbroken is_no_split minimises_charges by_ratio improved is_done is_unrecorded"

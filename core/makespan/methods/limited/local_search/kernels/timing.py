@@ -174,7 +174,8 @@ def time_edit(shop: Shop, solution: Solution, move: Move, number: int, budget: f
 
     for position in range(edit.first, edit.length):
         if not keep and position >= unchanged:
-            # The rest is as before. It costs no less from a later start, and no more from an earlier.
+            # The rest is as before. It costs no less from a later start, and no more from an
+            # earlier.
             state = states[at, position + shift]
             if state.last_part == last_part:
                 so_far = member.penalty * overrun + settings.cost_weight * cost

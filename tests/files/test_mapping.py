@@ -70,6 +70,11 @@ def test_tomorrows_export_reads_the_same_and_new_or_gone_columns_are_reported():
     assert "'Kpl', the quantity, is gone" in refusal(table("Työ,Saha / C,6"), mapping=mapping)
 
 
+def test_a_column_that_was_empty_when_the_mapping_was_saved_counts_once_it_is_filled():
+    mapping = saved(table("job,setup,M1 / A,,3"))
+    assert instance(table("job,setup,M1 / A,2,3"), mapping=mapping).setups.tolist() == [[2]]
+
+
 def test_a_flag_overrules_the_mapping():
     shop = instance(TODAY, mapping=saved(TODAY, **FLAGS), columns="deadline=Aika", ignore="Pora")
     assert (shop.members, shop.deadlines.tolist()) == (("Saha",), [500, 300])

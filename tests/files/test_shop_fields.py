@@ -5,7 +5,8 @@ import io
 import pytest
 import xlwt
 
-from tests.files.support import instance, refusal, table, times_of, typed_rows
+from makespan.output.template import template_bytes
+from tests.files.support import instance, reading, refusal, table, times_of, typed_rows
 from tests.files.workbooks import WRITERS, cells, ods, package, parts_of, xlsx
 
 JOBS = "job,family,Saw,Router / A,red,3,4 / B,white,5,2"
@@ -93,8 +94,23 @@ def test_a_square_sheet_of_unknown_meaning_is_named_until_it_is_given_a_role():
     "weights", ["job,weight / B,2 / A,3", ",w / A,3 / B,2", "B,2 / A,3", "3 / 2", "A,B / 3,2"]
 )
 def test_a_sheet_of_weights_joins_the_sheet_of_times(weights):
-    shop = instance(book(Weights=weights, Plan=JOBS))
+    shop = instance(book(Weights=weights, Plan=JOBS), ignore="notes")
     assert (shop.weights.tolist(), shop.warnings) == ([3, 2], ())
+
+
+def test_an_open_document_shows_units_by_its_styles():
+    parts = parts_of(ods({"Plan": [["job", "M1 (h)", "M2", "Share"], ["A", 3, 30, 0.5]]}))
+    styles = (
+        b'<number:number-style style:name="N1"><number:number/><number:text> min</number:text>'
+        b'</number:number-style><style:style style:name="ce1" style:data-style-name="N1"/>'
+    )
+    parts["content.xml"] = (
+        parts["content.xml"]
+        .replace(b"<office:body>", styles + b"<office:body>")
+        .replace(b'office:value="30"', b'office:value="30" table:style-name="ce1"')
+        .replace(b'"float" office:value="0.5"', b'"percentage" office:value="0.5"')
+    )
+    assert times_of(instance(package(parts))) == {"A": {"M1": 3, "M2": 0.5}}
 
 
 def test_a_job_that_another_sheet_lacks_is_named():
@@ -153,6 +169,29 @@ def test_the_table_of_machines_gives_shifts_from_a_tuesday_at_eight(machines, fi
 )
 def test_a_fault_in_these_forms_is_placed(content, told):
     assert told in refusal(content)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_the_template_reads_without_doubt(kind):
+    read = reading(template_bytes(kind))
+    assert (read.assumptions, read.instance.warnings) == ((), ())
+    assert (read.instance.weights.tolist(), read.instance.changeovers) == ([1, 3, 1, 2], None)
+
+
+def test_the_empty_cells_of_the_template_count_once_they_are_filled_in():
+    text = template_bytes("csv").decode()
+    for old, new in {
+        "Shaft,0,12,,1,steel,,,": "Shaft,0,12,,1,steel,2,25%,Lathe",
+        "Lathe,1,,,,,,,": "Lathe,1,1,steel,3,,0 to 8,,24",
+        "\nsteel,,": "\nsteel,0,5",
+        "\nbrass,,": "\nbrass,6,0",
+    }.items():
+        text = text.replace(old, new)
+    shop = instance(text).to_dict()
+    assert [shop["jobs"][0][key] for key in ("setup", "done", "running_on")] == [2, 0.25, "Lathe"]
+    assert shop["changeovers"]["times"] == [[0, 5], [6, 0]]
+    calendar = {"unavailable": [[8, 24]], "outages": [[0, 3]], "repeat": 24}
+    assert shop["machines"][0] == {"name": "Lathe", "setup": 1, "family": "steel", **calendar}
 
 
 def with_hidden_cells():

@@ -20,7 +20,10 @@ _HIDES = re.compile(rb"""hidden=["'][1t]""")
 _STYLED_CELL = re.compile(
     rb"""<(?:\w+:)?c(?=[^<>]{0,200}?\ss=["'](\d+))[^<>]{0,200}?\sr=["']([A-Z]{1,3})(\d{1,9})"""
 )
-_ODS_FORMATTING = re.compile(rb'table:visibility|"percentage"|"currency"|<number:number-style')
+_ODS_FORMATTING = re.compile(
+    rb'table:visibility|"percentage"|"currency"'
+    rb"|<number:number-style(?s:(?!</number:number-style).){0,999}?<number:text"
+)
 
 _Range = tuple[int, int]  # the first and the last, counted from 1
 

@@ -127,6 +127,8 @@ def read_changeovers(sheet: Sheet, title: str, findings: Findings) -> list[Chang
     top, _ = _from_header(sheet.rows)
     above = [text_of(cell) for row in sheet.rows[:top] for cell in row if cell != ""]
     table = find_table(sheet, Findings(), ReadOptions(header=sheet.first_row + top))
+    if not any(has_content(column.cells) for column in table.columns[1:]):
+        return []  # as in the template
     corner = table.columns[0].heading
     titles = [each for each in (corner, title, *above) if names_changeovers(each)]
     unit = next((u for each in (*titles, title) if (u := parse_title(each).unit).time), Unit())

@@ -6,6 +6,7 @@ none. Each later stage may change a role that was not given, and says why.
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 from makespan.files.mapping import ALL_ROLES, ROLES
 from makespan.files.options import ReadOptions
@@ -15,7 +16,7 @@ from makespan.files.tables import doubts, durations, setups, shapes
 from makespan.files.tables.contents import content, holds_flags, is_text, same_name, shares
 from makespan.files.tables.findings import Findings, flags, listed
 from makespan.files.tables.given import MACHINE
-from makespan.files.tables.roles import ColumnRole, Roles
+from makespan.files.tables.roles import UNUSED, ColumnRole, Roles
 from makespan.files.tables.table import Column, Table, is_numbering, names_of
 from makespan.files.units import fold, unit_of
 from makespan.files.vocabulary import MOMENTS, parse_title
@@ -23,7 +24,6 @@ from makespan.model.errors import quote
 
 _OPTION_COLUMNS = {"timezone": "timezone", "time zone": "timezone", "tz": "timezone"}
 _OPTION_COLUMNS |= {"unit": "unit", "time unit": "unit", "uom": "unit"}
-_UNUSED = "it is not filled in"
 _OPTIONAL = ROLES[ROLES.index("quantity") :]  # a table is read without these if they do not fit
 
 
@@ -117,7 +117,7 @@ def _drop_unfitting(roles: Roles, options: ReadOptions, findings: Findings) -> N
             continue
         holds = content(column)
         if not has_content(column.cells):
-            entry.set("ignore", _UNUSED)
+            entry.set("ignore", UNUSED)
         elif (role == "weight" and column.title.unit.measure.isalpha()) or (
             "setup" in role and column.title.unit.measure
         ):
@@ -246,7 +246,8 @@ def find_families(roles: Roles, families: set[str], findings: Findings) -> None:
 
 
 def report(roles: Roles, findings: Findings) -> None:
-    if left_out := [entry for entry in roles.having("ignore") if entry.reason != _UNUSED]:
+    is_told = [e.reason != UNUSED or not e.column.title.role for e in roles.having("ignore")]
+    if left_out := list(compress(roles.having("ignore"), is_told)):
         names = [each.column.heading or each.column.position.split()[-1] for each in left_out]
         kind = ("row" if roles.table.is_turned else "column") + "s" * (len(names) > 1)
         findings.assume(f"left out the {kind} {listed(names)}")

@@ -76,8 +76,8 @@ def _list_of_values(block: Block, named: Title) -> Table | None:
     if len(names) != len(values) or not all(map(is_value, values)):
         return None
     place = sheet_place(block.sheet)
-    column = Column(block.title, named, "", values, source=(place, numbers))
-    return Table([make_column("", "", names), column], numbers, place)
+    column = Column(block.title, named, "the list", values, source=(place, numbers))
+    return Table([make_column("", "the names", names), column], numbers, place)
 
 
 def _as_setup(column: Column, sheet: Title) -> Column:

@@ -6,6 +6,8 @@ from makespan.files.mapping import MACHINE_ROLES, ColumnMapping
 from makespan.files.sheets.sheet import Formatted, text_of
 from makespan.files.tables.table import Column, Table
 
+UNUSED = "it is not filled in"  # so its role stays open for a table in which it is
+
 _SHOWN_ROWS = 6
 _SHOWN_CHARACTERS = 80
 
@@ -36,7 +38,7 @@ class ColumnRole:
         )
         return ColumnMapping(
             self.column.name,
-            self.role,
+            "" if self.reason == UNUSED else self.role,
             "" if self.role == "ignore" else str(title.unit),
             machine,
             self.reason,

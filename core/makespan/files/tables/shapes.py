@@ -10,7 +10,7 @@ from makespan.files.sheets.sheet import Cell, text_of
 from makespan.files.tables.contents import content, flag, holds_flags, is_list, lists_names
 from makespan.files.tables.findings import Findings, flags
 from makespan.files.tables.given import BY_MAPPING
-from makespan.files.tables.roles import ColumnRole, Roles
+from makespan.files.tables.roles import UNUSED, ColumnRole, Roles
 from makespan.files.tables.table import names_of
 from makespan.files.units import fold
 from makespan.files.vocabulary import MOMENTS, abbreviated_role
@@ -255,7 +255,7 @@ def _beside_duration(
     has_own = bool(names) or is_counted or any(map(is_list, duration.column.cells))
     for entry in allowed:
         if has_own or is_blank:
-            entry.set("ignore", "it is empty" if is_blank else "the machines are given otherwise")
+            entry.set("ignore", UNUSED if is_blank else "the machines are given otherwise")
             others += [entry] * (not is_blank)
         else:
             entry.set("machine_allowed", "it holds flags, beside one duration")

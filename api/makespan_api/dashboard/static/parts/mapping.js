@@ -27,6 +27,7 @@ const ROLES = {
   setup_left: "Setup left",
   changeover_left: "Changeover left",
   ignore: "Leave out",
+  "": "Work it out",
 };
 const SHARED_ROLES = ["machine_time", "machine_allowed", "machine_setup", "ignore"];
 const TIMED_ROLES = ["machine_setup", "setup", "setup_left", "release", "due", "deadline"];
@@ -114,7 +115,7 @@ export class MappingEditor {
       });
     }
     const { name, unit, machine } = shown[at];
-    mapping.columns[at] = change.role ? { name, role } : { name, role, unit, machine, ...change };
+    mapping.columns[at] = "role" in change ? { name, role } : { name, role, unit, machine, ...change };
     this.#send(mapping);
   }
 
@@ -143,7 +144,7 @@ export class MappingEditor {
     );
   }
 
-  #controls({ name, role, unit = "", machine = "" }, at) {
+  #controls({ name, role = "", unit = "", machine = "" }, at) {
     const control = (key, element, value) => {
       element.value = value;
       element.dataset.id = `${key} ${at}`;

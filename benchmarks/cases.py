@@ -7,16 +7,48 @@ from pathlib import Path
 import numpy as np
 
 import makespan
+from benchmarks import shops as made_up
 from makespan import Instance, Machine
 from makespan.families import FAMILIES
+from makespan.methods.balancing import balancing_prices
+from makespan.model.monitor import Monitor
 
 SPREADS = (0.5, 1, 1.5)
+
+
+def _generate(family: str, jobs: int, machines: int, spread: float, seed: int) -> Instance:
+    """As `makespan.generate`, whose LP for the balanced load takes minutes at the largest sizes.
+
+    There the load is the bound that balancing prices give.
+    """
+    if jobs * machines <= 100_000:
+        return makespan.generate(family, jobs, machines, spread, seed)
+    instance = makespan.generate(family, jobs, machines, 0, seed)
+    prices = balancing_prices(instance.times, instance.counts, Monitor(600))
+    load = (instance.times * prices).min(axis=1).sum() / prices.sum()
+    releases = np.random.default_rng([seed, 1]).uniform(0, spread * load, jobs).round(2)
+    name = instance.name.replace("spread0", f"spread{spread:g}")
+    return replace(instance, name=name, releases=releases)
 
 
 def families(jobs: int, machines: int, seed: int) -> Iterator[Instance]:
     """The 15 cases of one size. Each has a seed of its own."""
     for number, (family, spread) in enumerate((f, s) for f in FAMILIES for s in SPREADS):
-        yield makespan.generate(family, jobs, machines, spread, 100 * seed + number)
+        yield _generate(family, jobs, machines, spread, 100 * seed + number)
+
+
+def shops(jobs: int, seed: int) -> Iterator[Instance]:
+    """The five kinds of shop, at loads 0.8 and 1. Those with due dates are for the lateness."""
+    for kind in made_up.KINDS:
+        for load in (0.8, 1):
+            data, _ = made_up.draw(kind, jobs, seed, load)
+            yield Instance.from_dict(data | {"name": f"{data['name']} at load {load}"})
+
+
+def huge(seed: int) -> Iterator[Instance]:
+    """Each family once, at a critical load."""
+    for family in FAMILIES:
+        yield _generate(family, 100_000, 20, 1, seed)
 
 
 def wide(seed: int) -> Iterator[Instance]:

@@ -28,7 +28,9 @@ def time_against_size(series: dict[str, dict[int, list[float]]]) -> str:
         marks.append(f'<text x="{at}" y="{_HEIGHT - 28}" text-anchor="middle">{label}</text>')
     for number, (name, times) in enumerate(series.items()):
         colour, shift = _COLOURS[number], 8 * number - 4
-        means = [(size, statistics.geometric_mean(own)) for size, own in times.items() if own]
+        means = [
+            (size, statistics.geometric_mean(own)) for size, own in sorted(times.items()) if own
+        ]
         points = " ".join(f"{x(size) + shift},{y(mean)}" for size, mean in means)
         marks.append(
             f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>'

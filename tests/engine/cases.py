@@ -6,7 +6,7 @@ import pytest
 from hypothesis import strategies as st
 
 import makespan
-from makespan.methods.exact import start
+from makespan.methods.exact import search, start
 from tests.paper_examples import example_1
 
 EPOCH = 1_766_000_000
@@ -15,9 +15,14 @@ PROMISES = (18, 18, 22, 13, 18)
 
 
 def solve_by(path, data, **options):
-    """Solve by the `whole` LP, by `auto`, or with the `fast` path of large instances forced."""
+    """Solve by the `whole` LP, by `auto`, or with the `fast` path of large instances forced.
+
+    The `interior` path also leaves the simplex method after its first round.
+    """
     with pytest.MonkeyPatch.context() as patch:
-        if path == "fast":
+        if path == "interior":
+            patch.setattr(search, "_ALLOWANCE", -1e9)
+        if path in ("fast", "interior"):
             patch.setattr(start, "_SMALL_LP", 0)
             patch.setattr(start, "_FEW_PAIRS", 0)
         return makespan.solve(data, method="interval-lp" if path == "whole" else "auto", **options)

@@ -56,6 +56,7 @@ def test_a_search_with_a_wide_gap_packs_and_dives_and_still_ends_at_the_optimum(
             heuristic(*arguments)
 
         monkeypatch.setattr(search, heuristic.__name__, spy)
+    monkeypatch.setattr(search, "_MOST_INTERIOR_JOBS", 0)
     monkeypatch.setattr(search, "_PACK_FROM", 0)
     monkeypatch.setattr(search, "_DIVES_AFTER", (0,))
     assert makespan.solve(instance).value == pytest.approx(optimum)

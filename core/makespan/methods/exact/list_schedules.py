@@ -1,7 +1,9 @@
-"""Schedules without preemption, for when the dispatcher is too slow or misses a deadline.
+"""Schedules without preemption, for when the others are slow to come or miss a deadline.
 
 The problem has the given `jobs` of the instance.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +19,9 @@ from makespan.model.arrays import Ints
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
+
+WholeJobs = Callable[[Monitor], Timetable | None]
+"""Finds a valid schedule of the instance within the monitor's time, if it can."""
 
 
 def hurry(
@@ -54,10 +59,17 @@ def meet_deadlines(
         order = jobs[np.argsort(keys, kind="stable")]
         schedule = ListSchedule(instance)
         assign_greedily(schedule, instance, order, np.zeros(len(problem.counts)), monitor)
-        offer_timetable(incumbent, instance, jobs, schedule.finish())
+        _offer(incumbent, instance, jobs, schedule.finish())
 
 
-def offer_timetable(
+def offer_found(
+    incumbent: CertifiedIncumbent, instance: Instance, jobs: Ints, find: WholeJobs, monitor: Monitor
+) -> None:
+    if (timetable := find(monitor)) is not None:
+        _offer(incumbent, instance, jobs, timetable)
+
+
+def _offer(
     incumbent: CertifiedIncumbent, instance: Instance, jobs: Ints, timetable: Timetable
 ) -> None:
     """Offer a valid schedule of the instance, unless it does one of `jobs` in no time."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from makespan.methods.exact import start
 from makespan.methods.exact.incumbent import CertifiedIncumbent
-from makespan.methods.exact.list_schedules import hurry, meet_deadlines
+from makespan.methods.exact.interior.normal_equations import load_kernels
+from makespan.methods.exact.list_schedules import WholeJobs, hurry, meet_deadlines, offer_found
 from makespan.methods.exact.lp.prices import Proof
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.methods.exact.timing import Run
@@ -30,10 +31,20 @@ _GRACE = 0.2  # seconds that this may pass the limit, before a list schedule has
 
 
 def solve_exact(
-    instance: Instance, objective: Objective, monitor: Monitor, gap: float, whole: bool = False
+    instance: Instance,
+    objective: Objective,
+    monitor: Monitor,
+    gap: float,
+    whole: bool = False,
+    whole_jobs: WholeJobs | None = None,
 ) -> Outcome:
-    """The best schedule with free preemption, and its certificate. `whole` builds the entire LP."""
-    task = _Task(instance, objective, instance.times, monitor, gap, whole=whole)
+    """The best schedule with free preemption, and its certificate. `whole` builds the entire LP.
+
+    A solve that is slow to close asks `whole_jobs` once for a schedule to fall back on.
+    """
+    task = _Task(
+        instance, objective, instance.times, monitor, gap, whole=whole, whole_jobs=whole_jobs
+    )
     outcome = task.solve()
     return _with_shift(task, outcome) if outcome.infeasible else outcome
 
@@ -46,6 +57,11 @@ def solve_given(
     times = np.where(amounts > 0, amounts, np.where(idle, 0, math.inf))
     outcome = _Task(instance, objective, times, monitor, OPTIMAL_GAP, given=True).solve()
     return dataclasses.replace(outcome, certificate=None)
+
+
+def precompile(monitor: Monitor) -> bool:
+    """Compile or load the loops that slow solves use. False if the monitor expires first."""
+    return load_kernels(monitor) is not None
 
 
 def deadlines_as_dues(instance: Instance, jobs: Ints) -> Instance:
@@ -63,6 +79,7 @@ class _Task:
     gap: float
     whole: bool = False
     given: bool = False
+    whole_jobs: WholeJobs | None = None
 
     def solve(self) -> Outcome:
         """Bisect over how many of the optional instants to wait for; there are hardly ever any."""
@@ -125,8 +142,13 @@ class _Task:
         if hurried:
             listed = hurry(incumbent, instance, jobs, self.monitor)
         else:
-            rescue = partial(meet_deadlines, incumbent, instance, jobs, monitor)
-            start.run(incumbent, self.gap, monitor, whole=self.whole, rescue=rescue)
+            rescue = partial(meet_deadlines, incumbent, instance, jobs)
+            extra = self.whole_jobs and partial(
+                offer_found, incumbent, instance, jobs, self.whole_jobs
+            )
+            start.run(
+                incumbent, self.gap, monitor, whole=self.whole, rescue=rescue, whole_jobs=extra
+            )
         proven = (
             ceiling if incumbent.infeasible else min(incumbent.proof.value + problem.shift, ceiling)
         )

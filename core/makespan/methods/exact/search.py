@@ -1,13 +1,17 @@
 """Column and row generation: the restricted master grows until a schedule meets its bound."""
 
 import itertools
+import math
+from collections.abc import Callable
 from contextlib import suppress
 
 from makespan.methods.exact.dive import dive
 from makespan.methods.exact.incumbent import EXACT, CertifiedIncumbent
+from makespan.methods.exact.interior import search as interior
+from makespan.methods.exact.interior.program import GridProgram, Selection
 from makespan.methods.exact.lp.master import RestrictedMaster, TimeGrid, TooFineError
 from makespan.methods.exact.lp.solution import MasterSolution
-from makespan.methods.exact.lp.solver import Solver
+from makespan.methods.exact.lp.solver import OverBudgetError, Solver
 from makespan.methods.exact.packing import pack
 from makespan.methods.exact.refinement import refine, refine_broadly
 from makespan.methods.exact.rounds import run_round
@@ -21,14 +25,27 @@ _SMALL_SLACK = 3e-3  # with more slack than this, a candidate says little about 
 _WIDE_GAP = 2e-3  # above this, heuristics may well find a better schedule
 _PACK_FROM = 2_000  # jobs
 _DIVES_AFTER = (0.1, 0.6)  # shares of the time limit
+# The simplex method may use a part of what the interior point method would, in pivots times rows:
+# to load it, and then for each machine and pair of jobs. Ten million take about a second.
+# It closes much sooner when all windows end together.
+_ALLOWANCE, _PER_PRODUCT, _PER_PRODUCT_TOGETHER = 6e6, 0.2, 1.0
+_MOST_INTERIOR_JOBS = 4_000
+_LEAST_SECONDS = 1.0  # for a search over whole jobs to be worth starting
+
+Heuristic = Callable[[Monitor], None]
+"""Offers the incumbent what it finds within the monitor's time."""
 
 
 def search(
-    incumbent: CertifiedIncumbent, master: RestrictedMaster, gap: float, monitor: Monitor
+    incumbent: CertifiedIncumbent,
+    master: RestrictedMaster,
+    gap: float,
+    monitor: Monitor,
+    whole_jobs: Heuristic | None = None,
 ) -> None:
     """Improve the incumbent until the gap is reached, time is up or the LP outgrows memory."""
     with Solver() as solver, suppress(TooFineError):
-        _Search(incumbent, master, solver, gap, monitor).run()
+        _Search(incumbent, master, solver, gap, monitor, whole_jobs).run()
 
 
 class _Search:
@@ -39,13 +56,48 @@ class _Search:
         solver: Solver,
         gap: float,
         monitor: Monitor,
+        whole_jobs: Heuristic | None,
     ) -> None:
         self.incumbent, self.master, self.solver, self.monitor = incumbent, master, solver, monitor
         self.gap = max(0.9 * gap, EXACT)  # leaves room for the roundings on the way to a result
         self.polishing = _POLISHING_ROUNDS if gap <= OPTIMAL_GAP else 0
-        self.dives = list(_DIVES_AFTER)
+        self.dives, self.whole_jobs = list(_DIVES_AFTER), whole_jobs
+        self.latest: MasterSolution | None = None
+        job_count, machine_count = master.pairs.shape
+        is_plain = not (incumbent.problem.given or master.is_cut_everywhere)
+        if is_plain and job_count <= _MOST_INTERIOR_JOBS:
+            rate = _PER_PRODUCT_TOGETHER if incumbent.problem.ends_together else _PER_PRODUCT
+            solver.allowance = _ALLOWANCE + rate * job_count**2 * machine_count
 
     def run(self) -> None:
+        """The simplex method for a while, then the interior point method, then simplex again."""
+        try:
+            self._generate()
+        except OverBudgetError:
+            self.solver.allowance = math.inf
+            with suppress(TooFineError):
+                self._try_interior()
+            if self.incumbent.gap > self.gap:
+                self._generate()
+
+    def _try_interior(self) -> None:
+        incumbent, solution = self.incumbent, self.latest
+        if solution is None or incumbent.gap <= self.gap:
+            return
+        incumbent.offer(guide := next(candidates(solution)))
+        selection = Selection.around(solution, guide.table)
+        program = GridProgram(incumbent.problem, selection, incumbent.target)
+        if interior.has_time_for(program, self.monitor):
+            self._try_whole_jobs(min(self.monitor.remaining / 20, 10 * program.step_seconds))
+            interior.search(incumbent, selection, self.gap, self.monitor)
+
+    def _try_whole_jobs(self, seconds: float) -> None:
+        """Once, for a good schedule while the LP has none."""
+        if self.whole_jobs and seconds > _LEAST_SECONDS and self.incumbent.gap > _WIDE_GAP:
+            self.whole_jobs(self.monitor.part(seconds))
+            self.whole_jobs = None
+
+    def _generate(self) -> None:
         incumbent, master = self.incumbent, self.master
         for number in itertools.count():
             # The value's last digits take many rounds, and hardly matter until all else is done.
@@ -55,6 +107,7 @@ class _Search:
             if outcome is None or (incumbent.gap <= EXACT and not master.is_cut_everywhere):
                 return
             solution, settled = outcome
+            self.latest = solution
             if not settled and number < _UNSCHEDULED_ROUNDS:
                 continue
             candidate = self._schedule(solution)
@@ -86,8 +139,10 @@ class _Search:
         if many_jobs and incumbent.problem.ends_together and incumbent.gap > wide:
             pack(incumbent, solution, monitor)
         used = monitor.used / (monitor.used + monitor.remaining)
-        if self.dives and used > self.dives[0] and incumbent.gap > wide:
+        is_due = self.dives and used > self.dives[0] and self.solver.allowance == math.inf
+        if is_due and incumbent.gap > wide:
             del self.dives[0]
+            self._try_whole_jobs(monitor.remaining / 10)
             half = monitor.part(monitor.remaining / 2)
             dive(incumbent, solution, self.solver.basis, self.gap, half)
 

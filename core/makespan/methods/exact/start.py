@@ -1,7 +1,5 @@
 """The start of a solve: a first bound and schedule without any LP, and the first master."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from makespan.methods.balancing import balancing_prices
@@ -10,7 +8,7 @@ from makespan.methods.exact.incumbent import EXACT, CertifiedIncumbent
 from makespan.methods.exact.lp.bounds import Bound
 from makespan.methods.exact.lp.master import MOST_COLUMNS, RestrictedMaster
 from makespan.methods.exact.lp.problem import IntervalProblem
-from makespan.methods.exact.search import search
+from makespan.methods.exact.search import Heuristic, search
 from makespan.methods.exact.timing.candidates import dispatch_amounts
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.errors import InputError
@@ -31,11 +29,12 @@ def run(
     monitor: Monitor,
     *,
     whole: bool,
-    rescue: Callable[[], None],
+    rescue: Heuristic,
+    whole_jobs: Heuristic | None,
 ) -> None:
     """Bring the incumbent to `gap`, with the `whole` LP or with as little of it as it takes.
 
-    `rescue` is called if the first guesses miss a deadline.
+    `rescue` is called if the first guesses miss a deadline, and `whole_jobs` if the search is slow.
     """
     if incumbent.infeasible:
         return
@@ -50,8 +49,14 @@ def run(
         search(incumbent, RestrictedMaster.whole(incumbent.problem), gap, monitor)
     elif (pairs := _first_pairs(incumbent, even, gap, monitor)) is not None:
         if incumbent.solution is None and not incumbent.problem.given:
-            rescue()
-        search(incumbent, _first_master(incumbent.problem, pairs, incumbent.target), gap, monitor)
+            rescue(monitor)
+        search(
+            incumbent,
+            _first_master(incumbent.problem, pairs, incumbent.target),
+            gap,
+            monitor,
+            whole_jobs,
+        )
 
 
 def check_whole_size(incumbent: CertifiedIncumbent) -> None:

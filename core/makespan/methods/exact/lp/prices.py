@@ -37,12 +37,17 @@ class Prices:
         self, grid: TimeGrid, values: Floats, rows: Stretches, rates: Floats, surpluses: Floats
     ) -> None:
         self.grid, self._values, self._rates, self._surpluses = grid, values, rates, surpluses
-        self._machines = rows.machines
+        self.problem, self.span, self._machines = grid.problem, grid.span, rows.machines
         self._row_points = grid.as_start[rows.starts], grid.as_end[rows.ends]
         self._segment_points = grid.as_start[grid.starts], grid.as_end[grid.ends]
         job_count = len(grid.end_ranks)
         closing = grid.ends == grid.end_ranks[grid.jobs]
         self._segment_points[1][closing] = np.arange(job_count, 2 * job_count)
+
+    @property
+    def points(self) -> Ints:
+        """Those at which a price changes."""
+        return np.concatenate(self._row_points)
 
     def proof(self, value: float) -> Proof:
         """Each job takes its dual or the cost of its cheapest machine, whichever proves more."""
@@ -100,14 +105,14 @@ class Prices:
 
         starts, ends = (points[each] for each in self._segment_points)
         firsts = np.searchsorted(times, starts, "right") - 1
-        cheapest = _range_minima(prices, firsts, np.searchsorted(times, ends))
+        cheapest = range_minima(prices, firsts, np.searchsorted(times, ends))
         cheapest[ends <= starts] = math.inf
         if len(problem.calendar.edges):
             cheapest[problem.calendar.down_throughout(starts, ends)] = math.inf
         return times, prices, cheapest
 
 
-def _range_minima(table: Floats, firsts: Ints, lasts: Ints) -> Floats:
+def range_minima(table: Floats, firsts: Ints, lasts: Ints) -> Floats:
     """The minima of `table[first:last]` for many ranges, from minima over powers of two."""
     levels = np.frexp(np.maximum(lasts - firsts, 1))[1] - 1
     minima = np.empty((int(levels.max()) + 1, *table.shape))

@@ -1,5 +1,6 @@
 """Solves a grid's LP with HiGHS, each time starting from the basis of the time before."""
 
+import math
 from typing import NamedTuple
 
 import highspy
@@ -23,6 +24,7 @@ _LEAST_SECONDS = 1e-5
 _WARM_PIVOTS = 10_000  # pivots from a warm start, after which starting afresh is quicker
 # Among entries near its tolerance, the primal method can go round for ever without a pivot.
 _WARM_SECONDS, _WARM_SECONDS_PER_ENTRY = 0.3, 5e-4
+_WORK_PER_JOB, _WORK_PER_COLUMN = 700, 30  # all else in a round, in pivots times rows
 
 
 class _Algorithm(NamedTuple):
@@ -45,11 +47,17 @@ _LAST_RESORTS = (_Algorithm("simplex", presolve="on"), _Algorithm("ipm"))
 _idle_solvers: list[highspy.Highs] = []
 
 
+class OverBudgetError(Exception):
+    """An LP would take more work than its solver is allowed."""
+
+
 class Solver:
     """Finds the least slack and, among such solutions, one that uses little machine time.
 
     Both aims go into one weighted objective, which keeps successive solutions close to each other.
     A second run without the machine time, usually of few pivots, gives duals that are exact.
+
+    Its `allowance` of work counts pivots times rows, and so does not depend on the clock.
     """
 
     def __init__(self, basis: Basis | None = None) -> None:
@@ -64,7 +72,7 @@ class Solver:
                 simplex_dual_edge_weight_strategy=1,  # Devex; exact weights cost too much to set up
             )
         self._weight, self._has_basis = _FIRST_WEIGHT, False
-        self.basis = basis
+        self.basis, self.allowance, self._row_count = basis, math.inf, 0
 
     def __enter__(self) -> "Solver":
         return self
@@ -78,6 +86,7 @@ class Solver:
         if monitor.remaining < _LEAST_SECONDS * grid.master.pairs.sum(axis=1)[grid.jobs].sum():
             return None
         matrix, problem = Matrix(grid), grid.problem
+        self._charge_for(matrix)
         weight = self._weight * len(problem.releases)
         slack_cost = np.zeros(matrix.column_count)
         slack_cost[-1] = weight
@@ -110,6 +119,14 @@ class Solver:
                 solution = self._highs.getSolution()
             values = np.array(solution.col_value)
         return _solution(matrix, values, prices)
+
+    def _charge_for(self, matrix: Matrix) -> None:
+        """Each new row will take about one pivot."""
+        row_count = matrix.demand_count + len(matrix.limits)
+        if self._row_count and max(row_count - self._row_count, 0) * row_count > self.allowance:
+            raise OverBudgetError
+        self._row_count = row_count
+        self.allowance -= _WORK_PER_JOB * matrix.demand_count + _WORK_PER_COLUMN * len(matrix.units)
 
     def _load(self, matrix: Matrix, costs: Floats) -> None:
         zeros = np.zeros(len(costs))
@@ -159,7 +176,11 @@ class Solver:
         brief = entries < _BRIEF
         if algorithm.simplex_strategy == _WARM.simplex_strategy:
             monitor = monitor.part(_WARM_SECONDS + entries * _WARM_SECONDS_PER_ENTRY)
-        return highs.run(self._highs, monitor, brief=brief) == highspy.HighsModelStatus.kOptimal
+        status = highs.run(self._highs, monitor, brief=brief)
+        if self.allowance < math.inf:
+            pivots = self._highs.getInfo().simplex_iteration_count
+            self.allowance -= self._row_count * (pivots if self._has_basis else self._row_count / 2)
+        return status == highspy.HighsModelStatus.kOptimal
 
 
 def _solution(matrix: Matrix, values: Floats, prices: Prices | None) -> MasterSolution:

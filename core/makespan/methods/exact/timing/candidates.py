@@ -51,6 +51,9 @@ def dispatch_amounts(
     booked: Sequence[Run] = (),
 ) -> Candidate:
     """Dispatch amounts that come in order of their `dues`; each due of a job makes one stage."""
+    is_whole = len(jobs) == len(problem.releases) and not booked
+    if is_whole and problem.open_ended and problem.counts[machines].max() == 1:
+        return Candidate.of(problem, _in_release_order(problem, jobs, machines, amounts))
     stages: list[list[Stage]] = [[] for _ in range(len(problem.releases))]
     columns = (jobs, machines, amounts, dues)
     for job, machine, amount, due in zip(*(each.tolist() for each in columns), strict=True):
@@ -60,6 +63,21 @@ def dispatch_amounts(
         else:
             own.append((due, {machine: amount}))
     return Candidate.of(problem, dispatch(problem, stages, booked))
+
+
+def _in_release_order(
+    problem: IntervalProblem, jobs: Ints, machines: Ints, amounts: Floats
+) -> list[Run]:
+    """What the dispatcher does if no job can overtake or overlap another, but much sooner."""
+    releases = problem.releases[jobs]
+    order = np.argsort(releases, kind="stable")
+    free, runs = [0.0] * len(problem.counts), []
+    columns = (each[order].tolist() for each in (jobs, machines, amounts, releases))
+    for job, machine, amount, release in zip(*columns, strict=True):
+        start = max(free[machine], release)
+        free[machine] = start + amount
+        runs.append((job, machine, start, start + amount))
+    return runs
 
 
 def candidates(solution: MasterSolution) -> Iterator[Candidate]:
@@ -93,12 +111,18 @@ def candidates(solution: MasterSolution) -> Iterator[Candidate]:
 def _around_bookings(
     solution: MasterSolution, amounts: Floats, dues: Floats, chosen: Bools
 ) -> Candidate:
-    problem = solution.grid.problem
-    intervals: dict[tuple[float, float], list[Amount]] = defaultdict(list)
+    problem, rest = solution.grid.problem, ~chosen
     columns = (solution.starts, solution.ends, solution.jobs, solution.machines, amounts)
-    for start, end, job, machine, amount in zip(
-        *(c[chosen].tolist() for c in columns), strict=True
-    ):
+    booked = book(problem, *(column[chosen] for column in columns))
+    return dispatch_amounts(
+        problem, solution.jobs[rest], solution.machines[rest], amounts[rest], dues[rest], booked
+    )
+
+
+def book(problem: IntervalProblem, *columns: Floats | Ints) -> list[Run]:
+    """Schedule each interval as an open shop, from starts, ends, jobs, machines and amounts."""
+    intervals: dict[tuple[float, float], list[Amount]] = defaultdict(list)
+    for start, end, job, machine, amount in zip(*(each.tolist() for each in columns), strict=True):
         intervals[start, end].append((job, machine, amount))
     counts = problem.counts.tolist()
     booked: list[Run] = []
@@ -106,7 +130,4 @@ def _around_bookings(
     for (start, end), inside in sorted(intervals.items()):
         latest = schedule_interval(inside, counts, start, end, latest)
         booked += latest
-    rest = ~chosen
-    return dispatch_amounts(
-        problem, solution.jobs[rest], solution.machines[rest], amounts[rest], dues[rest], booked
-    )
+    return booked

@@ -29,6 +29,7 @@ def schedule_interval(
     Whatever is running at the end of the runs `before` goes on if it can.
     """
     length = end - start
+    throughout, amounts, counts = _without_full(amounts, counts, length)
     entries, machines = _entries(_in_ticks(amounts, counts, length))
     running = {(job, machine) for job, machine, _, until in before if until == start}
     carried_on = [
@@ -41,10 +42,23 @@ def schedule_interval(
     def moment(tick: int) -> float:
         return end if tick == _TICKS else min(end, start + length * (tick / _TICKS))
 
-    return [
+    return [(job, machine, start, end) for job, machine in throughout.items()] + [
         (job, machines[~lane], moment(first), moment(last))
         for job, lane, first, last in _Decrementing(entries, sorted(carried_on)).run()
     ]
+
+
+def _without_full(
+    amounts: Sequence[Amount], counts: Sequence[int], length: float
+) -> tuple[dict[int, int], list[Amount], list[int]]:
+    """The machine of each job that runs throughout, and the amounts and the lanes that are left."""
+    throughout, lanes = {}, list(counts)
+    for job, machine, time in amounts:
+        if time >= length * (1 - 1e-12) and lanes[machine] and job not in throughout:
+            throughout[job] = machine
+            lanes[machine] -= 1
+    left = [each for each in amounts if each[0] not in throughout and lanes[each[1]]]
+    return throughout, left, lanes
 
 
 def _in_ticks(

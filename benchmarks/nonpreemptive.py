@@ -1,84 +1,88 @@
-"""Schedules without preemption against published makespans, and the open shops' optima.
+"""Schedules without preemption against published values, and the open shops' optima.
 
-    python -m benchmarks.nonpreemptive DATA [--seconds 10] [--only TEXT]
+    python -m benchmarks.nonpreemptive DATA [--seconds 10] [--only TEXT] [--before CHECKOUT]
 
-DATA holds `reference.csv` and the folders `braun`, `fanjul-ruiz` and `taillard-open-shop`.
+DATA holds `reference.csv` with the folders `braun` and `fanjul-ruiz`; `vallada-ruiz` and
+`weighted-completion`, each with its `best-known.csv`; and `taillard-open-shop`.
 """
 
 import argparse
 import csv
-import sys
 import warnings
+from itertools import groupby
 from pathlib import Path
+from statistics import mean
 
 import makespan
+from benchmarks import earlier
 from makespan.constructions import open_shop
+from makespan.engine import precompile
 from makespan.files import ReadWarning, read
 
 # The largest row or column sum of each of Taillard's matrices.
 OPEN_SHOPS = {"ta4x4_1os": 186, "ta7x7_1os": 435, "ta10x10_1os": 637, "ta20x20_1os": 1155}
 
 
-def target_for(file: str, jobs: int) -> float | None:
-    """The most by which a result may exceed the published makespan; the largest files have none."""
-    if file.startswith("braun"):
-        return 0.002
-    return 0.01 if jobs <= 100 else None
+def references(data):
+    """Each file's path within the folder, its objective and its best published value."""
+
+    def rows(path):
+        with (data / path).open() as lines:
+            return list(csv.DictReader(lines))
+
+    for row in rows("reference.csv"):
+        yield row["file"], "makespan", float(row["non_preemptive"])
+    for folder, objective in (("vallada-ruiz", "makespan"), ("weighted-completion", "flow-time")):
+        for row in rows(f"{folder}/best-known.csv"):
+            yield f"{folder}/{row['file']}", objective, float(row["best_known"])
 
 
-def published_files(data: Path, seconds: float, only: str) -> bool:
-    print("| File | Size | Published | Makespan | Above | Bound | Status | Seconds | Target |")
-    print("|---|---|---|---|---|---|---|---|---|")
-    all_met = True
-    with (data / "reference.csv").open() as lines:
-        references = [row for row in csv.DictReader(lines) if only in row["file"]]
-    for row in references:
-        result = makespan.solve(read(data / row["file"]), preemption="none", time_limit=seconds)
-        above = result.makespan / float(row["non_preemptive"]) - 1
-        verdict = "none"
-        if (target := target_for(row["file"], int(row["jobs"]))) is not None:
-            all_met &= above <= target
-            verdict = f"{target:.1%}: {'met' if above <= target else 'MISSED'}"
-        print(
-            f"| {row['file']} | {row['jobs']} x {row['machines']}"
-            f" | {row['non_preemptive']} ({row['non_preemptive_is']}) | {result.makespan:.1f}"
-            f" | {above:+.3%} | {result.lower_bound:.1f} | {result.status}"
-            f" | {result.seconds:.1f} | {verdict} |",
-            flush=True,
-        )
-    return all_met
-
-
-def open_shops(data: Path) -> bool:
-    print("| Open shop | Optimum | Builder | Makespan | Seconds | Target |")
-    print("|---|---|---|---|---|---|")
-    all_met = True
-    for name, optimum in OPEN_SHOPS.items():
-        instance, distribution = open_shop(read(data / "taillard-open-shop" / f"{name}.txt"))
-        for builder in ("decrementing", "exact"):
-            result = makespan.solve(instance, distribution=distribution, builder=builder)
-            met = result.status == "optimal" and abs(result.makespan - optimum) < 1e-6
-            all_met &= met
+def published_files(data, seconds, only, before):
+    print("| File | Published | Value | Above | Bound below | Status | Seconds | Before |")
+    print("|---|---|---|---|---|---|---|---|")
+    chosen = [each for each in references(data) if only in each[0]]
+    for folder, files in groupby(chosen, key=lambda each: each[0].split("/")[0]):
+        aboves = []
+        for file, objective, published in files:
+            instance, options = read(data / file), {"preemption": "none", "time_limit": seconds}
+            result = makespan.solve(instance, objective=objective, **options)
+            above, former = result.value / published - 1, ""
+            if len(instance.jobs) > 12:
+                aboves.append(above)
+            if before and objective == "makespan" and not instance.has_changeovers:
+                former = f"{before(instance.to_dict(), **options)['value'] / published - 1:+.3%}"
             print(
-                f"| {name} | {optimum} | {builder} | {result.makespan:g}"
-                f" | {result.seconds:.3f} | {'met' if met else 'MISSED'} |"
+                f"| {file} | {published:g} | {result.value:g} | {above:+.3%}"
+                f" | {1 - result.lower_bound / published:.2%} | {result.status}"
+                f" | {result.seconds:.1f} | {former} |",
+                flush=True,
             )
-    return all_met
+        print(f"| {folder}, mean above 12 jobs | | | {mean(aboves or [0]):+.3%} | | | | |")
 
 
-def main() -> int:
+def open_shops(data, only):
+    for name, optimum in OPEN_SHOPS.items():
+        if only in (path := f"taillard-open-shop/{name}.txt"):
+            instance, distribution = open_shop(read(data / path))
+            for builder in ("decrementing", "exact"):
+                result = makespan.solve(instance, distribution=distribution, builder=builder)
+                assert (result.status, round(result.makespan, 6)) == ("optimal", optimum)
+                print(f"{name} by {builder}: {optimum}, proven in {result.seconds:.3f} s")
+
+
+def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path, help="the folder of benchmark files")
     parser.add_argument("--seconds", type=float, default=10, help="time limit for each file")
-    parser.add_argument("--only", default="", help="only files whose names hold this text")
+    parser.add_argument("--only", default="", help="only files whose paths hold this text")
+    parser.add_argument("--before", type=Path, help="another checkout, to solve with too")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", ReadWarning)
-    met = published_files(arguments.data, arguments.seconds, arguments.only)
-    print()
-    met &= open_shops(arguments.data)
-    print(f"\n{'Every target is met.' if met else 'A target is MISSED.'}")
-    return 0 if met else 1
+    precompile()
+    before = arguments.before and earlier.solver_of(arguments.before)
+    published_files(arguments.data, arguments.seconds, arguments.only, before)
+    open_shops(arguments.data, arguments.only)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -96,6 +96,16 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         return self.settled or self.monitor.expired
 
     @property
+    def is_certified(self) -> bool:
+        return self.bound <= self._proof.lower_bound + NOISE * self.span
+
+    @property
+    def owes_certificate(self) -> bool:
+        """Whether the result may state no bound but one that a certificate proves."""
+        has_other_bounds = self.objective.is_summed or self.instance.has_changeovers
+        return self.rules.preemption == "full" and not has_other_bounds
+
+    @property
     def ceiling(self) -> float:
         """No schedule that is worth finding has a value above this."""
         return self.value - max(0.99 * self.granularity, self.tolerance / 2)
@@ -181,7 +191,8 @@ class ScheduleIncumbent(Incumbent[Timetable]):
 
     def learn(self, relaxed: Outcome) -> None:
         """Take the bound of a relaxation, with its certificate for as long as none is better."""
-        self._proof = relaxed
+        if relaxed.infeasible or relaxed.lower_bound >= self._proof.lower_bound:
+            self._proof = relaxed
         self.prove(math.inf if relaxed.infeasible else relaxed.lower_bound)
 
     def for_jobs(self, jobs: Ints, monitor: Monitor) -> "ScheduleIncumbent":
@@ -200,8 +211,11 @@ class ScheduleIncumbent(Incumbent[Timetable]):
                 return Outcome(None, infeasible=True, conflict=self.conflict)
             shift = proof.deadline_shift  # what is enough for a relaxation need not be here
             return replace(proof, deadline_shift=shift and shift._replace(enough=False))
-        is_certified = self.bound <= proof.lower_bound + NOISE * self.span
-        return Outcome(self.solution, self.bound, proof.certificate if is_certified else None)
+        if self.is_certified:
+            return Outcome(self.solution, self.bound, proof.certificate)
+        if self.owes_certificate:
+            return Outcome(self.solution, proof.lower_bound, proof.certificate)
+        return Outcome(self.solution, self.bound)
 
 
 def without_changeovers(instance: Instance) -> Instance:

@@ -47,6 +47,8 @@ def solve_limited(
         search_whole_jobs(best, start)
     elif given is None:
         search_split_jobs(best, partial(relax, instance, best))
+        if best.owes_certificate and not best.is_certified and not monitor.expired:
+            relax(instance, best, 1)
     else:
         _search_given_parts(best, given)
     return best.outcome()

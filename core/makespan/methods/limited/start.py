@@ -80,16 +80,18 @@ def start_greedily(best: ScheduleIncumbent) -> Timetable:
     return timetable
 
 
-def relax(instance: Instance, best: ScheduleIncumbent) -> Timetable | None:
+def relax(
+    instance: Instance, best: ScheduleIncumbent, share: float = _RELAXATION_SHARE
+) -> Timetable | None:
     """Solve with free preemption and the setups added to the times, for a certified bound.
 
     For a sum, that can only show that the deadlines cannot be met.
     """
     is_summed, monitor = best.objective.is_summed, best.monitor
-    owes_certificate = best.rules.preemption == "full" and not is_summed
+    is_wanted = best.rules.preemption == "full" and not is_summed
     if (
         best.done or (is_summed and (best.solution or not instance.has_deadlines))
-    ) and not owes_certificate:
+    ) and not is_wanted:
         return None
     machines = tuple(Machine(each.name, each.count, each.unavailable) for each in instance.machines)
     parts = (
@@ -99,11 +101,10 @@ def relax(instance: Instance, best: ScheduleIncumbent) -> Timetable | None:
         instance.dues,
         instance.deadlines,
     )
-    share = _RELAXATION_SHARE * (2 if owes_certificate else 1)
     outcome = solve_exact(
         Instance(instance.name, machines, *parts),
         MAKESPAN if is_summed else best.objective,
-        monitor.part(share * monitor.remaining),
+        monitor.part(share * (1 + is_wanted) * monitor.remaining),
         1 if is_summed else best.gap / 2,
     )
     if outcome.infeasible or not is_summed:

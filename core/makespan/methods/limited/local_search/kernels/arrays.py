@@ -46,8 +46,9 @@ GAP = _record("", "up down downtime_before")
 STATE = _record("last_part gap", "time overrun cost load charges")
 # A member's sequence on trial: `first` and `tail` parts are as before, at its start and its end.
 EDIT = _record("member length first tail", "load")
-# A run's caller sets the aims and weights among these, and the compiled loop keeps the tallies. Only
-# parts between `window_start` and `window_end` are moved, and the run ends at a value of `enough`.
+# A run's caller sets the aims and weights among these, and the compiled loop keeps the tallies.
+# Only parts between `window_start` and `window_end` are moved, and the run ends at a value of
+# `enough`.
 SETTINGS = _record(
     "aggregate edit_count saved_count created deleted free_count split_count"
     " overrunning late_count epoch_left since_best",

@@ -11,7 +11,7 @@ from makespan_cli.commands import files, paper, service, solve
 from makespan_cli.console import say
 
 app = typer.Typer(
-    help="Schedules that finish soonest on unrelated machines, with a proof that anyone can check.",
+    help="Schedules jobs on parallel machines, and says how far each plan can be from the best.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -127,7 +127,7 @@ def _job_table(instance: Instance, jobs: list[JobRow]) -> Table:
         if heading in ("job", "machines"):
             table.add_column(heading, overflow="fold")
         else:
-            table.add_column(heading, justify="right", overflow="fold")
+            table.add_column(heading, justify="right", no_wrap=True)
     for row in zip(*filled.values(), strict=True):
         table.add_row(*map(printable, row))
     return table

@@ -103,7 +103,7 @@ function progressView(body) {
       numbers,
       figures([
         ["Best so far", number(value)],
-        ["Proven bound", number(lower_bound)],
+        ["Lower bound", number(lower_bound)],
         ["Solving for", duration(seconds)],
       ]),
     );

@@ -55,7 +55,7 @@ export function solvePage({ root }) {
     root,
     title("Solve", {
       about:
-        "Give the jobs and how long each takes on each machine. Get the best schedule, with a proof.",
+        "Give the jobs and how long each takes on each machine. Get a schedule, and how good it is.",
     }),
     h(
       "div.card.reads",

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from makespan.methods import choice
+from makespan.methods import choice, exact
 from makespan.model import fields
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
@@ -69,7 +69,7 @@ def precompile() -> None:
     from makespan.methods.limited.bounds import lagrangian
     from makespan.methods.limited.local_search import run
 
-    for load in (run.load, lagrangian.load):
+    for load in (run.load, lagrangian.load, exact.precompile):
         load(Monitor(math.inf))
 
 

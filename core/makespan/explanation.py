@@ -124,6 +124,8 @@ class _CriticalSet:
         self.together = "both" if len(rows) == 2 else "all"
 
         first, last = float(instance.releases[rows].min()), float(ends[rows].max())
+        if last < first and instance.arrivals is not None:  # a deadline that passed before `now`
+            first = float(instance.arrivals[rows].min())
         self._decimals = _DIGITS - 1 - math.floor(math.log10(abs(last - first) or 1))
         self.window = first, last = round(first, self._decimals), round(last, self._decimals)
         self.start, self.end = moment(first, instance.clock), moment(last, instance.clock)

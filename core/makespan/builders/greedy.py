@@ -49,29 +49,34 @@ def assign_greedily(
     """
     pools, parts, times = _Pools(instance, schedule.member_free), [], least_times(instance)
     releases, deadlines = instance.releases.tolist(), instance.deadlines.tolist()
-    fastest = times.argmin(axis=1).tolist()
-    has_time = True
+    fastest = times.argmin(axis=1)
+    order = order[~np.isin(order, list(schedule.pinned))] if schedule.pinned else order
     for job in order.tolist():
-        if job in schedule.pinned:
-            continue
-        machine = fastest[job]
-        if has_time := has_time and not monitor.expired:
-            # Downtime and changeovers only add to these ends, so few machines need a closer look.
-            ends = np.where(times[job] > 0, np.maximum(pools.free, releases[job]), releases[job])
-            extras = surcharge * np.minimum(times[job], MAX_TIME)
-            scores = ends + times[job] + extras
-            least: tuple[bool, float] = (True, math.inf)
-            for other in scores.argsort(kind="stable")[:_CHOICES].tolist():
-                if (False, scores[other]) >= least or scores[other] == math.inf:
-                    break
-                end = schedule.span(whole(instance, job, pools.first(other)))[1]
-                is_late = end > deadlines[job]
-                if (rank := (is_late, end if is_late else end + extras[other])) < least:
-                    least, machine = rank, other
+        if monitor.expired:
+            break
+        machine = fastest.item(job)
+        # Downtime and changeovers only add to these ends, so few machines need a closer look.
+        ends = np.where(times[job] > 0, np.maximum(pools.free, releases[job]), releases[job])
+        extras = surcharge * np.minimum(times[job], MAX_TIME)
+        scores = ends + times[job] + extras
+        least: tuple[bool, float] = (True, math.inf)
+        for other in scores.argsort(kind="stable")[:_CHOICES].tolist():
+            if (False, scores[other]) >= least or scores[other] == math.inf:
+                break
+            end = schedule.span(whole(instance, job, pools.first(other)))[1]
+            is_late = end > deadlines[job]
+            if (rank := (is_late, end if is_late else end + extras[other])) < least:
+                least, machine = rank, other
         parts.append(part := whole(instance, job, pools.first(machine)))
         schedule.add(part)
         pools.take(machine, schedule.member_free[part.member])
-    return parts
+    left = order[len(parts) :]
+    machines = fastest[left]
+    turns = np.argsort(np.argsort(machines, kind="stable"))
+    members = instance.first_members[machines] + turns % instance.counts[machines]
+    rest = list(map(Part, left.tolist(), members.tolist(), instance.times[left, machines].tolist()))
+    schedule.extend(rest)
+    return parts + rest
 
 
 def deal(given: DistributionMatrix) -> list[Part]:

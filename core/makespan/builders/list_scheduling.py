@@ -46,6 +46,7 @@ class ListSchedule:
         self._timelines, self._preemption = instance.member_timelines, rules.preemption
         needs_entries = instance.has_setups or instance.has_changeovers or instance.running_on
         self._transitions = Transitions(instance) if needs_entries else None
+        self._is_plain = not (needs_entries or instance.has_downtime)
         self.last_jobs = [NO_JOB] * len(instance.members)
         self._last_members: dict[int, int] = {}
         self.pinned: set[int] = set()
@@ -100,10 +101,22 @@ class ListSchedule:
             self.job_free[job] = self.member_free[member] = end
             self.last_jobs[member], self._last_members[job] = job, member
 
+    def extend(self, parts: Iterable[Part]) -> None:
+        if not self._is_plain:
+            for part in parts:
+                self.add(part)
+            return
+        job_free, member_free, rows = self.job_free, self.member_free, self.rows
+        for job, member, amount, _ in parts:  # the same, several times faster
+            start = end = job_free[job]
+            if amount:
+                start = max(start, member_free[member])
+                end = job_free[job] = member_free[member] = start + amount
+            rows.append((job, member, start, end))
+
     def finish(self, parts: Iterable[Part] = ()) -> Timetable:
         """Add these last parts in their order."""
-        for part in parts:
-            self.add(part)
+        self.extend(parts)
         return Timetable.from_rows(self.rows)
 
 

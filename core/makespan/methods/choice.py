@@ -4,6 +4,7 @@ Each method is imported when it is chosen, so that a default solve does not wait
 """
 
 from dataclasses import replace
+from functools import partial
 
 from makespan.explanation import explain_short_shifts
 from makespan.methods.carrying import with_previous
@@ -20,12 +21,13 @@ from makespan.model.outcome import Outcome
 from makespan.model.previous import lined_up
 from makespan.model.result import Explanation, Result
 from makespan.model.rules import Rules
+from makespan.model.schedule import Timetable
 from makespan.model.shifts import never_fitting
 from makespan.model.tolerances import NOISE
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
 # Shares of the time limit that are kept back to simplify the schedule.
-_FOR_TRADING, _FOR_PREVIOUS, _FOR_REMOVING = 0.5, 0.25, 0.03
+_FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.25, 0.03
 
 
 def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instance, Outcome]:
@@ -65,7 +67,9 @@ def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -
     finishing = monitor.ending_early(_WRAP_UP * pieces)
     share = _FOR_REMOVING * (rules.splits and given is None and options.method == "auto")
     if options.max_excess is not None or rules.planned is not None:
-        share = _FOR_PREVIOUS if options.max_excess is None else _FOR_TRADING
+        # The exact method mostly ends early, and a proof is worth waiting for.
+        is_trading = options.max_excess is not None and not _is_free(instance, given, options)
+        share = _FOR_TRADING if is_trading else _FOR_CHANGES
     searching = (monitor if _is_free(instance, given, options) else finishing).ending_early(
         share * monitor.remaining
     )
@@ -95,8 +99,10 @@ def _solve(
     monitor: Monitor,
 ) -> Outcome:
     if _is_free(instance, given, options):
-        is_whole = options.method == "interval-lp"
-        return solve_exact(instance, options.goal, monitor, options.gap, whole=is_whole)
+        if options.method == "interval-lp":
+            return solve_exact(instance, options.goal, monitor, options.gap, whole=True)
+        whole_jobs = partial(_annealed, instance, options)
+        return solve_exact(instance, options.goal, monitor, options.gap, whole_jobs=whole_jobs)
     if options.preemption == "full" and (given or options.method in PROGRAMS):
         from makespan.methods.paper.two_stage import solve_distribution, solve_program
 
@@ -106,3 +112,9 @@ def _solve(
     from makespan.methods.limited.method import solve_limited
 
     return solve_limited(instance, given, options, rules, monitor)
+
+
+def _annealed(instance: Instance, options: Options, monitor: Monitor) -> Timetable | None:
+    from makespan.methods.limited.whole_jobs import annealed
+
+    return annealed(instance, options.goal, options.seed, monitor)

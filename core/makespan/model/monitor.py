@@ -66,14 +66,14 @@ class Monitor:
         return Monitor(min(seconds, self.remaining), stop=lambda: self.expired or stop())
 
     def ending_early(self, seconds: float) -> "Monitor":
-        """A monitor that reports to this one, and expires `seconds` before it, or at half time."""
+        """A monitor that reports to this one, and expires `seconds` before it; not at once."""
 
         def report(point: Progress) -> None:
             bound = -math.inf if point.lower_bound is None else point.lower_bound
             self.report(bound, math.inf if point.value is None else point.value)
 
         remaining = self.remaining
-        return Monitor(max(remaining - seconds, remaining / 2), report, lambda: self.expired)
+        return Monitor(max(remaining - seconds, remaining / 10), report, lambda: self.expired)
 
     def report(self, lower_bound: float = -math.inf, value: float = math.inf) -> None:
         """Record a proven bound or the value of a valid schedule, if it is an improvement."""

@@ -12,6 +12,7 @@ from makespan.model.objective import Objective
 
 # Decimals, and minutes or seconds in hours or days.
 _DIVISIONS = (1, 10, 60, 100, 1000, 1440, 3600, 10_000, 86_400, 100_000, 1_000_000)
+_SAMPLE = 100  # numbers, which mostly show that there is no step
 
 
 def time_step(instance: Instance, objective: Objective) -> Fraction:
@@ -34,6 +35,8 @@ def value_step(instance: Instance, objective: Objective) -> Fraction:
 
 def step_of(numbers: Floats) -> Fraction:
     numbers = np.abs(numbers)
+    if len(numbers) > _SAMPLE and not step_of(numbers[:_SAMPLE]) and numbers[:_SAMPLE].any():
+        return Fraction(0)
     for division in _DIVISIONS:
         steps = np.round(scaled := numbers * division)
         if steps.max() >= 2**50:

@@ -12,7 +12,13 @@ from makespan.methods.limited.cp_sat.search import search_cp_sat, suits_cp_sat
 from makespan.methods.limited.enumeration import MOST_JOBS, Enumeration, is_enumerable
 from makespan.methods.limited.local_search.search import LocalSearch
 from makespan.methods.limited.round_robin import Search, round_robin
+from makespan.methods.limited.start import new_incumbent, start_greedily
+from makespan.model.instance import Instance
+from makespan.model.monitor import Monitor
+from makespan.model.objective import Objective
+from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
+from makespan.model.tolerances import OPTIMAL_GAP
 
 _MOST_CELLS = 5_000_000  # jobs times members; the assignment search holds several such matrices
 
@@ -67,3 +73,12 @@ def bound_searches(best: ScheduleIncumbent) -> dict[Search, float]:
     from makespan.methods.limited.bounds.changeovers import changeover_bound  # it loads SciPy
 
     return {partial(changeover_bound, best): 0.3}
+
+
+def annealed(
+    instance: Instance, objective: Objective, seed: int, monitor: Monitor
+) -> Timetable | None:
+    """A schedule for free preemption, in which jobs only pause for downtime."""
+    best = new_incumbent(instance, objective, Rules("pause", seed=seed), monitor, OPTIMAL_GAP)
+    LocalSearch(best, start_greedily(best))(monitor, 1)
+    return best.solution

@@ -1,4 +1,4 @@
-"""Proven-optimal schedules for jobs with release times on unrelated machines.
+"""Verified schedules, each with a bound, for jobs on unrelated parallel machines.
 
 >>> import makespan
 >>> instance = makespan.Instance.from_matrix([[4, 8], [6, 3]], releases=[0, 1])

@@ -16,6 +16,7 @@ from makespan.model.transitions import NO_JOB, Transitions
 UNBROKEN = Rules("none")
 
 _SLIVER = 1e-7  # of a part; it does not start for less before downtime
+_HAIR = 1e-8  # of a job
 _LOOKAHEAD = 30  # waiting parts that a free machine considers; more would make dispatch quadratic
 
 Row = tuple[int, int, float, float]
@@ -47,6 +48,7 @@ class ListSchedule:
         needs_entries = instance.has_setups or instance.has_changeovers or instance.running_on
         self._transitions = Transitions(instance) if needs_entries else None
         self._is_plain = not (needs_entries or instance.has_downtime)
+        self._instance = instance
         self.last_jobs = [NO_JOB] * len(instance.members)
         self._last_members: dict[int, int] = {}
         self.pinned: set[int] = set()
@@ -83,7 +85,10 @@ class ListSchedule:
         if not amount:
             return start, start
         if waits or self._preemption == "no-split":
-            return (start := line.fit(start, amount)), start + amount
+            # An LP's noise must not cost a part its gap, so it may be cut by a hair instead.
+            hair = min(amount / 2, _HAIR * whole(self._instance, job, member).amount)
+            start = line.fit(start, amount - hair)
+            return start, min(start + amount, line.next_down(start))
         start = line.fit(start, _SLIVER * amount)
         return start, line.finish(start, amount)
 

@@ -163,7 +163,7 @@ class ScheduleIncumbent(Incumbent[Timetable]):
     def is_within(self, timetable: Timetable, most: float) -> bool:
         """Whether a schedule meets the deadlines, at a value of `most` or less but for rounding."""
         value = timetable.value(self.instance, self.objective)
-        return value <= most + NOISE / 10 * self.scale + resolution(most) / 4 and self.is_in_time(
+        return value <= most + NOISE * self.scale + resolution(most) / 4 and self.is_in_time(
             timetable
         )
 

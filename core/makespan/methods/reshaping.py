@@ -31,7 +31,7 @@ def least_value(best: ScheduleIncumbent, sketch: Timetable, monitor: Monitor) ->
     if best.objective.is_summed or not len(best.instance.jobs) < count <= 20 * _MOST_PIECES:
         return None
     program = Retiming(best.instance, best.offsets, best.rules.horizon, pieces, slice(0, count))
-    return _rebuilt(best, pieces, program.shares) if program.least_value(monitor) else None
+    return rebuilt(best, pieces, program.shares) if program.least_value(monitor) else None
 
 
 def reweighted(
@@ -58,7 +58,7 @@ def reweighted(
                     break
             shares = program.shares if shares is None else shares
             shares[free] = program.shares[free]
-    return timetable if shares is None else _rebuilt(best, pieces, shares)
+    return timetable if shares is None else rebuilt(best, pieces, shares)
 
 
 def _stretches(count: int, random: np.random.Generator | None) -> list[slice]:
@@ -67,7 +67,7 @@ def _stretches(count: int, random: np.random.Generator | None) -> list[slice]:
     return [slice(*ends) for ends in pairwise([0, *range(first, count, _MOST_PIECES), count])]
 
 
-def _rebuilt(best: ScheduleIncumbent, pieces: Timetable, shares: Floats) -> Timetable:
+def rebuilt(best: ScheduleIncumbent, pieces: Timetable, shares: Floats) -> Timetable:
     """Time the pieces anew, since the LP's own times are only as exact as its tolerance."""
     instance, used = best.instance, shares > 10 * NOISE
     jobs, members, shares = pieces.jobs[used], pieces.members[used], shares[used]

@@ -75,6 +75,11 @@ class Timeline:
             start = edges[2 * at + 1]
         return start
 
+    def next_down(self, time: float) -> float:
+        """When the machine goes down next, after a time at which it is up."""
+        position = bisect_right(self.edges, time)
+        return self.edges[position] if position < len(self.edges) else math.inf
+
     def latest_fit(self, end: float, length: float) -> float:
         """The last start of such a stretch that is over by `end`."""
         edges, needed = self.edges, length * (1 - NOISE)

@@ -160,7 +160,7 @@ class Instance:
         return data | {"machines": [machine.to_json() for machine in self.machines], "jobs": jobs}
 
     def only(self, jobs: Ints) -> "Instance":
-        """The instance with just the jobs at these positions."""
+        """The instance with just the jobs at the positions in an array."""
         names = tuple(self.jobs[job] for job in jobs.tolist())
         changes: dict[str, Any] = {
             name: array[jobs] for name in _ARRAYS if (array := getattr(self, name)) is not None

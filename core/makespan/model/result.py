@@ -188,7 +188,12 @@ class Result:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], instance: Instance | None = None) -> "Result":
-        """Read the JSON form. Only `schedule` is needed, so any tool's schedule can be verified."""
+        """Read the JSON form. Only `schedule` is needed, so any tool's schedule can be verified.
+
+        Args:
+            data: What `to_dict` gives.
+            instance: Its instance, which charts and workbooks need.
+        """
         from makespan.model.result_json import parse_result
 
         return parse_result(data, instance)

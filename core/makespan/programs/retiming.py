@@ -35,8 +35,7 @@ class Retiming:
         jobs, starts, ends = pieces.jobs, pieces.starts, pieces.ends
         machines = instance.machine_of_member[pieces.members]
         times = instance.times[jobs, machines]
-        shares = np.divide(ends - starts, times, out=np.ones(len(jobs)), where=starts < ends)
-        self.shares: Floats = shares / np.bincount(jobs, shares)[jobs]
+        self.shares = shares_of(instance, pieces)
         self._free, self._value = free, float((ends - offsets[jobs]).max())
         self._unit = float(ends.max()) - instance.earliest_release or 1.0
 
@@ -78,7 +77,9 @@ class Retiming:
 
     def least_sum(self, weights: Floats, most: float, monitor: Monitor) -> bool:
         """Set `shares` for the least sum with these weights, at a value of `most` at most."""
-        return self._solve(weights[self._free], 0, (most - self._value) / self._unit, monitor)
+        return self._solve(
+            weights[self._free], 0, max(0.0, most - self._value) / self._unit, monitor
+        )
 
     def _load(
         self,
@@ -127,6 +128,14 @@ class Retiming:
             return False
         self.shares[self._free] = np.maximum(solver.getSolution().col_value[count:-1], 0)
         return True
+
+
+def shares_of(instance: Instance, pieces: Timetable) -> Floats:
+    """Each piece's share of the work that its job has among these pieces."""
+    jobs, lengths = pieces.jobs, pieces.ends - pieces.starts
+    times = instance.times[jobs, instance.machine_of_member[pieces.members]]
+    shares = np.divide(lengths, times, out=np.ones(len(jobs)), where=lengths > 0)
+    return np.asarray(shares / np.bincount(jobs, shares)[jobs])
 
 
 def _successions(groups: Ints) -> Ints:

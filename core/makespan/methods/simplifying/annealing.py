@@ -16,6 +16,7 @@ from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.run import Cooling, load
 from makespan.methods.limited.local_search.runs import Runs
 from makespan.methods.reshaping import least_value
+from makespan.methods.simplifying.preemptions import fewer_pieces
 from makespan.model.arrays import Bools
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -83,6 +84,8 @@ class Simplifier:
                 runs.random.random() < 0.8 and not style.is_carried
             )
             ends_within = self._run(kernel, style, monitor.part(monitor.remaining / 2 + 0.02))
+            if self._least < before and best.rules.splits and best.rules.planned is None:
+                self._offer(fewer_pieces(best, self.simplest, self._most, monitor))
             style.gain, style.stalled = style.gain + before - self._least, style.stalled + 1
             if self._least < before:
                 style.stalled = 0

@@ -8,6 +8,7 @@ import numpy as np
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.reshaping import reweighted
 from makespan.methods.simplifying.joining import join_pieces
+from makespan.methods.simplifying.reordering import reorder
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 
@@ -19,7 +20,7 @@ _MANY_PREEMPTIONS, _FEW_PIECES = 10, 100
 def fewer_pieces(
     best: ScheduleIncumbent, timetable: Timetable, most: float, monitor: Monitor
 ) -> Timetable:
-    """A schedule with a value up to `most`. Joining pieces and reweighting them take turns."""
+    """A schedule with a value up to `most`. Joining, reordering and reweighting take turns."""
     instance, random = best.instance, np.random.default_rng(best.rules.seed)
     if best.objective.is_summed:
         return timetable
@@ -33,9 +34,10 @@ def fewer_pieces(
         before = fewest
         steps: list[Callable[[Timetable], Timetable]] = [
             partial(join_pieces, best, most=most, monitor=monitor),
+            partial(reorder, best, most=most, random=noise, monitor=monitor),
             partial(reweighted, best, most=most, random=noise, monitor=monitor),
         ]
-        for step in steps[not can_join :]:
+        for step in steps[0 if can_join else 2 :]:
             if fewest and best.is_within(trial := step(current).merged(), most):
                 current = trial
                 if len(trial.jobs) - len(instance.jobs) < fewest:

@@ -7,7 +7,7 @@ import pytest
 import makespan
 from benchmarks import awkward, brute_force, soak
 from makespan.methods.horizon import horizons
-from makespan.methods.limited.bounds.changeovers import changeover_bound
+from makespan.methods.limited.bounds.changeovers import ChangeoverBound
 from makespan.methods.limited.bounds.lagrangian import Lagrangian
 from makespan.methods.limited.cp_sat.search import search_cp_sat
 from makespan.methods.limited.local_search.search import LocalSearch
@@ -84,7 +84,7 @@ def test_the_changeover_bound_never_exceeds_the_optimum(rules):
     raised = 0
     for best, _, optimum in cases("pause", "makespan", 60, rules, changeovers=True):
         best.bound = -math.inf
-        changeover_bound(best, best.monitor)
+        ChangeoverBound(best)(best.monitor, 1)
         assert best.bound <= optimum + 1e-6
         raised += best.bound > 0
     assert raised > 20

@@ -6,6 +6,7 @@ import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.assignment.search import AssignmentSearch, is_assignment_problem
+from makespan.methods.limited.bounds.changeovers import ChangeoverBound
 from makespan.methods.limited.bounds.lagrangian import Lagrangian
 from makespan.methods.limited.bounds.subsets import Subsets
 from makespan.methods.limited.cp_sat.search import search_cp_sat, suits_cp_sat
@@ -68,11 +69,7 @@ def bound_searches(best: ScheduleIncumbent) -> dict[Search, float]:
     """The relaxations that know what free preemption does not."""
     if best.objective.is_summed:
         return {Lagrangian(best): 0.3}
-    if not best.instance.has_changeovers:
-        return {}
-    from makespan.methods.limited.bounds.changeovers import changeover_bound  # it loads SciPy
-
-    return {partial(changeover_bound, best): 0.3}
+    return {ChangeoverBound(best): 0.2} if best.instance.has_changeovers else {}
 
 
 def annealed(

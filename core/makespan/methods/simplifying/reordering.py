@@ -74,7 +74,7 @@ class _Machines:
                 self._members[job].add(member)
 
     def improve(self, member: int, position: int, random: np.random.Generator | None) -> int | None:
-        """Try to join a piece to its job's next one. Returns the pieces saved, if anything changed."""
+        """Try to join a piece to its job's next one. Returns the pieces saved, if it acts."""
         start, end, job = self.pieces[member][position]
         is_open = random is not None and random.random() < 0.5
         for other in self._members[job] - {member}:
@@ -135,7 +135,7 @@ class _Machines:
         }
 
     def _chain(self, first: int, shifts: list[_Shift]) -> dict[int, list[_Piece]] | None:
-        """The members that must make this move together, with their new pieces; None if it fails."""
+        """The members that must make this move together, with their new pieces, if it works."""
         chain, moved, rounding = [first], {}, self._rounding
         for member in chain:
             moved[member] = sorted(

@@ -1,53 +1,82 @@
 """A bound that counts changeovers, from the machines' priced loads.
 
 At any prices, the members' priced loads add up to no more than the makespan times the sum of the
-prices. For whole jobs, each job has its own predecessor, which is another job or a member's start,
-so the least total is an assignment problem. A job that may be split pays at least its cheapest way
-in, unless it is a member's first.
+prices. So each job may take its cheapest machine and predecessor, if it pays a toll to that
+predecessor and earns one for its own successor: a Lagrangian relaxation of the rule that a job has
+at most one successor, on its own machine. A job that may be split can have many, so then only the
+members' starts have a toll.
 """
 
 import math
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from makespan.methods.balancing import balancing_prices
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.model.arrays import Floats, Ints
+from makespan.model.arrays import Floats
 from makespan.model.changeovers import ChangeoverMatrix
+from makespan.model.limits import MAX_TIME
 from makespan.model.monitor import Monitor
 from makespan.model.tolerances import NOISE
 from makespan.model.transitions import Transitions, least_times
 
 _MOST_ARCS = 5_000_000
-_STEPS = np.geomspace(0.3, 0.01, 25)  # of the log prices, for a machine whose load is double
+_STEPS = np.geomspace(2, 0.01, 300)  # of the tolls, as shares of a typical job's time
+_PRICE_STEP = 0.2  # of the log prices, for a toll step of 1 and a load that is double
+_MOMENTUM = 0.6
 
 
-def changeover_bound(best: ScheduleIncumbent, monitor: Monitor, _effort: int = 1) -> bool:
+class ChangeoverBound:
+    """A search that only raises the bound, and goes on where its last turn ended."""
+
+    def __init__(self, best: ScheduleIncumbent) -> None:
+        self._best, self._bounds = best, _bounds(best)
+
+    def __call__(self, monitor: Monitor, effort: int) -> bool:
+        highest, is_over = -math.inf, True
+        for bound in self._bounds:
+            highest = max(highest, bound)
+            if monitor.expired or highest >= self._best.ceiling:
+                is_over = False
+                break
+        self._best.prove(highest)
+        return is_over
+
+
+def _bounds(best: ScheduleIncumbent) -> Iterator[float]:
     instance = best.instance
-    count, opening = len(instance.jobs), instance.now or 0.0
-    if (count + len(instance.members)) * instance.times.size > _MOST_ARCS or count < 2:
-        return True
-    times, transitions = least_times(instance).T, Transitions(instance)
-    arcs = np.array([_matrix(transitions, own) for own in transitions.changeovers])
-    arcs[:, range(count), range(count)] = math.inf
-    if best.rules.splits:
-        loads_at = partial(_cheapest_loads, times, arcs.min(axis=1), instance.counts)
-    else:
-        starts = np.maximum(instance.releases - opening, 0) + times[instance.machine_of_member]
-        loads_at = partial(
-            _assigned_loads, arcs + times[:, None], starts, instance.machine_of_member
-        )
-    prices = balancing_prices(times.T + arcs.min(axis=1).T, instance.counts, monitor)
+    count, opening, counts = len(instance.jobs), instance.now or 0.0, instance.counts
+    if count * instance.times.size > _MOST_ARCS:
+        return
+    # The last predecessor is a member's start. A first job needs at least its release.
+    times, transitions, jobs = least_times(instance).T, Transitions(instance), np.arange(count)
+    arcs = np.zeros((len(counts), count, count + 1))
+    arcs[:, :, :count] = [_matrix(transitions, own).T for own in transitions.changeovers]
+    arcs[:, jobs, jobs] = math.inf
+    arcs[:, :, count] = (instance.releases - opening) * (not best.rules.splits)
+    lengths = times + arcs[:, :, :count].min(axis=2, initial=MAX_TIME)
+    prices = balancing_prices(lengths.T, counts, best.monitor)
+    typical = float(np.minimum(lengths.min(axis=0), best.span or MAX_TIME).mean())
+    tolls, direction = np.zeros((2, len(counts), count + 1))
     for step in _STEPS:
-        if best.done or (monitor.expired and step < _STEPS[2]):
-            break
-        loads = loads_at(prices)
-        mean = float(loads @ prices / (instance.counts @ prices))
-        best.prove(opening + mean * (1 - NOISE) - float(best.offsets.max()))
-        prices = prices * np.exp(step * np.clip(loads / instance.counts / (mean or 1) - 1, -1, 1))
-    return True
+        ways = arcs + tolls[:, None, :]
+        before = ways.argmin(axis=2)
+        costs = np.take_along_axis(ways, before[:, :, None], 2)[:, :, 0] + times - tolls[:, :count]
+        machines = (costs * prices[:, None]).argmin(axis=0)
+        loads = np.bincount(machines, costs[machines, jobs], len(counts)) - counts * tolls[:, count]
+        mean = float(loads @ prices / (counts @ prices))
+        yield opening + mean - NOISE * (abs(mean) + tolls.max()) - float(best.offsets.max())
+
+        excess = np.zeros(tolls.shape)
+        np.add.at(excess, (machines, before[machines, jobs]), 1)
+        excess[machines, jobs] -= 1
+        excess[:, count] -= counts
+        excess[:, :count] *= not best.rules.splits
+        direction = _MOMENTUM * direction + (1 - _MOMENTUM) * excess.clip(-2, 2)
+        tolls = np.maximum(tolls + step * typical * direction, 0)
+        imbalance = (loads / counts - mean) / (abs(mean) + typical or 1)
+        prices = prices * np.exp(_PRICE_STEP * step * imbalance.clip(-1, 1))
 
 
 def _matrix(transitions: Transitions, own: float | ChangeoverMatrix | None) -> Floats:
@@ -57,24 +86,3 @@ def _matrix(transitions: Transitions, own: float | ChangeoverMatrix | None) -> F
         return np.asarray(own.times[np.ix_(rows, rows)])
     families = np.unique(transitions.families, return_inverse=True)[1]
     return np.asarray((families[:, None] != families) * (own or 0.0))
-
-
-def _cheapest_loads(times: Floats, ways_in: Floats, counts: Ints, prices: Floats) -> Floats:
-    lengths = times + ways_in
-    machines = (lengths * prices[:, None]).argmin(axis=0)
-    loads = np.bincount(machines, lengths[machines, range(len(machines))], len(counts))
-    return np.asarray(loads - counts * ways_in.max(axis=1, where=times < math.inf, initial=0))
-
-
-def _assigned_loads(
-    arcs: Floats, starts: Floats, machine_of_member: Ints, prices: Floats
-) -> Floats:
-    priced = arcs * prices[:, None, None]
-    costs = np.vstack((priced.min(axis=0), starts * prices[machine_of_member, None]))
-    before, jobs = linear_sum_assignment(costs)
-    count = len(jobs)
-    machines = np.append(
-        priced[:, before[before < count], jobs[before < count]].argmin(axis=0),
-        machine_of_member[before[before >= count] - count],
-    )
-    return np.asarray(np.bincount(machines, costs[before, jobs] / prices[machines], len(prices)))

@@ -88,7 +88,7 @@ class _Search:
         selection = Selection.around(solution, guide.table)
         program = GridProgram(incumbent.problem, selection, incumbent.target)
         if interior.has_time_for(program, self.monitor):
-            self._try_whole_jobs(min(self.monitor.remaining / 20, 10 * program.step_seconds))
+            self._try_whole_jobs(min(self.monitor.remaining / 15, 15 * program.step_seconds))
             interior.search(incumbent, selection, self.gap, self.monitor)
 
     def _try_whole_jobs(self, seconds: float) -> None:

@@ -17,7 +17,7 @@ _MOST_STALLS = 3  # rounds without a new column or a better bound
 _MOST_ROUNDS = 40
 _ROUGH = 1e-3  # the widest gap at which the duals are worth a look
 _NEAR = 3e-3  # below this shortfall, a Newton step may well land on the optimum
-_ROUND_STEPS, _TIMING_STEPS = 30, 50  # of the barrier method, as a rule
+_ROUND_STEPS, _TIMING_STEPS = 35, 70  # of the barrier method, as a rule
 _BOOKING = 1e-3  # seconds for each job, to turn a solution into a finished schedule
 _REAL_LOSS = 0.25  # about this share of a loss is won once the missing columns are there
 _LOADING = 1.5  # seconds
@@ -62,7 +62,10 @@ def search(
         is_last = monitor.remaining < 1.2 * (needed + step * _ROUND_STEPS)
         enough, is_close = _value_to_schedule(solved, incumbent.target, gap)
         if (is_close or is_last) and enough < incumbent.value and monitor.remaining > needed / 2:
-            timing.schedule(incumbent, barrier, kernels, enough, attempts, monitor)
+            shortfall = timing.schedule(incumbent, barrier, kernels, enough, attempts, monitor)
+            if shortfall and is_last:  # there may be no later chance
+                enough += 2 * shortfall / prices.slope
+                timing.schedule(incumbent, barrier, kernels, enough, attempts, monitor)
             attempts += 1
             if incumbent.gap <= gap or monitor.expired:
                 return
@@ -86,7 +89,7 @@ def _value_to_schedule(solved: _Round, target: float, gap: float) -> tuple[float
     is_close = fits and enough - target <= 0.8 * gap * prices.span
     if not prices.is_flat and (not is_close or gap > OPTIMAL_GAP):
         # The estimate is rough, so stay on its safe side.
-        enough += 0.1 * max(enough - value, 0) + (barrier.gap + min(gap, 1e-4) / 10) / prices.slope
+        enough += 0.15 * max(enough - value, 0) + (barrier.gap + min(gap, 1e-4) / 10) / prices.slope
     return enough, is_close
 
 

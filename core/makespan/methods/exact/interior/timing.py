@@ -34,10 +34,11 @@ def schedule(
     value: float,
     failures: int,
     monitor: Monitor,
-) -> None:
+) -> float:
     """Offer a schedule of this value, on the columns that an interior solution near it uses.
 
-    After `failures` it takes all columns, and a higher cost on the shortfall.
+    After `failures` it takes all columns, and a higher cost on the shortfall. If the value turns
+    out too low, it stops early and returns the shortfall, and otherwise 0.
     """
     problem, selection = incumbent.problem, solved.program.selection
     if not failures:
@@ -45,16 +46,21 @@ def schedule(
     program, weight = GridProgram(problem, selection, value), _SLACK_WEIGHT * 10 ** min(failures, 2)
     costs = _costs(program, _preferred_moments(solved.program, solved.columns)) / weight
     barrier = Barrier(program, kernels, demand=1, costs=costs, damping=_DAMPING / weight)
-    barrier.converge(_NEARLY / weight, monitor)
+    tolerance = 1 / weight
+    while tolerance >= _NEARLY / weight and barrier.converge(tolerance, monitor):
+        if barrier.primal[-1] > max(5 * barrier.gap, 2 * SHORTFALL):
+            return float(barrier.primal[-1])
+        tolerance /= 10
     while barrier.gap > _FINALLY / weight and not _is_rounded(barrier):
         if monitor.expired or not barrier.step():
             break
     if barrier.gap > 100 * _NEARLY / weight:
-        return  # far from a vertex, there would be a piece for every column
+        return 0  # far from a vertex, there would be a piece for every column
     for candidate in _candidates(barrier):
         incumbent.offer(candidate)
         if candidate.value <= value + SHORTFALL * problem.span(value) or monitor.expired:
-            return
+            break
+    return 0
 
 
 def _narrowed(program: GridProgram, columns: Floats, faint: float) -> Selection:

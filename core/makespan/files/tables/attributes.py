@@ -15,6 +15,7 @@ from makespan.files.tables.roles import Roles
 from makespan.files.tables.series import Series
 from makespan.files.tables.table import Column
 from makespan.files.vocabulary import MOMENTS
+from makespan.model.arrays import Floats
 from makespan.model.errors import quote, suggest
 
 
@@ -79,13 +80,13 @@ class JobAttributes:
         place = self.roles.table.place(row, column)
         self._findings.fault(place, f"{quote(text_of(column.cells[row]))} {cause}")
 
-    def add_to(self, jobs: list[dict[str, Any]], machines: list[str]) -> None:
+    def add_to(self, jobs: list[dict[str, Any]], machines: list[str], times: Floats) -> None:
         is_long = self.roles.named("machine") is not None
         for role, series in self._times.items():
             if role != "setup" or not (is_long or self._setups):
                 self._set(jobs, role, series.column, self._moments(series))
         if is_long or self._setups:
-            self._add_setups(jobs, machines)
+            self._add_setups(jobs, machines, times)
         if column := self.roles.named("weight"):
             self._set(jobs, "weight", column, self._numbers(column))
         if column := self.roles.named("done"):
@@ -115,7 +116,7 @@ class JobAttributes:
             is_never = number == math.inf and series.role in ("due", "deadline")
             yield None if math.isnan(number) or is_never else number
 
-    def _add_setups(self, jobs: list[dict[str, Any]], machines: list[str]) -> None:
+    def _add_setups(self, jobs: list[dict[str, Any]], machines: list[str], times: Floats) -> None:
         """A machine's own column comes before the one for all; in a long table each row has one."""
         shared = self._times.get("setup")
         names = {same_name(name): name for name in machines} | {name: name for name in machines}
@@ -132,7 +133,7 @@ class JobAttributes:
             for series in filter(None, (shared, own.get(machine))):
                 numbers = series.numbers.tolist()
                 for job, row in pairs:
-                    if numbers[row] < 0 or (numbers[row] == math.inf and jobs[job]["times"][at]):
+                    if numbers[row] < 0 or (numbers[row] == math.inf and times[job, at] < math.inf):
                         series.reject(row, "is not a time that is 0 or more", self._findings)
                     elif numbers[row] < math.inf:
                         jobs[job].setdefault("setup", {})[machine] = numbers[row]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,9 @@ class Builder:
         if not self.cells.is_work and any(each.get("speed", 1) != 1 for each in machines):
             self.findings.warn("speeds are left out, since each machine has its own times")
         document: dict[str, Any] = {"name": settings.name, "machines": machines}
-        document["jobs"] = self._jobs(machines)
+        matrix = self._matrix(machines)
+        is_checked = not self.changeovers and _is_valid(matrix)
+        document["jobs"] = self._jobs(matrix, [each["name"] for each in machines], is_checked)
         for key, series in settings.times.items():
             if not math.isnan(number := float(series.numbers[0])):
                 document[key] = number
@@ -59,7 +61,7 @@ class Builder:
             placed = [self._placed(problem, facts) for problem in error.problems]
             raise InputError(dict.fromkeys(self.findings.problems + placed)) from None
         self.findings.raise_faults()
-        return instance
+        return replace(instance, times=matrix) if is_checked else instance
 
     def _add_changeovers(self, document: dict[str, Any]) -> None:
         owners = {machine["name"]: machine for machine in document["machines"]}
@@ -102,7 +104,7 @@ class Builder:
             self.findings.assume(f"left out, as no job uses them: {listed(m.name for m in unused)}")
         return facts
 
-    def _jobs(self, machines: list[Any]) -> list[dict[str, Any]]:
+    def _matrix(self, machines: list[Any]) -> Floats:
         self._check_zeros()
         matrix = np.array([self._times(times) for _, times in self.cells.machines]).T
         if self.cells.is_work:
@@ -111,13 +113,20 @@ class Builder:
         barred = np.isnan(matrix) | (matrix == math.inf)
         if self.options.zero == "ineligible":
             barred |= matrix == 0
-        rows = matrix.astype(object, order="C")
-        rows[barred] = None
+        return np.ascontiguousarray(np.where(barred, math.inf, matrix + 0.0))
+
+    def _jobs(self, matrix: Floats, machines: list[str], is_checked: bool) -> list[dict[str, Any]]:
+        """Of times that are known to be valid, the model need only see one for each job."""
+        rows: list[Any]
+        if is_checked:
+            rows = [{machines[0]: _STAND_IN}] * len(matrix)
+        else:
+            rows = np.where(matrix == math.inf, np.array(None), matrix).tolist()
         jobs = [
-            {"name": name or f"in {self.table.row_label(at)}", "times": tuple(times)}
+            {"name": name or f"in {self.table.row_label(at)}", "times": times}
             for at, (name, times) in enumerate(zip(self.cells.jobs, rows, strict=True))
         ]
-        self.attributes.add_to(jobs, [machine["name"] for machine in machines])
+        self.attributes.add_to(jobs, machines, matrix)
         return jobs
 
     def _check_zeros(self) -> None:
@@ -172,3 +181,8 @@ class Builder:
             message += "; if the row is a heading, leave it out with --ignore"
         column = self.attributes.roles.named(field[3])
         return Problem(self.table.place(row, column), message)
+
+
+def _is_valid(matrix: Floats) -> bool:
+    is_time = (matrix == 0) | ((matrix >= MIN_TIME) & (matrix <= MAX_TIME))
+    return bool((is_time | (matrix == math.inf)).all() and is_time.any(axis=1).all())

@@ -245,6 +245,8 @@ def _constraint(column: Column, jobs: list[str], machines: list[str]) -> str:
 
 def _names_earlier_jobs(column: Column, jobs: list[str]) -> bool:
     """Whether each number is that of a job further up, and the first job has none."""
+    if text_of(column.cells[0]) not in ("", "-", "0"):
+        return False
     texts = [text_of(cell) for cell in column.cells[:_SAMPLE_CELLS]]
     filled = [(at, text) for at, text in enumerate(texts) if text not in ("", "-", "0")]
     return len(filled) > 1 and all(text in jobs[:at] for at, text in filled)

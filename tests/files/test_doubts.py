@@ -141,7 +141,7 @@ def test_a_column_that_is_no_machine_is_named_whatever_its_title(title, cells, t
         shop_with("Priority", [1, 3, 2, 1, 2, 3, 1, 2]),
         "job,Manual,CNC\nA,20,8\nB,31,12\nC,11,4\nD,45,19\nE,26,10\n",
         "job,GPU 1,GPU 2\nA,1,300\nB,2,900\nC,3,200\nD,4,700\n",
-        "job,Lathe A/D,Press (200 t)\nA,3,4\nB,5,2\n",
+        "job,Lathe A/D,Press (200 t),Mill (S/N)\nA,3,4,5\nB,5,2,3\n",
     ],
 )
 def test_a_clean_table_draws_no_warning(text):

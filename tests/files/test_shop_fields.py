@@ -22,6 +22,7 @@ def book(write=xlsx, **sheets):
     [
         "job,qty,Saw (min/pc),Router (s/Stück) / A,30,4,120 / B,10,3,",
         "job,qty,Saw pcs/min,Router [szt/min] / A,30,0.25,0.5 / B,10,0.3333333333333333,0",
+        "JOB,QTY,Saw (S/PC),Router (PCS/H) / A,30,240,30 / B,10,180,",
         "job,qty,Saw,Router / ,pcs,min/pc,min/pc / A,30,4,2 / B,10,3,",
         "job,qty,Saw,Router / A,30 pcs,15 pcs/h,30 pcs/h / B,10 pcs,20 pcs/h,",
         "job,qty,Saw (min/100 pcs),Router (min per piece) / A,30,400,2 / B,10,300,",

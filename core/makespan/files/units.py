@@ -92,7 +92,10 @@ def parse_unit(text: str) -> Unit | None:
 
 
 def _ratio(above: str, count: int, below: str) -> Unit | None:
-    if not count or any(len(side) == 1 and side.isupper() for side in (above, below)):
+    sides = (above, below)
+    has_initial = any(len(side) == 1 and side.isupper() for side in sides)
+    is_capitals = any(len(side) > 1 and (side.isupper() or is_piece(side)) for side in sides)
+    if not count or (has_initial and not is_capitals):
         return None  # `Lathe A/D` and `S/N` are names
     upper, lower = unit_of(above), unit_of(below)
     if upper and lower:

@@ -149,7 +149,7 @@ _KIND_OF = re.compile(r"(fecha|tiempo|date|temps|data|tempo) (de|d|di) (?=.)")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.+?)(?: in |[ _,/]+)(\w+)")
 _LAST_RATIO = re.compile(
-    r"(.*?)[ _,]*([^\W_]+\.?)((?: ?/ ?|[ _](?:per|pro|par|por|je)[ _]).+)", re.I
+    r"(.*?)[ _,]*([^\W_]+\.?)((?: ?/ ?|[ _](?:per|pro|par|por|je)[ _])[^()\[\]]+)", re.I
 )
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONGEST_TITLE = 100

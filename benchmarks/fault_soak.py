@@ -31,6 +31,7 @@ import sqlalchemy as sql
 
 from makespan_client import Client
 from makespan_store import metrics, tables
+from makespan_workers.precompiling import precompile_once
 from tests.service import samples
 from tests.service.loopback import NOTIFY, receiver
 from tests.service.servers import Postgres, separate_roles
@@ -289,6 +290,7 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--logs", type=Path, help="keep the data and the logs in this new folder")
     arguments = parser.parse_args()
+    precompile_once()
     with tempfile.TemporaryDirectory() as temporary:
         folder = arguments.logs or Path(temporary)
         names = arguments.database or ("sqlite", "postgres")

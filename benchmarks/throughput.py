@@ -23,6 +23,7 @@ from pathlib import Path
 import psutil
 
 import makespan
+from makespan_workers.precompiling import precompile_once
 from tests.service.servers import Postgres, separate_roles
 from tests.service.stack import embedded
 
@@ -132,6 +133,7 @@ def main():
     parser.add_argument("--setup", choices=SETUPS, action="append")
     arguments = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the pool, as for the service's solvers
+    precompile_once()  # or a worker would do it while the clock runs
     documents = [
         makespan.generate("uniform", jobs=10, machines=3, spread=1, seed=seed).to_dict()
         for seed in range(arguments.count)

@@ -22,6 +22,7 @@ _PUBLIC_FOLDER = "/static/"
 # A browser cannot send a bearer key to a page, so these also take it as a Basic password.
 _BROWSED_PATHS = ("/docs", "/openapi.json")
 _SAFE_METHODS = ("GET", "HEAD")
+_STORING_NOTHING = ("/v1/read", "/v1/preview")
 _DEFAULT_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:;"
     " base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
@@ -79,7 +80,7 @@ class Guard:
         if public:
             return None
         key = await self._identify(headers, browsed=path in _BROWSED_PATHS)
-        if key["read_only"] and not safe and path != "/v1/read":
+        if key["read_only"] and not safe and path not in _STORING_NOTHING:
             raise HTTPException(403, "this API key is read-only")
         return key
 

@@ -58,7 +58,8 @@ def test_off_loopback_every_route_but_health_needs_a_key(database_url, tmp_path)
                 assert http.request(method, path).status_code == expected, path
                 assert http.request(method, path, headers=bearer("x")).status_code == expected
                 refused = http.request(method, path, headers=bearer(reader)).status_code == 403
-                assert refused == (method != "get" and path != "/v1/read"), path
+                reads = method == "get" or path in ("/v1/read", "/v1/preview")
+                assert refused != reads, path
 
         proxied = bearer(writer) | {"Host": "makespan.example"}
         assert http.post("/v1/runs", json=RUN, headers=proxied).status_code == 202

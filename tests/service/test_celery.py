@@ -6,6 +6,8 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import pytest
+
 from makespan_store.broker import celery_app
 from makespan_store.settings import Settings
 from tests.service import samples
@@ -54,6 +56,15 @@ def test_celerys_tools_start_watch_steer_and_stop_a_worker(tmp_path):
         assert (task["runs"], run.worker) == ([run.id], NAME)
         app.control.terminate(task["id"])
         assert run.wait(110).status == "cancelled"
+        until(lambda: app.control.inspect([NAME], PATIENCE).active() == {NAME: []}, "its end")
+
+        steering = {"reply": True, "destination": [NAME], "timeout": PATIENCE}
+        app.control.cancel_consumer("makespan", **steering)
+        held_up = stack.client.submit_one(samples.tiny())
+        with pytest.raises(TimeoutError):
+            held_up.wait(1.5)  # longer than the worker's interval between looks at the database
+        app.control.add_consumer("makespan", **steering)
+        assert held_up.wait(110).status == "succeeded"
 
         run = stack.mid_solve()
         app.control.shutdown()

@@ -142,3 +142,12 @@ def test_a_seed_gives_the_same_schedule_again():
         LocalSearch(best, start_greedily(best))(best.monitor, 0)
         schedules.append(best.solution.rows())
     assert schedules[0] == schedules[1]
+
+
+def test_five_jobs_that_outlast_every_shift_are_proven_without_splits():
+    """The shifts end at 150. Each job does 3 on M1 or 2 on M2 before, and its rest on the other.
+
+    That leaves 12, 8, 5, 16 and 15 on M2, or one more each on M1. The best division is 29 and 29.
+    """
+    result = makespan.solve(fault("no-split-5-jobs"), preemption="no-split")
+    assert (result.status, result.makespan - awkward.EPOCH) == ("optimal", near(179))

@@ -9,7 +9,7 @@ from makespan.model.arrays import Floats
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
 from makespan.model.measures import solo_finishes
-from makespan.model.tolerances import NOISE
+from makespan.model.tolerances import NOISE, WORK
 from makespan.model.transitions import least_times
 
 
@@ -39,6 +39,8 @@ def solo_costs(best: ScheduleIncumbent) -> Floats:
     instance = best.instance
     if best.rules.splits:
         finishes = instance.releases + least_times(instance).min(axis=1)
+        if best.rules.preemption == "no-split" and instance.has_downtime:
+            finishes = np.maximum(finishes, _waits_for_last_gaps(instance))
     elif best.rules.preemption == "none" and instance.has_downtime:
         finishes = _unbroken_finishes(instance)
     else:  # a little less work, lest rounding push a job that just fits past a stop
@@ -64,3 +66,17 @@ def _unbroken_finishes(instance: Instance) -> Floats:
             least = min(least, lines[machine].fit(release, row[machine]) + row[machine])
         finishes.append(least)
     return np.array(finishes)
+
+
+def _waits_for_last_gaps(instance: Instance) -> Floats:
+    """With one piece on each member, a job that outlasts their shifts ends after some last stop."""
+    rooms, openings = np.full(instance.times.shape, math.inf), np.zeros(len(instance.machines))
+    for machine, line in enumerate(instance.calendar.timelines):
+        if line.edges:
+            longest = max((down - up for up, down in line.gaps()[1:-1]), default=0)
+            rooms[:, machine] = np.maximum(line.edges[0] - instance.releases, longest)
+            openings[machine] = line.edges[-1]
+    usable = instance.times < math.inf
+    shares = np.divide(rooms, instance.times, out=usable * 1.0, where=usable & (instance.times > 0))
+    soonest = np.where(usable, openings, math.inf).min(axis=1)
+    return np.where(shares @ instance.counts < 1 - WORK, soonest, 0)

@@ -22,6 +22,10 @@ _ORDER_CHARGE = 0.1  # against 1 for a job that moves
 def simplify(
     instance: Instance, options: Options, rules: Rules, outcome: Outcome, monitor: Monitor
 ) -> Outcome:
+    best = ScheduleIncumbent(instance, options.goal, monitor, options.gap, rules)
+    if outcome.timetable is None and not outcome.infeasible:
+        best.offer(rules.carried)
+        outcome = replace(outcome, timetable=best.solution)
     if (timetable := outcome.timetable) is None or options.method != "auto" or options.distribution:
         return outcome
     if (
@@ -30,7 +34,6 @@ def simplify(
         and (not rules.splits or _all_forced(instance, outcome, timetable))
     ):
         return outcome
-    best = ScheduleIncumbent(instance, options.goal, monitor, options.gap, rules)
     best.keep(timetable)
     value = best.value
     if (carried := rules.carried) is not None and best.is_in_time(carried):

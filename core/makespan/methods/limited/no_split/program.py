@@ -19,7 +19,7 @@ from makespan.model.calendar import Timeline
 from makespan.model.machine import Window
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import NOISE, SHORTFALL, resolution
+from makespan.model.tolerances import NOISE, SHORTFALL, WORK, resolution
 from makespan.programs.mixed_integer import MatrixProgram
 from makespan.programs.modelling import Expression, Model, Scale, Variable, total
 
@@ -38,6 +38,8 @@ class NoSplitProgram:
         self._model = Model("no_split", "goal", monitor, 0, self.values.inside(most))
         self._orders: list[tuple[PossiblePiece, PossiblePiece, Variable]] = []
         self._last_gaps: dict[tuple[int, float], list[InGap]] = defaultdict(list)
+        # By job and member: the most share that fits before the last gap, and its binary for that.
+        self._early: dict[tuple[int, int], tuple[float, Variable]] = {}
         self._pieces: list[PossiblePiece] = []
         for job in range(len(instance.jobs)):
             self._add_job(job)
@@ -68,6 +70,9 @@ class NoSplitProgram:
             pieces += in_pool
         if data.amounts is None or not data.amounts[job].any():
             self._sum_to_one([piece.share * piece.extent for piece in pieces])
+        early = [self._early.get((piece.job, piece.member)) for piece in pieces]
+        if pieces and None not in early and sum(each[0] for each in early if each) < 1 - WORK:
+            model.require(total(each[1] for each in early if each) >= 1)
         if pieces:
             length = total(piece.length for piece in pieces)
             model.require(pieces[0].release + length - pieces[0].due <= model.goal)
@@ -133,6 +138,8 @@ class NoSplitProgram:
             last = model.variable(f"last_{piece.used.name}")
             model.require(last <= rooms[-1])
             model.require(piece.length - last <= total(rooms[:-1]))
+            room = max(end - start for start, end in gaps[:-1])
+            self._early[piece.job, piece.member] = piece.share * room / piece.longest, inside[-1]
             self._last_gaps[piece.member, gaps[-1][0]].append((piece, inside[-1], last))
 
     def _keep_apart(self, pieces: Sequence[PossiblePiece]) -> None:

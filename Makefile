@@ -4,7 +4,7 @@ VENV ?= .venv
 WORKERS ?= 4
 
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
 # The service starts many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE

@@ -6,7 +6,7 @@ from copy import deepcopy
 import pytest
 
 import makespan
-from benchmarks import awkward
+from benchmarks import awkward, shops
 from makespan import InputError, Instance, Setup, VerificationError, solve, verify
 from makespan.verifier import is_proven
 from tests.limited.support import near, solve_until
@@ -138,6 +138,13 @@ def test_a_job_is_not_split_where_that_would_not_pay():
     )
     result = solve(instance, time_limit=2)
     assert (result.makespan, result.preemptions) == (34, 0)
+
+
+def test_a_split_that_leaves_the_value_as_it_is_does_not_stay():
+    """One late job decides the makespan, and the others have room enough to run whole."""
+    data, _ = shops.draw("plain", 15, seed=1, load=0.8)
+    result = solve(shops.with_setups(data))
+    assert (result.status, result.preemptions) == ("optimal", 0)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -11,7 +11,7 @@ from makespan.methods.carrying import with_previous
 from makespan.methods.conflict import explain_conflict
 from makespan.methods.exact import solve_exact
 from makespan.methods.horizon import horizons
-from makespan.methods.simplifying.method import simplify
+from makespan.methods.simplifying.method import simplify, splitting_has_costs
 from makespan.model.choices import PROGRAMS, WHOLE_JOB_RULES
 from makespan.model.distribution import DistributionMatrix, apply_distribution
 from makespan.model.instance import Instance
@@ -27,7 +27,7 @@ from makespan.model.tolerances import NOISE
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
 # Shares of the time limit that are kept back to simplify the schedule.
-_FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.25, 0.03
+_FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.25, 0.09
 
 
 def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instance, Outcome]:
@@ -60,35 +60,43 @@ def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instanc
 
 
 def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -> Outcome:
-    given = (
-        None if options.distribution is None else apply_distribution(instance, options.distribution)
-    )
-    pieces = len(instance.jobs) if given is None else int((given.amounts > 0).sum())
+    given, narrowed, pieces = None, instance, len(instance.jobs)
+    if options.distribution is not None:
+        given = apply_distribution(instance, options.distribution)
+        narrowed, pieces = given.instance, int((given.amounts > 0).sum())
     finishing = monitor.ending_early(_WRAP_UP * pieces)
-    share = _FOR_REMOVING * (rules.splits and given is None and options.method == "auto")
-    if options.max_excess is not None or rules.planned is not None:
-        # The exact method mostly ends early, and a proof is worth waiting for.
-        is_trading = options.max_excess is not None and not _is_free(instance, given, options)
-        share = _FOR_TRADING if is_trading else _FOR_CHANGES
-    searching = (monitor if _is_free(instance, given, options) else finishing).ending_early(
-        share * monitor.remaining
+    share = _share_for_simplifying(instance, options, rules)
+    overall = monitor if _is_free(instance, options) else finishing  # it keeps back its own
+    outcome = _solve(
+        narrowed, given, options, rules, overall.ending_early(share * monitor.remaining)
     )
-    outcome = _solve(given.instance if given else instance, given, options, rules, searching)
     if outcome.timetable is None and not outcome.infeasible and share > _FOR_REMOVING:
         outcome = _solve(instance, given, options, rules, finishing)  # there is nothing to simplify
     if given is not None:
         outcome = replace(outcome, certificate=None)  # it would speak of the narrowed instance
     if outcome.infeasible and outcome.certificate is None:
-        narrowed = given.instance if given else instance
         why = explain_conflict(narrowed, given, options, rules, outcome.conflict, monitor, _solve)
         return replace(outcome, explanation=why)
     return simplify(instance, options, rules, outcome, finishing)
 
 
-def _is_free(instance: Instance, given: DistributionMatrix | None, options: Options) -> bool:
+def _share_for_simplifying(instance: Instance, options: Options, rules: Rules) -> float:
+    """The exact method keeps more of the time, since a proof is worth waiting for."""
+    if options.max_excess is not None and not _is_free(instance, options):
+        return _FOR_TRADING
+    if options.max_excess is not None or rules.carried is not None:
+        return _FOR_CHANGES
+    if not rules.splits or options.distribution is not None or options.method != "auto":
+        return 0
+    return _FOR_REMOVING if splitting_has_costs(instance, options.goal) else _FOR_REMOVING / 3
+
+
+def _is_free(instance: Instance, options: Options) -> bool:
     """Whether the exact method applies."""
-    has_costs = instance.has_setups or instance.has_changeovers or options.goal.is_summed
-    return options.preemption == "full" and not (has_costs or given or options.method in PROGRAMS)
+    is_two_stage = options.distribution is not None or options.method in PROGRAMS
+    return options.preemption == "full" and not (
+        is_two_stage or splitting_has_costs(instance, options.goal)
+    )
 
 
 def _solve(
@@ -98,7 +106,7 @@ def _solve(
     rules: Rules,
     monitor: Monitor,
 ) -> Outcome:
-    if _is_free(instance, given, options):
+    if _is_free(instance, options):
         if options.method == "interval-lp":
             return solve_exact(instance, options.goal, monitor, options.gap, whole=True)
         whole_jobs = partial(_annealed, instance, options)

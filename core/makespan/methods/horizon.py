@@ -39,7 +39,8 @@ def horizons(
         settled = max(first, *repeating, 0) + period
         lengths = least_times(instance) if rules.preemption == "none" else instance.times
         fit_later = lengths * (1 - NOISE) <= longest_shifts(instance, settled)
-        times = np.where(fit_later, times, math.inf)
+        is_running = np.array([job in instance.running_on for job in instance.jobs])
+        times = np.where(fit_later | (is_running & rules.pins_running)[:, None], times, math.inf)
         rules = replace(rules, fit_later=fit_later)
     jobs = np.flatnonzero(times.min(axis=1) < math.inf)
     length = instance.releases.max() - first + (2 + count * (count <= _FEW_JOBS)) * period
@@ -65,10 +66,6 @@ def _opening(instance: Instance) -> float:
         if machine.repeat and (changeover := longest_changeover(instance.changeovers_of(machine))):
             up = machine.repeat - sum(end - start for start, end in machine.unavailable)
             outages = sum(end - start for start, end in machine.outages)
-            lead = max(
-                lead,
-                (changeover / max(up, WORK * machine.repeat) + 2 + len(machine.outages))
-                * machine.repeat
-                + outages,
-            )
+            periods = changeover / max(up, WORK * machine.repeat) + 2 + len(machine.outages)
+            lead = max(lead, periods * machine.repeat + outages)
     return max(instance.now or 0.0, instance.earliest_release - lead)

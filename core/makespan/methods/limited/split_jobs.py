@@ -1,5 +1,6 @@
 """The searches for schedules in which a job may be split, though that is limited or has a cost."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -30,7 +31,7 @@ def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | N
     instance, rules = best.instance, best.rules
     if rules.carried is not None:
         best.offer(rules.carried)
-    whole_best = _whole_jobs(best, best.monitor.remaining)
+    whole_best = _whole_jobs(best)
     start = whole_start = start_greedily(whole_best) if whole_best else None
     if whole_best and whole_best.solution:
         best.keep(whole_best.solution)
@@ -63,13 +64,15 @@ def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | N
     round_robin(best, searches | {annealing: 1})
 
 
-def _whole_jobs(best: ScheduleIncumbent, seconds: float) -> ScheduleIncumbent | None:
+def _whole_jobs(best: ScheduleIncumbent) -> ScheduleIncumbent | None:
     """An incumbent for the schedules of whole jobs, which the rules allow too; if there are any."""
     rule = "pause" if best.rules.preemption == "full" else "none"
     if len(never_fitting(best.instance, rule)):
         return None
     rules = replace(best.rules, preemption=rule, max_preemptions=None, carried=None)
-    return new_incumbent(best.instance, best.objective, rules, best.monitor.part(seconds), best.gap)
+    return new_incumbent(
+        best.instance, best.objective, rules, best.monitor.part(math.inf), best.gap
+    )
 
 
 def _from_relaxation(best: ScheduleIncumbent, relaxed: Timetable) -> Iterator[Timetable]:
@@ -108,9 +111,8 @@ def _as_parts(instance: Instance, jobs: Ints, members: Ints, lengths: Floats) ->
     shares = _shares(instance, jobs, members, lengths)
     times = instance.times[jobs, instance.machine_of_member[members]]
     kept = np.ones(len(jobs), dtype=bool)
-    for job, first in zip(
-        *np.unique(jobs[at_once := np.flatnonzero(times == 0)], return_index=True), strict=True
-    ):
+    at_once = np.flatnonzero(times == 0)
+    for job, first in zip(*np.unique(jobs[at_once], return_index=True), strict=True):
         kept[jobs == job] = False
         kept[at_once[first]] = True
     jobs, members, shares, times = jobs[kept], members[kept], shares[kept], times[kept]

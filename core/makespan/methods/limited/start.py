@@ -17,7 +17,7 @@ from makespan.methods.simple_bounds import solo_bound, work_bound
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
 from makespan.model.monitor import Monitor
-from makespan.model.objective import MAKESPAN, Aggregate, Objective
+from makespan.model.objective import MAKESPAN, Objective
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.shifts import usable_times
@@ -36,17 +36,13 @@ def new_incumbent(
     if rules.pins_running and instance.running_on:
         times = times.copy()
         for job, member in instance.running_on.items():
-            row, machine = (
-                instance.rows[job],
-                instance.machine_of_member[instance.member_numbers[member]],
-            )
+            row = instance.rows[job]
+            machine = instance.machine_of_member[instance.member_numbers[member]]
             times[row] = math.inf
             times[row, machine] = instance.times[row, machine]
     if times is not instance.times:
         instance = replace(instance, times=times)
-    step = Fraction(0) if rules.splits else value_step(instance, objective)
-    if objective.aggregate is Aggregate.COUNT:
-        step = value_step(instance, objective)
+    step = Fraction(0) if rules.splits and objective.is_time else value_step(instance, objective)
     best = ScheduleIncumbent(instance, objective, monitor, gap, rules, step)
     best.prove(solo_bound(best))
     if not objective.is_summed:
@@ -88,25 +84,16 @@ def relax(
     For a sum, that can only show that the deadlines cannot be met.
     """
     is_summed, monitor = best.objective.is_summed, best.monitor
-    is_wanted = best.rules.preemption == "full" and not is_summed
-    if (
-        best.done or (is_summed and (best.solution or not instance.has_deadlines))
-    ) and not is_wanted:
+    is_owed = best.rules.preemption == "full" and not is_summed
+    may_help = not is_summed or (best.solution is None and instance.has_deadlines)
+    if not is_owed and (best.done or not may_help):
         return None
     machines = tuple(Machine(each.name, each.count, each.unavailable) for each in instance.machines)
-    parts = (
-        instance.jobs,
-        least_times(instance),
-        instance.releases,
-        instance.dues,
-        instance.deadlines,
-    )
-    outcome = solve_exact(
-        Instance(instance.name, machines, *parts),
-        MAKESPAN if is_summed else best.objective,
-        monitor.part(share * (1 + is_wanted) * monitor.remaining),
-        1 if is_summed else best.gap / 2,
-    )
+    dates = instance.releases, instance.dues, instance.deadlines
+    relaxed = Instance(instance.name, machines, instance.jobs, least_times(instance), *dates)
+    objective, gap = (MAKESPAN, 1) if is_summed else (best.objective, best.gap / 2)
+    seconds = share * (2 if is_owed else 1) * monitor.remaining
+    outcome = solve_exact(relaxed, objective, monitor.part(seconds), gap)
     if outcome.infeasible or not is_summed:
         best.learn(outcome)
     return outcome.timetable

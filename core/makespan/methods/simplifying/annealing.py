@@ -13,7 +13,7 @@ import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
-from makespan.methods.limited.local_search.run import Cooling, load
+from makespan.methods.limited.local_search.run import Cooling, Run, load
 from makespan.methods.limited.local_search.runs import Runs
 from makespan.methods.reshaping import least_value
 from makespan.methods.simplifying.preemptions import fewer_pieces
@@ -22,7 +22,9 @@ from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
 
-_STALLED_AFTER = 5  # runs that find no simpler schedule
+_KEEPING_SHARE = 0.8  # of the runs
+_LOAD_WEIGHT = 0.3
+_STALLED_AFTER, _BRIEFLY_STALLED_AFTER = 5, 2  # runs that find no simpler schedule
 _FIRST_STEPS_PER_JOB = 3000
 _LOCAL_STEPS = 60_000
 _REACH = 12  # pieces on either side of a local run's centre
@@ -40,106 +42,92 @@ class Charges(NamedTuple):
 
 @dataclass
 class _Style:
-    """A kind of run, and how it has done. A local one changes only a short stretch of time."""
+    """A kind of run, and how it has done. A local one changes only a short stretch of time.
+
+    A carried one starts from the previous plan, and the others from the simplest schedule.
+    """
 
     unit: float
-    is_local: bool
-    is_carried: bool
+    is_local: bool = False
+    is_carried: bool = False
     steps: float = 0.0
     gain: float = 0.0
     stalled: int = 0
 
+    def learn(self, gain: float, *, ends_within: bool) -> None:
+        self.gain, self.stalled = self.gain + gain, 0 if gain else self.stalled + 1
+        if not gain:
+            rise, fall = (1.3, 0.75) if self.is_local else (1.7, 0.3)
+            self.unit *= rise if ends_within else fall
+
 
 class Simplifier:
-    """Keeps the `simplest` schedule that it finds with a value up to `most`."""
+    """Keeps the `simplest` schedule that it finds with a value up to `most`.
+
+    Most runs keep the `critical` jobs' work on the machines that it is on.
+    """
 
     def __init__(
-        self, best: ScheduleIncumbent, start: Timetable, most: float, charges: Charges
+        self,
+        best: ScheduleIncumbent,
+        start: Timetable,
+        most: float,
+        charges: Charges,
+        critical: Bools,
     ) -> None:
-        self._best, self._most, self._charges, self._runs = best, most, charges, Runs(best)
+        self._best, self._most, self._charges, self._critical = best, most, charges, critical
+        self._runs = Runs(best)
         self.simplest, self._least = start, self._charged(start)
-        self._is_tight = False
 
-    def search(self, critical: Bools, monitor: Monitor) -> Timetable:
-        """Some runs keep the `critical` jobs' work on the machines that it is on."""
-        best, runs = self._best, self._runs
-        if self._least == 0 or (kernel := load(monitor)) is None:
+    def search(self, monitor: Monitor, *, is_brief: bool) -> Timetable:
+        """Search until every kind of run has stalled."""
+        best, rules = self._best, self._best.rules
+        if self._least == 0 or monitor.expired or (kernel := load(monitor)) is None:
             return self.simplest
-        self._is_tight = bool(critical.any())
-        styles = [_Style(_FIRST_UNIT * runs.typical, is_local=False, is_carried=False)]
-        if best.rules.carried is not None:
-            styles.append(_Style(styles[0].unit, is_local=False, is_carried=True))
-        if best.rules.splits:
-            styles.append(_Style(_FIRST_UNIT / 5 * runs.typical, is_local=True, is_carried=False))
-        while self._least > 0 and not monitor.expired:
-            allowed = {False: _STALLED_AFTER, True: _STALLED_AFTER + 2 * self._least}
-            if not (active := [each for each in styles if each.stalled < allowed[each.is_local]]):
+        unit = _FIRST_UNIT * self._runs.typical
+        styles = [_Style(unit / 3 if is_brief else unit)]
+        if rules.carried is not None:
+            styles.append(_Style(unit, is_carried=True))
+        if rules.splits and not is_brief:
+            styles.append(_Style(unit / 5, is_local=True))
+        allowed = _BRIEFLY_STALLED_AFTER if is_brief else _STALLED_AFTER
+        while (before := self._least) > 0 and not monitor.expired:
+            active = [
+                each for each in styles if each.stalled < allowed + 2 * before * each.is_local
+            ]
+            if not active:
                 break
-            # Each style has steps in proportion to what it has gained.
-            style, before = (
-                min(active, key=lambda each: each.steps / (1 + each.gain) ** 0.5),
-                self._least,
-            )
-            runs.shop.jobs["keeps_machines"] = critical & (
-                runs.random.random() < 0.8 and not style.is_carried
-            )
+            # A style gets more steps the more it has gained.
+            style = min(active, key=lambda each: each.steps / (1 + each.gain) ** 0.5)
             ends_within = self._run(kernel, style, monitor.part(monitor.remaining / 2 + 0.02))
-            if self._least < before and best.rules.splits and best.rules.planned is None:
+            if self._least < before and rules.splits and rules.carried is None:
                 self._offer(fewer_pieces(best, self.simplest, self._most, monitor))
-            style.gain, style.stalled = style.gain + before - self._least, style.stalled + 1
-            if self._least < before:
-                style.stalled = 0
-            elif style.is_local:
-                style.unit *= 1.3 if ends_within else 0.75
-            else:
-                style.unit *= 1.7 if ends_within else 0.3
+            style.learn(before - self._least, ends_within=ends_within)
         return self.simplest
-
-    def _window(self) -> tuple[float, float, float]:
-        """A stretch of time around some preemption, and the share of the pieces that lie in it."""
-        pieces, random = self.simplest.merged(), self._runs.random
-        is_split = np.bincount(pieces.jobs)[pieces.jobs] > 1
-        centre, count = random.choice(np.flatnonzero(is_split | ~is_split.any())), len(pieces.jobs)
-        reach = int(max(_REACH, len(self._best.instance.members)) * self._runs.vary(1.7))
-        first, last = max(0, centre - reach), min(count - 1, centre + reach)
-        start = pieces.starts[first] if first else -math.inf
-        return (
-            start,
-            pieces.starts[last] if last < count - 1 else math.inf,
-            (last - first + 1) / count,
-        )
 
     def _run(self, kernel: Callable[..., None], style: _Style, monitor: Monitor) -> bool:
         """Returns whether the run ends within the value."""
-        best, charges = self._best, self._charges
-        weight = 0.3 * (not best.objective.is_summed and not style.is_local and not self._is_tight)
-        run = self._runs.start(
-            (style.is_carried and best.rules.carried) or self.simplest, weight, may_wait=True
+        best, runs, charges, unit = self._best, self._runs, self._charges, style.unit
+        keeps_machines = runs.random.random() < _KEEPING_SHARE and not style.is_carried
+        runs.shop.jobs["keeps_machines"] = self._critical & keeps_machines
+        saves_time = not (best.objective.is_summed or style.is_local or self._critical.any())
+        start = (style.is_carried and best.rules.carried) or self.simplest
+        run = runs.start(start, _LOAD_WEIGHT * saves_time, may_wait=True)
+        run.set(
+            minimises_charges=True,
+            limit=self._most + NOISE / 10 * best.scale,
+            tolerance=NOISE * best.span * best.rules.splits,
+            best_charges=self._least * unit,
+            piece_charge=unit * charges.piece,
+            move_charge=unit * charges.move,
+            order_charge=unit * charges.order,
         )
-        unit, steps = (
-            style.unit,
-            _FIRST_STEPS_PER_JOB * max(len(best.instance.jobs), 20) + style.steps / 3,
-        )
-        style.steps += steps
+        steps = _FIRST_STEPS_PER_JOB * max(len(best.instance.jobs), 20) + style.steps / 3
+        style.steps += _LOCAL_STEPS if style.is_local else steps
         if style.is_local:
-            start, end, share = self._window()
-            run.set(window_start=start, window_end=end)
-            style.steps, steps = (
-                style.steps - steps + _LOCAL_STEPS,
-                _LOCAL_STEPS / share,
-            )
-        limit = self._most + NOISE / 10 * best.scale
-        run.set(minimises_charges=True, limit=limit, best_charges=self._least * unit)
-        run.set(piece_charge=unit * charges.piece, move_charge=unit * charges.move)
-        run.set(order_charge=unit * charges.order, tolerance=NOISE * best.span * best.rules.splits)
+            steps = _LOCAL_STEPS / self._confine(run)
         finest = min(charge for charge in charges if charge)
-        cooling = Cooling(
-            0.5 * unit,
-            0.1 * unit * finest,
-            2,
-            30,
-            1000,
-        )
+        cooling = Cooling(0.5 * unit, 0.1 * unit * finest, 2, 30, 1000)
         for progress in run.levels(kernel, cooling, steps, monitor):
             is_simpler = run.settings["total_charges"] < self._least * unit * (1 - NOISE)
             if is_simpler and progress in _RETIMED_AT:
@@ -147,6 +135,17 @@ class Simplifier:
                 self._offer(run.retimed())
         self._offer(run.improvement())
         return self._offer(run.retimed() or run.current())
+
+    def _confine(self, run: Run) -> float:
+        """Confine a run to the time around some preemption. Returns the share of pieces there."""
+        pieces, runs = self.simplest.merged(), self._runs
+        is_split, count = np.bincount(pieces.jobs)[pieces.jobs] > 1, len(pieces.jobs)
+        centre = int(runs.random.choice(np.flatnonzero(is_split | ~is_split.any())))
+        reach = int(max(_REACH, len(self._best.instance.members)) * runs.vary(1.7))
+        first, last = max(0, centre - reach), min(count - 1, centre + reach)
+        run.set(window_start=pieces.starts[first] if first else -math.inf)
+        run.set(window_end=pieces.starts[last] if last < count - 1 else math.inf)
+        return (last - first + 1) / count
 
     def _offer(self, timetable: Timetable | None) -> bool:
         """Returns whether the schedule is within the value, or can be made so."""

@@ -10,69 +10,67 @@ from makespan.methods.simplifying.preemptions import fewer_pieces
 from makespan.model.arrays import Bools
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
+from makespan.model.objective import Objective
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import OPTIMAL_GAP, resolution
-
-_ORDER_CHARGE = 0.1  # against 1 for a job that moves
+from makespan.model.tolerances import NOISE
 
 
 def simplify(
     instance: Instance, options: Options, rules: Rules, outcome: Outcome, monitor: Monitor
 ) -> Outcome:
+    if options.method != "auto" or options.distribution is not None or outcome.infeasible:
+        return outcome
+    is_asked = rules.carried is not None or options.max_excess is not None
+    if not is_asked and (not rules.splits or _all_forced(instance, outcome)):
+        return outcome
     best = ScheduleIncumbent(instance, options.goal, monitor, options.gap, rules)
-    if outcome.timetable is None and not outcome.infeasible:
+    if outcome.timetable is None:
         best.offer(rules.carried)
-        outcome = replace(outcome, timetable=best.solution)
-    if (timetable := outcome.timetable) is None or options.method != "auto" or options.distribution:
+    else:
+        best.keep(outcome.timetable)
+    if (timetable := best.solution) is None:
         return outcome
-    if (
-        rules.planned is None
-        and options.max_excess is None
-        and (not rules.splits or _all_forced(instance, outcome, timetable))
-    ):
-        return outcome
-    best.keep(timetable)
-    value = best.value
-    if (carried := rules.carried) is not None and best.is_in_time(carried):
-        allowed = min(best.tolerance, OPTIMAL_GAP * best.scale) / 10 + resolution(value)
-        if carried.value(instance, options.goal) <= value + allowed:
-            timetable = carried
-    if timetable is not carried and rules.splits:
-        timetable = fewer_pieces(best, timetable, value, monitor)
-    if options.max_excess is None and (carried is None or timetable is carried):
-        return replace(outcome, timetable=timetable)
+    if rules.carried and best.is_within(rules.carried, best.value + 10 * NOISE * best.scale):
+        timetable = rules.carried
+    elif rules.splits:
+        timetable = fewer_pieces(best, timetable, best.value, monitor)
+    if options.max_excess is not None:
+        traded = _annealed(best, timetable, options.max_excess, outcome)
+        return replace(outcome, timetable=traded, best_before_trading=timetable)
+    if timetable is not rules.carried and (is_asked or splitting_has_costs(instance, options.goal)):
+        timetable = _annealed(best, timetable, None, outcome)
+    return replace(outcome, timetable=timetable)
 
+
+def splitting_has_costs(instance: Instance, objective: Objective) -> bool:
+    """Whether it takes a search to tell where a split pays."""
+    return instance.has_setups or instance.has_changeovers or objective.is_summed
+
+
+def _annealed(
+    best: ScheduleIncumbent, timetable: Timetable, excess: float | None, outcome: Outcome
+) -> Timetable:
+    """With an `excess`, preemptions count for more than changes; without, for less."""
     from makespan.methods.simplifying.annealing import Charges, Simplifier
 
-    excess, found = options.max_excess or 0.0, timetable
-    most = max(value, found.value(instance, options.goal)) + excess * best.scale
-    moves = 0.0 if carried is None else 1.0 if options.max_excess is None else 0.2
-    charges = Charges(
-        float(rules.splits) * (0.3 if options.max_excess is None else 1),
-        moves,
-        _ORDER_CHARGE * moves,
-    )
+    instance, rules, monitor = best.instance, best.rules, best.monitor
+    most = max(best.value, timetable.value(instance, best.objective)) + (excess or 0) * best.scale
+    piece, move = (0.3, 1.0) if excess is None else (1.0, 0.2)
+    move *= rules.carried is not None
+    charges = Charges(piece * rules.splits, move, move / 10)
     if excess:
         timetable = fewer_pieces(best, timetable, most, monitor)
-    is_tight = not excess and rules.splits and value - outcome.lower_bound <= best.tolerance
-    critical = _valued(instance, outcome) & is_tight
-    timetable = Simplifier(best, timetable, most, charges).search(
-        critical, monitor.part(0.95 * monitor.remaining)
-    )
-    if excess and (tightened := least_value(best, timetable, monitor)):
-        timetable = (
-            tightened
-            if best.is_within(tightened, timetable.value(instance, options.goal))
-            else timetable
-        )
-    return replace(
-        outcome,
-        timetable=timetable,
-        best_before_trading=None if options.max_excess is None else found,
-    )
+    is_tight = not excess and rules.splits and best.value - outcome.lower_bound <= best.tolerance
+    simplifier = Simplifier(best, timetable, most, charges, _valued(instance, outcome) & is_tight)
+    is_brief = excess is None and rules.carried is None
+    timetable = simplifier.search(monitor.part(0.95 * monitor.remaining), is_brief=is_brief)
+    tightened = least_value(best, timetable, monitor) if excess else None
+    if tightened and best.is_within(tightened, timetable.value(instance, best.objective)):
+        return tightened
+    return timetable
 
 
 def _valued(instance: Instance, outcome: Outcome) -> Bools:
@@ -81,18 +79,19 @@ def _valued(instance: Instance, outcome: Outcome) -> Bools:
     return np.array([job in values for job in instance.jobs])
 
 
-def _all_forced(instance: Instance, outcome: Outcome, timetable: Timetable) -> bool:
+def _all_forced(instance: Instance, outcome: Outcome) -> bool:
     """Whether each preemption is one of the few that level the machines, at a vertex of the LP."""
+    if (timetable := outcome.timetable) is None:
+        return True
     preemptions = len(timetable.jobs) - len(instance.jobs)
     if preemptions == 0:
         return True
-    pairs = set(
-        zip(
-            timetable.jobs.tolist(),
-            instance.machine_of_member[timetable.members].tolist(),
-            strict=True,
-        )
-    )
-    if len(pairs) < len(timetable.jobs) or preemptions >= len(instance.machines):
+    machines = instance.machine_of_member[timetable.members]
+    pairs = set(zip(timetable.jobs.tolist(), machines.tolist(), strict=True))
+    if (
+        instance.has_setups
+        or len(pairs) < len(timetable.jobs)
+        or preemptions >= len(instance.machines)
+    ):
         return False
     return bool(_valued(instance, outcome)[np.bincount(timetable.jobs) > 1].all())

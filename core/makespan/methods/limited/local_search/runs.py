@@ -83,16 +83,13 @@ class Runs:
         instance = self._best.instance
         share = min(0.5, 1.2 * len(instance.members) / (len(instance.jobs) + len(instance.members)))
         owns = (instance.changeovers_of(machine) for machine in instance.machines[:20])
-        return float(
-            np.mean(
-                [
-                    np.quantile(own.times, share)
-                    if isinstance(own, ChangeoverMatrix)
-                    else share * (own or 0)
-                    for own in owns
-                ]
-            )
-        )
+        usual = [
+            np.quantile(own.times, share)
+            if isinstance(own, ChangeoverMatrix)
+            else share * (own or 0)
+            for own in owns
+        ]
+        return float(np.mean(usual))
 
     @cached_property
     def typical(self) -> float:

@@ -37,10 +37,8 @@ class LocalSearch:
         most = _MOST_STEPS_PER_PAIR * max(len(best.instance.jobs), 10) ** 2
         while not monitor.expired and not best.settled:
             # A run that is cut short is wasted, so the last one of a turn takes all that is left.
-            fitting, self._steps = (
-                self._steps_per_second * monitor.remaining,
-                min(self._steps, most),
-            )
+            self._steps = min(self._steps, most)
+            fitting = self._steps_per_second * monitor.remaining
             steps = self._steps if fitting > 2.5 * self._steps or self._steps == most else math.inf
             self._improve(
                 kernel, steps, monitor.part(monitor.remaining * (1 if self._count else 0.1))

@@ -28,7 +28,7 @@ _POLISH_SECONDS = 0.5  # for the small LP that follows the search, also when tim
 
 
 class NoSplitProgram:
-    """The MILP for a data whose answer is known to lie from `least` to `most`."""
+    """The MILP for a problem whose optimum is known to lie from `least` to `most`."""
 
     def __init__(self, data: NoSplitData, least: float, most: float, monitor: Monitor) -> None:
         self._data, instance = data, data.instance

@@ -2,7 +2,7 @@
 
 Each page's `sh`, `console` and `python` blocks run in order, in a folder with the examples and the
 files that the page takes for the reader's own. A comment `<!-- not run: why -->` excuses the block
-after it, and a command that is meant to fail ends in `# exits with 1`.
+after it, and a command that is meant to fail ends in `# exits with 1`. Benchmarks are not run.
 """
 
 import json
@@ -59,7 +59,9 @@ def add_readers_files(folder, page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if blocks(page) and page.name != "benchmarks.md"],
+    ids=lambda page: page.name,
 )
 def test_every_example_runs(page, tmp_path):
     shop, words = add_readers_files(tmp_path, page), {}

@@ -24,6 +24,7 @@ from makespan.model.shifts import usable_times
 from makespan.model.transitions import least_times
 
 _GREEDY_SHARE = 0.2  # of the time left, for the greedy schedules after the first
+_DEADLINES_SHARE = 0.6  # in its place, while none of them meets the deadlines
 _SURCHARGES = (3.0, 0.0, 30.0)  # how much a job's priced time counts against when it would end
 _RELAXATION_SHARE = 0.15  # of the time left
 
@@ -59,9 +60,11 @@ def start_greedily(best: ScheduleIncumbent) -> Timetable:
     orders = [np.lexsort((-lengths, urgency, instance.releases))]
     if np.ptp(urgency) and np.ptp(instance.releases):
         orders.append(np.lexsort((-lengths, instance.releases, urgency)))
-    trying = monitor.part(_GREEDY_SHARE * monitor.remaining)
-    prices = balancing_prices(least_times(instance), instance.counts, trying)
+    improving = monitor.part(_GREEDY_SHARE * monitor.remaining)
+    prices = balancing_prices(least_times(instance), instance.counts, improving)
+    finding = monitor.part(_DEADLINES_SHARE * monitor.remaining)
     for surcharge, order in product(_SURCHARGES, orders):
+        trying = finding if best.solution is None else improving
         if timetable is not None and (trying.expired or best.settled):
             break
         schedule = ListSchedule(instance, best.rules)

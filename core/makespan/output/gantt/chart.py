@@ -33,7 +33,7 @@ def gantt_svg(instance: Instance, result: Result) -> str:
         svg.text(summary, MARGIN, 52, 13, palette.MUTED),
         *lanes.backgrounds(geometry),
         *_axis(geometry, instance),
-        *_conflict(geometry, result),
+        *_conflict(geometry, instance, result),
         *marks.strips(geometry, instance),
         *marks.job_windows(geometry, instance),
         *lanes.bars(geometry, palette.job_colours(instance), instance.clock),
@@ -95,16 +95,18 @@ def _now_line(geometry: Geometry, instance: Instance, result: Result) -> Iterato
     yield svg.text(words, x + offset, top + 7, svg.FONT_SIZE, palette.NOW, **style)
 
 
-def _conflict(geometry: Geometry, result: Result) -> Iterator[str]:
+def _conflict(geometry: Geometry, instance: Instance, result: Result) -> Iterator[str]:
     if result.schedule or not result.explanation or not result.explanation.window:
         return
     start, end = result.explanation.window
+    words = "The work does not fit in this window"
+    if instance.now is not None and end <= instance.now:
+        start, end, words = end, instance.now, "The deadline has passed"
     left, right = sorted(map(geometry.x, (start, end)))
     top = HEADER - 24
     yield svg.box(left, top, right - left, 22, fill=palette.CONFLICT, fill_opacity=0.1)
     for edge in (left, right):
         yield svg.vertical_line(edge, top, geometry.bottom, stroke=palette.CONFLICT)
-    words = "The deadline has passed" if end < start else "The work does not fit in this window"
     middle = _on_page((left + right) / 2, svg.text_width(words))
     yield svg.text(words, middle, top + 11, fill=palette.CONFLICT, text_anchor="middle")
 

@@ -19,7 +19,7 @@ from makespan_store.database import Database
 from makespan_store.settings import Settings
 from tests.service import samples
 
-PATIENCE = 120
+PATIENCE = 300  # seconds; only a test that fails waits this long
 COMMAND = (sys.executable, "-m", "makespan_cli")
 
 

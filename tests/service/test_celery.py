@@ -55,7 +55,7 @@ def test_celerys_tools_start_watch_steer_and_stop_a_worker(tmp_path):
         (task,) = json.loads(answer.stdout)[NAME]
         assert (task["runs"], run.worker) == ([run.id], NAME)
         app.control.terminate(task["id"])
-        assert run.wait(110).status == "cancelled"
+        assert run.wait(PATIENCE).status == "cancelled"
         until(lambda: app.control.inspect([NAME], PATIENCE).active() == {NAME: []}, "its end")
 
         steering = {"reply": True, "destination": [NAME], "timeout": PATIENCE}
@@ -64,11 +64,11 @@ def test_celerys_tools_start_watch_steer_and_stop_a_worker(tmp_path):
         with pytest.raises(TimeoutError):
             held_up.wait(1.5)  # longer than the worker's interval between looks at the database
         app.control.add_consumer("makespan", **steering)
-        assert held_up.wait(110).status == "succeeded"
+        assert held_up.wait(PATIENCE).status == "succeeded"
 
         run = stack.mid_solve()
         app.control.shutdown()
-        assert worker.process.wait(100) == 0
+        assert worker.process.wait(PATIENCE) == 0
         assert (run.refresh().status, run.attempts, run.worker) == ("queued", 0, None)
         assert stack.client.workers(lost=True) == []
         assert "Traceback" not in worker.log

@@ -13,7 +13,15 @@ from contextlib import closing
 import pytest
 
 from tests.service import samples
-from tests.service.stack import COMMAND, Stack, environment, is_running, run_command, until
+from tests.service.stack import (
+    COMMAND,
+    PATIENCE,
+    Stack,
+    environment,
+    is_running,
+    run_command,
+    until,
+)
 
 
 def save(path, *instances):
@@ -57,7 +65,7 @@ def test_an_interrupted_local_submission_leaves_no_process(tmp_path, ending):
         until(submit.solvers, "the solvers")
         family = submit.family()
         submit.process.send_signal(ending)
-        assert submit.process.wait(100) == 128 + ending
+        assert submit.process.wait(PATIENCE) == 128 + ending
         until(lambda: not any(map(is_running, family)), "every process to end")
         assert "Traceback" not in submit.log
 

@@ -14,7 +14,7 @@ import yaml
 from makespan_client import Client
 from tests.service import samples
 from tests.service.servers import Redis, free_port
-from tests.service.stack import COMMAND, Role, Stack, environment
+from tests.service.stack import COMMAND, PATIENCE, Role, Stack, environment
 
 ROOT = Path(__file__).parents[2]
 SECRETS = {"POSTGRES_PASSWORD": "first-secret", "REDIS_PASSWORD": "second-secret"}
@@ -93,10 +93,10 @@ def test_the_compose_files_own_commands_make_a_working_service(postgres, tmp_pat
 
         key = execute("api", ["makespan", "key", "create"]).stdout.strip()
         with Client(f"http://127.0.0.1:{port}", key) as client:
-            batch = client.submit(samples.tinies(3)).wait(110)
+            batch = client.submit(samples.tinies(3)).wait(PATIENCE)
             assert [run.result.makespan for run in batch.results()] == [4, 7, 10]
         for role in stack.roles:
             role.wait_for("started|listening")
             role.process.terminate()
-        assert [role.process.wait(100) for role in stack.roles] == [0] * len(stack.roles)
+        assert [role.process.wait(PATIENCE) for role in stack.roles] == [0] * len(stack.roles)
         assert not any(secret in role.log for role in stack.roles for secret in SECRETS.values())

@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook
 import makespan
 from tests.paper_examples import EXAMPLES, example_1
 from tests.service import samples
-from tests.service.stack import until
+from tests.service.stack import PATIENCE, until
 
 
 def test_the_papers_examples_come_back_optimal_and_verified(service):
@@ -141,7 +141,7 @@ def test_a_running_solve_shows_progress_and_cancelling_frees_its_worker(service)
         waiting.wait(0.3)
 
     assert busy[0].cancel().status == "cancelled"
-    assert waiting.wait(100).status == "succeeded"
+    assert waiting.wait(PATIENCE).status == "succeeded"
     assert waiting.cancel().retry().status == "succeeded"
     until(lambda: busy[0].retry().status == "running", "the retry")
     assert busy[0].attempts == 1

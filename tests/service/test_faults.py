@@ -13,7 +13,7 @@ import makespan
 from makespan_store import metrics, tables
 from tests.service import samples
 from tests.service.servers import Postgres, separate_roles
-from tests.service.stack import is_running, kill_all, until
+from tests.service.stack import PATIENCE, is_running, kill_all, until
 
 LEASE_SECONDS = 2
 SOLVE_SECONDS = 3  # outlasts a lease, and gives a test time to act during the solve
@@ -47,7 +47,7 @@ def assert_finished_once(stack, succeeded, failed=0):
 
 
 def assert_right_answers(batch):
-    values = [run.result.makespan for run in batch.wait(110).results()]
+    values = [run.result.makespan for run in batch.wait(PATIENCE).results()]
     assert values == [3 * at + 4 for at in range(batch.total)]
 
 
@@ -57,7 +57,7 @@ def test_kill_9_of_a_worker_mid_solve(stack):
     (solver,) = worker.solvers()
     worker.process.kill()
     stack.start("worker", "--concurrency", 1)
-    assert (run.wait(110).status, run.attempts, run.error) == ("succeeded", 2, None)
+    assert (run.wait(PATIENCE).status, run.attempts, run.error) == ("succeeded", 2, None)
     assert not is_running(solver)
     until(lambda: [each["name"] for each in stack.client.workers()[:-1]] == [run.worker])
     assert sum(not each["alive"] for each in stack.client.workers(lost=True)) >= 1
@@ -70,7 +70,7 @@ def test_sigterm_hands_unfinished_runs_back(stack):
     run = stack.mid_solve(time_limit=600)
     family = worker.family()
     worker.process.terminate()
-    assert worker.process.wait(100) == 0
+    assert worker.process.wait(PATIENCE) == 0
     assert (run.refresh().status, run.attempts) == ("queued", 0)
     until(lambda: not any(map(is_running, family)), "the solver to end")
 
@@ -174,7 +174,7 @@ def test_the_broker_flushed_and_restarted_under_a_long_solve(stack):
     stack.redis.connection.flushall()
     stack.redis.kill()
     stack.redis.start()
-    assert (run.wait(110).status, run.attempts) == ("succeeded", 1)
+    assert (run.wait(PATIENCE).status, run.attempts) == ("succeeded", 1)
     assert_right_answers(stack.client.submit(samples.tinies(5)))
     stack.redis.connection.flushall()
     assert_right_answers(stack.client.submit(samples.tinies(5)))
@@ -199,7 +199,7 @@ def test_postgresql_restarted(tmp_path):
         until(lambda: len(worker.events("the database is unavailable")) > 4, "the worker to retry")
 
         server.start()
-        assert (run.wait(110).status, run.attempts) == ("succeeded", 1)
+        assert (run.wait(PATIENCE).status, run.attempts) == ("succeeded", 1)
         assert_right_answers(batch)
         assert all(role.process.poll() is None for role in stack.roles)
         assert_finished_once(stack, 21)
@@ -225,7 +225,7 @@ def test_a_worker_paused_past_its_lease_cannot_write(stack):
     run = stack.mid_solve(SOLVE_SECONDS)
     pause_between_changes(stack, paused)
     stack.start("worker", "--concurrency", 1)
-    assert (run.wait(110).status, run.attempts) == ("succeeded", 2)
+    assert (run.wait(PATIENCE).status, run.attempts) == ("succeeded", 2)
     result = stack.http.get(f"/v1/runs/{run.id}/result").content
 
     paused.process.resume()
@@ -251,7 +251,9 @@ def test_an_instance_that_kills_its_solver_fails_alone_after_three_attempts(stac
     for attempt in (1, 2, 3):
         until_attempt(poison, attempt)
         worker.solvers()[0].send_signal(signal.SIGKILL)
-    assert "after 3 attempts: the solver process was killed by SIGKILL" in poison.wait(110).error
+    assert (
+        "after 3 attempts: the solver process was killed by SIGKILL" in poison.wait(PATIENCE).error
+    )
     assert_finished_once(stack, 18, failed=1)
 
 
@@ -262,7 +264,7 @@ def test_an_instance_that_kills_its_whole_worker_fails_alone_after_three_attempt
         until_attempt(poison, attempt)
         worker.kill()
         worker = stack.start("worker", "--concurrency", 1)
-    assert "after 3 attempts: its worker died" in poison.wait(110).error
+    assert "after 3 attempts: its worker died" in poison.wait(PATIENCE).error
     assert_finished_once(stack, 18, failed=1)
 
 
@@ -272,7 +274,7 @@ def test_an_instance_past_the_memory_cap_fails_alone_with_the_cause(tmp_path):
         # The interval LP has about n * n * m / 2 variables: 1.8 million here.
         huge = makespan.generate("uniform", jobs=600, machines=10, spread=1, seed=0)
         batch = stack.client.submit([samples.tiny(), huge, samples.tiny()], method="interval-lp")
-        runs = list(batch.wait(110).results())
+        runs = list(batch.wait(PATIENCE).results())
         assert "after 3 attempts: the solver passed the memory cap of 250 MB" in runs[1].error
         assert_finished_once(stack, 2, failed=1)
 

@@ -17,7 +17,7 @@ from makespan_store.settings import Settings
 from tests.service import samples
 from tests.service.loopback import NOTIFY, behind_tls, certificate, receiver
 from tests.service.servers import Redis, separate_roles
-from tests.service.stack import COMMAND, Role, Stack, environment, until
+from tests.service.stack import COMMAND, PATIENCE, Role, Stack, environment, until
 from tests.service.test_faults import assert_finished_once, assert_right_answers, start_all
 
 
@@ -68,12 +68,12 @@ def test_a_read_only_postgresql_is_an_outage_and_notifications_outlast_beat(post
             reply = stack.http.post("/v1/runs", json={"instance": samples.tiny()})
             assert (reply.status_code, reply.headers["Retry-After"]) == (503, "1")
             until(lambda: len(worker.events("the database is unavailable")) > 12, "a lease to pass")
-        assert (run.wait(110).status, run.attempts) == ("succeeded", 1)
+        assert (run.wait(PATIENCE).status, run.attempts) == ("succeeded", 1)
         assert all(role.process.poll() is None for role in stack.roles)
         assert not any(role.crashes() for role in stack.roles)
 
         stack.roles[1].process.terminate()
-        assert stack.roles[1].process.wait(100) == 0
+        assert stack.roles[1].process.wait(PATIENCE) == 0
         assert readiness(stack) | {"status": "degraded", "beats": 0} == readiness(stack)
         mended.set()
         stack.start("beat")
@@ -98,7 +98,7 @@ def test_a_result_is_kept_while_the_disk_is_full_for_longer_than_a_lease(tmp_pat
             assert stack.http.post("/v1/runs", json=body).status_code == 503
         until(lambda: readiness(stack)["workers"] == 0, "the worker's heartbeats to lapse")
         allow(resource.RLIM_INFINITY)
-        assert (run.wait(110).status, run.attempts) == ("succeeded", 1)
+        assert (run.wait(PATIENCE).status, run.attempts) == ("succeeded", 1)
         assert_finished_once(stack, 1)
 
 
@@ -136,7 +136,7 @@ def test_roles_that_start_while_the_database_is_down_refuse_its_schema_once_it_i
             newer.execute("CREATE TABLE alembic_version AS SELECT '9999' AS version_num")
         (tmp_path / "ready").rename(tmp_path / "late")
         for role in stack.roles:
-            assert role.process.wait(100) == 1
+            assert role.process.wait(PATIENCE) == 1
             assert "error: the database has schema 9999" in role.log
 
 

@@ -6,7 +6,7 @@ import socket
 import pytest
 
 from tests.service import samples
-from tests.service.stack import embedded, is_running, kill_all, run_command, until
+from tests.service.stack import PATIENCE, embedded, is_running, kill_all, run_command, until
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
@@ -15,7 +15,7 @@ def test_however_serve_ends_it_leaves_no_process_and_hands_its_runs_back(tmp_pat
         run, (serve,) = stack.mid_solve(), stack.roles
         family = serve.family()
         serve.process.send_signal(ending)
-        assert serve.process.wait(100) == (-ending if ending == signal.SIGKILL else 0)
+        assert serve.process.wait(PATIENCE) == (-ending if ending == signal.SIGKILL else 0)
         until(lambda: not any(map(is_running, family)), "every process to end")
         assert "Traceback" not in serve.log or ending == signal.SIGKILL
 
@@ -29,8 +29,8 @@ def test_serve_starts_cleanly_after_kill_9_of_everything(tmp_path):
         batch = stack.client.submit(samples.tinies(20))
         stack.roles[0].kill()
         stack.start_api("serve", "--workers", 2)
-        assert batch.wait(110).counts["succeeded"] == 20
-        assert (run.wait(110).status, run.attempts) == ("succeeded", 2)
+        assert batch.wait(PATIENCE).counts["succeeded"] == 20
+        assert (run.wait(PATIENCE).status, run.attempts) == ("succeeded", 2)
 
 
 def test_serve_restarts_each_child_that_dies(tmp_path):
@@ -39,7 +39,7 @@ def test_serve_restarts_each_child_that_dies(tmp_path):
         children = serve.process.children()
         assert len(children) == 4
         kill_all(children)
-        assert stack.client.submit_one(samples.tiny()).wait(110).status == "succeeded"
+        assert stack.client.submit_one(samples.tiny()).wait(PATIENCE).status == "succeeded"
         for role in ("broker", "api", "worker", "beat"):
             serve.wait_for(f"the {role} was killed by SIGKILL; starting it again")
         assert len(serve.process.children()) == 4

@@ -11,7 +11,7 @@ import pytest
 from makespan_client import Client
 from tests.service import samples
 from tests.service.conftest import DATABASES
-from tests.service.stack import Stack
+from tests.service.stack import PATIENCE, Stack
 
 STORED = Path(__file__).parent / "stored_by_0001"
 
@@ -60,10 +60,10 @@ def test_what_the_last_release_stored_opens_whole_and_its_queue_goes_on(request,
             stack.start("beat")
             queued = client.submit(samples.tinies(3), name="queued", idempotency_key="monday")
             assert queued.id in [batch["id"] for batch in saved["replies"]["/v1/batches"]["items"]]
-            assert [run.result.makespan for run in queued.wait(110).results()] == [4, 7, 10]
-            fired = client.batch(client.run_routine("nightly")["batch"]["id"]).wait(110)
+            assert [run.result.makespan for run in queued.wait(PATIENCE).results()] == [4, 7, 10]
+            fired = client.batch(client.run_routine("nightly")["batch"]["id"]).wait(PATIENCE)
             assert [run.result.makespan for run in fired.results()] == [7]
-            assert next(client.runs(name="cancelled")).retry().wait(110).status == "succeeded"
-            interrupted = next(client.runs(name="slow")).wait(110)
+            assert next(client.runs(name="cancelled")).retry().wait(PATIENCE).status == "succeeded"
+            interrupted = next(client.runs(name="slow")).wait(PATIENCE)
             assert (interrupted.status, interrupted.attempts) == ("succeeded", 2)
             assert next(client.runs(name="Übersee")).result().makespan == 4

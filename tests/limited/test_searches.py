@@ -7,8 +7,9 @@ import pytest
 
 from makespan import Instance, generate, solve
 from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.limited.assignment.breakout import profiles_of
+from makespan.methods.limited.assignment.kernels.profiles import end_after_both
 from makespan.methods.limited.assignment.loads import Loads
-from makespan.methods.limited.assignment.machine_ends import Profiles
 from makespan.methods.limited.local_search.search import LocalSearch
 from makespan.model.monitor import Monitor
 from makespan.model.objective import MAKESPAN
@@ -121,14 +122,14 @@ def test_a_swap_is_never_estimated_to_end_earlier_than_it_does():
     random = np.random.default_rng(0)
     loads = Loads.of(random.uniform(1, 9, (12, 2)), random.integers(0, 25, 12).astype(float))
     assignment = np.arange(12) % 2
-    profiles = Profiles(loads, assignment)
+    profiles = profiles_of(loads.ends(np.arange(12), assignment))
     for leaving, entering in itertools.product(range(0, 12, 2), range(1, 12, 2)):
         swapped = assignment.copy()
         swapped[[leaving, entering]] = 1, 0
-        one = loads.levels[[leaving]], -loads.times[[leaving], 0]
-        other = loads.levels[[entering]], loads.times[[entering], 0]
+        one = loads.levels[leaving], -loads.times[leaving, 0]
+        other = loads.levels[entering], loads.times[entering, 0]
         actual = loads.ends(np.arange(12), swapped)[0].max()
-        assert profiles.after_both(0, one, other)[0] >= actual - 1e-12
+        assert end_after_both(profiles, 0, *one, *other) >= actual - 1e-12
 
 
 @pytest.mark.parametrize("preemption", ["full", "no-split", "none"])

@@ -22,6 +22,7 @@ from makespan.model.schedule import Timetable
 from makespan.model.tolerances import OPTIMAL_GAP
 
 _MOST_CELLS = 5_000_000  # jobs times members; the assignment search holds several such matrices
+_FEW_CELLS = 300  # up to here the MILP often has a proof before compiled code would be loaded
 
 
 def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
@@ -35,9 +36,11 @@ def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
     if best.done:
         return
     searches: dict[Search, float] = {}
-    if len(instance.jobs) * len(instance.members) <= _MOST_CELLS and is_assignment_problem(best):
+    cells = len(instance.jobs) * len(instance.members)
+    if cells <= _MOST_CELLS and is_assignment_problem(best):
         search = AssignmentSearch(best)
-        searches = dict.fromkeys((search.local_search, search.last_jobs, search.milp), 1.0)
+        order = [search.local_search, search.last_jobs, search.milp]
+        searches = dict.fromkeys(order[::-1] if cells <= _FEW_CELLS else order, 1.0)
         if _has_one_window(best):
             round_robin(best, searches)
             return

@@ -5,20 +5,39 @@ target. A move is a chain through one machine: a job leaves it, another enters i
 move helps, a late machine's penalty rises, until the search breaks out of its local optimum.
 """
 
-from typing import TypeVar, cast
+from collections.abc import Callable
 
 import numpy as np
 
+from makespan.methods.limited.assignment.kernels.chains import Columns, Work, break_out
+from makespan.methods.limited.assignment.kernels.profiles import Profiles
 from makespan.methods.limited.assignment.loads import Loads
-from makespan.methods.limited.assignment.machine_ends import Profiles, Totals
 from makespan.methods.limited.assignment.relaxation import Pricing
 from makespan.model.arrays import Bools, Floats, Ints
+from makespan.model.monitor import Monitor
+from makespan.programs.compiled import compiled
 
 _MOST_COLUMNS = 80  # on each side of a chain; a larger neighbourhood is sampled
-_PENALTY_GROWTH = 1.5
-_LEAST_GAIN = 1e-13  # in units of about the optimum: less than this is rounding
+_STEPS_AT_ONCE = 1000  # between looks at the clock
 
-_Array = TypeVar("_Array", Ints, Floats)
+
+def load(monitor: Monitor) -> Callable[..., int] | None:
+    """The compiled loop, or None if there is no time to load it."""
+    ints, floats, table = np.zeros(1, np.intp), np.zeros(1), np.zeros((1, 1))
+    columns = Columns(ints, ints, ints, floats, floats, ints, ints, ints, ints, ints, ints)
+    return compiled(break_out, monitor, columns, profiles_of(table), _work(floats), 0.0, table)
+
+
+def profiles_of(sums: Floats) -> Profiles:
+    beyond = np.full(sums.shape, -np.inf)
+    beyond[:, :-1] = np.maximum.accumulate(sums[:, :0:-1], axis=1)[:, ::-1]
+    return Profiles(np.ascontiguousarray(sums), np.maximum.accumulate(sums, axis=1), beyond)
+
+
+def _work(prices: Floats) -> Work:
+    late, heads = np.zeros((2, len(prices)), np.intp)
+    moves, links = np.zeros((2, _MOST_COLUMNS), np.intp), np.zeros(_MOST_COLUMNS, np.intp)
+    return Work(prices.copy(), late, moves, np.zeros(moves.shape), heads, links)
 
 
 class Breakout:
@@ -26,100 +45,53 @@ class Breakout:
 
     def __init__(
         self,
+        kernel: Callable[..., int],
         loads: Loads,
         pricing: Pricing,
         columns: Bools,
         assignment: Ints,
         random: np.random.Generator,
     ) -> None:
-        self.assignment = assignment.copy()
-        self._random = random
-        self._machines = (Totals if len(loads.heads) == 1 else Profiles)(loads, assignment)
-        self._prices = pricing.prices[:, -1]
-        self._penalties = self._prices.copy()
-        # A column is a move of its job, from the machine that it is on to the column's own.
-        self._jobs, self._targets = np.nonzero(columns)
-        self._sources = assignment[self._jobs]
-        self._levels = loads.levels[self._jobs]
-        self._times, self._costs = loads.times[columns], pricing.reduced_costs[columns]
-        self._savings = -loads.times[self._jobs, self._sources]
-        self._surcharges = self._costs - pricing.reduced_costs[self._jobs, self._sources]
-        self._firsts = np.searchsorted(self._jobs, np.arange(len(assignment) + 1))
-        self._into = [np.flatnonzero(self._targets == i) for i in range(len(self._prices))]
+        self._kernel, self._random, self._prices = kernel, random, pricing.prices[:, -1]
+        self._work = _work(self._prices)
+        self._profiles = profiles_of(loads.ends(np.arange(len(assignment)), assignment))
+        jobs, machines = np.divmod(np.flatnonzero(columns), columns.shape[1])
+        is_spare = machines != assignment[jobs]
+        keys = 2 * machines + is_spare
+        by_machine = np.argsort(keys + 0.5 * random.random(len(keys)))
+        edges = np.searchsorted(keys[by_machine], np.arange(2 * len(self._prices) + 1))
+        self._columns = Columns(
+            jobs=jobs,
+            machines=machines,
+            levels=loads.levels[jobs],
+            times=loads.times[jobs, machines],
+            costs=pricing.reduced_costs[jobs, machines],
+            firsts=np.searchsorted(jobs, np.arange(len(assignment) + 1)),
+            chosen=np.flatnonzero(~is_spare),
+            by_machine=by_machine,
+            places=np.argsort(by_machine),
+            starts=edges[::2].copy(),
+            splits=edges[1::2].copy(),
+        )
+
+    @property
+    def assignment(self) -> Ints:
+        return self._columns.machines[self._columns.chosen]
+
+    @property
+    def value(self) -> float:
+        return float(self._profiles.up_to[:, -1].max())
 
     def relax_penalties(self, share_of_price: float) -> None:
         """Start the penalties again from low, which lets the search return to cheap columns."""
-        self._penalties = share_of_price * self._prices
+        self._work.penalties[:] = share_of_price * self._prices
 
-    def step(self, target: float) -> bool:
-        """Make one move or raise one penalty; or return True, if every machine meets the target."""
-        overruns = np.maximum(self._machines.ends - target, 0)
-        (late,) = overruns.nonzero()
-        if not len(late):
-            return True
-        draw = 2 * self._random.random()
-        centre = int(late[int(draw * len(late))] if draw < 1 else (draw - 1) * len(overruns))
-        chain = self._best_chain(centre, target, self._penalties * overruns)
-        for column in chain:
-            self._move(column)
-        if not chain and overruns[centre]:
-            self._penalties[centre] *= _PENALTY_GROWTH
-        return False
-
-    def _best_chain(self, centre: int, target: float, fines: Floats) -> list[int]:
-        """The columns of the best chain through `centre`, or none if none is an improvement."""
-
-        def fine(machines: Ints | int, ends: Floats) -> Floats:
-            ends -= target
-            np.maximum(ends, 0, out=ends)
-            ends *= self._penalties[machines]
-            return ends
-
-        machines, into = self._machines, self._into[centre]
-        leaving = self._some(((self._sources == centre) & (self._targets != centre)).nonzero()[0])
-        entering = self._some(into[self._sources[into] != centre])
-        receivers, senders = self._targets[leaving], self._sources[entering]
-        # Each side's last entry stands for "no job", which makes the chain a single move.
-        out_levels, in_levels = _padded(self._levels[leaving]), _padded(self._levels[entering])
-        out_times, in_times = _padded(self._savings[leaving]), _padded(self._times[entering])
-        gained, lost = self._times[leaving], self._savings[entering]
-        receiving = fine(receivers, machines.after(receivers, out_levels[:-1], gained))
-        receiving -= fines[receivers]
-        sending = fine(senders, machines.after(senders, in_levels[:-1], lost)) - fines[senders]
-
-        out_side = (out_levels[:, None], out_times[:, None])
-        costs = fine(centre, machines.after_both(centre, out_side, (in_levels, in_times)))
-        costs[:-1] += (self._surcharges[leaving] + receiving)[:, None]
-        costs[:, :-1] += self._surcharges[entering] + sending
-
-        # In a swap the receiver is also the sender, so its two changes are fined as one.
-        outs, ins = (receivers[:, None] == senders).nonzero()
-        partners = receivers[outs]
-        changes = (out_levels[outs], gained[outs]), (in_levels[ins], lost[ins])
-        swapping = fine(partners, machines.after_both(partners, *changes)) - fines[partners]
-        costs[outs, ins] += swapping - receiving[outs] - sending[ins]
-
-        out, in_ = divmod(int(costs.argmin()), costs.shape[1])
-        if costs[out, in_] >= fines[centre] * (1 - _LEAST_GAIN) - _LEAST_GAIN:
-            return []
-        return [*leaving[out : out + 1], *entering[in_ : in_ + 1]]
-
-    def _some(self, columns: Ints) -> Ints:
-        if len(columns) <= _MOST_COLUMNS:
-            return columns
-        return self._random.permutation(columns)[:_MOST_COLUMNS]
-
-    def _move(self, column: int) -> None:
-        job, level, target = self._jobs[column], self._levels[column], self._targets[column]
-        self._machines.change(self._sources[column], level, self._savings[column])
-        self._machines.change(target, level, self._times[column])
-        siblings = slice(self._firsts[job], self._firsts[job + 1])
-        self.assignment[job] = self._sources[siblings] = target
-        self._savings[siblings] = -self._times[column]
-        self._surcharges[siblings] = self._costs[siblings] - self._costs[column]
-
-
-def _padded(values: _Array) -> _Array:
-    padded = np.zeros(len(values) + 1, dtype=values.dtype)
-    padded[:-1] = values
-    return cast(_Array, padded)
+    def meet(self, target: float, steps: int, monitor: Monitor) -> int:
+        """Step until every machine meets the target. Returns the steps left over, or 0."""
+        while steps > 0 and not monitor.expired:
+            draws = self._random.random((min(steps, _STEPS_AT_ONCE), 2))
+            taken = self._kernel(self._columns, self._profiles, self._work, target, draws)
+            if taken >= 0:
+                return steps - taken
+            steps -= len(draws)
+        return 0

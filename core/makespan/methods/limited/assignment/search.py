@@ -8,7 +8,7 @@ import numpy as np
 
 from makespan.builders.list_scheduling import whole
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.limited.assignment.breakout import Breakout
+from makespan.methods.limited.assignment.breakout import Breakout, load
 from makespan.methods.limited.assignment.loads import Loads
 from makespan.methods.limited.assignment.relaxation import Pricing, relax
 from makespan.model.arrays import Bools, Ints
@@ -19,7 +19,7 @@ from makespan.model.transitions import least_times
 
 _RELAXATION_SHARE = 0.4  # of the time left
 _BALANCING_WEIGHT = 0.02  # steers the jobs and machines that the relaxation prices at nothing
-_STALL_STEPS_PER_JOB = 10  # steps without a better schedule that end a turn of effort 1
+_STALL_STEPS_PER_JOB = 1500  # steps without a better schedule that end a turn of effort 1
 _TARGET_STEP = 0.02  # the share of the gap by which the target lies below the best value
 _RESTARTS = 5  # of the penalties, on one choice of columns
 # No one setting suits all instances, so each run draws its own from these ranges.
@@ -86,12 +86,16 @@ class AssignmentSearch:
 
     def local_search(self, monitor: Monitor, effort: int) -> bool:
         """Runs of the breakout search, each with its own columns and pace, drawn by lot."""
+        if (kernel := load(self._best.monitor)) is None:
+            return False
         job_count, machine_count = self._loads.times.shape
         stall_limit = steps_left = effort * _STALL_STEPS_PER_JOB * job_count
         while steps_left > 0 and not monitor.expired and not self._best.settled:
             columns = self._some_columns() & self._promising()
             columns[np.arange(job_count), self._current] = True
-            search = Breakout(self._loads, self._guide, columns, self._current, self._random)
+            search = Breakout(
+                kernel, self._loads, self._guide, columns, self._current, self._random
+            )
             for _ in range(_RESTARTS):
                 search.relax_penalties(self._draw(*_FIRST_PENALTY))
                 steps = min(steps_left, int(machine_count * self._draw(*_STEPS_PER_MACHINE)))
@@ -116,15 +120,9 @@ class AssignmentSearch:
     def _descend(self, search: Breakout, steps: int, monitor: Monitor) -> bool:
         """Take steps, lowering the target whenever it is met. Tells whether it ever was."""
         value, found = self._loads.inside(self._best.value), None
-        target = self._target(value)
         floor = self._loads.inside(self._best.bound + self._best.tolerance)
-        for _ in range(steps):
-            if monitor.expired or value <= floor + NOISE:
-                break
-            if search.step(target):
-                found = search.assignment.copy()
-                value = self._loads.value(found)
-                target = self._target(value)
+        while value > floor + NOISE and (steps := search.meet(self._target(value), steps, monitor)):
+            found, value = search.assignment, search.value
         if found is not None:
             self._offer(found)
         return found is not None

@@ -170,3 +170,19 @@ def test_a_small_text_that_stands_for_a_huge_table_is_refused(text):
 )
 def test_a_file_of_another_kind_is_named_as_such(data, told):
     assert told in refusal(data)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<c r="XFD1048576"><v>1</v></c>',
+        '<c s="0" r="XFD1048576"><v>1</v></c>',
+        "<c\nr='XFD1048576'><v>1</v></c>",
+        '<x:c xmlns:x="x" r="XFD1048576"><x:v>1</x:v></x:c>',
+    ],
+)
+def test_the_size_that_a_sheet_declares_is_not_taken_on_trust(cell):
+    parts = parts_of(xlsx(JOBS))
+    assert b'<dimension ref="A1:B2"' in parts[SHEET]
+    parts[SHEET] = parts[SHEET].replace(b"</row></sheetData>", f"{cell}</row></sheetData>".encode())
+    assert "more cells than the limit" in refusal(package(parts))

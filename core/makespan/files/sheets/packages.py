@@ -23,6 +23,9 @@ _EMPTY_FORMULA = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
 _STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*(["'])[^"'<>]*\1""")
+_DIMENSION = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})([1-9]\d{0,6})"')
+_PREFIXED_CELL = re.compile(rb":c(?![A-Za-z])")
+_BYTES_PER_CELL = 10  # a sheet with fewer is mostly empty, so its dimension says little
 _ODS_ERROR = re.compile(rb' office:string-value=""| calcext:value-type="error"')
 
 
@@ -48,7 +51,7 @@ def checked_package(data: bytes) -> tuple[io.BytesIO, dict[str, bytes]]:
             content = _with_errors_as_text(_STRING_COUNT.sub(b"", content))
             if name != "mimetype" and content.strip():
                 survey.measure(content)
-            package.writestr(name, content)
+            package.writestr(name, _with_merges_first(content))
     repacked.seek(0)
     return repacked, contents
 
@@ -60,6 +63,13 @@ def _with_errors_as_text(content: bytes) -> bytes:
         marked = rb'<c r="\1" t="str"><v>' + UNCALCULATED.encode() + b"</v></c>"
         content = _EMPTY_FORMULA.sub(marked, content)
     return _ODS_ERROR.sub(b"", content) if b"office:" in content else content
+
+
+def _with_merges_first(content: bytes) -> bytes:
+    """calamine reads through a sheet a second time, until it meets a list of merged cells."""
+    if b"mergeCell" in content:
+        return content
+    return content.replace(b"<sheetData>", b"<mergeCells></mergeCells><sheetData>", 1)
 
 
 @dataclass(slots=True)
@@ -79,18 +89,27 @@ class _Survey:
     longest_shared: int = 0
 
     def measure(self, content: bytes) -> None:
+        has_texts = any(tag in content for tag in (b"\0", b"si>", b"si ", b"table:table"))
+        if not has_texts and (size := _true_dimension(content)):
+            self.row, self.column = size
+            self.shared_uses += content.count(b' t="s"')
+            self._note_value()
+        else:
+            self._parse(content, has_texts)
+        self._end_sheet()
+        if self.shared_uses * self.longest_shared > _MOST_SHARED_TEXT:
+            raise InputError("the workbook repeats long texts in too many cells")
+
+    def _parse(self, content: bytes, has_texts: bool) -> None:
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._start
         parser.StartDoctypeDeclHandler = _refuse_doctype
-        if any(tag in content for tag in (b"si>", b"si ", b"table:table", b"\0")):
+        if has_texts:
             parser.CharacterDataHandler = lambda text: self._add_text(len(text))
             parser.EndElementHandler = lambda tag: (
                 self._end_sheet() if tag == "table:table" else None
             )
         parser.Parse(content, True)
-        self._end_sheet()
-        if self.shared_uses * self.longest_shared > _MOST_SHARED_TEXT:
-            raise InputError("the workbook repeats long texts in too many cells")
 
     def _end_sheet(self) -> None:
         self.earlier_cells += self.height * self.width
@@ -144,6 +163,35 @@ class _Survey:
         self.shared_length += length
         self.longest_shared = max(self.longest_shared, self.shared_length)
         limits.check_bytes(self.text, "unpacked, the workbook's text is")
+
+
+def _true_dimension(content: bytes) -> tuple[int, int] | None:
+    """The rows and columns that an xlsx sheet declares, if no cell can lie outside them.
+
+    That needs no parsing where each cell's tag is written in the usual way, with its position.
+    """
+    if not (declared := _DIMENSION.search(content, 0, 10_000)):
+        return None
+    column, row = declared[1].decode(), declared[2].decode()
+    if int(row) * column_number(column) * _BYTES_PER_CELL > len(content):
+        return None
+    inside = f' r="(?:{_up_to(column, "A", "Z")})(?:{_up_to(row, "0", "9")})"'
+    other_cell = re.compile(rf'<c(?!{inside}(?:>|(?: [st]="\w+")*/?>)|[A-Za-z])'.encode())
+    if other_cell.search(content) or _PREFIXED_CELL.search(content) or b"!DOCTYPE" in content:
+        return None
+    return int(row), column_number(column)
+
+
+def _up_to(last: str, low: str, high: str) -> str:
+    """A pattern for the numerals, in the digits `low` to `high`, that are no more than `last`."""
+    digit = f"[{low}-{high}]"
+    shorter = [f"{digit}{{1,{len(last) - 1}}}"] if len(last) > 1 else []
+    smaller = [
+        f"{last[:at]}[{low}-{chr(ord(own) - 1)}]{digit * (len(last) - at - 1)}"
+        for at, own in enumerate(last)
+        if own > low
+    ]
+    return "|".join([*shorter, *smaller, last])
 
 
 def _count(value: str | int) -> int:

@@ -77,6 +77,10 @@ def has_content(cells: Row) -> bool:
     return any(cells) or cells.count("") < len(cells)
 
 
+def count_filled(cells: Row) -> int:
+    return len(cells) - cells.count("")
+
+
 def letters(column: int) -> str:
     """What a spreadsheet calls a column: A for 0, AA for 26."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

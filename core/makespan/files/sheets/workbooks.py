@@ -50,7 +50,10 @@ def _read_package(data: bytes) -> list[Sheet]:
             last_row, last_column = sheet.end or (0, 0)
             cells += (last_row + 1) * (last_column + 1)
             limits.check_table(last_row, cells)
-            rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+            rows = [
+                [value if type(value) is float or value == "" else _cell(value) for value in row]
+                for row in sheet.to_python(skip_empty_area=False)
+            ]
             shown = formatting.get(about.name, Formatting())
             shown.mark_numbers(rows)
             _fill_merged(rows, sheet.merged_cell_ranges or ())
@@ -104,8 +107,6 @@ def _xls_cell(cell: Any, book: Any) -> Cell:
 
 
 def _cell(value: object) -> Cell:
-    if type(value) is float:
-        return value
     cell = as_cell(value)
     if isinstance(cell, datetime) and cell.year in _DAY_ZERO:
         return cell - _DAY_ZERO[cell.year]

@@ -4,10 +4,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from datetime import timedelta
 from functools import lru_cache
-from typing import NamedTuple, cast
+from types import NoneType
+from typing import Any, NamedTuple, cast
 
 from makespan.files.sheets.packages import UNCALCULATED
 from makespan.files.sheets.sheet import Cell, Formatted
@@ -47,7 +47,9 @@ _INFINITY = re.compile(r"\+?(inf|infinity|infinite|∞)", re.IGNORECASE)
 _DASHES = "-./ \u2010\u2012\u2013\u2014\u00d7\u2717\u2718\u274c"
 _SHEET_ERROR = re.compile(r"#[A-Z/0_]{2,14}[!?]?|#{3,}|Err:\d+")
 _NEARLY_A_NUMBER = re.compile(r"(?:[~≈<>]|ca\.?|about|approx\.?)? ?[lo]?[\d.,]+[lo?*]?[\d.,]*")
+_DAY = re.compile(r"\d+[-/]\d+[-/]\d")
 _LONGEST_AMOUNT = 60
+_FIRST_CELLS = 20
 
 _DECIMALS = {
     "point": r"(?:\d+|[1-9]\d{0,2}(?:[, '\u2019]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?|\.\d+",
@@ -89,7 +91,9 @@ class Marks(NamedTuple):
 
 
 def survey_marks(columns: Iterable[Sequence[Cell]]) -> Marks:
-    text = "\n".join([cell for cells in columns for cell in cells if type(cell) is str])
+    text = "\n".join(map(_joined_texts, columns))
+    if "." not in text and "," not in text:
+        return Marks(set(), None, False)
     shapes = set(text.translate(_TO_SHAPE).split("\n"))  # far fewer than there are numbers
     shown, doubtful = set(), []
     for shape in _MARKED.findall("\n".join(sorted(shapes))):
@@ -105,20 +109,36 @@ def survey_marks(columns: Iterable[Sequence[Cell]]) -> Marks:
     return Marks(shown, example[1] if example else None, not has_whole)
 
 
+def _joined_texts(cells: Sequence[Cell]) -> str:
+    try:
+        return "\n".join(cast(Sequence[str], cells))
+    except TypeError:
+        return "\n".join([cell for cell in cells if type(cell) is str])
+
+
 def plain_numbers(cells: Sequence[Cell], mark: str | None) -> list[Amount] | None:
-    """The quick way, for a column of text that is all plain numbers or empty."""
-    with suppress(TypeError):
+    """The quick way, for a column that is all plain numbers or empty: as text, or as numbers."""
+    if not _PLAIN_LINES[mark](_joined_texts(cells[:_FIRST_CELLS]) + "\n"):
+        return None
+    try:
         text = "\n".join(cast(Sequence[str], cells))
-        if text.count("\n") < len(cells) and _PLAIN_LINES[mark](text + "\n"):
-            return [float(line) if line else None for line in text.replace(",", ".").split("\n")]
+    except TypeError:
+        values: list[Any] = [c if type(c) is float or c != "" else None for c in cells]
+        return values if set(map(type, values)) <= {float, NoneType} else None
+    if text.count("\n") < len(cells) and _PLAIN_LINES[mark](text + "\n"):
+        return [float(line) if line else None for line in text.replace(",", ".").split("\n")]
     return None
 
 
 def parse_amounts(cells: Sequence[Cell], mark: str | None, lead: str = "hour") -> list[Amount]:
     """Without a decimal `mark`, 1.250 is unreadable. `lead` is the unit of the 1 in 1:30."""
-    return plain_numbers(cells, mark) or [
-        cell if type(cell) is float else parse_amount(cell, mark, lead) for cell in cells
-    ]
+    if numbers := plain_numbers(cells, mark):
+        return numbers
+    distinct = set(cells)
+    if any(isinstance(cell, float) for cell in distinct):  # equal numbers may differ in format
+        return [cell if type(cell) is float else parse_amount(cell, mark, lead) for cell in cells]
+    amounts = {cell: parse_amount(cell, mark, lead) for cell in distinct}
+    return list(map(amounts.__getitem__, cells))
 
 
 def parse_amount(cell: Cell, mark: str | None = None, lead: str = "hour") -> Amount:
@@ -139,6 +159,8 @@ _shown_unit = lru_cache(maxsize=256)(lambda text: None if "/" in text else unit_
 def _parse_text(cell: str, mark: str | None, lead: str) -> Amount:
     if cell and "\n" not in cell and _PLAIN_LINES[mark](cell + "\n"):
         return float(cell.replace(",", "."))
+    if _DAY.match(cell):
+        return Unreadable(NOT_AN_AMOUNT)
     if not cell.strip(_DASHES):
         return None
     if cell == UNCALCULATED:

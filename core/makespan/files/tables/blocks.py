@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import Row, Sheet, has_content, letters, text_of
+from makespan.files.sheets.sheet import Row, Sheet, count_filled, has_content, letters, text_of
 from makespan.files.tables.changeovers import is_changeover_table, is_square
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.machine_titles import is_machines_header, is_machines_title
@@ -121,7 +121,7 @@ def split_side(sheet: Sheet, options: ReadOptions, findings: Findings) -> tuple[
 
 def _is_aside(rows: list[Row], gap: int) -> bool:
     """Columns of the same table have titles in its header; a note has a label before its value."""
-    header = next((at for at, row in enumerate(rows) if _filled(row[:gap]) > 1), 0)
+    header = next((at for at, row in enumerate(rows) if count_filled(row[:gap]) > 1), 0)
     side = [row[gap:] for row in rows[header:] if has_content(row[gap:])]
     if not side:
         return False
@@ -134,7 +134,3 @@ def _is_aside(rows: list[Row], gap: int) -> bool:
     has_titles = has_content(titles) and not any(map(is_value, titles))
     is_short = len(side) < len(rows) - header
     return is_labelled and not has_titles and (is_short or ":" in first_text(side[0]))
-
-
-def _filled(row: Row) -> int:
-    return len(row) - row.count("")

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from makespan.files.limits import MAX_COLUMNS
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import Cell, Row, Sheet, has_content, text_of
+from makespan.files.sheets.sheet import Cell, Row, Sheet, count_filled, has_content, text_of
 from makespan.files.tables.amounts import parse_amount
 from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
@@ -29,7 +30,7 @@ _TO = re.compile(r"(to|next|after|nach)( \w+)?|(family|job|product) to")
 _FROM_TO = re.compile(r"(from|von)( \w+)? (to|nach)( \w+)?")
 _FILLERS = re.compile(r"\b(matrix|table|times?|sequence|dependent|all|shared)\b")
 _TITLE_ROWS = 5
-_MOST_FAMILIES = 20_000
+_MOST_NOTES = 100  # rows under a matrix that are no part of it
 
 
 def names_changeovers(text: str) -> bool:
@@ -42,23 +43,21 @@ def _from_header(rows: Sequence[Row]) -> tuple[int, list[Row]]:
     """Where the header is among the rows, and the rows that are not empty from there on."""
     for at, row in enumerate(rows[: 2 * _TITLE_ROWS]):
         below = next(filter(has_content, rows[at + 1 : at + 3]), ())
-        if _filled(row) > 1 or (_filled(row) == 1 and row[0] == "" and _filled(below) == 2):
-            return at, list(islice(filter(has_content, rows[at:]), _MOST_FAMILIES))
+        if count_filled(row) > 1 or (
+            count_filled(row) == 1 and row[0] == "" and count_filled(below) == 2
+        ):
+            return at, list(islice(filter(has_content, rows[at:]), MAX_COLUMNS))
     return 0, []
-
-
-def _filled(row: Row) -> int:
-    return len(row) - row.count("")
 
 
 def is_square(rows: Sequence[Row], *, has_empty_diagonal: bool = False) -> bool:
     """Whether the rows have the same names as the columns."""
     _, rows = _from_header(rows)
-    if len(rows) < 2:
+    if len(rows) < 2 or len(rows) > len(rows[0]) + _MOST_NOTES:
         return False
     left = min(next(at for at, cell in enumerate(row) if cell != "") for row in rows[1:10])
     titles = {same_name(text_of(c)): at for at, c in enumerate(rows[0]) if at > left and c != ""}
-    rows = [row for row in rows[1:] if len(row) > left and _filled(row) > (len(titles) > 1)]
+    rows = [row for row in rows[1:] if len(row) > left and count_filled(row) > (len(titles) > 1)]
     names = [same_name(text_of(row[left])) for row in rows]
     if len(titles) < 2 or set(names) != titles.keys():
         return False
@@ -161,7 +160,7 @@ def _place(table: Table) -> str:
 
 def _matrix(table: Table, machine: str, unit: Unit) -> Changeovers:
     names, *columns = table.columns
-    notes = {at for at in range(len(table.numbers)) if _filled(table.row(at)) == 1}
+    notes = {at for at in range(len(table.numbers)) if count_filled(table.row(at)) == 1}
     titles = [column.heading for column in columns]
     table = table.without({at for at in notes if text_of(names.cells[at]) not in titles})
     names, *columns = table.columns

@@ -60,7 +60,8 @@ _TIME = (
     r"(?: ?\[?(?P<region>[a-z]+/[a-z_/-]+)\]?)?)?"
 )
 _FORMS = [re.compile(_WEEKDAY + day + _TIME, re.IGNORECASE) for day in _DAYS]
-_COMPACT = re.compile(r"\d{8}T\d{4}.*")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d)?)?|\d{8}T\d{4}.*")
+_YEAR_LAST = re.compile(r"\D*\d\d?\D")
 _LONGEST_DATE = 80
 
 
@@ -79,7 +80,8 @@ def is_date(cell: Cell) -> bool:
 def orders_shown(cells: Iterable[Cell]) -> set[str]:
     """The day-month orders that some date, such as 31/01/2026, can only be in."""
     shown = set()
-    for parts in filter(None, map(_parts, set(cells))):
+    texts = (cell for cell in set(cells) if isinstance(cell, str) and _YEAR_LAST.match(cell))
+    for parts in filter(None, map(_parts, texts)):
         if "first" in parts and (int(parts["first"]) > 12) != (int(parts["second"]) > 12):
             shown.add("day-first" if int(parts["first"]) > 12 else "month-first")
     return shown
@@ -91,7 +93,7 @@ def parse_date(
     """The date in a cell, or None if the cell does not look like one."""
     if isinstance(cell, datetime):
         return cell
-    if isinstance(cell, str) and _COMPACT.fullmatch(cell):
+    if isinstance(cell, str) and _ISO.fullmatch(cell):
         with suppress(ValueError):
             return datetime.fromisoformat(cell)
     if not (parts := _parts(cell)):

@@ -7,7 +7,15 @@ from itertools import zip_longest
 from makespan.files import limits
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
-from makespan.files.sheets.sheet import Cell, Row, Sheet, has_content, letters, text_of
+from makespan.files.sheets.sheet import (
+    Cell,
+    Row,
+    Sheet,
+    count_filled,
+    has_content,
+    letters,
+    text_of,
+)
 from makespan.files.tables.amounts import parse_amount
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.table import (
@@ -71,10 +79,6 @@ def sheet_place(sheet: Sheet) -> str:
     return f"sheet {quote(sheet.name)}" if sheet.name else ""
 
 
-def _filled(row: Row) -> int:
-    return len(row) - row.count("")
-
-
 def _top(sheet: Sheet, rows: list[_Numbered], options: ReadOptions) -> int | None:
     """The header's place among the rows: as given, as the columns that were named, or as found."""
     if options.header == 0:
@@ -100,15 +104,15 @@ def _top(sheet: Sheet, rows: list[_Numbered], options: ReadOptions) -> int | Non
 
 def _header_position(rows: list[Row]) -> int | None:
     """The row that names most roles, or else the widest row of names above the numbers."""
-    width = max(map(_filled, rows))
+    width = max(map(count_filled, rows))
     best, best_merit, data_width, has_met_data = None, (0, 0), 0, False
     for at, row in enumerate(rows):
-        roles, filled, has_values = count_roles(row), _filled(row), any(map(is_value, row))
+        roles, filled, has_values = count_roles(row), count_filled(row), any(map(is_value, row))
         merit = (roles if roles > 1 else 0, len(set(row) - {""}) + roles)
         if has_met_data:
             is_header = bool(roles) and not has_values and merit[1] - roles > best_merit[1]
         elif has_values:
-            is_first_wide = best is None or _filled(rows[best]) < filled - 1
+            is_first_wide = best is None or count_filled(rows[best]) < filled - 1
             is_header = is_first_wide and (bool(roles) or _numbers_its_columns(row))
         else:
             is_header = bool(roles) or (filled > data_width and first_text(row)[:2] != "# ")
@@ -149,7 +153,7 @@ def _header_rows(rows: list[_Numbered], top: int) -> tuple[Row, Row, int, int]:
         for upper, lower in zip_longest(above[: len(header)], header, fillvalue="")
     ]
     is_of_groups = has_content(above[1:]) and not any(map(is_value, above))
-    is_used = is_of_groups and len(set(joined) - {""}) < _filled(joined)
+    is_used = is_of_groups and len(set(joined) - {""}) < count_filled(joined)
     return above if is_of_groups else (), joined, top - is_used, top
 
 
@@ -240,7 +244,7 @@ def _holds_names(cells: Row) -> bool:
 def _numbered_machines(rows: list[_Numbered]) -> Row:
     """Titles for a table that has none. Names in its first column stay without one."""
     has_names = _holds_names([row[0] for _, row in rows])
-    used = [_filled(cells) for cells in zip_longest(*(row for _, row in rows), fillvalue="")]
+    used = [count_filled(cells) for cells in zip_longest(*(row for _, row in rows), fillvalue="")]
     titles = [f"M{at}" if is_used else "" for at, is_used in enumerate(used[has_names:], 1)]
     return [""] * has_names + titles
 

@@ -44,6 +44,7 @@ class Timeline:
         self._order = options.date_order or self._date_order()
         for each in series:
             each.values += plain_numbers(each.column.cells, options.decimal) or ()
+            each.kinds = {float}
         is_plain = all(each.values for each in series)
         mark = options.decimal or (None if is_plain else self._decimal_mark(separator))
         for each in series:
@@ -94,7 +95,7 @@ class Timeline:
         lead = "minute" if _MINUTES_AND_SECONDS.search(column.heading) else "hour"
         if not series.values:
             series.values += parse_amounts(column.cells, mark, lead)
-        series.kinds = set(map(type, series.values))
+            series.kinds = set(map(type, series.values))
         if Span in series.kinds and lead == "hour" and series.unit in ("minute", "second"):
             for row, cell in enumerate(column.cells):
                 if isinstance(cell, str) and re.fullmatch(r"\d+:\d\d", cell):
@@ -245,8 +246,13 @@ class Timeline:
                 return elapsed(self.clock, value)
             return Span(value, own).to(unit) if isinstance(value, float) else None
 
-        is_plain = own == unit and not series.kinds & {Span, datetime}
-        return np.array(series.values if is_plain else list(map(number, series.values)), float)
+        if not series.kinds & {Span, datetime}:
+            numbers = np.fromiter(series.values, float, len(series.values))
+            return numbers if own == unit else numbers * UNIT_SECONDS[own] / UNIT_SECONDS[unit]
+        return np.array(
+            [v.amount if type(v) is Span and v.unit == unit else number(v) for v in series.values],
+            float,
+        )
 
     def _describe(self, unit: str | None) -> None:
         if self.clock:

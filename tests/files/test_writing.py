@@ -106,7 +106,8 @@ def test_a_batch_summary_has_a_row_per_run(dated_result):
         {"id": "2", "name": "b", "status": "failed", "error": "out of memory", "result": None},
     ]
     header, done, failed = rows_of(render_summary(runs, "csv"))
-    assert (done[1], done[header.index("makespan")], failed[-1]) == ("'=a", "2", "out of memory")
+    assert (done[1], done[header.index("makespan")]) == ("'=a", "2")
+    assert (header[12], failed[12]) == ("error", "out of memory")  # programs count the columns
     assert sheets_of(render_summary(runs, "xlsx"))["runs"][1][:4] == [
         "1",
         "=a",

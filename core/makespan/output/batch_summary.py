@@ -22,14 +22,14 @@ def render_summary(runs: Iterable[Mapping[str, Any]], kind: str) -> bytes:
 
 
 def _rows(runs: Iterable[Mapping[str, Any]]) -> Iterator[list[Value]]:
-    yield ["id", "name", "status", "result", *FIGURES, *_DETAILS, "error"]
+    yield ["id", "name", "status", "result", *FIGURES, "error", *_DETAILS]
     for run in runs:
         result, error = run.get("result") or {}, run.get("error")
         yield [
             *(run.get(key) for key in ("id", "name", "status")),
             *(result.get(key) for key in ("status", *FIGURES)),
-            *(_details(result) if result else [None] * len(_DETAILS)),
             None if error is None else str(error),
+            *(_details(result) if result else [None] * len(_DETAILS)),
         ]
 
 

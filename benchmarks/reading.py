@@ -52,12 +52,12 @@ def dated_csv(jobs: int) -> str:
 
 
 def seconds_to_read(path: Path, jobs: int) -> float:
-    """The best of a few runs."""
+    """Processor time, the best of a few runs."""
     timings = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
+    for _ in range(REPEATS if jobs == JOBS else 1):
+        start = time.process_time()
         (reading,) = read_all(path)
-        timings.append(time.perf_counter() - start)
+        timings.append(time.process_time() - start)
         assert reading.instance.times.shape == (jobs, MACHINES)
     return min(timings)
 

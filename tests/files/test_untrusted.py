@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from makespan import InputError, Instance
 from makespan.files import ReadOptions, limits, read_bytes
 from tests.files.support import TABLES, instance, refusal
-from tests.files.workbooks import WRITERS, ods, package, parts_of, xlsx
+from tests.files.workbooks import WRITERS, ods, ods_cell, package, parts_of, xlsx
 
 JOBS = {"Plan": [["job", "M1"], ["A", 3]]}
 SHEET = "xl/worksheets/sheet1.xml"
@@ -97,15 +97,13 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(monkeypatch):
 
 def test_a_value_in_the_far_corner_of_a_sheet_is_refused_but_a_format_there_is_not():
     def corner(value):
-        return xlsx(
-            JOBS,
-            lambda book: book.worksheets()[0].write(
-                "XFD1048576", value, book.add_format({"bold": True})
-            ),
-        )
+        parts = parts_of(xlsx(JOBS))
+        row = f'<row r="1048576"><c r="XFD1048576" s="0">{value}</c></row></sheetData>'
+        sheet = parts[SHEET].replace(b"</sheetData>", row.encode())
+        return package(parts | {SHEET: sheet.replace(b"A1:B2", b"A1:XFD1048576")})
 
-    assert "more cells than the limit" in refusal(corner(1))
-    assert instance(corner(None)).jobs == ("A",)
+    assert "more cells than the limit" in refusal(corner("<v>1</v>"))
+    assert instance(corner("")).jobs == ("A",)
 
 
 def test_repeats_in_ods_count_only_where_they_hold_a_value():
@@ -186,3 +184,9 @@ def test_the_size_that_a_sheet_declares_is_not_taken_on_trust(cell):
     assert b'<dimension ref="A1:B2"' in parts[SHEET]
     parts[SHEET] = parts[SHEET].replace(b"</row></sheetData>", f"{cell}</row></sheetData>".encode())
     assert "more cells than the limit" in refusal(package(parts))
+
+
+def test_a_run_of_numbers_in_a_repeated_row_counts_in_full():
+    cells = "".join(map(ods_cell, [1.5, "", 2.5] * 20))
+    tail = f'<table:table-row table:number-rows-repeated="1000000">{cells}</table:table-row>'
+    assert "more cells than the limit" in refusal(ods(JOBS, tail))

@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 from makespan.model.clock import UNIT_SECONDS
 
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)")
+_WORD = re.compile(r"[^\W_]+")
+
 
 def fold(text: str) -> str:
     """Lower-case words without accents or punctuation: `releaseTime_j` gives `release time j`."""
-    text = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)", " ", text))
-    plain = "".join(letter for letter in text if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
+    text = unicodedata.normalize("NFKD", _CAMEL_CASE.sub(" ", text))
+    if not text.isascii():
+        text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    return " ".join(_WORD.findall(text.casefold()))
 
 
 def words(text: str) -> tuple[str, ...]:

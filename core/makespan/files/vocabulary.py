@@ -243,9 +243,8 @@ def _role(title: str) -> tuple[str, int]:
         return "other?", int(last not in _MEASURES)
     if _DOUBTFUL.intersection(words) or folded in ("end", "finish", "completion", "speed"):
         return "doubtful", 0
-    is_misspelled = len(folded) > 5 and get_close_matches(
-        folded, (*_DOUBTFUL, "duration"), 1, _MISSPELLED
-    )
+    is_word = len(folded) > 5 and whole.isalpha()
+    is_misspelled = is_word and get_close_matches(folded, (*_DOUBTFUL, "duration"), 1, _MISSPELLED)
     return "doubtful" if is_misspelled else "", 0
 
 

@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from xml.etree import ElementTree
@@ -20,24 +20,30 @@ _HIDES = re.compile(rb"""hidden=["'][1t]""")
 _STYLED_CELL = re.compile(
     rb"""<(?:\w+:)?c(?=[^<>]{0,200}?\ss=["'](\d+))[^<>]{0,200}?\sr=["']([A-Z]{1,3})(\d{1,9})"""
 )
-_ODS_FORMATTING = re.compile(
-    rb'table:visibility|"percentage"|"currency"'
-    rb"|<number:number-style(?s:(?!</number:number-style).){0,999}?<number:text"
+_ODS_MARKS = (b"table:visibility", b'"percentage"', b'"currency"')
+_ODS_SUFFIX = re.compile(
+    rb"<number:number-style(?s:(?!</number:number-style).){0,999}?<number:text"
 )
+_MOST_SOUGHT = 50  # styles in one pattern
 
 _Range = tuple[int, int]  # the first and the last, counted from 1
 
 
 @dataclass(slots=True)
 class Formatting:
-    """Of one sheet. `suffixes` holds the rows, the columns and the suffix of formatted numbers."""
+    """Of one sheet. `areas` and `cells` hold the row, column and suffix of formatted numbers."""
 
     hidden_rows: list[_Range] = field(default_factory=list)
     hidden_columns: list[_Range] = field(default_factory=list)
-    suffixes: list[tuple[_Range, _Range, str]] = field(default_factory=list)
+    areas: list[tuple[_Range, _Range, str]] = field(default_factory=list)
+    cells: Iterable[tuple[int, int, str]] = ()
 
     def mark_numbers(self, rows: list[list[Cell]]) -> None:
-        for (top, bottom), (left, right), suffix in self.suffixes:
+        for top, left, suffix in self.cells:
+            if 0 < top <= len(rows) and left <= len(row := rows[top - 1]):
+                cell = row[left - 1]
+                row[left - 1] = Formatted.of(cell, suffix) if isinstance(cell, float) else cell
+        for (top, bottom), (left, right), suffix in self.areas:
             for row in rows[top - 1 : bottom]:
                 for at in range(left - 1, min(right, len(row))):
                     if isinstance(cell := row[at], float):
@@ -112,11 +118,21 @@ def _xlsx_sheet(content: bytes, suffixes: dict[bytes, str]) -> Formatting:
             found.hidden_rows.append((numbers[b"r"], numbers[b"r"]))
         elif tag == b"col" and b"min" in numbers:
             found.hidden_columns.append((numbers[b"min"], numbers.get(b"max", numbers[b"min"])))
-    for style, letters, digits in _STYLED_CELL.findall(content) if suffixes else ():
-        if style in suffixes:
-            row, column = int(digits), column_number(letters.decode())
-            found.suffixes.append(((row, row), (column, column), suffixes[style]))
+    found.cells = (
+        (int(digits), column_number(letters.decode()), suffixes[style])
+        for letters, digits, style in (_styled_cells(content, suffixes) if suffixes else ())
+        if style in suffixes
+    )
     return found
+
+
+def _styled_cells(content: bytes, styles: Collection[bytes]) -> list[tuple[bytes, bytes, bytes]]:
+    """The column, row and style of at least the cells that have one of the styles."""
+    style = b"(%b)" % (b"|".join(styles) if len(styles) < _MOST_SOUGHT else rb"\d+")
+    usual = re.findall(rb'<c r="([A-Z]{1,3})(\d{1,9})" s="%b"' % style, content)
+    if len(usual) == len(re.findall(rb"""s=["']%b["']""" % style, content)):
+        return usual
+    return [(letters, digits, own) for own, letters, digits in _STYLED_CELL.findall(content)]
 
 
 class _OpenDocument:
@@ -133,7 +149,8 @@ class _OpenDocument:
 
     def read(self, parts: dict[str, bytes]) -> dict[str, Formatting]:
         contents = [parts[name] for name in ("styles.xml", "content.xml") if parts.get(name)]
-        for content in contents if any(map(_ODS_FORMATTING.search, contents)) else ():
+        has_marks = any(mark in content for content in contents for mark in _ODS_MARKS)
+        for content in contents if has_marks or any(map(_ODS_SUFFIX.search, contents)) else ():
             parser = expat.ParserCreate()
             parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
             parser.CharacterDataHandler = self._text
@@ -163,7 +180,7 @@ class _OpenDocument:
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             self._columns = _after(self._columns, given, "columns")
             if "office:value" in given and (suffix := self._cell_suffix(given)):
-                self._sheet.suffixes.append((self._rows, self._columns, suffix))
+                self._sheet.areas.append((self._rows, self._columns, suffix))
 
     def _cell_suffix(self, given: dict[str, str]) -> str:
         if sign := {"percentage": "%", "currency": "¤"}.get(given.get("office:value-type", "")):

@@ -27,6 +27,11 @@ _DIMENSION = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})([1-9]\d{0,6})"')
 _PREFIXED_CELL = re.compile(rb":c(?![A-Za-z])")
 _BYTES_PER_CELL = 10  # a sheet with fewer is mostly empty, so its dimension says little
 _ODS_ERROR = re.compile(rb' office:string-value=""| calcext:value-type="error"')
+_ODS_NUMBERS = re.compile(
+    rb'(?:(?:<table:table-cell/>){0,20}+<table:table-cell(?: table:style-name="\w++")?'
+    rb' office:value-type="float" office:value="[^"<]*+"(?: calcext:value-type="float")?>'
+    rb"<text:p>[^<]*+</text:p></table:table-cell>)++"
+)
 
 
 def checked_package(data: bytes) -> tuple[io.BytesIO, dict[str, bytes]]:
@@ -62,7 +67,8 @@ def _with_errors_as_text(content: bytes) -> bytes:
     if b"<f" in content:
         marked = rb'<c r="\1" t="str"><v>' + UNCALCULATED.encode() + b"</v></c>"
         content = _EMPTY_FORMULA.sub(marked, content)
-    return _ODS_ERROR.sub(b"", content) if b"office:" in content else content
+    has_errors = b'string-value=""' in content or b'value-type="error"' in content
+    return _ODS_ERROR.sub(b"", content) if has_errors else content
 
 
 def _with_merges_first(content: bytes) -> bytes:
@@ -95,7 +101,8 @@ class _Survey:
             self.shared_uses += content.count(b' t="s"')
             self._note_value()
         else:
-            self._parse(content, has_texts)
+            is_ods = b"<table:table-cell" in content
+            self._parse(_ODS_NUMBERS.sub(_as_one_cell, content) if is_ods else content, has_texts)
         self._end_sheet()
         if self.shared_uses * self.longest_shared > _MOST_SHARED_TEXT:
             raise InputError("the workbook repeats long texts in too many cells")
@@ -163,6 +170,12 @@ class _Survey:
         self.shared_length += length
         self.longest_shared = max(self.longest_shared, self.shared_length)
         limits.check_bytes(self.text, "unpacked, the workbook's text is")
+
+
+def _as_one_cell(numbers: re.Match[bytes]) -> bytes:
+    """One repeated cell spans as much as a run of numbers, and is parsed far sooner."""
+    count = numbers[0].count(b"<table:table-cell")
+    return b'<table:table-cell office:value="0" table:number-columns-repeated="%d"/>' % count
 
 
 def _true_dimension(content: bytes) -> tuple[int, int] | None:

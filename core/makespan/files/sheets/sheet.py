@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
+from itertools import chain
 
 Cell = str | float | datetime | timedelta  # an empty cell is ""
 Row = Sequence[Cell]
@@ -69,7 +70,7 @@ def as_cell(value: object) -> Cell:
 def text_of(cell: Cell) -> str:
     """A cell as a name: 1001 rather than 1001.0."""
     if isinstance(cell, str):
-        return quoted[1] if (quoted := _EXCEL_TEXT.fullmatch(cell)) else cell
+        return quoted[1] if "=" in cell and (quoted := _EXCEL_TEXT.fullmatch(cell)) else cell
     return str(cell).removesuffix(".0").removesuffix(" 00:00:00")
 
 
@@ -79,6 +80,21 @@ def has_content(cells: Row) -> bool:
 
 def count_filled(cells: Row) -> int:
     return len(cells) - cells.count("")
+
+
+def texts_of(cells: Row) -> list[str]:
+    """`text_of` each cell, which is quicker where many are the same."""
+    texts = {cell: text_of(cell) for cell in set(cells)}
+    return list(map(texts.__getitem__, cells))
+
+
+def columns_of(rows: Sequence[Row]) -> list[Row]:
+    """The columns, with empty cells where a row is shorter than the longest."""
+    width = max(map(len, rows))
+    if min(map(len, rows)) < width:
+        rows = [(*row, *[""] * (width - len(row))) for row in rows]
+    cells = tuple(chain.from_iterable(rows))
+    return [cells[at::width] for at in range(width)]
 
 
 def letters(column: int) -> str:

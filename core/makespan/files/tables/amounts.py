@@ -10,7 +10,7 @@ from types import NoneType
 from typing import Any, NamedTuple, cast
 
 from makespan.files.sheets.packages import UNCALCULATED
-from makespan.files.sheets.sheet import Cell, Formatted
+from makespan.files.sheets.sheet import Cell, Formatted, count_filled
 from makespan.files.units import UNIT_WORDS, fold, unit_of
 from makespan.model.clock import UNIT_SECONDS
 
@@ -48,6 +48,7 @@ _DASHES = "-./ \u2010\u2012\u2013\u2014\u00d7\u2717\u2718\u274c"
 _SHEET_ERROR = re.compile(r"#[A-Z/0_]{2,14}[!?]?|#{3,}|Err:\d+")
 _NEARLY_A_NUMBER = re.compile(r"(?:[~≈<>]|ca\.?|about|approx\.?)? ?[lo]?[\d.,]+[lo?*]?[\d.,]*")
 _DAY = re.compile(r"\d+[-/]\d+[-/]\d")
+_HOUR = timedelta(hours=1)
 _LONGEST_AMOUNT = 60
 _FIRST_CELLS = 20
 
@@ -130,6 +131,16 @@ def plain_numbers(cells: Sequence[Cell], mark: str | None) -> list[Amount] | Non
     return None
 
 
+def shown_numbers(cells: Sequence[Cell], unit: str | None) -> list[Amount] | None:
+    """The quick way, for a column whose format shows each number in the column's own `unit`."""
+    if not unit or Formatted not in map(type, cells[:_FIRST_CELLS]):
+        return None
+    suffixes = [cell.suffix for cell in cells if type(cell) is Formatted]
+    if len(suffixes) < count_filled(cells) or set(map(_shown_unit, set(suffixes))) != {unit}:
+        return None
+    return [float(cell) if type(cell) is Formatted else None for cell in cells]
+
+
 def parse_amounts(cells: Sequence[Cell], mark: str | None, lead: str = "hour") -> list[Amount]:
     """Without a decimal `mark`, 1.250 is unreadable. `lead` is the unit of the 1 in 1:30."""
     if numbers := plain_numbers(cells, mark):
@@ -146,7 +157,7 @@ def parse_amount(cell: Cell, mark: str | None = None, lead: str = "hour") -> Amo
         is_short = len(cell) <= _LONGEST_AMOUNT
         return _parse_text(cell, mark, lead) if is_short else Unreadable(NOT_AN_AMOUNT)
     if isinstance(cell, timedelta):
-        return Span(cell / timedelta(hours=1), "hour", has_colon=True)
+        return Span(cell / _HOUR, "hour", True)
     if isinstance(cell, Formatted):
         return Span(float(cell), unit) if (unit := _shown_unit(cell.suffix)) else float(cell)
     return cell if isinstance(cell, float) else Unreadable("is a date, not a duration")

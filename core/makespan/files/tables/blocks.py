@@ -3,11 +3,19 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import compress, islice, pairwise
 from typing import NamedTuple
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import Row, Sheet, count_filled, has_content, letters, text_of
+from makespan.files.sheets.sheet import (
+    Cell,
+    Row,
+    Sheet,
+    count_filled,
+    has_content,
+    letters,
+    text_of,
+)
 from makespan.files.tables.changeovers import is_changeover_table, is_square
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.machine_titles import is_machines_header, is_machines_title
@@ -37,17 +45,19 @@ def is_settings_header(row: Row) -> bool:
 def split_blocks(sheet: Sheet) -> tuple[Sheet, list[Block]]:
     """The sheet without its tables of machines, settings and changeovers, and those tables."""
     rows = list(sheet.rows)
+    filled = list(map(has_content, rows))
+    openers = set(filter(_may_start, {row[0] for row in compress(rows, filled)}))
     starts = [
         at
         for at, row in enumerate(rows)
-        if has_content(row) and (not at or not has_content(rows[at - 1]) or _may_start(row))
+        if filled[at] and (not at or not filled[at - 1] or row[0] in openers)
     ]
     spans: list[tuple[str, str, int, int, int]] = []
     jobs_header: Row | None = None
     is_open = False
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
         group = rows[start:end]
-        is_apart = not start or not has_content(rows[start - 1])
+        is_apart = not start or not filled[start - 1]
         kind, title = _kind(group, is_after_jobs=jobs_header is not None)
         if kind and len(spans) < _MOST_BLOCKS and (is_apart or not _may_be_a_job(kind, group[0])):
             spans.append((kind, title, start, start + bool(title), end))
@@ -66,9 +76,9 @@ def split_blocks(sheet: Sheet) -> tuple[Sheet, list[Block]]:
     return replace(sheet, rows=rows), blocks
 
 
-def _may_start(row: Row) -> bool:
-    """Whether a row may be a header although no empty one is above it."""
-    return isinstance(row[0], str) and bool(_MAY_START.match(row[0]))
+def _may_start(cell: Cell) -> bool:
+    """Whether a row that starts so may be a header, although no empty one is above it."""
+    return isinstance(cell, str) and bool(_MAY_START.match(cell))
 
 
 def _may_be_a_job(kind: str, row: Row) -> bool:

@@ -196,7 +196,8 @@ def _check_lone_machine(
 def check_left_out(roles: Roles, machines: list[str], findings: Findings) -> None:
     """Warn of each column that is left out, and may be a constraint."""
     job = roles.named("job")
-    jobs = [same_name(text_of(cell)) for cell in job.cells] if job else []
+    names = {cell: same_name(text_of(cell)) for cell in set(job.cells)} if job else {}
+    jobs = list(map(names.__getitem__, job.cells)) if job else []
     unexplained = []
     for entry in roles.entries:
         column = entry.column

@@ -11,6 +11,7 @@ from makespan.files.sheets.sheet import (
     Cell,
     Row,
     Sheet,
+    columns_of,
     count_filled,
     has_content,
     letters,
@@ -61,7 +62,7 @@ def find_table(sheet: Sheet, findings: Findings, options: ReadOptions | None = N
     if sheet.separator:
         _check_widths(body, header, sheet.separator, findings)
     blank = ("",) * len(body)
-    cells_under = zip_longest(*(row for _, row in body), fillvalue="")
+    cells_under = columns_of([row for _, row in body])
     columns = {
         at: replace(
             make_column(heading, f"column {letters(at)}", cells or blank),
@@ -244,7 +245,7 @@ def _holds_names(cells: Row) -> bool:
 def _numbered_machines(rows: list[_Numbered]) -> Row:
     """Titles for a table that has none. Names in its first column stay without one."""
     has_names = _holds_names([row[0] for _, row in rows])
-    used = [count_filled(cells) for cells in zip_longest(*(row for _, row in rows), fillvalue="")]
+    used = list(map(count_filled, columns_of([row for _, row in rows])))
     titles = [f"M{at}" if is_used else "" for at, is_used in enumerate(used[has_names:], 1)]
     return [""] * has_names + titles
 
@@ -252,7 +253,10 @@ def _numbered_machines(rows: list[_Numbered]) -> Row:
 def _check_widths(body: list[_Numbered], header: Row, separator: str, findings: Findings) -> None:
     """A row with a separator too many or too few has its cells under the wrong titles."""
     width = len(header)
-    are_even = len({len(row) for _, row in body if len(row) >= width}) == 1
+    body_widths = {len(row) for _, row in body}
+    if body_widths == {width}:
+        return
+    are_even = sum(own >= width for own in body_widths) == 1
     titles = max((at for at, cell in enumerate(header, 1) if cell != ""), default=0)
     short = []
     for at, row in body:

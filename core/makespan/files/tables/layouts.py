@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import text_of
+from makespan.files.sheets.sheet import text_of, texts_of
 from makespan.files.tables.contents import flag, is_list, names_in, same_name
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.roles import Roles
@@ -179,7 +179,7 @@ def _long(
     job_names = _spelled_alike(table, job_column, findings, fill_down=True)
     machine_names = _spelled_alike(table, machine_column, findings, fill_down=False)
     positions = {name: at for at, name in enumerate(dict.fromkeys(job_names))}
-    rows: dict[str, dict[int, int]] = {name: {} for name in machine_names}
+    rows: dict[str, dict[int, int]] = {name: {} for name in dict.fromkeys(machine_names)}
     check_size(len(positions), len(rows))
     for row, (job, machine) in enumerate(zip(job_names, machine_names, strict=True)):
         if (first := rows[machine].setdefault(positions[job], row)) != row:
@@ -195,7 +195,7 @@ def _spelled_alike(
     table: Table, column: Column, findings: Findings, *, fill_down: bool
 ) -> list[str]:
     """The names in a column, each in its most common spelling."""
-    names = [text_of(cell) for cell in column.cells]
+    names = texts_of(column.cells)
     for row in (row for row, name in enumerate(names) if not name):
         if not (fill_down and row):
             findings.fault(table.place(row, column), "the name is missing")

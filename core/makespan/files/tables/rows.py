@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
-from makespan.files.sheets.sheet import text_of
+from makespan.files.sheets.sheet import text_of, texts_of
 from makespan.files.tables.findings import Findings, flags, listed
 from makespan.files.tables.machine_titles import fact_of
 from makespan.files.tables.table import Column, Table, first_text, is_value
@@ -35,7 +35,7 @@ def only_jobs(
     """
     table = _with_units(table, job)
     cells = [""] * len(table.numbers) if job is None else table.columns[job].cells
-    names = list(map(text_of, cells))
+    names = texts_of(cells)
     dropped = _ignored(table, names, options)
     available = None
     if not options.keep_rows:
@@ -142,9 +142,9 @@ def _notes(table: Table, job: int | None) -> set[int]:
     header = [column.heading for column in table.columns]
     found = set()
     leading = zip(*(column.cells for column in table.columns[:_LEADING_COLUMNS]), strict=True)
+    starts = {c for c in set(table.columns[0].cells) if c == header[0] or _RULE.fullmatch(str(c))}
     for at, cells in enumerate(leading):
-        may_be_header = cells[0] == header[0] or _RULE.fullmatch(text_of(cells[0]))
-        if not may_be_header and len(cells) - cells.count("") > 1:
+        if cells[0] not in starts and len(cells) - cells.count("") > 1:
             continue
         row = table.row(at)
         is_lone = row.count("") == len(row) - 1 > 0
@@ -183,9 +183,9 @@ def _machine_facts(
     table: Table, names: list[str], dropped: set[int], findings: Findings
 ) -> int | None:
     """The row of times from which the machines are available. Other facts of theirs are refused."""
-    available = None
-    for at, name in enumerate(names):
-        if at in dropped or not _MACHINE_FACT.fullmatch(name):
+    available, facts = None, set(filter(_MACHINE_FACT.fullmatch, set(names)))
+    for at, name in enumerate(names if facts else ()):
+        if at in dropped or name not in facts:
             continue
         if fact_of(name) == "available" and available is None:
             available = at

@@ -53,16 +53,17 @@ class Series:
     def apply_quantities(self, findings: Findings) -> None:
         """Turn times per piece, or rates, into times of the whole job."""
         unit = self.column.title.unit
-        for row, (value, quantity) in enumerate(zip(self.values, self.quantities, strict=True)):
-            if isinstance(value, Span) and unit.basis == "rate":
+        values, is_rate, pieces = self.values, unit.basis == "rate", unit.pieces
+        for row, (value, quantity) in enumerate(zip(values, self.quantities, strict=True)):
+            if type(value) is float:
+                if is_rate:
+                    values[row] = quantity / value if value and value != math.inf else None
+                elif value < math.inf:
+                    values[row] = value * quantity / pieces
+            elif isinstance(value, Span) and is_rate:
                 self.reject(row, "is a time, in a column of rates", findings)
             elif isinstance(value, Span):
-                self.values[row] = value._replace(amount=value.amount * quantity / unit.pieces)
-            elif isinstance(value, float) and unit.basis == "rate":
-                is_stopped = value in (0, math.inf)
-                self.values[row] = None if is_stopped else quantity / value
-            elif isinstance(value, float) and value < math.inf:
-                self.values[row] = value * quantity / unit.pieces
+                values[row] = value._replace(amount=value.amount * quantity / pieces)
 
     def first_bare(self) -> int | None:
         """The first row with a number that lacks a unit. 0 and infinity need none."""

@@ -18,6 +18,7 @@ from makespan.files.tables.amounts import (
     Unreadable,
     parse_amounts,
     plain_numbers,
+    shown_numbers,
     survey_marks,
 )
 from makespan.files.tables.dates import date_from_number, orders_shown, parse_date
@@ -43,7 +44,9 @@ class Timeline:
         self._moments = [each for each in series if not each.is_duration]
         self._order = options.date_order or self._date_order()
         for each in series:
-            each.values += plain_numbers(each.column.cells, options.decimal) or ()
+            cells, is_whole_time = each.column.cells, each.role == "time" and not each.quantities
+            shown = shown_numbers(cells, each.unit) if is_whole_time else None
+            each.values += shown or plain_numbers(cells, options.decimal) or ()
             each.kinds = {float}
         is_plain = all(each.values for each in series)
         mark = options.decimal or (None if is_plain else self._decimal_mark(separator))

@@ -63,11 +63,8 @@ def find_totals(table: Table, names: list[str], dropped: set[int]) -> set[int]:
     labels = {
         at: name or first_text(table.row(at)) for at, name in enumerate(names) if at not in dropped
     }
-    suspects = [
-        at
-        for at, label in labels.items()
-        if _SUM_WORD.search(label) or _WHOLE_LABEL.fullmatch(label)
-    ]
+    sums = {t for t in set(labels.values()) if _SUM_WORD.search(t) or _WHOLE_LABEL.fullmatch(t)}
+    suspects = [at for at, label in labels.items() if label in sums] if sums else []
     last = max(labels, default=0)
     if len(labels) > 2 and last not in suspects[-1:] and _stands_out(table, names, last):
         suspects.append(last)

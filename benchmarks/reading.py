@@ -1,5 +1,6 @@
 """How long it takes to read large tables: `python -m benchmarks.reading`."""
 
+import argparse
 import tempfile
 import time
 from collections.abc import Callable
@@ -51,6 +52,17 @@ def dated_csv(jobs: int) -> str:
     )
 
 
+def long_csv(jobs: int) -> str:
+    header, *rows = (line.split(",") for line in wide_csv(jobs).splitlines())
+    pairs = ((row[0], *pair) for row in rows for pair in zip(header[2:], row[2:], strict=True))
+    return "job,machine,time\n" + "".join(",".join(pair) + "\n" for pair in pairs if pair[2])
+
+
+def turned_csv(jobs: int) -> str:
+    rows = (line.split(",") for line in wide_csv(jobs).replace("job", "machine", 1).splitlines())
+    return "".join(",".join(column) + "\n" for column in zip(*rows, strict=True))
+
+
 def seconds_to_read(path: Path, jobs: int) -> float:
     """Processor time, the best of a few runs."""
     timings = []
@@ -63,6 +75,9 @@ def seconds_to_read(path: Path, jobs: int) -> float:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="leave out the largest table")
+    is_quick = parser.parse_args().quick
     print("| File | Jobs x machines | Seconds |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         cases = {
@@ -71,10 +86,14 @@ def main() -> None:
             "CSV with semicolons and decimal commas": (german_csv, JOBS, "csv"),
             "CSV with named machines, quantities and rates": (rates_csv, JOBS, "csv"),
             "CSV with dates and h:mm": (dated_csv, JOBS, "csv"),
+            "CSV with a row per machine": (turned_csv, JOBS, "csv"),
+            "CSV with a row per job and machine": (long_csv, JOBS, "csv"),
             "Workbook": (wide_csv, JOBS, "xlsx"),
             "JSON": (wide_csv, JOBS, "json"),
         }
         for label, (make, jobs, kind) in cases.items():
+            if is_quick and jobs > JOBS:
+                continue
             path = Path(folder, "shop.csv")
             path.write_text(make(jobs))
             if kind != "csv":

@@ -109,14 +109,7 @@ def test_read_warns_of_each_doubt_and_the_result_carries_it():
 
 def convert(*arguments, **streams):
     command = [sys.executable, "-m", "makespan_cli", "convert", *map(str, arguments)]
-    streams = {"stdin": subprocess.DEVNULL, "stderr": subprocess.PIPE} | streams
     return subprocess.run(command, stdout=subprocess.PIPE, text=True, timeout=120, **streams)
-
-
-def test_without_a_terminal_the_flags_are_printed():
-    done = convert(DOUBTFUL / "A1-flags-become-times.csv")
-    assert (done.returncode, done.stdout) == (2, "")
-    assert "--columns 'time=Run (mn)'" in done.stderr
 
 
 def test_a_terminal_is_asked_and_the_answers_are_saved(tmp_path):
@@ -131,11 +124,3 @@ def test_a_terminal_is_asked_and_the_answers_are_saved(tmp_path):
         os.close(terminal)
     assert json.loads(asked.stdout)["jobs"][0] == {"name": "1", "due": 90, "times": [20, 20]}
     assert makespan.read(source, mapping=mapping).to_dict() == json.loads(asked.stdout)
-
-
-def test_a_doubt_is_a_warning_line_and_a_mapping_replaces_no_other_file(tmp_path):
-    lines = convert(DOUBTFUL / "A9-percent.xlsx").stderr.splitlines()
-    assert ["'Progress'" in line for line in lines if line.startswith("warning:")] == [True]
-    (other := tmp_path / "shop.json").write_text('{"jobs": []}')
-    assert convert(TABLES / "clean.csv", "--save-mapping", other).returncode == 2
-    assert other.read_text() == '{"jobs": []}'

@@ -146,6 +146,11 @@ def test_times_survive_the_formats_that_are_only_read(write, times):
     assert instance(write({"jobs": rows})) == Instance.from_matrix(times, name="shop")
 
 
+def test_a_job_that_looks_like_a_second_row_of_titles_survives():
+    shop = Instance.from_matrix([[1, 1]], jobs=["job"], machines=["job", "a"], name="shop")
+    assert instance(render_instance(shop, "csv")) == shop
+
+
 def test_a_messy_table_is_written_clean():
     shop = instance((TABLES / "title-and-notes.csv").read_bytes())
     written = render_instance(shop, "csv").decode("utf-8-sig")

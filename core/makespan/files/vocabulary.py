@@ -21,7 +21,7 @@ _LABELS = "name id no nr number num code key ref label"
 _MOMENTS = "time times date dates datetime at on by from timestamp day j"
 _MACHINES = (
     "machine resource workcenter workcentre workstation processor equipment station maschine"
-    " maquina macchina станок машина 机器 设备 機械"
+    " maquina macchina maszyna станок машина 机器 设备 機械 기계"
 )
 
 # Each role's names, the surest first. Spaces and punctuation in a title do not count.
@@ -124,6 +124,7 @@ _DESCRIPTIONS = frozenset(
         " level version revision tag tags created updated modified exported email user rush urgent"
         " done kunde bemerkung kommentar notiz beschreibung week month min max minimum maximum"
         " best fastest mass diameter thickness temperature zone floor stock rate age"
+        " actual"
     )
 )
 _RESTRICTIONS = frozenset(
@@ -249,11 +250,17 @@ def _role(title: str) -> tuple[str, int]:
 
 
 def other_words(name: str) -> int:
-    """For a title that may be a machine's: 2 if a word names a restriction, 1 if a measure."""
+    """For a title that may be a machine's: 2 if a word names a constraint, 1 if a measure."""
     words = set(fold(name).split())
-    if words & _RESTRICTIONS - {"tool", "mould", "mold"}:
+    roles = {_RANKED[word][0] for word in words & _RANKED.keys() if len(word) > 3}
+    if words & _RESTRICTIONS - {"tool", "mould", "mold"} or roles & {"due", "quantity", "weight"}:
         return 2
     return int(bool(words & (_MEASURES | _RESTRICTIONS)))
+
+
+def is_machine_word(stem: str) -> bool:
+    """Whether a title's folded words say only that it is a machine, as in `M2` or `Machine 2`."""
+    return len(stem) < 2 or stem == "mach" or _role(stem)[0] == "machine"
 
 
 def abbreviated_role(name: str) -> str:

@@ -50,7 +50,7 @@ def _read_package(data: bytes) -> list[Sheet]:
             last_row, last_column = sheet.end or (0, 0)
             cells += (last_row + 1) * (last_column + 1)
             limits.check_table(last_row, cells)
-            rows = [
+            rows: list[list[Any]] = [
                 [value if type(value) is float or value == "" else _cell(value) for value in row]
                 for row in sheet.to_python(skip_empty_area=False)
             ]

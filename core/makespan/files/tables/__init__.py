@@ -7,9 +7,10 @@ header       where the titles are
 orientation  which way round the table lies
 given        what the options and a saved mapping say about the columns
 rows         which rows are not jobs: units, notes and, through `totals`, sums
-joins        the columns that other sheets add to the jobs
+joins        the columns that other sheets add to the jobs; `orders`, if the times are by product
 inference    each column's role, from its title and cells, and through `shapes`, `durations` and
              `setups` from its neighbours; `doubts` warns or asks where `evidence` is against it
+left_out     which of the columns without a role may matter
 
 and then applies it:
 

@@ -47,7 +47,7 @@ _INFINITY = re.compile(r"\+?(inf|infinity|infinite|∞)", re.IGNORECASE)
 _DASHES = "-./ \u2010\u2012\u2013\u2014\u00d7\u2717\u2718\u274c"
 _SHEET_ERROR = re.compile(r"#[A-Z/0_]{2,14}[!?]?|#{3,}|Err:\d+")
 _NEARLY_A_NUMBER = re.compile(r"(?:[~≈<>]|ca\.?|about|approx\.?)? ?[lo]?[\d.,]+[lo?*]?[\d.,]*")
-_DAY = re.compile(r"\d+[-/]\d+[-/]\d")
+_DAY = re.compile(r"\d+[-/]\d+[-/]\d|\d\d?\.\d\d?\.(\d{4}|\d\d)$")
 _HOUR = timedelta(hours=1)
 _LONGEST_AMOUNT = 60
 _FIRST_CELLS = 20
@@ -73,7 +73,7 @@ _TO_ASCII |= {0x2212: ord("-"), **dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), 
 _TO_SHAPE = str.maketrans("23456789\xa0\u202f", "11111111  ")
 _MARKED = re.compile(r"^[+-]?(\d[\d ']{0,20}[.,][\d.,]{1,30})(?:[eE][+-]?\d+| ?[^\W\d]*)$", re.M)
 _COLON = re.compile(
-    r"(?:(\d+) ?(?:days?|d),? |(\d+)\.(?=.*:.*:))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
+    r"(?:(\d+) ?(?:days?|d),? |(\d+)[.-](?=.*:.*:))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?"
 )
 _HOUR_OF_DAY = re.compile(r"(1[0-2]|0?[1-9])((?::\d\d){0,2}) ?([ap])\.?m\.?")
 _ISO = re.compile(
@@ -208,7 +208,7 @@ def _number(text: str, mark: str | None) -> float | Unreadable | None:
 
 
 def _colon(text: str, lead: str) -> Span | None:
-    """`1:30`, `1h30`, `2 days 01:30:00`, `1:30 pm`."""
+    """`1:30`, `1h30`, `2 days 01:30:00`, `2-01:30:00`, `1:30 pm`."""
     if of_day := _HOUR_OF_DAY.fullmatch(text):
         text = f"{int(of_day[1]) % 12 + 12 * (of_day[3] == 'p')}{of_day[2] or ':00'}"
     parts = _COLON.fullmatch(re.sub(r"(?<=\d)h(?=\d\d$)| ?(h|hrs?|std)$", _colon_for_h, text))

@@ -85,7 +85,7 @@ class JobAttributes:
         for role, series in self._times.items():
             if role != "setup" or not (is_long or self._setups):
                 self._set(jobs, role, series.column, self._moments(series))
-        if is_long or self._setups:
+        if self._setups or (is_long and "setup" in self._times):
             self._add_setups(jobs, machines, times)
         if column := self.roles.named("weight"):
             self._set(jobs, "weight", column, self._numbers(column))

@@ -13,7 +13,7 @@ from makespan.files.limits import MAX_COLUMNS
 from makespan.files.options import ReadOptions
 from makespan.files.sheets.sheet import Cell, Row, Sheet, count_filled, has_content, text_of
 from makespan.files.tables.amounts import parse_amount
-from makespan.files.tables.contents import same_name
+from makespan.files.tables.contents import content, same_name
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.header import find_table
 from makespan.files.tables.series import Series
@@ -188,6 +188,9 @@ def _by_pairs(
     origin, target = (table.columns[at] for at in pair)
     rest = [column for column in table.columns if column not in (origin, target)]
     machines = next((column for column in rest if column.title.role == "machine"), None)
+    texts = [column for column in rest if content(column) == "text"]
+    is_repeated = len(set(zip(origin.cells, target.cells, strict=True))) < len(origin.cells)
+    machines = machines or (texts[0] if is_repeated and len(texts) == 1 else None)
     rest = [column for column in rest if column is not machines]
     times = [c for c in rest if c.title.role in ("setup", "time")] or rest
     if len(times) != 1:

@@ -17,6 +17,7 @@ _YES |= {"vrai", "\u2713", "\u2714", "\u2705"}
 _NO = {"", "0", "0.0", "0,0", "no", "n", "false", "-", "nein", "falsch", "non", "faux", "n/a"}
 _NO |= {"nan", "\u2013", "\u2717", "\u274c"}
 _BARE_LIST = re.compile(r"[\d.]+(?: ?(?:[;|]|, ) ?[\w.-]+)+")
+_CODE = re.compile(r"[LOlo]\d+")  # a mistyped number, unless the whole column is like it
 _SAMPLE_CELLS = 200  # that are looked at to tell numbers from text
 
 
@@ -49,7 +50,8 @@ def content(column: Column) -> str:
     """One of "empty", "numbers", "lists", "dates", "text" and "mixed"."""
     filled = (cell for cell in column.cells if cell != "" and parse_amount(cell) is not None)
     cells = list(islice(filled, _SAMPLE_CELLS))
-    texts = list(filter(is_text, cells))
+    is_coded = all(isinstance(cell, str) and _CODE.fullmatch(cell) for cell in cells)
+    texts = cells if is_coded else list(filter(is_text, cells))
     if len(texts) * 2 <= len(cells):
         return "numbers" if cells else "empty"
     for kind, test in (("lists", is_list), ("dates", is_date)):

@@ -1,23 +1,21 @@
-"""Turns evidence into warnings and questions: on the machines, and on what is left out."""
+"""Turns evidence into warnings and questions on the columns that may be machines."""
 
 from bisect import bisect
 
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
-from makespan.files.sheets.sheet import has_content, text_of
 from makespan.files.tables import evidence
-from makespan.files.tables.contents import content, names_in, same_name
-from makespan.files.tables.evidence import SOME, STRONG, Sign
+from makespan.files.tables.contents import content
+from makespan.files.tables.evidence import SOME, STRONG, Sign, total_strength
 from makespan.files.tables.findings import Findings, flags
 from makespan.files.tables.roles import ColumnRole, Roles
-from makespan.files.tables.shapes import IDENTICAL_MACHINES, NAME_THE_MACHINES, UNEXPLAINED, as_role
+from makespan.files.tables.shapes import IDENTICAL_MACHINES, NAME_THE_MACHINES, as_role
 from makespan.files.tables.table import Column, names_of
 from makespan.files.units import fold
 from makespan.files.vocabulary import MOMENTS, other_words, parse_title
 from makespan.model.errors import quote
 
 _MOST_EXPLAINED = 6
-_SAMPLE_CELLS = 500
 _MACHINE_WORDS = ("m", "machine", "mach", "maschine", "line", "gpu", "cpu")
 
 
@@ -30,12 +28,10 @@ def leave_out(entry: ColumnRole, reason: str, roles: Roles, findings: Findings) 
 
 
 def other_roles(entry: ColumnRole, roles: Roles) -> list[Answer]:
-    free = [role for role in (*MOMENTS, "weight", "setup") if not roles.named(role)]
+    is_by_piece = any(each.column.title.unit.basis != "job" for each in roles.entries)
+    wanted = (*["quantity"] * is_by_piece, *MOMENTS, "weight", "setup")
+    free = [role for role in wanted if not roles.named(role)]
     return [as_role(role, entry, roles) for role in free]
-
-
-def _strength(signs: list[Sign]) -> int:
-    return sum(sign.strength for sign in signs)
 
 
 def reconsider_last_words(roles: Roles, findings: Findings) -> None:
@@ -64,7 +60,7 @@ def reconsider_last_words(roles: Roles, findings: Findings) -> None:
         is_between = first < roles.entries.index(entry) < last
         is_measure = entry.column.title.rank == 0
         is_of_machine = fold(entry.column.title.name).rpartition(" ")[0] in stems
-        if _strength(signs) - other_words(entry.column.title.name) > SOME - is_measure:
+        if total_strength(signs) - other_words(entry.column.title.name) > SOME - is_measure:
             continue
         if not is_measure and (is_between or weight):
             entry.set("machine_time", "its numbers are like the other machines'")
@@ -93,13 +89,13 @@ def check_machines(roles: Roles, options: ReadOptions, findings: Findings) -> No
     _add_signs_of_position(unsure, signs, roles, options)
     for entry in guessed:
         if entry.doubt:
-            signs[entry].append(Sign(max(SOME - _strength(signs[entry]), 0), entry.doubt))
+            signs[entry].append(Sign(max(SOME - total_strength(signs[entry]), 0), entry.doubt))
         if entry.column.group and len({e.column.group for e in machines}) > 1:
             signs[entry].append(Sign(SOME, "has a title that is under several others"))
-    suspects = [entry for entry in guessed if _strength(signs[entry]) >= SOME]
+    suspects = [entry for entry in guessed if total_strength(signs[entry]) >= SOME]
     unsure = [entry for entry in unsure if entry not in suspects]
     if not suspects:
-        _check_beside_others(unsure, roles, findings)
+        _check_beside_others(unsure, signs, roles, findings)
         return
     for entry in suspects:
         texts = [sign.text for sign in signs[entry] if sign.text]
@@ -112,7 +108,7 @@ def check_machines(roles: Roles, options: ReadOptions, findings: Findings) -> No
     told += f". Check {names_of(entry.column for entry in rest)} too" if rest else ""
     ignore = Answer("they are not machines", {"ignore": roles.reference(*suspects[:50])})
     advice = "Name the machines with --machine-columns, or give a role with --columns"
-    strengths = [_strength(signs[entry]) for entry in suspects]
+    strengths = [total_strength(signs[entry]) for entry in suspects]
     is_strong = max(strengths) >= STRONG or sum(s > SOME for s in strengths) > 2
     if is_titled and (is_strong or any(entry.column.group for entry in suspects)):
         answers = [ignore] * (len(suspects) < len(machines))
@@ -141,13 +137,20 @@ def _add_signs_of_position(
         following = bisect(dividers, at)
         divider = dividers[following] if following < len(dividers) else len(order)
         beyond = len(machines) - bisect(machines, divider)
-        if beyond > 1 and beyond * 2 >= len(machines):
-            signs[entry].append(Sign(1, "stands apart from the machines"))
+        before = bisect(machines, dividers[following - 1]) if following else 0
+        is_ahead = beyond > 1 and beyond * 2 >= len(machines)
+        if is_ahead or (before > 1 and before * 2 > len(machines)):
+            between = roles.entries[divider if is_ahead else dividers[following - 1]].column
+            lacking = max(SOME - total_strength(signs[entry]), is_ahead)
+            strength = lacking if content(between) == "text" else min(lacking, 1)
+            signs[entry].append(Sign(strength, "stands apart from the machines"))
         elif isinstance(options.machines, int) and signs[entry]:
             signs[entry].append(Sign(1, ""))  # a count suggests identical machines
 
 
-def _check_beside_others(unsure: list[ColumnRole], roles: Roles, findings: Findings) -> None:
+def _check_beside_others(
+    unsure: list[ColumnRole], signs: dict[ColumnRole, list[Sign]], roles: Roles, findings: Findings
+) -> None:
     """Once a table is seen to hold other numbers under unknown titles, more may hide in it."""
     others = [
         entry
@@ -162,10 +165,10 @@ def _check_beside_others(unsure: list[ColumnRole], roles: Roles, findings: Findi
     columns = [entry.column for entry in machines]
     support = dict(zip(machines, evidence.support(columns, evidence.sample(columns)), strict=True))
     bare = [entry for entry in unsure if not support[entry]]
-    if (
-        any(roles.entries.index(entry) < last for entry in bare)
-        or 0 < len(bare) < len(machines) - 1
-    ):
+    ahead = sum(roles.entries.index(entry) < last for entry in bare)
+    if len(bare) >= len(machines) - 1 and ahead in (0, len(machines)):
+        bare = [entry for entry in bare if total_strength(signs[entry])]
+    if bare:
         for entry in bare:
             entry.doubt = "it is among columns that are not machines"
         findings.warn(
@@ -191,63 +194,3 @@ def _check_lone_machine(
         f"{entry.column.label} is read as the only machine; if it is the duration, give"
         f" {IDENTICAL_MACHINES.flags} for N identical machines, or --machines 1 for one"
     )
-
-
-def check_left_out(roles: Roles, machines: list[str], findings: Findings) -> None:
-    """Warn of each column that is left out, and may be a constraint."""
-    job = roles.named("job")
-    names = {cell: same_name(text_of(cell)) for cell in set(job.cells)} if job else {}
-    jobs = list(map(names.__getitem__, job.cells)) if job else []
-    unexplained = []
-    for entry in roles.entries:
-        column = entry.column
-        if entry.is_given or not has_content(column.cells):
-            continue
-        if entry.role == "machine_time" and _names_earlier_jobs(column, jobs):
-            entry.doubt = "it may name jobs that must come first"
-            findings.warn(f"{column.label} is read as a machine, but {entry.doubt}; see --ignore")
-        if entry.role != "ignore":
-            continue
-        if entry.doubt == UNEXPLAINED:
-            unexplained.append(entry)
-        elif not entry.doubt and (cause := _constraint(column, jobs, machines)):
-            entry.doubt = cause
-            findings.warn(
-                f"{column.label} is left out, but {cause}, which the schedule will not honour;"
-                f" give {flags(ignore=roles.reference(entry))} to confirm it"
-            )
-    if unexplained:
-        findings.warn(
-            f"left out {names_of(entry.column for entry in unexplained)}, whose numbers may matter;"
-            f" give a role with --columns, or {flags(ignore=roles.reference(*unexplained[:12]))}"
-        )
-
-
-def _constraint(column: Column, jobs: list[str], machines: list[str]) -> str:
-    holds, role = content(column), column.title.role
-    if role == "restriction" and holds != "empty":
-        return "may limit which jobs run when"
-    if role in ("", "doubtful") and holds == "dates":
-        return "holds dates that may bind the jobs"
-    if role in ("", "doubtful") and column.source and holds == "numbers":
-        return "holds numbers that may bind the jobs"
-    if role == "job" or (holds == "numbers" and not _names_earlier_jobs(column, jobs)):
-        return ""
-    cells = [(at, cell) for at, cell in enumerate(column.cells[:_SAMPLE_CELLS]) if cell != ""]
-    named = [(at, set(map(same_name, names_in(cell))) - {"-"}) for at, cell in cells]
-    named = [(at, names) for at, names in named if names]
-    known_jobs, known_machines = set(jobs), set(map(same_name, machines))
-    if named and jobs and all(names <= known_jobs and jobs[at] not in names for at, names in named):
-        return "names other jobs, as if they must come first"
-    if named and all(names <= known_machines for _, names in named):
-        return "names machines, as if jobs must run there"
-    return ""
-
-
-def _names_earlier_jobs(column: Column, jobs: list[str]) -> bool:
-    """Whether each number is that of a job further up, and the first job has none."""
-    if text_of(column.cells[0]) not in ("", "-", "0"):
-        return False
-    texts = [text_of(cell) for cell in column.cells[:_SAMPLE_CELLS]]
-    filled = [(at, text) for at, text in enumerate(texts) if text not in ("", "-", "0")]
-    return len(filled) > 1 and all(text in jobs[:at] for at, text in filled)

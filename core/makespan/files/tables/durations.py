@@ -13,14 +13,16 @@ from makespan.files.tables.findings import Findings, flags
 from makespan.files.tables.given import BY_MAPPING
 from makespan.files.tables.roles import ColumnRole, Roles
 from makespan.files.tables.shapes import as_role
-from makespan.files.tables.table import Column, names_of
+from makespan.files.tables.table import Column, Table, names_of
 from makespan.files.units import Unit, fold, parse_unit
 from makespan.files.vocabulary import LEAST_SURE
 from makespan.model.errors import quote
 
 _WITH_SUFFIX = re.compile(r"([\d.,' \xa0]*\d) ?([^\d\s.,:].{0,30})")
 _UNKNOWN_RATIO = re.compile(r"[(\[]([^\W\d][^()\[\]/]*/[^\W\d][^()\[\]]*)[)\]]$")
-_BY_THE_PIECE = re.compile(r"\b(cycle|takt|rate|speed|per|each|piece|pc|unit time)\b")
+_BY_THE_PIECE = re.compile(
+    r"\b(cycle|takt|rates?|speeds?|per|each|pieces?|pcs?|unit time)\b|\bstuck|单件"
+)
 _SAMPLE_CELLS = 200
 
 
@@ -104,15 +106,20 @@ def check_quantity(roles: Roles, findings: Findings) -> None:
         is_said = entry.reason.startswith("--")
         entry.set("ignore", "the times are for the whole job")
         entry.doubt = ""
-        if is_said or _may_be_per_piece(entry.column, [each.column for each in times]):
+        if is_said or _may_be_per_piece(entry.column, [e.column for e in times], roles.table):
             entry.doubt = "the times may be for one piece"
-            first = times[0].column
-            unit = Unit(first.title.unit.time, "piece")
-            units = ",".join(f"{roles.reference(each)}={unit}" for each in times[:12])
+            per_piece, rates = (
+                ",".join(
+                    f"{roles.reference(each)}={Unit(each.column.title.unit.time, basis)}"
+                    for each in times[:12]
+                )
+                for basis in ("piece", "rate")
+            )
             findings.warn(
                 f"{entry.column.label} is left out, and {names_of(e.column for e in times)} are"
-                f" read as times of the whole job; give {flags(units=units)} if they are for one"
-                f" piece, or {flags(ignore=roles.reference(entry))} if not"
+                f" read as times of the whole job; give {flags(units=per_piece)} if they are for"
+                f" one piece, {flags(units=rates)} if they are rates, or else"
+                f" {flags(ignore=roles.reference(entry))}"
             )
 
 
@@ -137,14 +144,17 @@ def check_units(roles: Roles, findings: Findings) -> None:
         )
 
 
-def _may_be_per_piece(quantity: Column, times: list[Column]) -> bool:
-    """Times of whole jobs grow with quantities that differ tenfold."""
-    if any(_BY_THE_PIECE.search(fold(column.heading)) for column in times):
+def _may_be_per_piece(quantity: Column, times: list[Column], table: Table) -> bool:
+    """Times of whole jobs grow with the quantity; those of a piece are small, and rates level."""
+    titles = (*(column.heading for column in times), table.sheet, table.caption)
+    if any(_BY_THE_PIECE.search(fold(title)) for title in titles):
         return True
-    numbers = sample([quantity, *times[:20]], in_seconds=False)
+    numbers = sample([quantity, *times[:20]], in_one_unit=False)
     counts, least = numbers[:, 0], np.fmin.reduce(numbers[:, 1:], axis=1)
     known = (counts > 0) & (least > 0)
     counts, least = counts[known], least[known]
-    if len(counts) < 2 or counts.max() < 10 * counts.min():
+    if len(counts) < 2 or (spread := counts.max() / counts.min()) < 4:
         return False
-    return bool(np.median(counts) > 10 * np.median(least)) and correlation(counts, least) < 0.3
+    is_small = spread >= 10 and np.median(counts) > 10 * np.median(least)
+    is_level = (least.max() / least.min()) ** 4 < spread
+    return bool(is_level or (is_small and correlation(counts, least) < 0.3))

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from makespan.files.sheets.sheet import Formatted
-from makespan.files.tables.amounts import Amount, Span, parse_amounts
+from makespan.files.tables.amounts import Amount, Span, parse_amount, parse_amounts
 from makespan.files.tables.contents import decimal_mark
+from makespan.files.tables.likeness import differences
 from makespan.files.tables.table import Column
 from makespan.files.units import fold, parse_unit
 from makespan.files.vocabulary import other_words
 from makespan.model.arrays import Floats
-from makespan.model.clock import UNIT_SECONDS
 from makespan.model.limits import MAX_TIME
 
 SOME, STRONG = 2, 4
@@ -36,24 +36,23 @@ class Sign(NamedTuple):
     text: str  # follows the column's name
 
 
-def sample(columns: list[Column], *, in_seconds: bool = True) -> Floats:
-    """The first rows, with NaN for what is no number. In seconds, if all columns have units."""
+def sample(columns: list[Column], *, in_one_unit: bool = True) -> Floats:
+    """The first rows, with NaN for what is no number. In one unit, or else as they are written."""
     height = max(min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(columns)), 10)
     cells = [column.cells[:height] for column in columns]
     mark = decimal_mark(cells)
     amounts = [parse_amounts(each, mark) for each in cells]
-    in_seconds = in_seconds and all(
-        (column.title.unit.time or float not in map(type, each))
-        and column.title.unit.basis != "rate"
-        for column, each in zip(columns, amounts, strict=True)
-    )
+    units = Counter(column.title.unit.time for column in columns if column.title.unit.time)
+    units.update(amount.unit for each in amounts for amount in each[:1] if type(amount) is Span)
+    usual = max(units, key=units.__getitem__, default="hour")  # bare numbers are taken to have it
+    in_one_unit = in_one_unit and all(column.title.unit.basis != "rate" for column in columns)
 
     def number(amount: Amount, unit: str | None) -> float:
         if isinstance(amount, Span):
             return number(amount.amount, amount.unit)
         if not isinstance(amount, float) or not abs(amount) <= MAX_TIME:
             return np.nan
-        return amount * UNIT_SECONDS[unit] if in_seconds and unit else amount
+        return Span(amount, unit).to(usual) if in_one_unit and unit else amount
 
     return np.array(
         [
@@ -95,7 +94,7 @@ def support(columns: list[Column], numbers: Floats) -> list[int]:
 
 def signs(columns: list[Column], *, are_titled: bool = True) -> list[list[Sign]]:
     """For each of the columns that may be machines, what sets it apart from the others."""
-    series = series_of(columns) if are_titled else [None] * len(columns)
+    series: list[str | None] = series_of(columns) if are_titled else [None] * len(columns)
     found = _of_units(columns)
     if not 1 < len(columns) <= _MOST_COLUMNS or (None not in series and len(set(series)) == 1):
         return found
@@ -103,7 +102,7 @@ def signs(columns: list[Column], *, are_titled: bool = True) -> list[list[Sign]]
     times = np.where(numbers > 0, numbers, np.nan)
     weights = support(columns, numbers)
     usual = _usual_column(times, weights)
-    raw = sample(columns, in_seconds=False)
+    raw = sample(columns, in_one_unit=False)
     has_zeros = (numbers == 0).any(axis=0)
     for at, own in enumerate(found):
         if series[at] is None:
@@ -117,7 +116,21 @@ def signs(columns: list[Column], *, are_titled: bool = True) -> list[list[Sign]]
             own += _of_scale(times, at, usual, weights[at] if series[at] is not None else 0)
         if series[at] is None and series[usual] is not None and own and are_titled:
             own.append(Sign(1 - min(weights[at], 1), ""))
+    titles, has_unit = [fold(c.title.name) for c in columns], list(map(_has_unit, columns))
+    unlikes = differences(raw, titles, series, has_unit) if are_titled else []
+    for own, unlike in zip(found, unlikes, strict=False):
+        for strength, text in unlike:
+            own.append(Sign(min(strength, max(SOME - total_strength(own), 0)), text))
     return found
+
+
+def total_strength(signs: list[Sign]) -> int:
+    return sum(sign.strength for sign in signs)
+
+
+def _has_unit(column: Column) -> bool:
+    first = next((cell for cell in column.cells if cell != ""), "")
+    return bool(str(column.title.unit)) or isinstance(parse_amount(first), Span)
 
 
 def _usual_column(times: Floats, weights: list[int]) -> int:
@@ -194,7 +207,7 @@ def _of_scale(times: Floats, at: int, usual: int, allowance: int) -> list[Sign]:
             break
     if not is_parallel:
         found += _of_rank(times, at, factor)
-    total = min(sum(sign.strength for sign in found), STRONG - 1) - (allowance > 0)
+    total = min(total_strength(found), STRONG - 1) - (allowance > 0)
     return [sign._replace(strength=0 if n else max(total, 0)) for n, sign in enumerate(found)]
 
 

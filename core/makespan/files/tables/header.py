@@ -33,6 +33,7 @@ from makespan.files.vocabulary import WIDEST_SAMPLE, Title, count_roles, parse_t
 from makespan.model.errors import InputError, quote
 
 _HEADER_ROWS = 100  # how far down a header is looked for
+_LONGEST_CAPTION = 200
 _SURELY_NUMBERING = 5  # cells in a first row that counts up; fewer may be times
 
 _Numbered = tuple[int, Row]  # with its number in the sheet
@@ -53,7 +54,7 @@ def find_table(sheet: Sheet, findings: Findings, options: ReadOptions | None = N
     if top is None:
         upper, header, body = (), _numbered_machines(rows), rows
     else:
-        upper, header, first, last = _header_rows(rows, top)
+        upper, header, first, last = _header_rows(rows, top, may_number=not options.keep_rows)
         body = rows[last + 1 :]
         if above := [f"row {at} ({quote(first_text(row))})" for at, row in rows[:first]]:
             findings.assume(f"left out above the header: {listed(above, quoted=False)}")
@@ -73,7 +74,9 @@ def find_table(sheet: Sheet, findings: Findings, options: ReadOptions | None = N
     }
     header_row = None if top is None else rows[top][0]
     numbers = [at for at, _ in body]
-    return Table(_grouped(columns, upper), numbers, place, False, header_row, sheet.hidden_rows)
+    caption = " ".join(first_text(row)[:_LONGEST_CAPTION] for _, row in rows[: top or 0])
+    grouped = _grouped(columns, upper)
+    return Table(grouped, numbers, place, False, header_row, sheet.hidden_rows, caption)
 
 
 def sheet_place(sheet: Sheet) -> str:
@@ -131,8 +134,11 @@ def _numbers_its_columns(row: Row) -> bool:
     return counts_up(cells) and (row[0] == "" or (len(cells) > 2 and not is_value(row[0])))
 
 
-def _header_rows(rows: list[_Numbered], top: int) -> tuple[Row, Row, int, int]:
-    """The titles of groups of columns, the titles, and the header's first and last row."""
+def _header_rows(rows: list[_Numbered], top: int, *, may_number: bool) -> tuple[Row, Row, int, int]:
+    """The titles of groups of columns, the titles, and the header's first and last row.
+
+    With `may_number`, a second row of titles may be the machines' numbers.
+    """
     number, header = rows[top]
     below = rows[top + 1][1] if top + 1 < len(rows) else []
     above = rows[top - 1][1] if top and rows[top - 1][0] == number - 1 else []
@@ -145,7 +151,7 @@ def _header_rows(rows: list[_Numbered], top: int) -> tuple[Row, Row, int, int]:
     if (
         is_spanning
         and (first[1] in ("", first[0]) if first[0] != "" else len(set(names)) < len(names))
-        and (not any(map(is_value, names)) or counts_up(list(dict.fromkeys(names))))
+        and (not any(map(is_value, names)) or (may_number and counts_up([*dict.fromkeys(names)])))
         and not all(parse_unit(text_of(name)) for name in names)
     ):
         return header, [upper if lower == "" else lower for upper, lower in pairs], top, top + 1

@@ -171,7 +171,7 @@ def _keep_one(roles: Roles, role: str, findings: Findings) -> None:
 def _by_cells(entry: ColumnRole, roles: Roles, options: ReadOptions, findings: Findings) -> None:
     column, table = entry.column, roles.table
     holds = content(column)
-    ignore = Answer("leave it out", {"ignore": roles.reference(entry)})
+    ignore = Answer("it does not matter", {"ignore": roles.reference(entry)})
     if refusal := _unsupported(entry, roles, options):
         is_ignorable = "--ignore" in refusal
         findings.fault(table.place(None, column), refusal, *[ignore] * is_ignorable)

@@ -181,13 +181,15 @@ def _long(
     positions = {name: at for at, name in enumerate(dict.fromkeys(job_names))}
     rows: dict[str, dict[int, int]] = {name: {} for name in dict.fromkeys(machine_names)}
     check_size(len(positions), len(rows))
-    for row, (job, machine) in enumerate(zip(job_names, machine_names, strict=True)):
-        if (first := rows[machine].setdefault(positions[job], row)) != row:
-            cause = f"{quote(job)} on {quote(machine)} is also in {table.row_label(first)}"
+    job_of_row = list(map(positions.__getitem__, job_names))
+    for row, (job, machine) in enumerate(zip(job_of_row, machine_names, strict=True)):
+        if (first := rows[machine].setdefault(job, row)) != row:
+            cause = (
+                f"{quote(job_names[row])} on {quote(machine)} is also in {table.row_label(first)}"
+            )
             findings.fault(table.place(row), cause)
     series = Series(table, duration, "time")
     machines = [(name, Times(series, jobs)) for name, jobs in rows.items()]
-    job_of_row = [positions[name] for name in job_names]
     return TimeCells("a row per job and machine", list(positions), job_of_row, machines)
 
 
@@ -196,7 +198,7 @@ def _spelled_alike(
 ) -> list[str]:
     """The names in a column, each in its most common spelling."""
     names = texts_of(column.cells)
-    for row in (row for row, name in enumerate(names) if not name):
+    for row in [row for row, name in enumerate(names) if not name] if "" in names else ():
         if not (fill_down and row):
             findings.fault(table.place(row, column), "the name is missing")
             continue
@@ -207,4 +209,4 @@ def _spelled_alike(
     spellings = {n: usual.setdefault(same_name(n), n) for n, _ in Counter(names).most_common()}
     if odd := next((name for name, spelling in spellings.items() if name != spelling), None):
         findings.assume(f"names are matched loosely: {quote(odd)} is {quote(spellings[odd])}")
-    return [spellings[name] for name in names]
+    return list(map(spellings.__getitem__, names)) if odd else names

@@ -6,6 +6,7 @@ from collections import defaultdict
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import Cell, Row, has_content, text_of
+from makespan.files.tables.calendars import weekdays
 from makespan.files.tables.findings import Findings, flags
 from makespan.files.tables.table import Column, Table, is_value, names_of
 from makespan.files.units import fold
@@ -15,8 +16,8 @@ from makespan.model.errors import InputError
 DOWN = "(unavailable|unavailability|down|downtime|maintenance|break|breaks|outage|closed|blocked)"
 _SHIFT = "(shift|shifts|schicht|working hours|opening hours|open)"
 _FROM, _TO = (
-    "(from|start|starts|begin|von)( time| date)?",
-    "(to|until|till|end|ends|bis)( time| date)?",
+    "(from|start|starts|begin|beginn|von)( time| date)?",
+    "(to|until|till|end|ends|ende|bis)( time| date)?",
 )
 _FACTS = {
     "count": re.compile(r"(machine )?(count|quantity|qty|units|copies|anzahl|number of machines)"),
@@ -78,6 +79,8 @@ def columns_by_fact(
     unknown: list[Column] = []
     for column in table.columns:
         fact = fact_of(re.sub(r"[ _]?\d+$", "", column.heading))
+        if not fact and _holds_weekdays(column):
+            fact = "days"
         if fact and re.match(_SHIFT, fold(title)) and not re.match(DOWN, fold(column.heading)):
             fact = fact.replace("downtime", "shifts")
         if fact in ("setup", "changeovers") and options.ignore_setups:
@@ -97,6 +100,12 @@ def columns_by_fact(
     return columns
 
 
+def _holds_weekdays(column: Column) -> bool:
+    texts = {text_of(cell) for cell in set(column.cells)} - {""}
+    is_titled = bool(re.search(r"day|tag\b", fold(column.heading)))
+    return is_titled and bool(texts) and all(map(weekdays, texts))
+
+
 def _check_unknown(table: Table, column: Column, findings: Findings) -> None:
     role, ignore = column.title.role, Answer("it does not matter", {"ignore": column.name})
     if role in ("other", "other?", "job", "weight") or not has_content(column.cells):
@@ -108,7 +117,7 @@ def _check_unknown(table: Table, column: Column, findings: Findings) -> None:
             f" shifts and repeat; rename it, or leave it out with {ignore.flags}",
             ignore,
         )
-    if role in ("restriction", "time") or any(
+    if role in ("restriction", "time", "doubtful") or any(
         re.search(r"\d-\d|\d:\d", text_of(c)) for c in column.cells
     ):
         findings.warn(

@@ -104,7 +104,7 @@ class MachineList:
                     table, (starts, ends), kind, list(zip(owners, days, strict=True)), repeats
                 )
                 if kind == "downtime" and not re.match(DOWN, fold(starts.heading)):
-                    findings.assume(f"{starts.label} and {ends.label} are read as downtime")
+                    _note_downtime(starts, ends, title, findings)
             for column in columns[kind]:
                 windows, pair, rows = _split_windows(table, column, findings)
                 self._add_windows(
@@ -151,6 +151,18 @@ class MachineList:
         for row, (owner, days) in enumerate(owners):
             if any(parse_amount(column.cells[row]) is not None for column in columns):
                 getattr(owner.calendar, kind).append(WindowCells(starts, ends, row, days))
+
+
+def _note_downtime(starts: Column, ends: Column, title: str, findings: Findings) -> None:
+    """Under a bare `from` and `to`, times of day are as likely to be working hours."""
+    note = f"{starts.label} and {ends.label} are read as downtime"
+    is_daily = any(getattr(parse_amount(cell), "has_colon", False) for cell in starts.cells)
+    if is_daily and not re.search(DOWN, fold(title)):
+        findings.warn(
+            f"{note}; call them 'down from' and 'down to', or 'shift from' and 'shift to'"
+        )
+    else:
+        findings.assume(note)
 
 
 def _weekdays(table: Table, columns: list[Column], findings: Findings) -> list[Weekdays]:

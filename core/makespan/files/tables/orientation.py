@@ -15,6 +15,7 @@ from makespan.model.errors import InputError, quote
 from makespan.model.parsing import check_size
 
 _MOST_TURNED_ROWS = 500  # a longer table is turned only if its corner or --layout says so
+_MOST_FACTS = 10  # rows that describe jobs which are columns
 _MACHINE_LIKE = re.compile(r"(m|mach|machine|maschine|gpu|cpu|line)[ _#-]?\d+", re.IGNORECASE)
 _JOB_LIKE = re.compile(r"(j|job|t|task|order)[ _#-]?\d+", re.IGNORECASE)
 _SURE_ROLE = re.compile("rel|arriv|due|deadl|ready.t|dura|processing.t|freig", re.IGNORECASE)
@@ -53,6 +54,9 @@ def _by_labels(table: Table, machines: list[str], findings: Findings) -> bool:
     labels = [text_of(cell) for cell in first.cells]
     says_jobs = first.title.role == "job"
     row = next((at for at, label in enumerate(labels) if _names_a_role(label)), None)
+    named = [parse_title(label).role for label in labels[:_MOST_FACTS]]
+    if row is None and "time" in named and len(set(named) & {*MOMENTS, "weight", "time"}) > 1:
+        row = named.index("time")
     if row is not None and not all(_MACHINE_LIKE.fullmatch(each.heading) for each in others):
         starts_at_zero = any(text_of(cell) == "0" or is_date(cell) for cell in table.row(row))
         if says_jobs and row and not starts_at_zero:

@@ -9,7 +9,7 @@ from makespan.files.options import Attachment, ReadOptions
 from makespan.files.questions import Answer, Question, TableError
 from makespan.files.reading import HOLDS_RESULT, Reading
 from makespan.files.sheets.sheet import Sheet, has_content
-from makespan.files.tables import doubts, inference
+from makespan.files.tables import inference
 from makespan.files.tables.attributes import JobAttributes
 from makespan.files.tables.blocks import Block
 from makespan.files.tables.building import Builder
@@ -20,7 +20,9 @@ from makespan.files.tables.given import with_given_roles
 from makespan.files.tables.header import find_table
 from makespan.files.tables.joins import joined, side_table
 from makespan.files.tables.layouts import TimeCells, find_times
+from makespan.files.tables.left_out import check_left_out
 from makespan.files.tables.machines import MachineList
+from makespan.files.tables.orders import with_orders
 from makespan.files.tables.orientation import with_jobs_as_rows
 from makespan.files.tables.roles import Roles
 from makespan.files.tables.rows import check_hidden, only_jobs, without_hidden
@@ -124,7 +126,8 @@ class _Reader:
         table = with_jobs_as_rows(table, machines, options, findings)
         if options.hidden == "skip":
             table = _without_hidden_columns(table)
-        sides = [(block, side_table(block, table)) for block in sections.of("other")]
+        table, blocks = with_orders(table, sections.of("other"), options, findings)
+        sides = [(block, side_table(block, table)) for block in blocks]
         self._unread = [block for block, side in sides if not side]
         tables = [table, *(side for _, side in sides if side)]
         table, *others = with_given_roles(tables, options, machines, findings)
@@ -182,7 +185,7 @@ class _Reader:
 
     def _report(self, sections: Sections, roles: Roles, cells: TimeCells) -> None:
         findings = self.findings
-        doubts.check_left_out(roles, [name for name, _ in cells.machines], findings)
+        check_left_out(roles, [name for name, _ in cells.machines], findings)
         if not self._options.hidden:
             used = [entry.column for entry in roles.entries if entry.role != "ignore"]
             check_hidden(roles.table, used, findings)

@@ -52,6 +52,7 @@ def only_jobs(
         raise InputError("there are no jobs under the header", table.place())
     table = table.without(dropped)
     if not options.keep_rows:
+        _check_first_row(table, job, findings)
         _check_last_row(table, job, findings)
     return table, available
 
@@ -92,6 +93,21 @@ def without_hidden(table: Table, options: ReadOptions, findings: Findings) -> Ta
     return table
 
 
+def _check_first_row(table: Table, job: int | None, findings: Findings) -> None:
+    """A phrase above codes may say something about the machines, in any language."""
+    first, *names = [""] if job is None else texts_of(table.columns[job].cells[:20])
+    are_codes = len(names) > 2 and all(re.fullmatch(r"\S*\d\S*", name) for name in names)
+    if are_codes and " " in first and not re.search(r"\d", first):
+        _doubt_row(table, 0, "is unlike the others", findings)
+
+
+def _doubt_row(table: Table, row: int, cause: str, findings: Findings) -> None:
+    findings.warn(
+        f"{_shown(table, {row})} is read as a job, but {cause}; give"
+        f" {flags(ignore=table.row_label(row))} if it is none, or --keep-rows"
+    )
+
+
 def _check_last_row(table: Table, job: int | None, findings: Findings) -> None:
     """In any language, a last row may sum up the others or describe the machines."""
     last = len(table.numbers) - 1
@@ -115,10 +131,7 @@ def _check_last_row(table: Table, job: int | None, findings: Findings) -> None:
         cause = "is unlike the others"
     else:
         return
-    findings.warn(
-        f"{_shown(table, {last})} is read as a job, but {cause}; give"
-        f" {flags(ignore=table.row_label(last))} if it is none, or --keep-rows"
-    )
+    _doubt_row(table, last, cause, findings)
 
 
 def _with_units(table: Table, job: int | None) -> Table:
@@ -140,10 +153,11 @@ def _with_units(table: Table, job: int | None) -> Table:
 def _notes(table: Table, job: int | None) -> set[int]:
     """Repeated headers, rules, comments, and text beside the names."""
     header = [column.heading for column in table.columns]
-    found = set()
+    found: set[int] = set()
     leading = zip(*(column.cells for column in table.columns[:_LEADING_COLUMNS]), strict=True)
     starts = {c for c in set(table.columns[0].cells) if c == header[0] or _RULE.fullmatch(str(c))}
-    for at, cells in enumerate(leading):
+    is_full = len(header) > 1 and not any("" in column.cells for column in table.columns[:2])
+    for at, cells in enumerate(() if is_full and not starts else leading):
         if cells[0] not in starts and len(cells) - cells.count("") > 1:
             continue
         row = table.row(at)

@@ -7,7 +7,7 @@ from itertools import islice
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.reading import HOLDS_RESULT
-from makespan.files.sheets.sheet import Row, Sheet, has_content, text_of
+from makespan.files.sheets.sheet import Row, Sheet, count_filled, has_content, text_of
 from makespan.files.tables.blocks import Block, is_settings_header, split_blocks, split_side
 from makespan.files.tables.changeovers import is_changeover_table, is_square
 from makespan.files.tables.contents import content, same_name
@@ -108,7 +108,7 @@ def _top(sheet: Sheet) -> Iterator[Row]:
 
 
 def _lists_machines(sheet: Sheet) -> bool:
-    header = next((row for row in _top(sheet) if len(row) - row.count("") > 1), ())
+    header = next((row for row in _top(sheet) if count_filled(row) > 1), ())
     is_named = is_machines_title(sheet.name) and ("shift" not in fold(sheet.name))
     return is_named or is_machines_header(header)
 
@@ -185,7 +185,12 @@ def report_unread(blocks: list[Block], jobs: Sheet, names: set[str], findings: F
         is_sibling = rows[0] == next(_top(jobs)) and not is_about_jobs
         if sheet.name == HELP_SHEET:
             continue
-        if is_sibling or not (is_about_jobs or numeric > least or _is_table(sheet)):
+        if block.is_given:
+            findings.warn(
+                f"the sheet {quote(sheet.name)} is not read, as it has no column that names the"
+                " jobs, each once"
+            )
+        elif is_sibling or not (is_about_jobs or numeric > least or _is_table(sheet)):
             plain += [sheet.name] * (not sheet.is_hidden)
         elif sheet.name == jobs.name:
             findings.warn(

@@ -16,17 +16,18 @@ from makespan.files.units import fold
 from makespan.files.vocabulary import MOMENTS, abbreviated_role
 from makespan.model.errors import quote
 
-STEP = re.compile(r"(operation|op|step|stage)( (id|no|nr|number))?")
+STEP = re.compile(r"(operation|oper|op|step|stage)( (id|no|nr|num|number|seq|sequence))?")
 IDENTICAL_MACHINES = Answer("there are N identical machines", {"machines": "N"}, "N")
 NAME_THE_MACHINES = Answer("only these are machines", {"machine_columns": "A,B"}, "A,B")
 UNEXPLAINED = "its numbers may matter"
 
+_NOUNS = {"time": "duration", "due": "due date", "done": "share done"}
 _MOST_ANSWERS = 8
 _FULL_GRID = 0.6  # the share of all pairs of two columns' values that marks a long table
 
 
 def as_role(role: str, entry: ColumnRole, roles: Roles) -> Answer:
-    meaning = f"{quote(entry.column.name)} is the {'duration' if role == 'time' else role}"
+    meaning = f"{quote(entry.column.name)} is the {_NOUNS.get(role, role)}"
     return Answer(meaning, {"columns": f"{role}={roles.reference(entry)}"})
 
 
@@ -79,7 +80,7 @@ def _find_long_keys(roles: Roles, findings: Findings) -> None:
     def is_key_pair(a: ColumnRole, b: ColumnRole) -> bool:
         sizes = [len(set(each.column.cells)) for each in (a, b)]
         is_full = min(sizes) > 1 and rows >= max(_FULL_GRID * sizes[0] * sizes[1], 4)
-        is_named = bool(known and times) and content(b.column) == "text"
+        is_named = bool(known and (times or len(free) == 2)) and content(b.column) == "text"
         is_unique = len(set(zip(a.column.cells, b.column.cells, strict=True))) == rows
         return is_unique and (is_full or is_named)
 

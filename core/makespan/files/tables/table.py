@@ -48,6 +48,7 @@ class Table:
     is_turned: bool = False
     header_row: int | None = None
     hidden: frozenset[int] = frozenset()  # among `numbers`
+    caption: str = ""  # the text above the header
 
     def row_label(self, row: int) -> str:
         number = self.numbers[row]

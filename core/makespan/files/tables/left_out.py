@@ -1,0 +1,133 @@
+"""Warns of the columns that are left out, and may yet be a constraint or the state of the jobs."""
+
+import re
+from collections import defaultdict
+
+from makespan.files.sheets.sheet import has_content, text_of
+from makespan.files.tables.contents import content, names_in, same_name, shares
+from makespan.files.tables.findings import Findings, flags, listed
+from makespan.files.tables.roles import ColumnRole, Roles
+from makespan.files.tables.shapes import UNEXPLAINED, as_role
+from makespan.files.tables.table import Column, names_of
+from makespan.files.units import fold
+
+_SAMPLE_CELLS = 500
+_MOST_STATES = 20
+_PROGRESS = re.compile(r"\b(done|completed?|finished|produced|remaining)\b")
+_ENDED = frozenset(
+    {"done", "complete", "completed", "finished", "closed", "cancelled", "canceled", "on hold"}
+    | {"erledigt", "fertig", "abgeschlossen", "storniert", "termine", "annule", "terminado"}
+)
+
+
+def check_left_out(roles: Roles, machines: list[str], findings: Findings) -> None:
+    job = roles.named("job")
+    names = {cell: same_name(text_of(cell)) for cell in set(job.cells)} if job else {}
+    jobs = list(map(names.__getitem__, job.cells)) if job else []
+    unexplained = []
+    for entry in roles.entries:
+        column = entry.column
+        if entry.is_given or not has_content(column.cells):
+            continue
+        ignore = flags(ignore=roles.reference(entry))
+        if entry.role == "machine_time" and _names_earlier_jobs(column, jobs):
+            entry.doubt = "it may name jobs that must come first"
+            findings.warn(
+                f"{column.label} is read as a machine, but {entry.doubt}; give {ignore} if it does"
+            )
+        if entry.role != "ignore" or entry.doubt not in ("", UNEXPLAINED):
+            continue
+        if cause := _misreading(entry, roles, jobs):
+            entry.doubt, advice = cause
+            findings.warn(
+                f"{column.label} is left out, but {entry.doubt}; {advice}, or give {ignore}"
+            )
+        elif entry.doubt:
+            unexplained.append(entry)
+        elif constraint := _constraint(column, jobs, machines):
+            entry.doubt = constraint
+            findings.warn(
+                f"{column.label} is left out, but {constraint}, which the schedule will not honour;"
+                f" give {ignore} to confirm it"
+            )
+    if unexplained:
+        findings.warn(
+            f"left out {names_of(entry.column for entry in unexplained)}, whose numbers may matter;"
+            f" give a role with --columns, or {flags(ignore=roles.reference(*unexplained[:12]))}"
+        )
+
+
+def _misreading(entry: ColumnRole, roles: Roles, jobs: list[str]) -> tuple[str, str] | None:
+    """What a column shows about the reading of the others, and what to do about it."""
+    column, holds = entry.column, content(entry.column)
+    texts = [same_name(text_of(cell)) for cell in column.cells[:_SAMPLE_CELLS]]
+    if _numbers_steps(texts, roles, jobs):
+        cause = "may number a job's steps, while its rows are read as alternatives"
+        return cause, "steps are outside this model, so keep one step of each job"
+    later = roles.entries[roles.entries.index(entry) :]
+    is_key = column.title.role == "job" and any(each.role != "ignore" for each in later)
+    if is_key and texts != jobs[: len(texts)] and len(set(texts)) > 1 and set(texts) <= set(jobs):
+        advice = "put the table that it starts on a sheet of its own"
+        return "lists the jobs in another order", advice
+    if roles.named("done") or not jobs:
+        return None
+    if holds == "text" and all(t.endswith("%") for t in texts if t) and None not in shares(column):
+        advice = f"give {as_role('done', entry, roles).flags} if they are the shares done"
+        return "holds percentages", advice
+    if holds == "numbers" and _PROGRESS.search(fold(column.heading)):
+        return "may say how much is done", "add a column 'done' with the share of each job"
+    states = set(column.cells) if holds == "text" and len(set(texts)) <= _MOST_STATES else ()
+    endings = {cell for cell in states if isinstance(cell, str) and fold(cell) in _ENDED}
+    if endings and (job := roles.named("job")):
+        ended = (text_of(n) for n, c in zip(job.cells, column.cells, strict=True) if c in endings)
+        cause = f"says {listed(sorted(endings))} of {listed(dict.fromkeys(ended))}"
+        return f"{cause}, and every job is scheduled", "leave out such jobs with --ignore"
+    return None
+
+
+def _numbers_steps(texts: list[str], roles: Roles, jobs: list[str]) -> bool:
+    """In a long table: whole numbers that start alike and rise in each job."""
+    machine = roles.named("machine")
+    if not machine or not all(text.isdecimal() and len(text) < 9 for text in texts):
+        return False
+    steps: dict[str, list[int]] = defaultdict(list)
+    for job, text in zip(jobs, texts, strict=False):
+        steps[job].append(int(text))
+    pairs = set(zip(texts, machine.cells, strict=False))
+    is_machine_code = len(pairs) == len(set(texts)) == len({name for _, name in pairs})
+    return (
+        1 < len(steps) < len(texts)
+        and not is_machine_code
+        and len({own[0] for own in steps.values()}) == 1
+        and all(own == sorted(set(own)) for own in steps.values())
+    )
+
+
+def _constraint(column: Column, jobs: list[str], machines: list[str]) -> str:
+    holds, role = content(column), column.title.role
+    if role == "restriction" and holds != "empty":
+        return "may limit which jobs run when"
+    if role in ("", "doubtful") and holds == "dates":
+        return "holds dates that may bind the jobs"
+    if role in ("", "doubtful") and column.source and holds == "numbers":
+        return "holds numbers that may bind the jobs"
+    if role == "job" or (holds == "numbers" and not _names_earlier_jobs(column, jobs)):
+        return ""
+    cells = [(at, cell) for at, cell in enumerate(column.cells[:_SAMPLE_CELLS]) if cell != ""]
+    named = [(at, set(map(same_name, names_in(cell))) - {"-"}) for at, cell in cells]
+    named = [(at, names) for at, names in named if names]
+    known_jobs, known_machines = set(jobs), set(map(same_name, machines))
+    if named and jobs and all(names <= known_jobs and jobs[at] not in names for at, names in named):
+        return "names other jobs, as if they must come first"
+    if named and all(names <= known_machines for _, names in named):
+        return "names machines, as if jobs must run there"
+    return ""
+
+
+def _names_earlier_jobs(column: Column, jobs: list[str]) -> bool:
+    """Whether each number is that of a job further up, and the first job has none."""
+    if text_of(column.cells[0]) not in ("", "-", "0"):
+        return False
+    texts = [text_of(cell) for cell in column.cells[:_SAMPLE_CELLS]]
+    filled = [(at, text) for at, text in enumerate(texts) if text not in ("", "-", "0")]
+    return len(filled) > 1 and all(text in jobs[:at] for at, text in filled)

@@ -4,8 +4,6 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from makespan.model.clock import UNIT_SECONDS
-
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|ID\b)")
 _WORD = re.compile(r"[^\W_]+")
 
@@ -55,14 +53,6 @@ class Unit(NamedTuple):
             return f"pieces/{self.time or 'time'}"
         pieces = "piece" if self.pieces == 1 else f"{self.pieces} pieces"
         return f"{self.time or 'time'}/{pieces}" if self.basis == "piece" else self.time or ""
-
-
-UNIT_CHOICES = tuple(
-    str(Unit(time, basis))
-    for basis in ("job", "piece", "rate")
-    for time in (*UNIT_SECONDS, None)
-    if time or basis != "job"
-)
 
 
 def unit_of(text: str) -> str | None:

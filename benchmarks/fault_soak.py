@@ -241,7 +241,7 @@ def soak(name, arguments, folder):
         server = exits.enter_context(closing(Postgres())) if name == "postgres" else None
         settings = {"lease_seconds": LEASE_SECONDS, **NOTIFY}
         stack = exits.enter_context(
-            separate_roles(folder, server and server.new_database(), **settings)
+            separate_roles(folder, server and server.new_database(), forked=False, **settings)
         )
         hook = exits.enter_context(receiver(answer))
         stack.start_api().kill()  # to choose its port

@@ -55,13 +55,16 @@ def bare_pool(documents):
 
 @contextmanager
 def embedded_setup(folder):
-    with embedded(folder, workers=WORKERS) as stack:
+    with embedded(folder, workers=WORKERS, forked=False) as stack:
         yield stack, stack.roles[0].family
 
 
 @contextmanager
 def postgres_setup(folder):
-    with closing(Postgres()) as postgres, separate_roles(folder, postgres.new_database()) as stack:
+    with (
+        closing(Postgres()) as postgres,
+        separate_roles(folder, postgres.new_database(), forked=False) as stack,
+    ):
         for _ in range(WORKERS):
             stack.start("worker", "--concurrency", 1)
         stack.start("beat")

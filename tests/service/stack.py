@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import closing, contextmanager, suppress
 
@@ -18,6 +19,7 @@ from makespan_store import keys
 from makespan_store.database import Database
 from makespan_store.settings import Settings
 from tests.service import samples
+from tests.service.forking import Forked
 
 PATIENCE = 300  # seconds; only a test that fails waits this long
 COMMAND = (sys.executable, "-m", "makespan_cli")
@@ -38,14 +40,14 @@ def environment(**settings):
 
 
 def run_command(*arguments, cwd=None, **settings):
-    return subprocess.run(
-        [*COMMAND, *map(str, arguments)],
-        env=environment(**settings),
-        cwd=cwd,
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-    )
+    arguments = list(map(str, arguments))
+    with tempfile.NamedTemporaryFile("r") as out, tempfile.NamedTemporaryFile("r") as err:
+        process = Forked(arguments, environment(**settings), out.name, err.name, cwd)
+        try:
+            status = process.wait(PATIENCE)
+        finally:
+            kill_all([process])
+        return subprocess.CompletedProcess(arguments, status, out.read(), err.read())
 
 
 def is_running(process):
@@ -63,14 +65,17 @@ def kill_all(processes):
 
 
 class Role:
-    """A process that writes to a log file."""
+    """A process that writes to a log file. Only a `makespan` command can be `forked`."""
 
-    def __init__(self, command, env, log_path):
+    def __init__(self, command, env, log_path, *, forked=False):
         self.log_path = log_path
         with log_path.open("w") as log:
-            self.process = psutil.Popen(
-                command, env=env, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
+            if forked:
+                self.process = Forked(command[len(COMMAND) :], env, log_path, log_path)
+            else:
+                self.process = psutil.Popen(
+                    command, env=env, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                )
 
     @property
     def log(self):
@@ -114,10 +119,14 @@ class Role:
 
 
 class Stack:
-    """The processes of one service, with clients for its API."""
+    """The processes of one service, with clients for its API.
 
-    def __init__(self, folder, **settings):
+    Benchmarks turn `forked` off, so that their roles start and take memory as a user's do.
+    """
+
+    def __init__(self, folder, *, forked=True, **settings):
         folder.mkdir(parents=True, exist_ok=True)
+        self._forked = forked
         self.folder = folder
         self.settings = {"data_dir": folder / "data", **settings}
         self.roles = []
@@ -127,7 +136,8 @@ class Stack:
     def start(self, *arguments, **settings):
         log_path = self.folder / f"{next(self._numbers)}-{arguments[0]}.log"
         env = environment(**self.settings | settings)
-        self.roles.append(role := Role([*COMMAND, *map(str, arguments)], env, log_path))
+        role = Role([*COMMAND, *map(str, arguments)], env, log_path, forked=self._forked)
+        self.roles.append(role)
         return role
 
     def start_api(self, role="api", *arguments, **settings):

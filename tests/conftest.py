@@ -1,5 +1,6 @@
 import gc
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -13,6 +14,30 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 gc.set_threshold(10_000)
+
+_SHARED = ("browser", "embedded_service", "postgres_service")
+
+
+def pytest_collection_modifyitems(items):
+    """Groups the tests for pytest-xdist, which gives each group to one process, longest first.
+
+    The tests of a shared service go together, so that it starts once. Those that start their own go
+    one by one, and the rest by file.
+    """
+    places = {}
+    for item in items:
+        chosen = item.callspec.params.get("service") if hasattr(item, "callspec") else None
+        if shared := next((name for name in _SHARED if name in (*item.fixturenames, chosen)), None):
+            item.add_marker(pytest.mark.xdist_group(shared))
+            places[item] = _SHARED.index(shared)
+        elif item.path.parent.name == "service":
+            places[item] = len(_SHARED)
+        elif item.path.name == "test_manual.py":
+            places[item] = len(_SHARED) + 1
+        else:
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}/{item.path.stem}"))
+            places[item] = len(_SHARED) + 2
+    items.sort(key=places.get)
 
 
 def pytest_collection_finish():

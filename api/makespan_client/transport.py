@@ -1,6 +1,7 @@
 """Requests that are repeated while the service is briefly away, and its errors as exceptions."""
 
 import random
+import ssl
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
@@ -72,6 +73,8 @@ class Transport:
             base_url=address,
             headers={"Authorization": f"Bearer {api_key}"} if api_key else {},
             timeout=_TIMEOUT,
+            # Reading the authorities takes a tenth of a second. An empty context trusts none.
+            verify=address.scheme == "https" or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
             trust_env=address.host not in _LOCAL_HOSTS,  # no proxy leads back to this machine
         )
 

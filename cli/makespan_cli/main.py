@@ -2,23 +2,46 @@
 
 import io
 import sys
-from typing import Annotated
+from functools import cache
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
+from typer.main import get_group
 
 from makespan.model.errors import InputError, MakespanError
-from makespan_cli.commands import files, paper, service, solve
 from makespan_cli.console import say
 
+_MODULES = ("solve", "paper", "files", "service", "operating")
+
+
+@cache
+def _commands_of(module: str) -> dict[str, Any]:
+    return dict(get_group(import_module(f"makespan_cli.commands.{module}").app).commands)
+
+
+class _LazyGroup(TyperGroup):
+    """Imports modules only until it has the command. A role then needs no reader of files."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [name for module in _MODULES for name in _commands_of(module)]
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        for module in ("operating", *_MODULES):
+            if cmd_name not in self.commands:
+                self.commands.update(_commands_of(module))
+        return self.commands.get(cmd_name)
+
+
 app = typer.Typer(
+    cls=_LazyGroup,
     help="Schedules jobs on parallel machines, and says how far each plan can be from the best.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (solve, paper, files, service):
-    app.add_typer(module.app)
 
 
 def _show_version(asked: bool) -> None:

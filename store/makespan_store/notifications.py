@@ -14,7 +14,6 @@ from makespan_store.database import Change, Database, current_time
 from makespan_store.documents import encode
 from makespan_store.paging import Record
 from makespan_store.tables import batches, notifications
-from makespan_store.webhooks import receiver_of
 
 # The waits after each failed attempt: 13 attempts in about 31 hours.
 RETRY_SECONDS = (1, 2, 5, 10, 30, 60, 300, 1_800, 7_200, 18_000, 36_000, 50_400)
@@ -55,6 +54,8 @@ def add(change: Change, ended: Collection[int]) -> None:
     """Store a notification for each of these batches, or for its run if it is a single one."""
     if not ended:
         return
+    from makespan_store.webhooks import receiver_of  # a worker loads httpx only if it comes to this
+
     rows = []
     for batch, kind, record in views.endings(change.connection, ended):
         message_id, url = f"msg_{secrets.token_hex(12)}", record["notify"]

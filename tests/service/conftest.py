@@ -38,14 +38,14 @@ def database(database_url, tmp_path):
         yield opened
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def embedded_service(tmp_path_factory):
     """`makespan serve`: SQLite and the embedded Valkey."""
     with embedded(tmp_path_factory.mktemp("embedded"), **NOTIFY) as stack:
         yield stack
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def postgres_service(tmp_path_factory, postgres):
     """A process for each role, on PostgreSQL and a Redis-protocol server over TCP."""
     folder = tmp_path_factory.mktemp("roles")

@@ -20,9 +20,11 @@ from importlib import import_module
 import psutil
 
 _IMPORTED = (
-    *("makespan_cli.main", "makespan_client", "makespan_api.app", "makespan_workers.beat"),
+    *("makespan_cli.commands.service", "makespan_cli.commands.operating", "makespan_cli.main"),
+    *("makespan_client", "httpcore", "makespan_api.app", "makespan_workers.beat"),
     *("makespan_workers.embedded", "makespan_workers.worker", "celery.apps.worker"),
     *("kombu.transport.redis", "psycopg", "sqlalchemy.dialects.sqlite"),
+    *("sqlalchemy.dialects.postgresql", "celery.worker.consumer", "celery.concurrency.thread"),
 )
 _turn = threading.Lock()
 

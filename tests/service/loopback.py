@@ -15,6 +15,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import httpx
 
+from tests.service.stack import PLAIN_HTTP
+
 KEY = b"a key for the tests, of 32 bytes"
 NOTIFY = {"notify_hosts": "127.0.0.1", "notify_secret": f"whsec_{base64.b64encode(KEY).decode()}"}
 
@@ -102,7 +104,7 @@ def proxy(upstream, prefix="", alter=lambda request, forward: forward()):
         do_GET = do_POST = do_DELETE = answer
 
     with (
-        httpx.Client(base_url=upstream, timeout=120, trust_env=False) as http,
+        httpx.Client(base_url=upstream, timeout=120, **PLAIN_HTTP) as http,
         _serving(Handler) as server,
     ):
         server.url += prefix

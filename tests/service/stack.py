@@ -5,6 +5,7 @@ import json
 import os
 import re
 import signal
+import ssl
 import subprocess
 import sys
 import tempfile
@@ -23,6 +24,8 @@ from tests.service.forking import Forked
 
 PATIENCE = 300  # seconds; only a test that fails waits this long
 COMMAND = (sys.executable, "-m", "makespan_cli")
+# No proxy, and no time spent on reading the system's certificates.
+PLAIN_HTTP = {"trust_env": False, "verify": ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)}
 
 
 def until(condition, what="the condition", pause=0.05):
@@ -147,7 +150,7 @@ class Stack:
         port = started.wait_for(r'"port": (\d+)')[1]
         if self.url is None:
             self.url = f"http://127.0.0.1:{port}"
-            self.http = httpx.Client(base_url=self.url, timeout=PATIENCE, trust_env=False)
+            self.http = httpx.Client(base_url=self.url, timeout=PATIENCE, **PLAIN_HTTP)
             self.client = Client(self.url, retry_seconds=PATIENCE)
         return started
 

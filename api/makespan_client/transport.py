@@ -150,7 +150,7 @@ class Transport:
         raise TransientError(_error_of(reply), _asked_pause(reply.headers.get("Retry-After", "")))
 
     def _unreachable(self, error: Exception) -> ServiceError:
-        cause = f"cannot reach the service at {self._url} ({error or type(error).__name__})"
+        cause = f"cannot reach the service at {self._url} ({str(error) or type(error).__name__})"
         hint = "" if self.has_answered else "; is `makespan serve` running there?"
         return ServiceError(cause + hint)
 

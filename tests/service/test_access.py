@@ -7,7 +7,6 @@ import pytest
 from makespan_client import Client, ServiceError
 from tests.service import samples
 from tests.service.servers import separate_roles
-from tests.service.stack import embedded
 
 RUN = {"instance": samples.tiny()}
 
@@ -68,7 +67,8 @@ def test_off_loopback_every_route_but_health_needs_a_key(database_url, tmp_path)
 
 
 def test_keys_are_stored_hashed_and_can_be_revoked(tmp_path):
-    with embedded(tmp_path, workers=0) as stack:
+    with separate_roles(tmp_path, None) as stack:
+        stack.start_api()
         key = stack.command("key", "create", "nightly").stdout.strip()
         assert stack.http.get("/v1/runs").status_code == 401
         with Client(stack.url, key) as client:

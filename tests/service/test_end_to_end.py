@@ -75,7 +75,7 @@ def test_a_large_batch_streams_back_in_submission_order(service):
     body = (json.dumps(instance).encode() + b"\n" for instance in samples.tinies(1100))
     headers = {"Content-Type": "application/x-ndjson"}
     batch = service.http.post("/v1/batches?time_limit=30", content=body, headers=headers).json()
-    done = service.http.get(f"/v1/batches/{batch['id']}?wait=110").json()
+    done = service.http.get(f"/v1/batches/{batch['id']}?wait={PATIENCE - 10}").json()
     assert (done["total"], done["done"], done["counts"]["succeeded"]) == (1100, True, 1100)
     lines = service.http.get(f"/v1/batches/{batch['id']}/results").text.splitlines()
     runs = [json.loads(line) for line in lines]

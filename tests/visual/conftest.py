@@ -7,6 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.service.loopback import NOTIFY
 from tests.service.stack import PATIENCE, embedded
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -15,6 +16,9 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
     "--no-first-run",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # nothing can leave loopback
 ]
 
 expect.set_options(timeout=1000 * PATIENCE)
@@ -33,8 +37,17 @@ def browser():
 
 @pytest.fixture(scope="package")
 def stack(browser, tmp_path_factory):
-    with embedded(tmp_path_factory.mktemp("dashboard")) as stack:
+    with embedded(tmp_path_factory.mktemp("dashboard"), **NOTIFY) as stack:
         yield stack
+
+
+@pytest.fixture(scope="package")
+def window(browser):
+    """One for all tests, with a blank tab that holds it open: a new one takes a second."""
+    with browser.new_context(viewport={"width": 1280, "height": 900}, timezone_id="UTC") as context:
+        context.set_default_timeout(1000 * PATIENCE)
+        context.new_page()
+        yield context
 
 
 @pytest.fixture
@@ -44,7 +57,7 @@ def refusals():
 
 
 @pytest.fixture
-def page(browser, refusals):
+def page(window, refusals):
     """A tab. Its test fails on any console error, and on any request that would leave loopback."""
     faults = []
 
@@ -53,14 +66,12 @@ def page(browser, refusals):
         if message.type == "error" and not (status and int(status[1]) in refusals):
             faults.append(message.text)
 
-    def block(route):
-        faults.append(f"a request to {route.request.url}")
-        route.abort()
+    def note_failed(request):
+        if re.match(r"https?://(?!127\.0\.0\.1:)", request.url):
+            faults.append(f"a request to {request.url}")
 
-    with browser.new_context(viewport={"width": 1280, "height": 900}, timezone_id="UTC") as context:
-        context.set_default_timeout(1000 * PATIENCE)
-        context.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), block)
-        page = context.new_page()
+    with window.new_page() as page:
+        page.on("requestfailed", note_failed)
         page.on("console", note)
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("dialog", lambda dialog: dialog.accept())

@@ -1,6 +1,7 @@
 """Keys, the content security policy, odd names, outages and narrow screens."""
 
 import json
+import re
 from urllib.parse import quote
 
 import pytest
@@ -8,7 +9,8 @@ from playwright.sync_api import Error, expect
 
 from makespan_store import keys
 from tests.service.samples import tiny
-from tests.service.stack import PATIENCE, embedded
+from tests.service.servers import separate_roles
+from tests.service.stack import PATIENCE
 from tests.visual.samples import MARKUP
 from tests.visual.visits import button, download, figure, open_run, upload
 
@@ -70,6 +72,15 @@ def test_the_policy_allows_nothing_inline_or_foreign_and_no_markup_from_strings(
     assert rules["script-src"] == rules["style-src"] == rules["connect-src"] == "'self'"
 
 
+def test_a_browser_keeps_the_files_that_the_page_names_but_asks_for_the_page_again(stack):
+    page = stack.http.get("/")
+    named = re.findall(r'"(static/[^"]+)"', page.text)
+    assert page.headers["Cache-Control"] == "no-cache"
+    assert {re.sub(r"(?<=^static/[0-9a-f]{12}/).*", "", name) for name in named} == {named[0][:20]}
+    assert all("immutable" in stack.http.get(name).headers["Cache-Control"] for name in named)
+    assert stack.http.get("static/0123456789ab/main.js").status_code == 404
+
+
 def test_a_page_outlasts_an_outage(page, stack, refusals):
     refusals.add(503)
     page.route("**/v1/runs?*", lambda route: route.fulfill(status=503))
@@ -86,7 +97,9 @@ def test_with_keys_on_the_dashboard_asks_for_one_and_keeps_to_its_rights(page, t
         page.get_by_label("API key").fill(key)
         button(page, "Sign in").click()
 
-    with embedded(tmp_path, workers=1) as stack:
+    with separate_roles(tmp_path, None) as stack:
+        stack.start("worker", "--concurrency", 1)
+        stack.start_api()
         run = open_run(page, stack, tiny())
         writer, reader = stack.create_key(), stack.create_key(read_only=True)
         refusals.add(401)

@@ -3,20 +3,12 @@
 import json
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.service import samples
-from tests.service.loopback import NOTIFY, proxy, receiver
-from tests.service.stack import embedded
+from tests.service.loopback import proxy, receiver
 from tests.service.test_replanning import RUSH, shop
 from tests.visual.visits import button, open_run, upload
-
-
-@pytest.fixture(scope="module")
-def stack(browser, tmp_path_factory):
-    with embedded(tmp_path_factory.mktemp("service"), workers=1, **NOTIFY) as stack:
-        yield stack
 
 
 def test_a_worker_is_listed_with_the_run_that_it_solves(page, stack):

@@ -1,9 +1,10 @@
 """The dashboard: static files that work through the public `/v1` routes alone."""
 
+import hashlib
 from pathlib import Path
 
 from fastapi import FastAPI
-from starlette.responses import FileResponse, Response
+from starlette.responses import HTMLResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
@@ -26,23 +27,34 @@ _HEADERS = {
     "Content-Security-Policy": "; ".join(_POLICY),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
-    # Browsers check each file again, so an upgrade never mixes old modules with new ones.
     "Cache-Control": "no-cache",
 }
 
 
 class _Files(StaticFiles):
+    def __init__(self, headers: dict[str, str]) -> None:
+        super().__init__(directory=_FILES)
+        self._headers = headers
+
     async def get_response(self, path: str, scope: Scope) -> Response:
         response = await super().get_response(path, scope)
-        response.headers.update(_HEADERS)
+        response.headers.update(self._headers)
         return response
 
 
-async def _page() -> Response:
-    return FileResponse(_FILES / "index.html", headers=_HEADERS)
-
-
 def install(app: FastAPI) -> None:
-    """Add `/` and `/static`. They hold no data, so they need no key."""
-    app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)
-    app.mount("/static", _Files(directory=_FILES))
+    """Add `/` and `/static`. They hold no data, so they need no key.
+
+    The page names its files under a digest of them all. So a browser asks for each only once, and
+    an upgrade never mixes old modules with new ones.
+    """
+    files = sorted(path for path in _FILES.rglob("*") if path.is_file())
+    folder = f"static/{hashlib.sha256(b''.join(map(Path.read_bytes, files))).hexdigest()[:12]}"
+    html = (_FILES / "index.html").read_text("utf-8").replace('"static/', f'"{folder}/')
+
+    async def page() -> Response:
+        return HTMLResponse(html, headers=_HEADERS)
+
+    app.add_api_route("/", page, methods=["GET", "HEAD"], include_in_schema=False)
+    app.mount(f"/{folder}", _Files(_HEADERS | {"Cache-Control": "max-age=31536000, immutable"}))
+    app.mount("/static", _Files(_HEADERS))

@@ -34,8 +34,6 @@ const TIMED_ROLES = ["machine_setup", "setup", "setup_left", "release", "due", "
 const UNITS = ["second", "minute", "hour", "day"];
 const JOB_FIELDS = ["release", "due", "deadline", "weight", "family", "setup", "done", "running_on"];
 
-document.head.append(h("link", { rel: "stylesheet", href: "static/css/mapping.css" }));
-
 export class MappingEditor {
   /** What the user has settled, as a mapping to send with the file; null while nothing. */
   corrections = null;

@@ -10,7 +10,10 @@ from playwright.sync_api import expect, sync_playwright
 from tests.service.loopback import NOTIFY
 from tests.service.stack import PATIENCE, embedded
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+BROWSERS = (
+    "chromium-headless-shell",  # it draws no toolbars, and so takes less than half the time
+    *("chromium", "chromium-browser", "google-chrome", "google-chrome-stable"),
+)
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",

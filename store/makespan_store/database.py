@@ -33,6 +33,13 @@ _POSTGRES_CONNECTION = {
     "tcp_user_timeout": 60_000,
     "prepare_threshold": None,  # a prepared plan would outlive the table sizes it was made for
 }
+_POSTGRES_TYPES = {
+    sql.BigInteger: "int8",
+    sql.Integer: "int4",
+    sql.Double: "float8",
+    sql.Text: "text",
+    sql.LargeBinary: "bytea",
+}
 _POOL = {"pool_size": 10, "max_overflow": 40}  # together, more than the API has threads
 
 # A process that freezes inside a change loses its connection, and so the lock. The planner's
@@ -83,7 +90,8 @@ class Change:
             self.connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
             return
         cursor: Any = self.connection.connection.cursor()
-        with cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+        with cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT BINARY)") as copy:
+            copy.set_types([_POSTGRES_TYPES[type(table.c[name].type)] for name in columns])
             for row in rows:
                 copy.write_row(row)
 

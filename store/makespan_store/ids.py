@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections.abc import Collection
 from typing import Literal
 
 import sqlalchemy as sql
@@ -34,6 +35,13 @@ def batch_of(run: int) -> int:
 
 def in_batch(run: sql.ColumnElement[int], batch: int) -> sql.ColumnElement[bool]:
     return run.between(first_run(batch), first_run(batch + 1) - 1)
+
+
+def among(run: sql.ColumnElement[int], numbers: Collection[int]) -> sql.ColumnElement[bool]:
+    """These distinct runs. A chunk is mostly a range, which is quicker to send than a list."""
+    if numbers and max(numbers) - min(numbers) < len(numbers):
+        return run.between(min(numbers), max(numbers))
+    return run.in_(numbers)
 
 
 def batch_number(connection: sql.Connection, batch_id: str) -> int:

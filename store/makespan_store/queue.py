@@ -26,6 +26,7 @@ _SMALL_CELLS, _SMALL_BYTES = 1_000, 100_000
 _QUEUED = runs.c.status == sql.literal_column("'queued'")  # a literal, to match the partial index
 _LEASE_EXPIRED = "its worker died or stopped answering"
 _BYTES = sql.select(sql.func.length(inputs.c.document)).where(inputs.c.run == runs.c.number)
+_INPUTS = sql.select(*inputs.c["run", "document", "continuation"])
 _HEAD = (
     sql.select(*runs.c["number", "rank", "attempts", "jobs", "machines"])
     .add_columns(_BYTES.scalar_subquery().label("bytes"))
@@ -84,7 +85,7 @@ def claim(
             return None
         taken = {"token": token, "lease_until": change.now + lease_seconds, "worker": worker}
         begun = {"attempts": runs.c.attempts + 1, "started_at": change.now}
-        move(change, "queued", "running", runs.c.number.in_(numbers), **taken, **begun)
+        move(change, "queued", "running", ids.among(runs.c.number, numbers), **taken, **begun)
     with database.reading() as connection:
         tasks = _tasks(connection, numbers)
     return Lease(token, lease_seconds, tasks, worker, more_waiting=len(rows) > len(numbers))
@@ -162,7 +163,7 @@ def _plain(change: Change, numbers: Sequence[int]) -> list[int]:
 
 
 def _held(lease: Lease, tasks: Collection[Task]) -> Condition:
-    return (runs.c.token == lease.token) & runs.c.number.in_([task.run for task in tasks])
+    return (runs.c.token == lease.token) & ids.among(runs.c.number, {task.run for task in tasks})
 
 
 def _report(database: Database, lease: Lease, news: Report) -> bool:
@@ -257,8 +258,8 @@ def _log(message: str, kind: Kind, target: str) -> None:
 
 def _tasks(connection: sql.Connection, numbers: Sequence[int]) -> tuple[Task, ...]:
     """Without those that were cancelled and deleted a moment ago."""
-    query = sql.select(*inputs.c["run", "document", "continuation"])
-    stored = {row[0]: row[1:] for row in connection.execute(query.where(inputs.c.run.in_(numbers)))}
+    query = _INPUTS.where(ids.among(inputs.c.run, numbers))
+    stored = {row[0]: row[1:] for row in connection.execute(query)}
     owners = _owners(connection, numbers, batches.c.options)
     return tuple(
         Task(run, ids.run_id(owner.id, run), stored[run][0], owner.options, stored[run][1])

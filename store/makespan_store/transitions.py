@@ -10,6 +10,7 @@ queued, running -> cancelled -> queued, failed -> queued        a user asks
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sql
@@ -39,20 +40,23 @@ def move(change: Change, before: str, after: str, which: Condition, **values: An
     update = update.values(status=after, **defaults | values).returning(runs.c.number)
     moved = list(change.connection.scalars(update))
     for batch, count in Counter(map(ids.batch_of, moved)).items():
-        _recount(change, batch, {before: -count, after: count})
+        row = change.connection.execute(
+            _recount(before, after), {"batch": batch, "moved": count, "now": change.now}
+        ).one()
+        if row.finished_at is not None and row.notify:
+            change.to_notify.add(batch)
     if after not in ACTIVE:
         metrics.add(change, {after: len(moved)})
     return moved
 
 
-def _recount(change: Change, batch: int, differences: dict[str, int]) -> None:
-    counts = {status: batches.c[status] + more for status, more in differences.items()}
+@cache
+def _recount(before: str, after: str) -> sql.Executable:
+    """Counts `moved` runs of a `batch` under their new state, and ends it `now` if none is left."""
+    moved = sql.bindparam("moved", type_=sql.Integer)
+    counts = {before: batches.c[before] - moved, after: batches.c[after] + moved}
     queued, running = (counts.get(status, batches.c[status]) for status in ACTIVE)
-    finished_at = sql.case((queued + running == 0, change.now))
+    finished_at = sql.case((queued + running == 0, sql.bindparam("now", type_=sql.Double)))
     recount = sql.update(batches).values(**counts, finished_at=finished_at, notification=None)
-    recount = recount.where(batches.c.number == batch).returning(
-        *batches.c["finished_at", "notify"]
-    )
-    row = change.connection.execute(recount).one()
-    if row.finished_at is not None and row.notify:
-        change.to_notify.add(batch)
+    recount = recount.where(batches.c.number == sql.bindparam("batch"))
+    return recount.returning(*batches.c["finished_at", "notify"])

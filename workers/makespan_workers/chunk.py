@@ -49,6 +49,7 @@ class Chunk:
         on_hand_back: Callable[[], None],
     ) -> None:
         self.tally = Tally()
+        self.solving_seconds = 0.0
         self._database = database
         self._lease = lease
         self._stopping = stopping
@@ -59,9 +60,11 @@ class Chunk:
         self._last_report = time.monotonic()
 
     def work(self, solver: Solver) -> None:
+        started = time.monotonic()
         while self._waiting and solver.alive and not self._stopping.is_set() and not self._is_due():
             self._solving = self._waiting.popleft()
             self._solve(solver, self._solving)
+        self.solving_seconds = time.monotonic() - started
         self._solving = self._news.solving = None
         while self._report() is None and not self._stopping.wait(_RETRY_SECONDS):
             pass  # results are kept until the database is back

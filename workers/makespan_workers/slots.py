@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from queue import LifoQueue
@@ -20,7 +19,8 @@ log = logging.getLogger(__name__)
 
 _LARGEST_CHUNK = 500
 _CHUNK_SHARE = 0.5  # of the time to a check-in, so that few chunks overrun and are handed back
-_GROWTH = 4
+_GROWTH = 8
+_LEAST_SECONDS = 1e-6
 
 
 @dataclass(slots=True)
@@ -99,13 +99,13 @@ class Slots:
             return Done()
         if lease.more_waiting and len(lease.tasks) == 1:  # so not for each chunk of a large batch
             self._wake_another()
-        started = time.monotonic()
         chunk = self.chunks[task_id] = Chunk(
             self._database, lease, self.stopping, self._wake_another
         )
         chunk.work(slot.solver)
-        pace = len(chunk.tally.solved) / (time.monotonic() - started)
-        if more_waiting := queue.has_waiting(self._database):
+        if more_waiting := lease.more_waiting or queue.has_waiting(self._database):
+            # Without the last report, or a slow database would make for ever smaller chunks.
+            pace = len(chunk.tally.solved) / max(chunk.solving_seconds, _LEAST_SECONDS)
             fitting = int(pace * check_in_seconds(self._lease_seconds) * _CHUNK_SHARE)
             slot.chunk_size = max(1, min(fitting, _GROWTH * size, _LARGEST_CHUNK))
         return Done(chunk.tally, more_waiting)

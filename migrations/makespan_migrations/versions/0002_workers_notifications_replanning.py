@@ -12,6 +12,9 @@ _Number = BigInteger().with_variant(Integer, "sqlite")
 
 def upgrade() -> None:
     _add_columns()
+    if op.get_bind().dialect.name == "postgresql":
+        # Compressing a small result would take the server longer than all else about its run.
+        op.execute("ALTER TABLE results SET (toast_tuple_target = 8160)")
     op.create_table(
         "notifications",
         Column("id", Text, primary_key=True),

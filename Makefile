@@ -4,7 +4,8 @@ VENV ?= .venv
 WORKERS ?= 4
 
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+INSTALL := $(PIP) install --quiet -c constraints.txt
 
 # The service starts many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE

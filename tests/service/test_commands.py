@@ -43,7 +43,8 @@ def test_two_local_submissions_at_once_each_print_their_results(tmp_path):
         return subprocess.run(command, env=env, cwd=tmp_path, capture_output=True, text=True)
 
     with ThreadPoolExecutor() as threads:
-        table, lines = threads.submit(submit), threads.submit(submit, "--json", "--out", "out")
+        table = threads.submit(submit)
+        lines = threads.submit(submit, "--json", "--out", "out", "--workers", "1")
     table, lines = table.result(), lines.result()
 
     assert (table.returncode, lines.returncode) == (0, 0), table.stderr + lines.stderr

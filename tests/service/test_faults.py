@@ -78,12 +78,12 @@ def test_sigterm_hands_unfinished_runs_back(stack):
 def test_kill_9_of_the_api_mid_submit(stack):
     worker = stack.start("worker", "--concurrency", 1)
     api = stack.start_api()
-    # Idle machines with long names make 15 MB to write, and little to solve.
-    idle = [f"{number:0500}" for number in range(100)]
-    instances = [tiny | {"machines": tiny["machines"] + idle} for tiny in samples.tinies(300)]
+    # Long warnings make 12 MB to write, and nothing to solve.
+    padding = {"warnings": [f"{number:01000}" for number in range(80)]}
+    instances = [tiny | padding for tiny in samples.tinies(150)]
 
     with stack.database() as database, ThreadPoolExecutor() as threads:
-        with stalled_at_input(database, 250) as is_mid_write:
+        with stalled_at_input(database, 125) as is_mid_write:
             sending = threads.submit(stack.client.submit, instances)
             until(is_mid_write, "the API to write")
             api.kill()
@@ -93,7 +93,7 @@ def test_kill_9_of_the_api_mid_submit(stack):
                 assert connection.execute(sql.select(table)).all() == []
         stack.start_api()
         assert_right_answers(sending.result())
-    assert_finished_once(stack, 300)
+    assert_finished_once(stack, 150)
     for process in (worker.process, *worker.solvers()):  # small default solves need no Numba
         assert not any("llvmlite" in mapped.path for mapped in process.memory_maps())
 

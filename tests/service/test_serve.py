@@ -3,23 +3,26 @@
 import signal
 import socket
 
-import pytest
-
+from makespan_store import views
 from tests.service import samples
 from tests.service.stack import PATIENCE, embedded, is_running, kill_all, run_command, until
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_however_serve_ends_it_leaves_no_process_and_hands_its_runs_back(tmp_path, ending):
+def test_however_serve_ends_it_leaves_no_process_and_hands_its_runs_back(tmp_path):
     with embedded(tmp_path, workers=1) as stack:
-        run, (serve,) = stack.mid_solve(), stack.roles
-        family = serve.family()
-        serve.process.send_signal(ending)
-        assert serve.process.wait(PATIENCE) == (-ending if ending == signal.SIGKILL else 0)
-        until(lambda: not any(map(is_running, family)), "every process to end")
-        assert "Traceback" not in serve.log or ending == signal.SIGKILL
-
-        stack.start_api("serve", "--workers", 0)
+        run = stack.mid_solve()
+        for ending, workers in ((signal.SIGINT, 1), (signal.SIGTERM, 1), (signal.SIGKILL, 0)):
+            until(lambda: run.refresh().progress, "the solve to start")
+            serve = stack.roles[-1]
+            family = serve.family()
+            serve.process.send_signal(ending)
+            assert serve.process.wait(PATIENCE) == (-ending if ending == signal.SIGKILL else 0)
+            until(lambda family=family: not any(map(is_running, family)), "every process to end")
+            assert "Traceback" not in serve.log or ending == signal.SIGKILL
+            with stack.database() as database:
+                stored = views.get_run(database, run.id)
+            assert (stored["status"], stored["attempts"]) == ("queued", 0), ending
+            stack.start_api("serve", "--workers", workers)
         assert (run.refresh().status, run.attempts) == ("queued", 0)
 
 

@@ -178,7 +178,7 @@ def test_each_ending_stores_one_notification_that_outlives_its_batch(database):
 
 def test_an_ending_whose_notification_cannot_be_stored_does_not_happen(database, monkeypatch):
     batch = submit(database, "run", 1, notify=NEVER_CALLED)
-    monkeypatch.setattr(notifications, "receiver_of", lambda _: 1 / 0)
+    monkeypatch.setattr("makespan_store.webhooks.receiver_of", lambda _: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         queue.cancel(database, "batch", batch)
     assert not views.get_batch(database, batch)["done"]

@@ -38,7 +38,10 @@ class Done:
 
 
 class Slots:
-    """`wake_another` is called when there is work for one more solver, of any worker."""
+    """`wake_another` is called when there is work for one more solver, of any worker.
+
+    `takes_work` is asked just before each claim, since a task may first wait for its solver.
+    """
 
     def __init__(
         self,
@@ -47,6 +50,7 @@ class Slots:
         name: str,
         count: int,
         wake_another: Callable[[], None],
+        takes_work: Callable[[], bool],
     ) -> None:
         self.stopping = threading.Event()
         self.chunks: dict[str, Chunk] = {}  # by the id of their task
@@ -55,6 +59,7 @@ class Slots:
         self._database = database
         self._name = name
         self._wake_another = wake_another
+        self._takes_work = takes_work
         self._lease_seconds = settings.lease_seconds
         half_the_memory = psutil.virtual_memory().total / 2 / 2**20
         self._memory_limit_mb = settings.memory_limit_mb or half_the_memory
@@ -65,7 +70,7 @@ class Slots:
     def solve_chunk(self, task_id: str) -> Done:
         slot = self._idle.get()
         try:
-            if not self.stopping.is_set() and self._make_ready(slot):
+            if not self.stopping.is_set() and self._make_ready(slot) and self._takes_work():
                 return self._solve(slot, task_id)
         except UnavailableError as error:
             log.warning(str(error))
@@ -88,7 +93,7 @@ class Slots:
         if cause:
             log.error("a solver process cannot start", extra={"cause": cause})
         self.can_solve = cause is None
-        return cause is None and not self.stopping.is_set()
+        return self.can_solve
 
     def _solve(self, slot: _Slot, task_id: str) -> Done:
         size, slot.chunk_size = slot.chunk_size, 1

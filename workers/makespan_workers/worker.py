@@ -112,7 +112,9 @@ class _Solving(bootsteps.StartStopStep):
 
     def start(self, worker: Any) -> None:
         name, count, settings = worker.hostname, worker.concurrency, self._settings
-        self.slots = Slots(settings, self.database, name, count, self._wake_another)
+        self.slots = Slots(
+            settings, self.database, name, count, self._wake_another, self._takes_work
+        )
         self._heartbeat = Heartbeat(self.database, name, "worker", settings.lease_seconds, count)
         worker.app.tasks[TASK].solving = self
         worker.consumer.update_strategies()  # or none would run until the broker first answers
@@ -152,7 +154,7 @@ class _Solving(bootsteps.StartStopStep):
         return bool(len(state.reserved_requests) < self._worker.concurrency)
 
     def _takes_work(self) -> bool:
-        """Not after `celery control cancel_consumer`."""
+        """Not while stopping, nor after `celery control cancel_consumer`."""
         consuming = QUEUE in self._worker.app.amqp.queues.consume_from
         return consuming and not self.slots.stopping.is_set()
 

@@ -54,7 +54,8 @@ def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
         searches[Enumeration(best)] = 2
     if suits_cp_sat(best):
         searches[partial(search_cp_sat, best)] = min(1.0, 25 / len(instance.jobs))
-    round_robin(best, searches | {annealing: 1})
+    # A re-plan also has to find the fewest changes, which the search for a value must not pay for.
+    round_robin(best, searches | {annealing: 1 if best.rules.carried is None else 3})
 
 
 def _has_one_window(best: ScheduleIncumbent) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from makespan.methods.exact.lp.prices import Proof
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.model.arrays import Bools, Floats, Ints
+from makespan.model.tolerances import NOISE
 
 _CHOICES = 12  # machines tried for one job
 _DUE_DATES_TRIED = 100
@@ -62,7 +63,7 @@ def cheap_pairs(problem: IntervalProblem, weights: Floats, spare: int, value: fl
 
 
 def backlog_proof(problem: IntervalProblem, weights: Floats) -> Proof:
-    """The best bound that charges `weights` through one window, for the jobs inside it."""
+    """The best bound that charges `weights` through one window, for the jobs that end inside it."""
     if problem.given:
         costs = np.where(problem.eligible, problem.times, 0) @ weights
     else:
@@ -78,7 +79,22 @@ def backlog_proof(problem: IntervalProblem, weights: Floats) -> Proof:
 
     candidates = np.unique(offsets[by_due[:: -1 - len(by_due) // _DUE_DATES_TRIED]])
     value, start, latest = max(map(best_start, candidates.tolist()))
-    job_values = np.where((releases >= start) & (offsets <= latest), costs, 0)
+    inside, counted = offsets <= latest, releases >= start
+    if not problem.given:
+        later = _best_opening(releases[inside], problem.shortest[inside], lengths[inside])
+        left = np.clip(1 - (later - releases) / problem.shortest, 0, 1) * inside
+        if (higher := later + float(left @ lengths) - latest) > value + NOISE * lengths.sum():
+            value, start, counted = higher, later, left > 0
+    job_values = np.where(inside & counted, costs, 0)
     times = np.array([problem.first_release, start])
     prices = np.vstack((np.zeros(len(weights)), weights))
     return Proof(value, 0, float(job_values.sum()), times, prices, job_values)
+
+
+def _best_opening(releases: Floats, shortest: Floats, lengths: Floats) -> float:
+    """The release at which that time plus the work left is most, if each job runs on its own."""
+    times = np.concatenate((releases, releases + shortest))
+    order = np.argsort(times, kind="stable")
+    rates = np.concatenate((lengths / shortest, -lengths / shortest))[order].cumsum()
+    gains = np.append(0, (1 - rates[:-1]) * np.diff(times[order])).cumsum()
+    return float(times[order[np.where(order < len(releases), gains, -math.inf).argmax()]])

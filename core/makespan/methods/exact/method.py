@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from makespan.methods.exact import start
+from makespan.methods.exact.descent import search as descent
 from makespan.methods.exact.incumbent import CertifiedIncumbent
 from makespan.methods.exact.interior.normal_equations import load_kernels
 from makespan.methods.exact.list_schedules import WholeJobs, hurry, meet_deadlines, offer_found
@@ -61,7 +62,7 @@ def solve_given(
 
 def precompile(monitor: Monitor) -> bool:
     """Compile or load the loops that slow solves use. False if the monitor expires first."""
-    return load_kernels(monitor) is not None
+    return load_kernels(monitor) is not None and descent.load(monitor) is not None
 
 
 def deadlines_as_dues(instance: Instance, jobs: Ints) -> Instance:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
+from makespan.methods.exact.descent.search import descend
 from makespan.methods.exact.dive import dive
 from makespan.methods.exact.incumbent import EXACT, CertifiedIncumbent
 from makespan.methods.exact.interior import search as interior
@@ -12,7 +13,6 @@ from makespan.methods.exact.interior.program import GridProgram, Selection
 from makespan.methods.exact.lp.master import RestrictedMaster, TimeGrid, TooFineError
 from makespan.methods.exact.lp.solution import MasterSolution
 from makespan.methods.exact.lp.solver import OverBudgetError, Solver
-from makespan.methods.exact.packing import pack
 from makespan.methods.exact.refinement import refine, refine_broadly
 from makespan.methods.exact.rounds import run_round
 from makespan.methods.exact.timing.candidates import Candidate, candidates
@@ -23,13 +23,17 @@ _UNSCHEDULED_ROUNDS = 3  # the first solutions overload too many windows to be w
 _POLISHING_ROUNDS = 4  # after the default gap is reached, to land on the optimum itself
 _SMALL_SLACK = 3e-3  # with more slack than this, a candidate says little about where to cut
 _WIDE_GAP = 2e-3  # above this, heuristics may well find a better schedule
-_PACK_FROM = 2_000  # jobs
+_DESCENT_FROM = 2_000  # jobs; with fewer, the simplex method gets its turn first
+_DESCENT_SHARE = 0.4  # of the time left, at most
 _DIVES_AFTER = (0.1, 0.6)  # shares of the time limit
 # The simplex method may use a part of what the interior point method would, in pivots times rows:
 # to load it, and then for each machine and pair of jobs. Ten million take about a second.
-# It closes much sooner when all windows end together.
-_ALLOWANCE, _PER_PRODUCT, _PER_PRODUCT_TOGETHER = 6e6, 0.2, 1.0
+# It closes much sooner in an open-ended problem.
+_ALLOWANCE, _PER_PRODUCT, _PER_PRODUCT_OPEN_ENDED = 6e6, 0.2, 1.0
 _MOST_INTERIOR_JOBS = 4_000
+# Around downtime, the descent's schedule is nearer the optimum than the master's bound is. The
+# interior point method starts this share of the way to it, but within this share of the span.
+_FIRST_STEP, _LONGEST_STEP = 0.7, 0.05
 _LEAST_SECONDS = 1.0  # for a search over whole jobs to be worth starting
 
 Heuristic = Callable[[Monitor], None]
@@ -65,12 +69,15 @@ class _Search:
         self.latest: MasterSolution | None = None
         job_count, machine_count = master.pairs.shape
         is_plain = not (incumbent.problem.given or master.is_cut_everywhere)
+        self.may_descend = is_plain and incumbent.problem.ends_together
         if is_plain and job_count <= _MOST_INTERIOR_JOBS:
-            rate = _PER_PRODUCT_TOGETHER if incumbent.problem.ends_together else _PER_PRODUCT
+            rate = _PER_PRODUCT_OPEN_ENDED if incumbent.problem.open_ended else _PER_PRODUCT
             solver.allowance = _ALLOWANCE + rate * job_count**2 * machine_count
 
     def run(self) -> None:
         """The simplex method for a while, then the interior point method, then simplex again."""
+        if len(self.master.pairs) >= _DESCENT_FROM:
+            self._try_descent(_DESCENT_SHARE)
         try:
             self._generate()
         except OverBudgetError:
@@ -80,16 +87,27 @@ class _Search:
             if self.incumbent.gap > self.gap:
                 self._generate()
 
+    def _try_descent(self, share: float) -> None:
+        """Once, for a close schedule long before the LP has one."""
+        incumbent, monitor = self.incumbent, self.monitor
+        if self.may_descend and incumbent.gap > self.gap:
+            self.may_descend, self.whole_jobs = False, None
+            descend(incumbent, self.master, self.gap, monitor.part(share * monitor.remaining))
+
     def _try_interior(self) -> None:
         incumbent, solution = self.incumbent, self.latest
+        self._try_descent(_DESCENT_SHARE / 4)
         if solution is None or incumbent.gap <= self.gap:
             return
         incumbent.offer(guide := next(candidates(solution)))
         selection = Selection.around(solution, guide.table)
-        program = GridProgram(incumbent.problem, selection, incumbent.target)
+        value = incumbent.target
+        if incumbent.problem.ends_together and not incumbent.problem.open_ended:
+            value += min(_FIRST_STEP * (incumbent.value - value), _LONGEST_STEP * incumbent.span)
+        program = GridProgram(incumbent.problem, selection, value)
         if interior.has_time_for(program, self.monitor):
             self._try_whole_jobs(min(self.monitor.remaining / 15, 15 * program.step_seconds))
-            interior.search(incumbent, selection, self.gap, self.monitor)
+            interior.search(incumbent, selection, value, self.gap, self.monitor)
 
     def _try_whole_jobs(self, seconds: float) -> None:
         """Once, for a good schedule while the LP has none."""
@@ -135,9 +153,6 @@ class _Search:
 
     def _try_heuristics(self, solution: MasterSolution) -> None:
         incumbent, monitor, wide = self.incumbent, self.monitor, max(self.gap, _WIDE_GAP)
-        many_jobs = len(incumbent.problem.releases) >= _PACK_FROM
-        if many_jobs and incumbent.problem.ends_together and incumbent.gap > wide:
-            pack(incumbent, solution, monitor)
         used = monitor.used / (monitor.used + monitor.remaining)
         is_due = self.dives and used > self.dives[0] and self.solver.allowance == math.inf
         if is_due and incumbent.gap > wide:

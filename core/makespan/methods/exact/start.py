@@ -5,9 +5,10 @@ import numpy as np
 from makespan.methods.balancing import balancing_prices
 from makespan.methods.exact import first_guess
 from makespan.methods.exact.incumbent import EXACT, CertifiedIncumbent
-from makespan.methods.exact.lp.bounds import Bound
+from makespan.methods.exact.lp.bounds import Bound, best_bound
 from makespan.methods.exact.lp.master import MOST_COLUMNS, RestrictedMaster
 from makespan.methods.exact.lp.problem import IntervalProblem
+from makespan.methods.exact.rising_prices import RisingPrices
 from makespan.methods.exact.search import Heuristic, search
 from makespan.methods.exact.timing.candidates import dispatch_amounts
 from makespan.model.arrays import Bools, Floats, Ints
@@ -118,6 +119,9 @@ def _guess(incumbent: CertifiedIncumbent, weights: Floats) -> Bools:
     problem = incumbent.problem
     proof = first_guess.backlog_proof(problem, weights)
     incumbent.raise_bound(Bound(proof, proof.value))
+    if problem.ends_together and not (problem.open_ended or problem.given):
+        around_downtime = RisingPrices(problem, proof.times, proof.prices)
+        incumbent.raise_bound(best_bound(around_downtime, incumbent.target, incumbent.target))
     if problem.given:
         pairs = problem.eligible
     else:

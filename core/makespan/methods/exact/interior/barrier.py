@@ -9,7 +9,7 @@ from makespan.model.monitor import Monitor
 
 _SHORTEST = 1e-2  # of the mean interval: shorter ones weigh as much as this
 _CELL_WEIGHT, _SHORTFALL_WEIGHT = 1, 1000  # of their barriers, against a column's
-_MOST_STEPS = 120
+_MOST_STEPS = 200
 
 
 class Barrier:

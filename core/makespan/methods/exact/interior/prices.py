@@ -15,6 +15,7 @@ _FEW_POINTS = 20
 _PRESSED = 10  # a job value says little unless it is this many times its share of the gap
 _UNUSED = 1e-3  # of a job
 _PAIRS_AT_ONCE = 3  # for one job
+_NEW_SEGMENTS = 0.25  # of those in use, in one round
 _NEW_POINTS = 0.4  # of those in use, and `_FEW_POINTS` more, in one round
 # By this share over a job's value, a pair may well gain soon, or is dropped if unused.
 _CHEAP, _COSTLY = 0.02, 0.05
@@ -128,7 +129,13 @@ class StepPrices:
         most, later = np.zeros(len(costs)), outside & after
         np.maximum.at(most, jobs[later], savings[later])
         later &= savings >= 0.9 * most[jobs]
-        np.maximum.at(selection.latest, jobs[later], ends[later])
+        latest = selection.latest.copy()
+        np.maximum.at(latest, jobs[later], ends[later])
+        # Every job wants a stretch that is unpriced, but a few of them are enough to price it.
+        added = np.maximum(np.searchsorted(program.moments, latest) - program.lasts, 0)
+        order = np.argsort(-most / np.maximum(added, 1), kind="stable")
+        growing = order[added[order].cumsum() <= _NEW_SEGMENTS * program.sizes[1] + len(times)]
+        selection.latest[growing] = latest[growing]
         return has_new_pairs or bool(outside.any())
 
     def _update_pairs(

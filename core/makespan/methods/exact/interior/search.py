@@ -42,12 +42,12 @@ def has_time_for(program: GridProgram, monitor: Monitor) -> bool:
 
 
 def search(
-    incumbent: CertifiedIncumbent, selection: Selection, gap: float, monitor: Monitor
+    incumbent: CertifiedIncumbent, selection: Selection, value: float, gap: float, monitor: Monitor
 ) -> None:
-    """Improve the incumbent until the gap is reached, time is up or rounds stop helping."""
+    """From a guess at the value, until the gap is reached, time is up or rounds stop helping."""
     if (kernels := load_kernels(monitor)) is None:
         return
-    value, stalls, attempts = incumbent.target, 0, 0
+    stalls = attempts = 0
     for _ in range(_MOST_ROUNDS):
         began, bound = monitor.used, incumbent.bound
         program = GridProgram(incumbent.problem, selection, value)
@@ -65,7 +65,7 @@ def search(
             shortfall = timing.schedule(incumbent, barrier, kernels, enough, attempts, monitor)
             if shortfall and is_last:  # there may be no later chance
                 enough += 2 * shortfall / prices.slope
-                timing.schedule(incumbent, barrier, kernels, enough, attempts, monitor)
+                timing.schedule(incumbent, barrier, kernels, enough, attempts + 1, monitor)
             attempts += 1
             if incumbent.gap <= gap or monitor.expired:
                 return
@@ -77,7 +77,8 @@ def search(
             return
         # Where deadlines alone are in the way, the shortfall says nothing about the value.
         highest = incumbent.target if prices.is_flat else incumbent.value
-        value = max(incumbent.target, min(solved.root(_REAL_LOSS * loss), highest))
+        hidden = _REAL_LOSS * min(loss, abs(prices.excess) + _NEAR)
+        value = max(incumbent.target, min(solved.root(hidden), highest))
 
 
 def _value_to_schedule(solved: _Round, target: float, gap: float) -> tuple[float, bool]:
@@ -102,6 +103,8 @@ def _solve(program: GridProgram, kernels: Kernels, monitor: Monitor) -> _Round:
         loss = max(prices.excess - prices.proof(program.value).excess, 0)
         far = abs(prices.excess) if abs(prices.excess) > _NEAR else 0
         wanted = max(NOISE, 0.2 * loss, 0.02 * far)
+        if prices.excess < 0:  # it takes a schedule at this value, so be sure that there is one
+            wanted = max(NOISE, min(wanted, -prices.excess))
         if not converged or barrier.gap <= wanted:
             return _Round(barrier, prices, loss)
         tolerance = min(max(wanted, barrier.gap / 10), barrier.gap / 3)

@@ -43,6 +43,7 @@ def schedule(
     problem, selection = incumbent.problem, solved.program.selection
     if not failures:
         selection = _narrowed(solved.program, solved.columns, max(_FAINT, 10 * solved.gap))
+    selection = replace(selection, latest=selection.latest + max(value - solved.program.value, 0))
     program, weight = GridProgram(problem, selection, value), _SLACK_WEIGHT * 10 ** min(failures, 2)
     costs = _costs(program, _preferred_moments(solved.program, solved.columns)) / weight
     barrier = Barrier(program, kernels, demand=1, costs=costs, damping=_DAMPING / weight)
@@ -114,6 +115,7 @@ def _candidates(barrier: Barrier) -> Iterator[Candidate]:
     """First with only the spread jobs booked as the solution has them, then with all.
 
     Whatever the solution leaves out of a job goes to the dispatcher, so each is a valid schedule.
+    That may find no room for long. So a last one stretches time, where no downtime is in the way.
     """
     program, problem = barrier.program, barrier.program.problem
     columns = program.variables_of(barrier.primal)[0]
@@ -141,4 +143,10 @@ def _candidates(barrier: Barrier) -> Iterator[Candidate]:
         rows, places = left.nonzero()
         yield dispatch_amounts(
             problem, rows, places, left[rows, places], program.ends[rows], booked
+        )
+    if len(short) and done.min() > 0 and not len(problem.calendar.edges):
+        first, stretch = problem.first_release, 1 / done.min()
+        starts, ends = (first + (each - first) * stretch for each in (starts, ends))
+        yield Candidate.of(
+            problem, book(problem, starts, ends, jobs, machines, amounts / done[jobs])
         )

@@ -1,7 +1,7 @@
 """Schedules: named pieces for users, and parallel arrays inside the engine."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -39,6 +39,7 @@ class Timetable:
     members: Ints
     starts: Floats
     ends: Floats
+    _is_merged: bool = field(default=False, init=False, repr=False, compare=False)
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[int, int, float, float]]) -> "Timetable":
@@ -51,6 +52,8 @@ class Timetable:
 
     def merged(self) -> "Timetable":
         """In order of starts, with the pieces of a job that touch on a machine made one."""
+        if self._is_merged:
+            return self
         order = np.lexsort((self.ends, self.starts, self.members))
         jobs, members = self.jobs[order], self.members[order]
         starts, ends = self.starts[order], self.ends[order]
@@ -63,7 +66,9 @@ class Timetable:
         if touching.any():
             ends[lasting[kept[lasting]]] = ends[lasting[np.append(~touching, True)]]
         order = np.flatnonzero(kept)[np.argsort(starts[kept], kind="stable")]
-        return Timetable(jobs[order], members[order], starts[order], ends[order])
+        merged = Timetable(jobs[order], members[order], starts[order], ends[order])
+        object.__setattr__(merged, "_is_merged", True)
+        return merged
 
     def pieces(self, instance: Instance) -> tuple[Piece, ...]:
         """The merged pieces, by name."""

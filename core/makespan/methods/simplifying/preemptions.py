@@ -27,7 +27,8 @@ def fewer_pieces(
     can_join = best.rules.preemption == "full" and not (
         instance.has_setups or instance.has_changeovers
     )
-    current, fewest = timetable.merged(), len(timetable.merged().jobs) - len(instance.jobs)
+    current = timetable.merged()
+    fewest = len(current.jobs) - len(instance.jobs)
     chances = 1 + (fewest >= _MANY_PREEMPTIONS and len(current.jobs) <= _FEW_PIECES)
     noise = None
     while chances and fewest and not monitor.expired:
@@ -38,7 +39,8 @@ def fewer_pieces(
             partial(reweighted, best, most=most, random=noise, monitor=monitor),
         ]
         for step in steps[0 if can_join else 2 :]:
-            if fewest and best.is_within(trial := step(current).merged(), most):
+            trial = step(current).merged() if fewest else current
+            if trial is not current and best.is_within(trial, most):
                 current = trial
                 if len(trial.jobs) - len(instance.jobs) < fewest:
                     timetable, fewest = trial, len(trial.jobs) - len(instance.jobs)

@@ -22,17 +22,18 @@ from makespan.methods.limited.bounds.pricing import (
     Pricing,
     cheapest_places,
 )
+from makespan.methods.limited.bounds.transportation import transportation_prices
 from makespan.model.arrays import Floats
 from makespan.model.calendar import Timeline
 from makespan.model.monitor import Monitor
 from makespan.model.objective import grace
-from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, WORK, resolution
 from makespan.model.transitions import least_times
 from makespan.programs.compiled import compiled
 
 _FEWEST_BUCKETS, _MOST_BUCKETS = 30, 400  # for each machine
 _CELLS = 2_000_000  # jobs times machines times buckets, in one step
+_FIRST_STRETCHES = 100
 _MOMENTUM = 0.7
 _STALLED_AFTER = 12  # steps without a better bound, after which the steps are halved
 _LEAST_STEP = 2e-3
@@ -70,9 +71,9 @@ class Lagrangian:
             return value
 
         if not len(self._prices):
-            queues = _waiting_weights(best, best.solution, pricing) * (lengths > 0)
-            for share in (0, 0.3, 1):
-                value_at(share * queues)
+            guess = _first_prices(best, pricing, monitor) * (lengths > 0)
+            for share in (0, 0.5, 1):
+                value_at(share * guess)
         prices, direction, stalled = self._prices, np.zeros(len(lengths)), 0
         while self._step > _LEAST_STEP and len(prices) and not monitor.expired:
             known, value = self._bound, value_at(prices)
@@ -135,19 +136,14 @@ def _buckets(line: Timeline, origin: float, cuts: Floats) -> Any:
     return buckets
 
 
-def _waiting_weights(best: ScheduleIncumbent, timetable: Timetable, pricing: Pricing) -> Floats:
-    """A first guess at the prices: the weight of the late jobs that a machine keeps waiting."""
-    instance, jobs = best.instance, pricing.jobs
-    finishes, machines = timetable.finishes(len(jobs)), np.zeros(len(jobs), dtype=np.intp)
-    machines[timetable.jobs] = instance.machine_of_member[timetable.members]
-    weights = instance.weights * (best.objective.costs(instance, finishes) > 0)
-    if not best.objective.is_time:
-        weights = np.full(len(jobs), 0.0)
-    middles = finishes - instance.earliest_release - jobs["shortest"] / 2
-    prices = np.zeros(len(pricing.buckets) + 1)
-    for machine, (first, last) in enumerate(pairwise(pricing.firsts.tolist())):
-        own, starts = machines == machine, pricing.buckets["start"][first:last]
-        for moments, sign in ((jobs["release"], 1), (middles, -1)):
-            places = first + np.searchsorted(starts, moments[own])
-            np.add.at(prices, places, sign * weights[own] / instance.counts[machine])
-    return np.asarray(np.maximum(prices.cumsum()[:-1], 0))
+def _first_prices(best: ScheduleIncumbent, pricing: Pricing, monitor: Monitor) -> Floats:
+    starts, origin = pricing.buckets["start"], best.instance.earliest_release
+    cuts = np.linspace(0, starts.max(), min(_FIRST_STRETCHES, 2 + _CELLS // len(pricing.jobs)))
+    guess = transportation_prices(best, origin + cuts, monitor)
+    middles = (starts + np.minimum(pricing.buckets["end"], cuts[-1])) / 2
+    return np.concatenate(
+        [
+            np.interp(middles[first:last], (cuts[:-1] + cuts[1:]) / 2, row)
+            for (first, last), row in zip(pairwise(pricing.firsts.tolist()), guess, strict=True)
+        ]
+    )

@@ -43,8 +43,7 @@ def hurry(
     members = instance.first_members[machines] + turns % problem.counts[machines]
     columns = (jobs[rows], members, problem.times[rows, machines])
     schedule = ListSchedule(instance)
-    for part in map(Part, *(each.tolist() for each in columns)):
-        schedule.add(part)
+    schedule.extend(map(Part, *(each.tolist() for each in columns)))
     return schedule.rows if (schedule.job_free <= instance.deadlines).all() else []
 
 

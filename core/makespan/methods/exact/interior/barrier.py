@@ -10,6 +10,8 @@ from makespan.model.monitor import Monitor
 _SHORTEST = 1e-2  # of the mean interval: shorter ones weigh as much as this
 _CELL_WEIGHT, _SHORTFALL_WEIGHT = 1, 1000  # of their barriers, against a column's
 _MOST_STEPS = 200
+_REFINED_BELOW = 1e4  # times the damping: a gap
+_HOPELESS = 1e-5  # of the tolerance: with a gap this small, the rows get no closer
 
 
 class Barrier:
@@ -79,7 +81,7 @@ class Barrier:
     def converge(self, tolerance: float, monitor: Monitor) -> bool:
         """False if the gap is still wider when time, steps or precision run out."""
         while self.gap > tolerance or self.infeasibility > max(30 * tolerance, 1e-7):
-            if monitor.expired or not self.step():
+            if self.gap < _HOPELESS * tolerance or monitor.expired or not self.step():
                 return False
         return True
 
@@ -95,6 +97,10 @@ class Barrier:
         equations.solve(self._right, target, self._charges)
         kernels.aim(*point, self._weights, target)
         change = equations.solve(self._right, target, self._charges)
+        if self._damping and self.gap < _REFINED_BELOW * self._damping:
+            first = self._charges.copy()  # iterative refinement, or the rows drift near a vertex
+            change += equations.solve(self._right, target + self._diagonal * first, self._charges)
+            self._charges += first
         if not (share := kernels.advance(*point, self._diagonal, target)):
             return False
         self.duals += share * change

@@ -24,6 +24,7 @@ _DELAY = 4  # about this many job lengths from the preferred moment, time costs 
 _DAMPING = 1e-8  # of the total machine time, and so are the gaps
 _NEARLY, _FINALLY = 1e-8, 1e-12
 _FAINT = 1e-6  # of an interval, or of a job
+_SCALINGS, _NEARLY_DONE = 3, 1e-3
 _UNUSED = 1e-8  # of an interval
 
 
@@ -120,7 +121,10 @@ def _candidates(barrier: Barrier) -> Iterator[Candidate]:
     program, problem = barrier.program, barrier.program.problem
     columns = program.variables_of(barrier.primal)[0]
     columns = np.where(columns > _UNUSED, columns, 0)
-    columns /= np.maximum(program.loads(columns), 1)
+    for _ in range(_SCALINGS):  # what a short job lacks is next to nothing for its neighbours
+        done = program.by_job(columns * program.shares)
+        columns /= np.where(np.abs(done - 1) < _NEARLY_DONE, done, 1)[program.jobs]
+        columns /= np.maximum(program.loads(columns), 1)
     done = program.by_job(columns * program.shares)
     columns /= np.where(done > 1 + SHORTFALL / 2, done, 1)[program.jobs]
     columns[columns > 1 - SHORTFALL / 2] = 1

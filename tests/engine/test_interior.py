@@ -83,3 +83,8 @@ def test_a_slow_solve_falls_back_on_the_callers_schedule(monkeypatch):
     alone = solve_exact(instance, LATENESS, monitor, 1e-6).timetable
     assert found.value(instance, LATENESS) <= theirs.value(instance, LATENESS)
     assert found.value(instance, LATENESS) < alone.value(instance, LATENESS)
+
+
+def test_jobs_a_million_times_shorter_than_others_meet_deadlines_that_leave_no_slack():
+    result = makespan.solve(fault("planted-deadlines-272"), time_limit=600)
+    assert (result.status, result.value) == ("optimal", pytest.approx(75112.70, abs=0.01))

@@ -7,7 +7,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import makespan
+from makespan.builders.rounding import in_round_numbers
 from makespan.families import FAMILIES
+from makespan.model.schedule import Timetable
 from tests.engine.cases import PATHS, instances, job, near, objectives, shop, solve_by
 
 _SLIVER = 1e-7
@@ -114,3 +116,17 @@ def test_a_large_schedule_has_fewer_preemptions_than_jobs(family):
     result = makespan.solve(makespan.generate(family, jobs=1000, machines=5, spread=0.5), gap=0.01)
     assert result.gap <= 0.01
     assert result.preemptions <= 1000
+
+
+def test_pieces_stay_apart_around_a_job_of_no_length_that_may_change_the_family():
+    rows = [(0, 0, 0, 1), (1, 0, 1, 1), (0, 0, 1, 2), (2, 0, 1.5, 1.5), (0, 0, 2, 3)]
+    merged = Timetable.from_rows(rows).merged().rows()
+    assert merged == [(0, 0, 0, 1), (1, 0, 1, 1), (0, 0, 1, 3), (2, 0, 1.5, 1.5)]
+
+
+def test_round_numbers_do_not_move_a_job_of_no_length_before_its_release():
+    release = 9.99149779052
+    instance = makespan.Instance.from_matrix([[0], [5]], releases=[release, 0])
+    rows = [(0, 0, release, release), (1, 0, 0, 4.999999999999)]
+    rounded = in_round_numbers(instance, Timetable.from_rows(rows))
+    assert rounded.rows() == [(0, 0, release, release), (1, 0, 0, 5)]

@@ -17,5 +17,8 @@ def in_round_numbers(instance: Instance, timetable: Timetable) -> Timetable:
     if span > 0:
         rounded = np.round(times, min(15, 8 - math.floor(math.log10(span))))
         reach = min(NOISE / 10 * span, 10 * NOISE * shortest.min(where=shortest > 0, initial=span))
-        times = np.where(np.abs(rounded - times) <= reach, rounded, times)
+        # A piece of no length has no allowance, and neither it nor its neighbours may pass it.
+        instants = np.sort(timetable.starts[timetable.starts == timetable.ends])
+        near = instants.searchsorted(times - 2 * reach), instants.searchsorted(times + 2 * reach)
+        times = np.where((np.abs(rounded - times) <= reach) & (near[0] == near[1]), rounded, times)
     return replace(timetable, starts=times[0], ends=times[1])

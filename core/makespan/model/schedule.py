@@ -61,6 +61,8 @@ class Timetable:
         one, other = lasting[:-1], lasting[1:]
         touching = (jobs[one] == jobs[other]) & (members[one] == members[other])
         touching &= starts[other] - ends[one] <= 4 * np.spacing(starts[other])
+        # A job of no length between the two may have changed what the machine is set up for.
+        touching &= (other - 1 == one) | (starts[other - 1] < ends[one])
         kept = np.ones(len(jobs), dtype=bool)
         kept[other[touching]] = False
         if touching.any():

@@ -7,6 +7,7 @@ time.
 """
 
 import argparse
+from itertools import product
 
 import makespan
 from benchmarks import shops
@@ -24,7 +25,7 @@ def with_rush_order(data, now):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seed", type=int, default=101)
+    parser.add_argument("--seed", type=int, nargs="+", default=[101])
     parser.add_argument("--seconds", type=float, default=5)
     parser.add_argument("--rules", nargs="+", default=["none", "pause", "full"])
     arguments = parser.parse_args()
@@ -33,22 +34,31 @@ def main():
     print("|---|---|---|---|---|---|")
     for rule in arguments.rules:
         rows = []
-        for kind in shops.KINDS:
-            data, objective = shops.draw(kind, 100, arguments.seed, 0.8)
+        for seed, kind in product(arguments.seed, shops.KINDS):
+            data, objective = shops.draw(kind, 100, seed, 0.8)
             options = {"objective": objective, "preemption": rule, "time_limit": arguments.seconds}
             plan = makespan.solve(data, **options)
             now = round(plan.makespan / 3)
             later = makespan.advance(with_rush_order(data, now), plan, now)
             fresh, near = (makespan.solve(later, previous=each, **options) for each in (None, plan))
             moved = len(changes_from(later, plan, fresh.schedule).moved), len(near.changes.moved)
-            rows.append((*moved, near.value <= fresh.value + 1e-6 * fresh.makespan))
+            rows.append(
+                (
+                    *moved,
+                    near.value <= fresh.value + 1e-6 * fresh.makespan,
+                    near.value - fresh.value,
+                )
+            )
             print(
                 f"| {kind} | {rule} | {moved[0]} | {moved[1]} | {fresh.value:.2f}",
                 f"| {near.value:.2f} |",
                 flush=True,
             )
-        afresh, kept, no_worse = map(sum, zip(*rows, strict=True))
-        print(f"| All | {rule} | {afresh} | {kept} ({kept / afresh:.0%}) | | {no_worse} no worse |")
+        afresh, kept, no_worse, rise = map(sum, zip(*rows, strict=True))
+        print(
+            f"| All | {rule} | {afresh} | {kept} ({kept / afresh:.0%}) |",
+            f"| {no_worse} of {len(rows)} no worse, {rise / len(rows):+.1f} on average |",
+        )
 
 
 if __name__ == "__main__":

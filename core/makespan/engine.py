@@ -20,6 +20,7 @@ from makespan.summary import summarise
 from makespan.verifier import verify
 
 _MANY_JOBS = 5000
+_BRIEF = 20  # seconds, in which a search leaves little garbage
 
 
 def solve(
@@ -55,9 +56,10 @@ def solve(
         options = Options.from_dict(options.to_dict() | settings)
     monitor = Monitor(options.time_limit, progress, stop)
     options.check(instance)
-    with _ctrl_c_stops(monitor):
+    is_large = len(instance.jobs) > _MANY_JOBS
+    with _ctrl_c_stops(monitor), _no_collection(is_large and options.time_limit <= _BRIEF):
         planned, outcome = choice.run(remaining(instance, options.preemption), options, monitor)
-        with _no_collection(len(instance.jobs) > _MANY_JOBS):
+        with _no_collection(is_large):
             result = summarise(instance, planned, options, outcome)
             verify(instance, result)
     monitor.close(result.lower_bound, result.value)

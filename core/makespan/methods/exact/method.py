@@ -27,7 +27,7 @@ from makespan.model.schedule import Timetable
 from makespan.model.tolerances import OPTIMAL_GAP, SHORTFALL, resolution
 
 # Seconds kept back for each job: to end a candidate, then tidy, summarise and verify.
-_WRAP_UP = 6e-5
+_WRAP_UP = 9e-5
 _GRACE = 0.2  # seconds that this may pass the limit, before a list schedule has to do
 
 

@@ -54,6 +54,8 @@ def _annealed(
     best: ScheduleIncumbent, timetable: Timetable, excess: float | None, outcome: Outcome
 ) -> Timetable:
     """With an `excess`, preemptions count for more than changes; without, for less."""
+    if best.monitor.expired:
+        return timetable
     from makespan.methods.simplifying.annealing import Charges, Simplifier
 
     instance, rules, monitor = best.instance, best.rules, best.monitor

@@ -14,7 +14,7 @@ _FIRST_STEPS_PER_JOB = 1500
 _GROWTH = 8  # of a run's length, up to where several runs do better than one
 _MOST_STEPS_PER_PAIR = 2000  # of jobs
 _TARGET_STEP = 0.02  # the share of the gap by which the target lies below the best value
-_MOVE_CHARGE = 0.03  # of a typical job's time; it steers the search, and is no part of the value
+_MOVE_CHARGE = 0.04  # of a typical job's time; it steers the search, and is no part of the value
 _RETIMED_AT = (0.64, 0.72, 0.8, 0.88, 0.96)  # of a run that splits jobs
 
 

@@ -25,6 +25,7 @@ _DAMPING = 1e-8  # of the total machine time, and so are the gaps
 _NEARLY, _FINALLY = 1e-8, 1e-12
 _FAINT = 1e-6  # of an interval, or of a job
 _SCALINGS, _NEARLY_DONE = 3, 1e-3
+_MOST_STRETCH = 3e-5  # a shortfall that is made up for by stretching time
 _UNUSED = 1e-8  # of an interval
 
 
@@ -48,9 +49,10 @@ def schedule(
     program, weight = GridProgram(problem, selection, value), _SLACK_WEIGHT * 10 ** min(failures, 2)
     costs = _costs(program, _preferred_moments(solved.program, solved.columns)) / weight
     barrier = Barrier(program, kernels, demand=1, costs=costs, damping=_DAMPING / weight)
-    tolerance = 1 / weight
+    can_stretch = not len(problem.calendar.edges) and problem.deadlines.min() == np.inf
+    tolerance, bearable = 1 / weight, _MOST_STRETCH if can_stretch else 2 * SHORTFALL
     while tolerance >= _NEARLY / weight and barrier.converge(tolerance, monitor):
-        if barrier.primal[-1] > max(5 * barrier.gap, 2 * SHORTFALL):
+        if barrier.primal[-1] > max(5 * barrier.gap, bearable):
             return float(barrier.primal[-1])
         tolerance /= 10
     while barrier.gap > _FINALLY / weight and not _is_rounded(barrier):

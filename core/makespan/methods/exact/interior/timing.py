@@ -26,6 +26,8 @@ _NEARLY, _FINALLY = 1e-8, 1e-12
 _FAINT = 1e-6  # of an interval, or of a job
 _SCALINGS, _NEARLY_DONE = 3, 1e-3
 _MOST_STRETCH = 3e-5  # a shortfall that is made up for by stretching time
+_PER_COLUMN, _GRACE = 2e-4, 0.5  # seconds: to book and tidy, and what may be spent past the limit
+_CLOSE = 5e-3  # a gap
 _UNUSED = 1e-8  # of an interval
 
 
@@ -60,6 +62,9 @@ def schedule(
             break
     if barrier.gap > 100 * _NEARLY / weight:
         return 0  # far from a vertex, there would be a piece for every column
+    needed = _PER_COLUMN * np.count_nonzero(barrier.columns > _UNUSED) - _GRACE
+    if incumbent.gap < _CLOSE and monitor.remaining < needed:
+        return 0  # a little better, but with no time to join its pieces
     for candidate in _candidates(barrier):
         incumbent.offer(candidate)
         if candidate.value <= value + SHORTFALL * problem.span(value) or monitor.expired:

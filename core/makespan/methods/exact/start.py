@@ -5,6 +5,7 @@ import numpy as np
 from makespan.methods.balancing import balancing_prices
 from makespan.methods.exact import first_guess
 from makespan.methods.exact.incumbent import EXACT, CertifiedIncumbent
+from makespan.methods.exact.last_jobs import solve_last_jobs
 from makespan.methods.exact.lp.bounds import Bound, best_bound
 from makespan.methods.exact.lp.master import MOST_COLUMNS, RestrictedMaster
 from makespan.methods.exact.lp.problem import IntervalProblem
@@ -30,8 +31,8 @@ def run(
     monitor: Monitor,
     *,
     whole: bool,
-    rescue: Heuristic,
-    whole_jobs: Heuristic | None,
+    rescue: Heuristic | None = None,
+    whole_jobs: Heuristic | None = None,
 ) -> None:
     """Bring the incumbent to `gap`, with the `whole` LP or with as little of it as it takes.
 
@@ -49,7 +50,7 @@ def run(
         _guess(incumbent, even)
         search(incumbent, RestrictedMaster.whole(incumbent.problem), gap, monitor)
     elif (pairs := _first_pairs(incumbent, even, gap, monitor)) is not None:
-        if incumbent.solution is None and not incumbent.problem.given:
+        if rescue and incumbent.solution is None and not incumbent.problem.given:
             rescue(monitor)
         search(
             incumbent,
@@ -99,6 +100,12 @@ def _first_pairs(
     if monitor.expired:
         return None
     pairs = _guess(incumbent, weights)
+    if incumbent.gap > enough and problem.open_ended:
+
+        def solve(part: CertifiedIncumbent, monitor: Monitor) -> None:
+            run(part, gap, monitor, whole=False)
+
+        solve_last_jobs(incumbent, pairs.argmax(axis=1), solve, monitor)
     if incumbent.gap <= enough:
         return None
     spare = int(_SPARE_PAIRS_PER_JOB * job_count) + _SPARE_PAIRS_PER_MACHINE * machine_count

@@ -4,14 +4,18 @@ import numpy as np
 
 from makespan.methods.exact.interior.normal_equations import Kernels, NormalEquations
 from makespan.methods.exact.interior.program import GridProgram
+from makespan.methods.exact.interior.starts import Iterate, cold_start, warm_start
+from makespan.methods.exact.interior.steps import Variables
 from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
 
 _SHORTEST = 1e-2  # of the mean interval: shorter ones weigh as much as this
-_CELL_WEIGHT, _SHORTFALL_WEIGHT = 1, 1000  # of their barriers, against a column's
-_MOST_STEPS = 200
+_SHORTFALL_WEIGHT = 1000  # of its barrier, against a column's
+_MOST_STEPS = 120
 _REFINED_BELOW = 1e4  # times the damping: a gap
 _HOPELESS = 1e-5  # of the tolerance: with a gap this small, the rows get no closer
+_LEAST_RESIDUAL = 1e-7  # is all that is asked of the rows of a damped program
+_NARROWEST_START = 1e-3  # a gap
 
 
 class Barrier:
@@ -20,47 +24,47 @@ class Barrier:
     Each variable's barrier is weighted by the length of its interval, so that the central path
     hardly depends on how finely time is cut.
     `damping` bounds the normal equations' diagonal, and in return disturbs the costs a little.
+    `path` holds iterates at ever narrower gaps, which another program can start from.
     """
 
     def __init__(
         self,
         program: GridProgram,
         kernels: Kernels,
+        path: list[Iterate],
         demand: float,
         costs: Floats | None = None,
         damping: float = 0.0,
     ) -> None:
-        self.program, self.steps = program, 0
+        self.program, self.path, self.steps = program, list(path), 0
         self._kernels, self._equations = kernels, NormalEquations(program, kernels)
-        job_count, segment_count, _ = program.sizes
+        (job_count, segment_count, _), column_count = program.sizes, len(program.jobs)
         self._right = np.concatenate(
             (np.full(job_count, float(demand)), np.ones(segment_count), program.counts)
         )
         sizes = np.maximum(program.lengths, _SHORTEST * program.lengths.mean())
-        cell_sizes = sizes.repeat(len(program.problem.counts))
         weights = np.concatenate(
             (
                 sizes[program.intervals],
                 sizes[program.segment_intervals],
-                _CELL_WEIGHT * cell_sizes,
+                sizes.repeat(len(program.problem.counts)),
                 [_SHORTFALL_WEIGHT * sizes.mean()],
             )
         )
         self._weights = weights / weights.sum()
 
-        # The start shares every interval out evenly, at one price.
-        shortest, columns = (
-            program.problem.shortest,
-            0.7 / program.loads(np.ones(len(program.jobs))),
-        )
-        slacks = 1 - program.by_segment(columns), program.counts - program.by_cell(columns)
-        self.primal = np.concatenate((columns, *slacks, [demand / 2]))
-        duals = shortest / 2, -0.1 * sizes[program.segment_intervals], -cell_sizes
-        self.duals = np.concatenate(duals) / shortest.sum()
-        self._reduced = -program.multiply_transposed(self.duals)
+        costs = np.zeros(column_count) if costs is None else costs
+        if path and len(path[-1].program.jobs):
+            self.primal, duals = warm_start(program, path[-1], self._weights, demand, costs)
+        else:
+            self.primal, duals = cold_start(program, sizes, demand)
+        self._values, self._reduced = duals[:job_count].copy(), -program.multiply_transposed(duals)
         self._reduced[-1] += 1
-        if costs is not None:
-            self._reduced[: len(costs)] += costs
+        self._reduced[:column_count] += costs
+        slacks = column_count + program.segments, column_count + segment_count + program.cells
+        self._variables = Variables(
+            self.primal, self._reduced, *(each.astype("u4") for each in slacks)
+        )
         self._damping, self._charges = damping, np.empty(len(weights))
         self._diagonal = self.primal / (self._reduced + damping * self.primal)
         self._target = damping * self.primal * self._diagonal
@@ -71,16 +75,21 @@ class Barrier:
         return float(self.primal @ self._reduced)
 
     @property
-    def infeasibility(self) -> float:
-        return float(np.abs(self._right - self.program.multiply(self.primal)).max())
+    def residuals(self) -> Floats:
+        return np.asarray(np.abs(self._right - self.program.multiply(self.primal)))
 
     @property
     def columns(self) -> Floats:
         return self.primal[: len(self.program.jobs)]
 
+    @property
+    def duals(self) -> Floats:
+        return np.append(self._values, -self._reduced[len(self.program.jobs) : -1])
+
     def converge(self, tolerance: float, monitor: Monitor) -> bool:
         """False if the gap is still wider when time, steps or precision run out."""
-        while self.gap > tolerance or self.infeasibility > max(30 * tolerance, 1e-7):
+        allowed = max(2 * tolerance, _LEAST_RESIDUAL if self._damping else 0)
+        while self.gap > tolerance or self.residuals @ np.abs(self.duals) > allowed:
             if self.gap < _HOPELESS * tolerance or monitor.expired or not self.step():
                 return False
         return True
@@ -91,7 +100,7 @@ class Barrier:
         The variables head for a target, plus the diagonal times what the duals' step charges them.
         """
         kernels, equations, target = self._kernels, self._equations, self._target
-        point = self.primal, self._reduced, self._damping, self._charges
+        point = self._variables, self._damping, self._charges
         if self.steps >= _MOST_STEPS or not equations.factorise(self._diagonal):
             return False
         equations.solve(self._right, target, self._charges)
@@ -103,6 +112,9 @@ class Barrier:
             self._charges += first
         if not (share := kernels.advance(*point, self._diagonal, target)):
             return False
-        self.duals += share * change
+        self._values += share * change[: len(self._values)]
         self.steps += 1
+        last, gap = self.path[-1].gap if self.path else 1.0, self.gap
+        if _NARROWEST_START < gap < last / 2 and not self._damping:
+            self.path.append(Iterate(self.program, self.primal.copy(), self.duals, gap))
         return True

@@ -1,7 +1,6 @@
-"""The loops of `NormalEquations` and `Barrier`, for Numba.
+"""The loops of `NormalEquations`, for Numba.
 
-Vectors over the variables or the rows
-are laid out as in `GridProgram`.
+Vectors over the variables or the rows are laid out as in `GridProgram`.
 """
 
 import math
@@ -12,8 +11,6 @@ from numpy.typing import NDArray
 
 from makespan.model.arrays import Floats, Ints
 from makespan.programs.compiled import inlined_kernel, inner_kernel
-
-_TO_BOUNDARY = 0.99
 
 Positions = NDArray[np.uint32]
 
@@ -228,65 +225,3 @@ def _solve_cells(inverse: Floats, vector: Floats, work: Floats) -> None:
         for other in range(at, count):
             total += inverse[at, other] * work[other]
         vector[at] = total
-
-
-def aim(
-    primal: Floats,
-    reduced: Floats,
-    damping: float,
-    charges: Floats,
-    weights: Floats,
-    target: Floats,
-) -> None:
-    """Turn the predictor's `target` into the corrector's, given what the predictor `charges`."""
-    gap = by_primal = by_dual = by_both = 0.0
-    forth = back = 1.0
-    for at in range(len(primal)):
-        value, cost = primal[at], reduced[at]
-        scale = 1 / (cost + damping * value)
-        move = target[at] + value * (charges[at] * scale - 1)
-        fall = charges[at] - damping * move
-        gap, by_both = gap + value * cost, by_both - move * fall
-        by_primal, by_dual = by_primal + move * cost, by_dual - value * fall
-        if value + forth * move < 0:
-            forth = -value / move
-        if cost < back * fall:
-            back = cost / fall
-        target[at] += move * fall * scale
-        charges[at] = scale
-    left = max(gap + forth * by_primal + back * (by_dual + forth * by_both), 0.0) / gap
-    for at in range(len(primal)):
-        target[at] += gap * left * left * left * weights[at] * charges[at]
-
-
-def advance(
-    primal: Floats,
-    reduced: Floats,
-    damping: float,
-    charges: Floats,
-    diagonal: Floats,
-    target: Floats,
-) -> float:
-    """Step most of the way to the boundary, and return the share of the duals' step that is taken.
-
-    The `diagonal` and the `target` become those of the next predictor. A step that rounding has
-    ruined is not taken, and gives 0.
-    """
-    forth = back = 1 / _TO_BOUNDARY
-    total = 0.0
-    for at in range(len(primal)):
-        target[at] = move = target[at] + diagonal[at] * charges[at] - primal[at]
-        charges[at] = fall = charges[at] - damping * move
-        total += move
-        if primal[at] + forth * move < 0:
-            forth = -primal[at] / move
-        if reduced[at] < back * fall:
-            back = reduced[at] / fall
-    if not math.isfinite(total):
-        return 0.0
-    for at in range(len(primal)):
-        primal[at] += _TO_BOUNDARY * forth * target[at]
-        reduced[at] -= _TO_BOUNDARY * back * charges[at]
-        diagonal[at] = primal[at] / (reduced[at] + damping * primal[at])
-        target[at] = damping * primal[at] * diagonal[at]
-    return _TO_BOUNDARY * back

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from makespan.methods.exact.interior import loops
+from makespan.methods.exact.interior import loops, steps
 from makespan.methods.exact.interior.loops import Factors, Structure
 from makespan.methods.exact.interior.program import GridProgram
 from makespan.model.arrays import Floats
@@ -24,7 +24,7 @@ _RIDGES = (1e-14, 1e-12, 1e-9)  # shares of the diagonal, which make up for canc
 
 
 class Kernels(NamedTuple):
-    """The `loops` in machine code, and LAPACK for the jobs' system."""
+    """The `loops` and `steps` in machine code, and LAPACK for the jobs' system."""
 
     eliminate: Callable[..., None]
     subtract: Callable[..., None]
@@ -41,13 +41,14 @@ def load_kernels(monitor: Monitor) -> Kernels | None:
     positions = np.zeros(1, np.uint32)
     structure = Structure(positions, positions, positions, positions, vector)
     factors = Factors(vector, vector, vector, vector, cube)
+    point = steps.Variables(vector, vector, positions, positions)
     examples: dict[Callable[..., Any], tuple[object, ...]] = {
         loops.eliminate: (structure, factors, 0, 0, ints, cube, vector),
         loops.subtract: (table, positions, table),
         loops.forwards: (structure, factors, vector, vector),
         loops.backwards: (structure, factors, vector, vector),
-        loops.aim: (vector, vector, 0.0, vector, vector, vector),
-        loops.advance: (vector, vector, 0.0, vector, vector, vector),
+        steps.aim: (point, 0.0, vector, vector, vector),
+        steps.advance: (point, 0.0, vector, vector, vector),
     }
     loaded: list[Any] = []
     for loop, example in examples.items():

@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from makespan.methods.exact.incumbent import CertifiedIncumbent
-from makespan.methods.exact.interior import loops, timing
+from makespan.methods.exact.interior import steps, timing
 from makespan.methods.exact.interior.barrier import Barrier
 from makespan.methods.exact.interior.normal_equations import Kernels, load_kernels
 from makespan.methods.exact.interior.prices import StepPrices
 from makespan.methods.exact.interior.program import GridProgram, Selection
+from makespan.methods.exact.interior.starts import Iterate
 from makespan.methods.exact.lp.bounds import best_bound
 from makespan.model.monitor import Monitor
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, SHORTFALL
@@ -17,7 +18,7 @@ _MOST_STALLS = 3  # rounds without a new column or a better bound
 _MOST_ROUNDS = 40
 _ROUGH = 1e-3  # the widest gap at which the duals are worth a look
 _NEAR = 3e-3  # below this shortfall, a Newton step may well land on the optimum
-_ROUND_STEPS, _TIMING_STEPS = 35, 70  # of the barrier method, as a rule
+_ROUND_STEPS, _TIMING_STEPS = 14, 32  # of the barrier method, as a rule
 _BOOKING = 1e-3  # seconds for each job, to turn a solution into a finished schedule
 _REAL_LOSS = 0.25  # about this share of a loss is won once the missing columns are there
 _LOADING = 1.5  # seconds
@@ -37,8 +38,8 @@ class _Round(NamedTuple):
 
 def has_time_for(program: GridProgram, monitor: Monitor) -> bool:
     """Whether a first round and its schedule can be had within the time limit."""
-    steps, loading = _ROUND_STEPS + _TIMING_STEPS, 0 if is_loaded(loops.advance) else _LOADING
-    return loading + steps * program.step_seconds + _BOOKING * program.sizes[0] < monitor.remaining
+    count, loading = _ROUND_STEPS + _TIMING_STEPS, 0 if is_loaded(steps.advance) else _LOADING
+    return loading + count * program.step_seconds + _BOOKING * program.sizes[0] < monitor.remaining
 
 
 def search(
@@ -48,10 +49,11 @@ def search(
     if (kernels := load_kernels(monitor)) is None:
         return
     stalls = attempts = 0
+    path: list[Iterate] = []
     for _ in range(_MOST_ROUNDS):
         began, bound = monitor.used, incumbent.bound
         program = GridProgram(incumbent.problem, selection, value)
-        solved = _solve(program, kernels, monitor)
+        solved = _solve(program, kernels, path, monitor)
         _raise_bound(incumbent, solved)
         barrier, prices, loss = solved
         if incumbent.gap <= gap or monitor.expired:
@@ -79,6 +81,8 @@ def search(
         highest = incumbent.target if prices.is_flat else incumbent.value
         hidden = _REAL_LOSS * min(loss, abs(prices.excess) + _NEAR)
         value = max(incumbent.target, min(solved.root(hidden), highest))
+        change = loss + abs(value - program.value) * prices.slope
+        path = [each for each in barrier.path if each.gap > 2 * change and not stalls]
 
 
 def _value_to_schedule(solved: _Round, target: float, gap: float) -> tuple[float, bool]:
@@ -94,9 +98,9 @@ def _value_to_schedule(solved: _Round, target: float, gap: float) -> tuple[float
     return enough, is_close
 
 
-def _solve(program: GridProgram, kernels: Kernels, monitor: Monitor) -> _Round:
+def _solve(program: GridProgram, kernels: Kernels, path: list[Iterate], monitor: Monitor) -> _Round:
     """Do as much of every job as fits, no more precisely than the missing columns warrant."""
-    barrier, tolerance = Barrier(program, kernels, demand=2), _ROUGH
+    barrier, tolerance = Barrier(program, kernels, path, demand=2), _ROUGH
     while True:
         converged = barrier.converge(tolerance, monitor)
         prices = StepPrices(program, barrier.duals, barrier.gap)

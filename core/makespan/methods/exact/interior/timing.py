@@ -50,7 +50,9 @@ def schedule(
     selection = replace(selection, latest=selection.latest + max(value - solved.program.value, 0))
     program, weight = GridProgram(problem, selection, value), _SLACK_WEIGHT * 10 ** min(failures, 2)
     costs = _costs(program, _preferred_moments(solved.program, solved.columns)) / weight
-    barrier = Barrier(program, kernels, demand=1, costs=costs, damping=_DAMPING / weight)
+    change = abs(value - solved.program.value) / problem.span(value)
+    path = [each for each in solved.path if each.gap > 2 * change and not failures]
+    barrier = Barrier(program, kernels, path, demand=1, costs=costs, damping=_DAMPING / weight)
     can_stretch = not len(problem.calendar.edges) and problem.deadlines.min() == np.inf
     tolerance, bearable = 1 / weight, _MOST_STRETCH if can_stretch else 2 * SHORTFALL
     while tolerance >= _NEARLY / weight and barrier.converge(tolerance, monitor):
@@ -92,7 +94,7 @@ def _is_rounded(barrier: Barrier) -> bool:
     """Whether the solution is a vertex but for columns that no job would miss."""
     program, columns = barrier.program, barrier.columns
     faint = program.by_job(columns * program.shares * (columns < 1e3 * _UNUSED))
-    return bool(faint.max() + barrier.infeasibility < SHORTFALL / 4)
+    return bool(faint.max() + barrier.residuals.max() < SHORTFALL / 4)
 
 
 def _preferred_moments(program: GridProgram, columns: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 
@@ -117,9 +117,9 @@ class _CriticalSet:
     """The valued jobs of a certificate, and the machines and time that they compete for."""
 
     def __init__(self, instance: Instance, proof: Certificate, ends: Floats) -> None:
-        rows = [row for row, job in enumerate(instance.jobs) if proof.job_values.get(job, 0) > 0]
-        self.rows = rows
-        self.jobs = tuple(instance.jobs[row] for row in rows)
+        values = np.fromiter(map(proof.job_values.get, instance.jobs, repeat(0)), float)
+        rows = self.rows = values.nonzero()[0]
+        self.jobs = tuple(map(instance.jobs.__getitem__, rows.tolist()))
         self.subject = named("job", self.jobs)
         self.together = "both" if len(rows) == 2 else "all"
 

@@ -67,8 +67,8 @@ def _nothing_left(instance: Instance, objective: Objective) -> dict[str, Any]:
 def _scheduled(
     instance: Instance, objective: Objective, outcome: Outcome, timetable: Timetable
 ) -> dict[str, Any]:
-    schedule = timetable.pieces(instance)
-    measures = measure(instance, schedule)
+    merged = timetable.merged()
+    schedule, measures = merged.pieces(instance), measure(instance, merged)
     value, bound = measures.value(instance, objective), float(outcome.lower_bound)
     allowed = tolerance(instance, objective, min(bound, value), measures.span)
     rounding = resolution(value if objective.is_summed else max(measures.makespan, abs(value))) / 2

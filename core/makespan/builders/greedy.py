@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from makespan.builders.list_scheduling import ListSchedule, Part, whole
+from makespan.builders.list_scheduling import ListSchedule, Part, parts_from_columns, whole
 from makespan.model.arrays import Floats, Ints
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
@@ -74,7 +74,7 @@ def assign_greedily(
     machines = fastest[left]
     turns = np.argsort(np.argsort(machines, kind="stable"))
     members = instance.first_members[machines] + turns % instance.counts[machines]
-    rest = list(map(Part, left.tolist(), members.tolist(), instance.times[left, machines].tolist()))
+    rest = parts_from_columns(left, members, instance.times[left, machines])
     schedule.extend(rest)
     return parts + rest
 

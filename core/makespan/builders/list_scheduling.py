@@ -4,8 +4,10 @@ import heapq
 import math
 from bisect import bisect_right, insort
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
+from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.machine import Window
 from makespan.model.monitor import Monitor
@@ -123,6 +125,11 @@ class ListSchedule:
         """Add these last parts in their order."""
         self.extend(parts)
         return Timetable.from_rows(self.rows)
+
+
+def parts_from_columns(jobs: Ints, members: Ints, amounts: Floats) -> list[Part]:
+    rows = zip(jobs.tolist(), members.tolist(), amounts.tolist(), repeat(False))
+    return list(map(tuple.__new__, repeat(Part), rows))  # twice as fast as `Part` itself
 
 
 def whole(instance: Instance, job: int, member: int) -> Part:

@@ -14,7 +14,7 @@ from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
-from makespan.programs.retiming import Retiming
+from makespan.programs.retiming import retiming
 
 _MOST_PIECES = 600  # in one LP; a longer schedule is taken a stretch at a time
 _REWEIGHTINGS = 2
@@ -30,8 +30,8 @@ def least_value(best: ScheduleIncumbent, sketch: Timetable, monitor: Monitor) ->
     count = len(pieces.jobs)
     if best.objective.is_summed or not len(best.instance.jobs) < count <= 20 * _MOST_PIECES:
         return None
-    program = Retiming(best.instance, best.offsets, best.rules.horizon, pieces, slice(0, count))
-    return rebuilt(best, pieces, program.shares) if program.least_value(monitor) else None
+    with retiming(best.instance, best.offsets, best.rules.horizon, pieces, slice(0, count)) as lp:
+        return rebuilt(best, pieces, lp.shares) if lp.least_value(monitor) else None
 
 
 def reweighted(
@@ -52,12 +52,14 @@ def reweighted(
     noise = 1 if random is None else random.lognormal(0, 0.7, count)
     for free in _stretches(count, random):
         if is_split[free].any() and not monitor.expired:
-            program = Retiming(instance, best.offsets, best.rules.horizon, pieces, free)
-            for _ in range(_REWEIGHTINGS):
-                if not program.least_sum(noise / (program.shares + _SMALL_SHARE), most, monitor):
-                    break
-            shares = program.shares if shares is None else shares
-            shares[free] = program.shares[free]
+            with retiming(instance, best.offsets, best.rules.horizon, pieces, free) as lp:
+                for _ in range(_REWEIGHTINGS):
+                    before = lp.shares.copy()
+                    is_solved = lp.least_sum(noise / (before + _SMALL_SHARE), most, monitor)
+                    if not is_solved or np.abs(lp.shares - before).max() <= NOISE:
+                        break
+                    shares = lp.shares.copy() if shares is None else shares
+                    shares[free] = lp.shares[free]
     return timetable if shares is None else rebuilt(best, pieces, shares)
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
 from makespan.model.objective import Objective, grace
 from makespan.model.result import JobSummary, MachineSummary
-from makespan.model.schedule import Piece
+from makespan.model.schedule import Piece, Timetable
 from makespan.model.tolerances import OPTIMAL_GAP
 from makespan.model.transitions import least_times
 
@@ -20,52 +19,58 @@ _SERIAL_SPANS = 4  # room for the waits of an honest schedule
 
 @dataclass(frozen=True, slots=True)
 class Measures:
+    """`starts` and `finishes` are in the order of the jobs, and `busy` in that of the members."""
+
     makespan: float
     span: float
     preemptions: int
     migrations: int
-    starts: dict[str, float]
-    finishes: dict[str, float]
+    starts: Floats
+    finishes: Floats
+    busy: Floats
     distribution: dict[str, dict[str, float]]
 
     def value(self, instance: Instance, objective: Objective) -> float:
-        return objective.value(instance, np.array(list(self.finishes.values())))
+        return objective.value(instance, self.finishes)
 
 
-def measure(instance: Instance, schedule: Sequence[Piece]) -> Measures:
+def measure(instance: Instance, schedule: Sequence[Piece] | Timetable) -> Measures:
     """Measure a schedule in which every job of the instance has a piece."""
-    distribution: dict[str, dict[str, float]] = {job: {} for job in instance.jobs}
-    starts, finishes = (dict.fromkeys(instance.jobs, -math.inf) for _ in range(2))
-    last_machine: dict[str, str] = {}
-    migrations = 0
-    for job, machine, start, end in sorted(schedule, key=attrgetter("start", "end")):
-        if times := distribution[job]:
-            times[machine] = times.get(machine, 0.0) + (end - start)
-            migrations += last_machine[job] != machine
-            end = max(finishes[job], end)
-        else:
-            times[machine], starts[job] = end - start, start
-        last_machine[job], finishes[job] = machine, end
-    makespan = max(finishes.values())
+    table = schedule if isinstance(schedule, Timetable) else Timetable.of(instance, schedule)
+    order = np.lexsort((table.ends, table.starts, table.jobs))
+    jobs, members, starts = table.jobs[order], table.members[order], table.starts[order]
+    lengths, finishes = table.ends[order] - starts, table.finishes(len(instance.jobs))
+    firsts = jobs.searchsorted(np.arange(len(finishes)))
+    later = (jobs[1:] == jobs[:-1]).nonzero()[0] + 1
+    names = instance.members
+    by_job = [
+        {names[member]: length}
+        for member, length in zip(members[firsts].tolist(), lengths[firsts].tolist(), strict=True)
+    ]
+    for job, member, length in zip(
+        *(each[later].tolist() for each in (jobs, members, lengths)), strict=True
+    ):
+        by_job[job][names[member]] = by_job[job].get(names[member], 0.0) + length
+    makespan = float(finishes.max())
     return Measures(
         makespan=makespan,
         span=makespan - instance.earliest_release,
-        preemptions=len(schedule) - len(instance.jobs),
-        migrations=migrations,
-        starts=starts,
+        preemptions=len(later),
+        migrations=int(np.count_nonzero(members[later] != members[later - 1])),
+        starts=starts[firsts],
         finishes=finishes,
-        distribution=distribution,
+        busy=np.bincount(members, lengths, len(names)).astype(float),
+        distribution=dict(zip(instance.jobs, by_job, strict=True)),
     )
 
 
 def job_figures(instance: Instance, measures: Measures) -> dict[str, Floats]:
     """Each field of the jobs' summaries, in the order of the jobs; NaN where there is none."""
-    finishes = np.array(list(measures.finishes.values()))
-    past = finishes - instance.dues
+    past = measures.finishes - instance.dues
     return {
-        "finish": finishes,
+        "finish": measures.finishes,
         "lateness": np.where(instance.dues < math.inf, past, math.nan),
-        "start": np.array(list(measures.starts.values())),
+        "start": measures.starts,
         "tardiness": np.where(past > grace(instance), past, 0.0),
     }
 
@@ -82,10 +87,7 @@ def job_summaries(instance: Instance, measures: Measures) -> dict[str, JobSummar
 
 def machine_summaries(instance: Instance, measures: Measures) -> dict[str, MachineSummary]:
     """The instance lists all of its downtime."""
-    busy = dict.fromkeys(instance.members, 0.0)
-    for times in measures.distribution.values():
-        for member, time in times.items():
-            busy[member] += time
+    busy = dict(zip(instance.members, measures.busy.tolist(), strict=True))
     first, last = instance.earliest_release, measures.makespan
     summaries = {}
     for machine in instance.machines:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -44,8 +44,19 @@ class Timetable:
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[int, int, float, float]]) -> "Timetable":
         """From (job, member, start, end) rows."""
-        table = np.array(list(rows), dtype=float).reshape(-1, 4).T
+        table = np.fromiter(chain.from_iterable(rows), float).reshape(-1, 4).T
         return cls(table[0].astype(np.intp), table[1].astype(np.intp), table[2], table[3])
+
+    @classmethod
+    def of(cls, instance: Instance, schedule: Sequence[Piece]) -> "Timetable":
+        """A name that the instance lacks becomes -1."""
+        jobs, members, starts, ends = zip(*schedule, strict=True) if schedule else [()] * 4
+        return cls(
+            np.fromiter(map(instance.rows.get, jobs, repeat(-1)), np.intp),
+            np.fromiter(map(instance.member_numbers.get, members, repeat(-1)), np.intp),
+            np.array(starts, dtype=float),
+            np.array(ends, dtype=float),
+        )
 
     def rows(self) -> list[tuple[int, int, float, float]]:
         return list(zip(*(column.tolist() for column in self._columns()), strict=True))
@@ -76,7 +87,7 @@ class Timetable:
         """The merged pieces, by name."""
         jobs, members, starts, ends = (column.tolist() for column in self.merged()._columns())
         names = map(instance.jobs.__getitem__, jobs), map(instance.members.__getitem__, members)
-        return tuple(map(Piece._make, zip(*names, starts, ends, strict=True)))
+        return tuple(map(tuple.__new__, repeat(Piece), zip(*names, starts, ends, strict=True)))
 
     def _columns(self) -> tuple[Ints, Ints, Floats, Floats]:
         return self.jobs, self.members, self.starts, self.ends

@@ -2,13 +2,21 @@
 
 import os
 import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
+import numpy as np
 
+from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
 
 _LOOK_EVERY = 0.02  # seconds; HiGHS calls back on every pivot
+_FEW_ENTRIES = 5_000
+
+_idle_solvers: dict[object, list[highspy.Highs]] = defaultdict(list)
 
 # A forked child has none of HiGHS's worker threads, and would wait for them for ever. The forking
 # thread's workers are ended first, and its next solve starts new ones.
@@ -27,6 +35,52 @@ def new_solver(**options: bool | int | float | str) -> highspy.Highs:
     for name, value in options.items():
         solver.setOptionValue(name, value)
     return solver
+
+
+@contextmanager
+def reused_solver(**options: bool | int | float | str) -> Iterator[highspy.Highs]:
+    """Setting HiGHS up takes a tenth of a small solve, so one that holds little is used again."""
+    idle = _idle_solvers[tuple(options.items())]
+    try:
+        solver = idle.pop()
+    except IndexError:
+        solver = new_solver(**options)
+    yield solver
+    if solver.getNumNz() < _FEW_ENTRIES:
+        idle.append(solver)
+
+
+def load(
+    solver: highspy.Highs,
+    costs: Floats,
+    least: Floats,
+    row_limits: tuple[Floats, Floats],
+    entries: tuple[Any, Any, Floats],
+    *,
+    by_rows: bool = False,
+) -> None:
+    """An LP to minimise, whose variables have no upper limits.
+
+    `entries` are where each column starts, their rows and their values; or the same `by_rows`.
+    """
+    layout = highspy.MatrixFormat.kRowwise if by_rows else highspy.MatrixFormat.kColwise
+    starts, places, values = entries
+    solver.passModel(
+        len(costs),
+        len(row_limits[0]),
+        len(values),
+        int(layout),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        costs,
+        least,
+        np.full(len(costs), np.inf),
+        *row_limits,
+        starts.astype(np.int32, copy=False),
+        places.astype(np.int32, copy=False),
+        values,
+        np.zeros(len(costs), dtype=np.int32),
+    )
 
 
 def run(

@@ -9,6 +9,9 @@ With the orders fixed, setups and changeovers are constants. The LP minimises th
 and minimises a weighted sum of the shares, which makes some pieces vanish.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import highspy
 import numpy as np
 
@@ -30,7 +33,13 @@ class Retiming:
     """
 
     def __init__(
-        self, instance: Instance, offsets: Floats, horizon: float, pieces: Timetable, free: slice
+        self,
+        solver: highspy.Highs,
+        instance: Instance,
+        offsets: Floats,
+        horizon: float,
+        pieces: Timetable,
+        free: slice,
     ) -> None:
         jobs, starts, ends = pieces.jobs, pieces.starts, pieces.ends
         machines = instance.machine_of_member[pieces.members]
@@ -62,7 +71,7 @@ class Retiming:
         def scaled(moments: Floats) -> Floats:
             return (moments[free] - instance.earliest_release) / self._unit
 
-        self._solver = highs.new_solver(primal_feasibility_tolerance=NOISE, presolve="off")
+        self._solver = solver
         self._load(
             jobs[free],
             times[free] / self._unit,
@@ -90,34 +99,31 @@ class Retiming:
         successions: tuple[Ints, Ints, Floats],
     ) -> None:
         count = self._count = len(jobs)
-        solver, pieces, (first, second, leads) = self._solver, np.arange(count), successions
-        lower = np.concatenate((windows[0], np.zeros(count), [-np.inf]))
-        solver.addVars(len(lower), lower, np.full(len(lower), np.inf))
-        by_job = np.argsort(jobs, kind="stable")
-        row_starts = np.flatnonzero(np.diff(jobs[by_job], prepend=-1))
-        totals = np.add.reduceat(self.shares[self._free][by_job], row_starts)
-        row_starts, columns = row_starts.astype(np.int32), (count + by_job).astype(np.int32)
-        solver.addRows(len(totals), totals, totals, count, row_starts, columns, np.ones(count))
-
-        def end_by(chosen: Ints, others: Ints | None, limits: Floats) -> None:
-            """For each chosen piece: its end, less another variable, is at most its limit."""
-            terms = [(chosen, np.ones(len(chosen))), (count + chosen, times[chosen])]
-            terms += [] if others is None else [(others, -np.ones(len(chosen)))]
-            columns, values = (np.column_stack(each).ravel() for each in zip(*terms, strict=True))
-            starts = np.arange(0, len(columns), len(terms), dtype=np.int32)
-            lower = np.full(len(chosen), -np.inf)
-            solver.addRows(
-                len(chosen), lower, limits, len(values), starts, columns.astype(np.int32), values
-            )
+        first, second, leads = successions
+        by_job, sizes = jobs.argsort(kind="stable"), np.bincount(jobs)
+        totals, sizes = np.bincount(jobs, self.shares[self._free])[sizes > 0], sizes[sizes > 0]
 
         # A row is left out where that of the piece's successor implies it.
         followed = np.full((2, count), np.inf)
         np.minimum.at(followed[0], first, windows[1][second])
         np.minimum.at(followed[1], first, targets[second])
-        closing, due = pieces[windows[1] < followed[0]], pieces[targets < followed[1]]
-        end_by(first, second, -leads)
-        end_by(closing, None, windows[1][closing])
-        end_by(due, np.full(len(due), 2 * count), targets[due])
+        closing, due = (windows[1] < followed[0]).nonzero()[0], (targets < followed[1]).nonzero()[0]
+        # Each of these rows limits a piece's end, less its successor's start or the value, if any.
+        ending = np.concatenate((first, due, closing))
+        others = np.concatenate((second, np.full(len(due) + len(closing), 2 * count)))
+        values = np.ones((len(ending), 3))
+        values[:, 1], values[:, 2] = times[ending], -1
+        values[len(ending) - len(closing) :, 2] = 0
+        sizes = np.concatenate((sizes, np.full(len(ending), 3)))
+        entries = (
+            sizes.cumsum() - sizes,
+            np.concatenate((count + by_job, np.array((ending, count + ending, others)).T.ravel())),
+            np.concatenate((np.ones(count), values.ravel())),
+        )
+        lower = np.concatenate((totals, np.full(len(ending), -np.inf)), dtype=float)
+        upper = np.concatenate((totals, -leads, targets[due], windows[1][closing]), dtype=float)
+        least = np.concatenate((windows[0], np.zeros(count), [-np.inf]))
+        highs.load(self._solver, np.zeros(len(least)), least, (lower, upper), entries, by_rows=True)
 
     def _solve(self, weights: Floats, value_weight: float, most: float, monitor: Monitor) -> bool:
         solver, count = self._solver, self._count
@@ -128,6 +134,14 @@ class Retiming:
             return False
         self.shares[self._free] = np.maximum(solver.getSolution().col_value[count:-1], 0)
         return True
+
+
+@contextmanager
+def retiming(
+    instance: Instance, offsets: Floats, horizon: float, pieces: Timetable, free: slice
+) -> Iterator[Retiming]:
+    with highs.reused_solver(primal_feasibility_tolerance=NOISE, presolve="off") as solver:
+        yield Retiming(solver, instance, offsets, horizon, pieces, free)
 
 
 def shares_of(instance: Instance, pieces: Timetable) -> Floats:

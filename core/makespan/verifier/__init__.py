@@ -8,6 +8,7 @@ from makespan.model.instance import Instance
 from makespan.model.measures import measure
 from makespan.model.remaining import remaining
 from makespan.model.result import Result
+from makespan.verifier.allowances import horizon
 from makespan.verifier.claims import check_bound, check_infeasibility, check_options
 from makespan.verifier.figures import (
     check_figures,
@@ -56,9 +57,10 @@ def is_proven(instance: Instance | Mapping[str, Any], result: Result | Mapping[s
             return check_infeasibility(left, result)
         check_bound(left, result, None)
         return False
-    listed = check_schedule(left, result.schedule, result.setups, result.preemption)
-    measures = measure(listed, result.schedule)
-    check_figures(listed, result, measures)
+    listed, table = check_schedule(left, result.schedule, result.setups, result.preemption)
+    measures = measure(listed, table)
+    end = min(measures.makespan, horizon(listed))
+    check_figures(listed, result, measures, end)
     has_proof = check_bound(left, result, measures)
-    check_summaries(listed, result, measures)
+    check_summaries(listed, result, measures, end)
     return has_proof or result.status == "feasible"

@@ -11,6 +11,7 @@ the setup, as a job with the share x on a machine pays at least x of its setup t
 """
 
 import math
+from itertools import repeat
 
 import numpy as np
 
@@ -39,16 +40,17 @@ def check_certificate(instance: Instance, proof: Certificate, ends: Floats, clai
 
 
 def _job_values(instance: Instance, proof: Certificate) -> tuple[Ints, Floats]:
-    rows = instance.rows
-    for job, value in proof.job_values.items():
-        if job not in rows:
+    names = list(proof.job_values)
+    rows = np.fromiter(map(instance.rows.get, names, repeat(-1)), np.intp)
+    values = np.fromiter(proof.job_values.values(), float)
+    if not (is_fine := (rows >= 0) & (values >= 0) & (values < math.inf)).all():
+        job = names[at := int(is_fine.argmin())]
+        if rows[at] < 0:
             raise VerificationError(f"it values job {quote(job)}, which the instance does not have")
-        if not 0 <= value < math.inf:
-            raise VerificationError(f"job {quote(job)} has the value {value}")
-    valued = {rows[job]: value for job, value in proof.job_values.items() if value > 0}
-    if not valued:
+        raise VerificationError(f"job {quote(job)} has the value {proof.job_values[job]}")
+    if not values.any():
         raise VerificationError("no job has a value")
-    return np.array(list(valued)), np.array(list(valued.values()), dtype=float)
+    return rows[values > 0], values[values > 0]
 
 
 def _prices(instance: Instance, proof: Certificate) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """What a result says about all other schedules."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from makespan.verifier.certificate import check_certificate
 
 def check_options(instance: Instance, result: Result) -> None:
     """A result that claims more than a schedule must come from a method that could give it."""
-    Options.from_dict({"objective": result.objective}).check(instance)
+    _options(result.objective).check(instance)
     if result.status == "feasible" and result.lower_bound is None:
         return
     if result.method not in METHODS:
@@ -31,10 +32,14 @@ def check_options(instance: Instance, result: Result) -> None:
             f"its claims rest on the method {quote(result.method)}, which is not known"
         )
     try:
-        names = ("objective", "method", "preemption")
-        Options.from_dict({name: getattr(result, name) for name in names}).check(instance)
+        _options(result.objective, result.method, result.preemption).check(instance)
     except InputError as error:
         raise VerificationError(f"no solve gives this result: {error}") from None
+
+
+@cache
+def _options(objective: str, method: str = "auto", preemption: str = "full") -> Options:
+    return Options.from_dict({"objective": objective, "method": method, "preemption": preemption})
 
 
 def check_bound(instance: Instance, result: Result, measures: Measures | None) -> bool:
@@ -45,15 +50,16 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
     bound, objective = result.lower_bound, OBJECTIVES[result.objective]
     if bound is None:
         return False
-    alone = instance.releases + least_times(instance).min(axis=1)
     if objective.is_summed:
         if result.certificate is not None:
             raise VerificationError(f"no certificate can prove a bound on the {objective.noun}")
-        return bound <= objective.value(instance, alone) + tolerance(instance, objective, bound, 0)
+        return bound <= objective.value(instance, _alone(instance)) + tolerance(
+            instance, objective, bound, 0
+        )
     if (certificate := _certificate(instance, result, "its lower bound")) is None:
         return False
     # Without a schedule there is no span, and the longest that any one job needs stands in for it.
-    finish = measures.makespan if measures else float(alone.max())
+    finish = measures.makespan if measures else float(_alone(instance).max())
     margin = tolerance(
         _listed(instance, finish), objective, bound, finish - instance.earliest_release
     )
@@ -61,6 +67,10 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
     ends = np.minimum(objective.offsets(instance) + refuted, instance.deadlines)
     _check(instance, certificate, ends, f"the lower bound {show(bound)}")
     return True
+
+
+def _alone(instance: Instance) -> Floats:
+    return np.asarray(instance.releases + least_times(instance).min(axis=1))
 
 
 def check_infeasibility(instance: Instance, result: Result) -> bool:
@@ -77,8 +87,10 @@ def check_infeasibility(instance: Instance, result: Result) -> bool:
 
 
 def _check(instance: Instance, certificate: Certificate, ends: Floats, claim: str) -> None:
-    valued = [instance.rows[job] for job in certificate.job_values if job in instance.rows]
-    listed = _listed(instance, ends[valued].max(initial=0))
+    listed, rows = instance, instance.rows
+    if instance.has_repeats:
+        valued = [rows[job] for job in certificate.job_values if job in rows]
+        listed = _listed(instance, ends[valued].max(initial=0))
     if instance.has_setups:
         listed = replace(listed, times=least_times(instance))
     check_certificate(listed, certificate, ends, claim)

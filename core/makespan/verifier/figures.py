@@ -14,20 +14,19 @@ from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
 from makespan.model.result import MachineSummary, Result
 from makespan.model.tolerances import OPTIMAL_GAP, WORK, resolution
-from makespan.verifier.allowances import horizon
 
 _OF_A_SCHEDULE = ("value", "makespan", "gap", "preemptions", "migrations", "changes", "tradeoff")
 
 
-def check_figures(instance: Instance, result: Result, measures: Measures) -> None:
-    """The headline figures must be the schedule's."""
+def check_figures(instance: Instance, result: Result, measures: Measures, end: float) -> None:
+    """The headline figures must be the schedule's. Past `end`, its length excuses no error."""
     objective = OBJECTIVES[result.objective]
     value, bound = measures.value(instance, objective), result.lower_bound
-    rounding = resolution(max(min(measures.makespan, horizon(instance)), abs(value)))
+    rounding = resolution(max(end, abs(value)))
     base = value if bound is None or objective.is_summed else bound
     slack = tolerance(instance, objective, base, measures.span) + rounding
     figures = [
-        ("makespan", result.makespan, measures.makespan, _time_slack(instance, measures)),
+        ("makespan", result.makespan, measures.makespan, _time_slack(instance, measures, end)),
         ("value", result.value, value, slack),
         ("preemptions", result.preemptions, measures.preemptions, 0),
         ("migrations", result.migrations, measures.migrations, 0),
@@ -53,9 +52,9 @@ def check_figures(instance: Instance, result: Result, measures: Measures) -> Non
         _check(name, stated, actual, allowed)
 
 
-def check_summaries(instance: Instance, result: Result, measures: Measures) -> None:
+def check_summaries(instance: Instance, result: Result, measures: Measures, end: float) -> None:
     """So must the distribution, and what is said of each job and machine."""
-    time_slack = _time_slack(instance, measures)
+    time_slack = _time_slack(instance, measures, end)
     if result.distribution and result.distribution != measures.distribution:
         _check_distribution(result, measures, resolution(measures.makespan))
     if result.jobs:
@@ -79,8 +78,7 @@ def check_summaries(instance: Instance, result: Result, measures: Measures) -> N
         )
 
 
-def _time_slack(instance: Instance, measures: Measures) -> float:
-    end = min(measures.makespan, horizon(instance))
+def _time_slack(instance: Instance, measures: Measures, end: float) -> float:
     return OPTIMAL_GAP * (end - instance.earliest_release) + resolution(measures.makespan)
 
 
@@ -122,22 +120,24 @@ def _check_summaries(
     figures: Mapping[str, Floats],
     slack: float,
 ) -> None:
-    if unknown := stated.keys() - actual.keys():
-        cause = f"summarises {kind} {quote(min(unknown))}, which the schedule does not have"
-        raise VerificationError(f"the result {cause}")
-    if missing := actual.keys() - stated.keys():
-        raise VerificationError(f"the result's summaries leave out {kind} {quote(min(missing))}")
-    names, summaries = list(actual), [stated[name] for name in actual]
-    for part, found in figures.items():
-        given = np.array(list(map(attrgetter(part), summaries)), dtype=float)
-        allowed = WORK if part == "utilisation" else slack + 4 * np.spacing(np.abs(found))
-        for at in np.flatnonzero(~np.isnan(given) & ~(np.abs(given - found) <= allowed))[:1]:
-            _check(
-                f"{kind} {quote(names[at])} the {part}",
-                given[at],
-                None if np.isnan(found[at]) else found[at],
-                0,
-            )
+    names = list(actual)
+    if list(stated) != names:
+        if unknown := stated.keys() - actual.keys():
+            cause = f"summarises {kind} {quote(min(unknown))}, which the schedule does not have"
+            raise VerificationError(f"the result {cause}")
+        if missing := actual.keys() - stated.keys():
+            cause = f"summaries leave out {kind} {quote(min(missing))}"
+            raise VerificationError(f"the result's {cause}")
+        stated = {name: stated[name] for name in names}
+    parts, found = list(figures), np.array(list(figures.values()))
+    given = np.array([list(map(attrgetter(part), stated.values())) for part in parts], dtype=float)
+    allowed = slack + 4 * np.spacing(np.abs(found))
+    allowed[[part == "utilisation" for part in parts]] = WORK
+    is_wrong = ~(np.isnan(given) | (np.abs(given - found) <= allowed))
+    if is_wrong.any():
+        at = part, position = divmod(int(is_wrong.argmax()), len(names))
+        place = f"{kind} {quote(names[position])} the {parts[part]}"
+        _check(place, given[at], None if np.isnan(found[at]) else found[at], 0)
 
 
 def _check_distribution(result: Result, measures: Measures, rounding: float) -> None:

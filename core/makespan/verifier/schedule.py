@@ -12,7 +12,7 @@ from makespan.model.errors import InputError, VerificationError, quote
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
 from makespan.model.numbers import show
-from makespan.model.schedule import Piece, Setup
+from makespan.model.schedule import Piece, Setup, Timetable
 from makespan.model.shifts import unrolled
 from makespan.verifier.allowances import Allowances, Stretch, describe
 from makespan.verifier.entries import check_entries
@@ -25,8 +25,12 @@ _Stretch = TypeVar("_Stretch", Piece, Setup)
 
 def check_schedule(
     instance: Instance, schedule: Sequence[Piece], setups: Sequence[Setup], preemption: str
-) -> Instance:
-    """Check a schedule of a `remaining` instance, and return that with its downtime listed."""
+) -> tuple[Instance, Timetable]:
+    """Check a schedule of a `remaining` instance.
+
+    Returns that instance with its downtime listed, and the schedule by positions.
+    """
+    table = Timetable.of(instance, schedule)
     columns = dict(zip(instance.members, instance.machine_of_member.tolist(), strict=True))
     is_pinned = preemption in WHOLE_JOB_RULES and instance.running_on
     has_entries = setups or instance.has_setups or instance.has_changeovers or is_pinned
@@ -35,8 +39,9 @@ def check_schedule(
     is_plain = len(schedule) > _SCREENED_FROM and not (
         has_entries or has_pauses or instance.has_repeats
     )
-    if is_plain and (doubtful := doubtful_pieces(instance, schedule)) is not None:
-        schedule, rows = doubtful, sorted({instance.rows[piece.job] for piece in doubtful})
+    if is_plain and (doubtful := doubtful_pieces(instance, table)) is not None:
+        schedule = [schedule[at] for at in doubtful.tolist()]
+        rows = sorted(set(table.jobs[doubtful].tolist()))
     pieces_of, pieces_on = _grouped(instance, schedule, columns)
     setups_of, setups_on = _grouped(instance, setups, columns)
     allowances = Allowances(instance, columns)
@@ -50,7 +55,9 @@ def check_schedule(
         allowances.check_work(
             pieces, [instance.times.item(row, columns[p.machine]) for p in pieces]
         )
-        held = _merged(pieces, [each for each in setups_of.get(job, ()) if each.kind == "setup"])
+        held: Sequence[Stretch] = pieces
+        if job in setups_of:
+            held = _merged(pieces, [each for each in setups_of[job] if each.kind == "setup"])
         _check_window(held, *window, allowances)
         if len(held) > 1:
             _check_preemption(pieces, preemption)
@@ -70,7 +77,7 @@ def check_schedule(
             _check_downtime(stretches, machine, allowances)
     if has_entries or preemption == "pause":
         check_entries(listed, on_machine, preemption, allowances)
-    return listed
+    return listed, table
 
 
 def _grouped(

@@ -3,24 +3,20 @@
 It allows nothing for rounding, so it only spares the full check some work, and decides nothing.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from makespan.model.arrays import Ints
 from makespan.model.instance import Instance
-from makespan.model.schedule import Piece
+from makespan.model.schedule import Timetable
 from makespan.model.tolerances import WORK
 
 
-def doubtful_pieces(instance: Instance, schedule: Sequence[Piece]) -> list[Piece] | None:
-    """All pieces of the jobs that may break a rule, or None if that cannot be told here.
+def doubtful_pieces(instance: Instance, table: Timetable) -> Ints | None:
+    """Where the pieces of the jobs that may break a rule are; None if that cannot be told here.
 
     The instance has no setups, changeovers, repeats or running jobs.
     """
-    names, places, start_list, end_list = zip(*schedule, strict=True)
-    jobs = np.array([instance.rows.get(name, -1) for name in names])
-    members = np.array([instance.member_numbers.get(place, -1) for place in places])
-    starts, ends = np.array(start_list, dtype=float), np.array(end_list, dtype=float)
+    jobs, members, starts, ends = table.jobs, table.members, table.starts, table.ends
     if min(jobs.min(), members.min()) < 0 or not np.isfinite(starts + ends).all():
         return None
     counts = np.bincount(jobs, minlength=len(instance.jobs))
@@ -38,4 +34,4 @@ def doubtful_pieces(instance: Instance, schedule: Sequence[Piece]) -> list[Piece
     for own in np.split(order, np.flatnonzero(np.diff(members[order])) + 1):
         is_fine[own[1:]] &= np.maximum.accumulate(ends[own])[:-1] <= starts[own[1:]]
         is_fine[own[:-1]] &= ends[own[:-1]] <= starts[own[1:]]
-    return [schedule[at] for at in np.flatnonzero(~is_fine).tolist()]
+    return np.flatnonzero(~is_fine)

@@ -10,7 +10,6 @@ import dataclasses
 import numpy as np
 
 from makespan.methods.exact.incumbent import CertifiedIncumbent
-from makespan.methods.exact.lp.basis import Basis
 from makespan.methods.exact.lp.master import RestrictedMaster
 from makespan.methods.exact.lp.solution import MasterSolution
 from makespan.methods.exact.lp.solver import Solver
@@ -29,7 +28,7 @@ _TIGHT = 0.5  # a long job that fills this share of its window stays free to mov
 def dive(
     incumbent: CertifiedIncumbent,
     solution: MasterSolution,
-    basis: Basis | None,
+    solver: Solver,
     gap: float,
     monitor: Monitor,
 ) -> None:
@@ -41,7 +40,7 @@ def dive(
     longest_first = np.argsort(-lengths, kind="stable")
     tight = lengths > _TIGHT * (problem.ends(solution.value) - problem.releases)
     tight[longest_first[int(_SHARES_TIED[0] * len(lengths)) :]] = False
-    allowed, target, solver = problem.eligible.copy(), incumbent.target, Solver(basis)
+    allowed, target = problem.eligible.copy(), incumbent.target
     for share in _SHARES_TIED:
         jobs = longest_first[: 1 + int(share * len(lengths))]
         jobs = jobs[~tight[jobs]]

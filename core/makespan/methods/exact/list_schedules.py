@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from makespan.builders.greedy import assign_greedily
-from makespan.builders.list_scheduling import ListSchedule, Part
+from makespan.builders.list_scheduling import ListSchedule, parts_from_columns
 from makespan.methods.balancing import balancing_prices
 from makespan.methods.exact.first_guess import backlog_proof
 from makespan.methods.exact.incumbent import CertifiedIncumbent
@@ -41,9 +41,8 @@ def hurry(
     rows, machines = rows[order], machines[order]
     turns = np.argsort(np.argsort(machines, kind="stable"))
     members = instance.first_members[machines] + turns % problem.counts[machines]
-    columns = (jobs[rows], members, problem.times[rows, machines])
     schedule = ListSchedule(instance)
-    schedule.extend(map(Part, *(each.tolist() for each in columns)))
+    schedule.extend(parts_from_columns(jobs[rows], members, problem.times[rows, machines]))
     return schedule.rows if (schedule.job_free <= instance.deadlines).all() else []
 
 

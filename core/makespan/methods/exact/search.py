@@ -12,7 +12,7 @@ from makespan.methods.exact.interior import search as interior
 from makespan.methods.exact.interior.program import GridProgram, Selection
 from makespan.methods.exact.lp.master import RestrictedMaster, TimeGrid, TooFineError
 from makespan.methods.exact.lp.solution import MasterSolution
-from makespan.methods.exact.lp.solver import OverBudgetError, Solver
+from makespan.methods.exact.lp.solver import OverBudgetError, Solver, open_solver
 from makespan.methods.exact.refinement import refine, refine_broadly
 from makespan.methods.exact.rounds import run_round
 from makespan.methods.exact.timing.candidates import Candidate, candidates
@@ -20,6 +20,7 @@ from makespan.model.monitor import Monitor
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP
 
 _UNSCHEDULED_ROUNDS = 3  # the first solutions overload too many windows to be worth scheduling
+_TOTALS_EVERY = 4  # rounds; a schedule of the totals alone seldom meets the value
 _POLISHING_ROUNDS = 4  # after the default gap is reached, to land on the optimum itself
 _SMALL_SLACK = 3e-3  # with more slack than this, a candidate says little about where to cut
 _WIDE_GAP = 2e-3  # above this, heuristics may well find a better schedule
@@ -29,7 +30,7 @@ _DIVES_AFTER = (0.1, 0.6)  # shares of the time limit
 # The simplex method may use a part of what the interior point method would, in pivots times rows:
 # to load it, and then for each machine and pair of jobs. Ten million take about a second.
 # It closes much sooner in an open-ended problem.
-_ALLOWANCE, _PER_PRODUCT, _PER_PRODUCT_OPEN_ENDED = 6e6, 0.2, 1.0
+_ALLOWANCE, _PER_PRODUCT, _PER_PRODUCT_OPEN_ENDED = 6e6, 0.1, 0.5
 _MOST_INTERIOR_JOBS = 4_000
 # Around downtime, the descent's schedule is nearer the optimum than the master's bound is. The
 # interior point method starts this share of the way to it, but within this share of the span.
@@ -48,7 +49,7 @@ def search(
     whole_jobs: Heuristic | None = None,
 ) -> None:
     """Improve the incumbent until the gap is reached, time is up or the LP outgrows memory."""
-    with Solver() as solver, suppress(TooFineError):
+    with open_solver() as solver, suppress(TooFineError):
         _Search(incumbent, master, solver, gap, monitor, whole_jobs).run()
 
 
@@ -128,7 +129,7 @@ class _Search:
             self.latest = solution
             if not settled and number < _UNSCHEDULED_ROUNDS:
                 continue
-            candidate = self._schedule(solution)
+            candidate = self._schedule(solution, number % _TOTALS_EVERY == _TOTALS_EVERY - 1)
             self.polishing -= incumbent.gap <= self.gap
             if incumbent.gap <= EXACT or self.polishing < 0 or self.monitor.expired:
                 return
@@ -141,9 +142,11 @@ class _Search:
             elif not self._cut_finer(solution, candidate):
                 return
 
-    def _schedule(self, solution: MasterSolution) -> Candidate:
+    def _schedule(self, solution: MasterSolution, with_totals: bool) -> Candidate:
         """Offer the solution's candidates until one meets its value, and return the last."""
-        for candidate in candidates(solution):
+        for candidate in candidates(
+            solution, with_totals=with_totals or self.master.is_cut_everywhere
+        ):
             self.incumbent.offer(candidate, wins_ties=True)
             if _meets(solution, candidate) or self.monitor.expired:
                 return candidate
@@ -158,8 +161,8 @@ class _Search:
         if is_due and incumbent.gap > wide:
             del self.dives[0]
             self._try_whole_jobs(monitor.remaining / 10)
-            half = monitor.part(monitor.remaining / 2)
-            dive(incumbent, solution, self.solver.basis, self.gap, half)
+            with open_solver(self.solver.basis) as solver:
+                dive(incumbent, solution, solver, self.gap, monitor.part(monitor.remaining / 2))
 
     def _cut_finer(self, solution: MasterSolution, candidate: Candidate) -> bool:
         """Cut where the candidate went wrong, or else more widely. False if that is of no use."""

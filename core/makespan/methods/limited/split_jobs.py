@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from makespan.builders.list_scheduling import Part, dispatch
+from makespan.builders.list_scheduling import Part, dispatch, parts_from_columns
 from makespan.methods.incumbent import ScheduleIncumbent, by_urgency
 from makespan.methods.limited.bounds.subsets import Subsets
 from makespan.methods.limited.enumeration import is_enumerable
@@ -117,4 +117,4 @@ def _as_parts(instance: Instance, jobs: Ints, members: Ints, lengths: Floats) ->
         kept[at_once[first]] = True
     jobs, members, shares, times = jobs[kept], members[kept], shares[kept], times[kept]
     amounts = times * (shares / np.bincount(jobs, shares)[jobs])
-    return list(map(Part, jobs.tolist(), members.tolist(), amounts.tolist()))
+    return parts_from_columns(jobs, members, amounts)

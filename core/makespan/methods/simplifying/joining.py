@@ -6,7 +6,9 @@ pieces of a job, their work fits as one between any two neighbours that leave en
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from itertools import chain
+from operator import le
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +16,14 @@ import numpy as np
 from makespan.builders.list_scheduling import Part
 from makespan.builders.rounding import in_round_numbers
 from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.model.calendar import Timeline
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import NOISE, resolution
+from makespan.model.tolerances import NOISE, SHORTFALL, resolution
 
 _AT_ONCE = 100  # pieces; each try passes over all of them
+_MOST_MEMBERS = 400  # that are tried though they have none of the pieces
 _PER_MEMBER = 6  # pieces at once, if that is more
 
 
@@ -46,11 +50,9 @@ def join_pieces(
         joiner.latest_starts(chunk, limits)
     ready, joined = _Limits(dict(enumerate(instance.releases.tolist())), {}), []
     for chunk, rest in zip(chunks, reversed(rests), strict=True):
-        for job, count in Counter(piece.job for piece in chunk).items():
-            if count > 1 and not monitor.expired:
-                chunk = joiner.join(chunk, job, ready, rest)
-        joiner.earliest_ends(chunk, ready)
-        joined += chunk
+        fewer = joiner.joined(chunk, ready, rest, monitor)
+        joiner.earliest_ends(fewer, ready)
+        joined += fewer
     if len(joined) == len(pieces):
         return timetable
     instants = [_Piece(job, member, 0.0) for job, member, start, end in rows if start == end]
@@ -67,6 +69,43 @@ class _Limits(NamedTuple):
 
     def of(self, pieces: list[_Piece]) -> "_Limits":
         return _Limits({piece.job: self.jobs[piece.job] for piece in pieces}, dict(self.members))
+
+
+class _Slack:
+    """How much more each member could take, if no job had to wait for its other pieces.
+
+    That rules out most joins without a pass. It counts up time, as if pieces could pause.
+    """
+
+    def __init__(
+        self, lines: list[Timeline], pieces: list[_Piece], ready: _Limits, until: _Limits
+    ) -> None:
+        jobs = list({piece.job: None for piece in pieces})
+        self._places = {job: at for at, job in enumerate(jobs)}
+        own: list[list[tuple[int, float]]] = [[] for _ in lines]
+        for job, member, length in pieces:
+            if member < len(lines):
+                own[member].append((self._places[job], length))
+        releases, latest = ([each.jobs[job] for job in jobs] for each in (ready, until))
+        self._members = []
+        for member, line in enumerate(lines):
+            opens = [*releases, ready.members.get(member, 0.0)]
+            closes = [*latest, until.members.get(member, max(latest))]
+            if line.edges:
+                opens, closes = line.uptime(np.zeros(1), np.array([opens, closes])).tolist()
+            ends, starts = [opens[-1]], [closes[-1]]
+            for at, length in own[member]:
+                ends.append(max(ends[-1], opens[at]) + length)
+            for at, length in reversed(own[member]):
+                starts.append(min(starts[-1], closes[at]) - length)
+            self._members.append((opens, closes, list(zip(ends, reversed(starts), strict=True))))
+
+    def room(self, job: int) -> Iterator[float]:
+        at = self._places[job]
+        for opens, closes, gaps in self._members:
+            first, last = opens[at], closes[at]
+            room = max(min(last, start) - max(first, end) for end, start in gaps)
+            yield max(room, 0) + SHORTFALL * abs(last - first) + resolution(last)
 
 
 class _Joiner:
@@ -97,26 +136,38 @@ class _Joiner:
             starts.append(start)
         return starts[::-1]
 
-    def join(self, pieces: list[_Piece], job: int, ready: _Limits, until: _Limits) -> list[_Piece]:
-        """All of the job's pieces as one, or else as many pairs of them as can be."""
-        own = [at for at, piece in enumerate(pieces) if piece.job == job]
-        if (joined := self._as_one(pieces, own, ready, until)) or len(own) == 2:
-            return joined or pieces
-        first = 0
-        while first + 1 < len(own):
-            if joined := self._as_one(pieces, own[first : first + 2], ready, until):
-                pieces, own = joined, [at for at, piece in enumerate(joined) if piece.job == job]
-            else:
-                first += 1
+    def joined(
+        self, pieces: list[_Piece], ready: _Limits, until: _Limits, monitor: Monitor
+    ) -> list[_Piece]:
+        """All of each job's pieces as one, or else as many pairs of them as can be."""
+        slack = None
+        for job, count in Counter(piece.job for piece in pieces).items():
+            # A try takes two pieces in a row from the `first`. The one at -1 takes them all.
+            first = -1 if count > 2 else 0
+            while count > 1 and not monitor.expired:
+                own = [at for at, piece in enumerate(pieces) if piece.job == job]
+                if len(chosen := own if first < 0 else own[first : first + 2]) < 2:
+                    break
+                slack = slack or _Slack(self._lines[:_MOST_MEMBERS], pieces, ready, until)
+                if fewer := self._as_one(pieces, chosen, slack, ready, until):
+                    pieces, slack = fewer, None
+                else:
+                    first += 1
         return pieces
 
     def _as_one(
-        self, pieces: list[_Piece], chosen: list[int], ready: _Limits, until: _Limits
+        self, pieces: list[_Piece], chosen: list[int], slack: _Slack, ready: _Limits, until: _Limits
     ) -> list[_Piece] | None:
         """The pieces stay in one order that suits every job and member, so there is no cycle."""
         job, machines = pieces[chosen[0]].job, self._machines
         times = self._times[job].tolist()
         share = sum(pieces[at].length / times[machines[pieces[at].member]] for at in chosen)
+        needs = [share * times[machine] for machine in machines[:_MOST_MEMBERS]]
+        for at in chosen:
+            if pieces[at].member < len(needs):
+                needs[pieces[at].member] -= pieces[at].length
+        if len(needs) == len(machines) and not any(map(le, needs, slack.room(job))):
+            return None
         rest = [piece for at, piece in enumerate(pieces) if at not in chosen]
         ends, starts = (
             self.earliest_ends(rest, ready.of(rest)),
@@ -130,7 +181,7 @@ class _Joiner:
 
         least, place = (math.inf, 0.0), None
         before: dict[int, int] = {}
-        closing = [(len(rest), member) for member in range(min(len(machines), 4 * _AT_ONCE))]
+        closing = [(len(rest), member) for member in range(len(needs))]
         for at, member in chain(enumerate(piece.member for piece in rest), closing):
             previous, before[member] = before.get(member, -1), at
             length = share * times[machines[member]]

@@ -21,7 +21,7 @@ def fewer_pieces(
     best: ScheduleIncumbent, timetable: Timetable, most: float, monitor: Monitor
 ) -> Timetable:
     """A schedule with a value up to `most`. Joining, reordering and reweighting take turns."""
-    instance, random = best.instance, np.random.default_rng(best.rules.seed)
+    instance = best.instance
     if best.objective.is_summed:
         return timetable
     can_join = best.rules.preemption == "full" and not (
@@ -30,7 +30,7 @@ def fewer_pieces(
     current = timetable.merged()
     fewest = len(current.jobs) - len(instance.jobs)
     chances = 1 + (fewest >= _MANY_PREEMPTIONS and len(current.jobs) <= _FEW_PIECES)
-    noise = None
+    noise: np.random.Generator | None = None
     while chances and fewest and not monitor.expired:
         before = fewest
         steps: list[Callable[[Timetable], Timetable]] = [
@@ -44,5 +44,7 @@ def fewer_pieces(
                 current = trial
                 if len(trial.jobs) - len(instance.jobs) < fewest:
                     timetable, fewest = trial, len(trial.jobs) - len(instance.jobs)
-        chances, noise = chances - (before - fewest < max(2, _WORTH_ANOTHER_ROUND * before)), random
+        chances -= before - fewest < max(2, _WORTH_ANOTHER_ROUND * before)
+        if chances and noise is None:
+            noise = np.random.default_rng(best.rules.seed)
     return timetable

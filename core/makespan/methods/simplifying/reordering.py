@@ -38,7 +38,9 @@ def reorder(
 
     With a `random`, it also makes changes that gain nothing, which may open the way for others.
     """
-    rows = timetable.merged().rows()
+    rows, pools = timetable.merged().rows(), best.instance.machine_of_member.tolist()
+    if len({(job, pools[member]) for job, member, _, _ in rows}) == len(rows):
+        return timetable
     machines, changed = _Machines(best, rows, most), False
     for member in list(machines.pieces):
         position = 0

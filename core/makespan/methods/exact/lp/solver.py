@@ -1,6 +1,8 @@
 """Solves a grid's LP with HiGHS, each time starting from the basis of the time before."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import highspy
@@ -43,9 +45,6 @@ _MANY_JOBS = 2_500
 _SHORT_WARM = _WARM._replace(simplex_iteration_limit=300)
 _LAST_RESORTS = (_Algorithm("simplex", presolve="on"), _Algorithm("ipm"))
 
-# Setting HiGHS up takes a tenth of a small solve, so one that holds little memory is used again.
-_idle_solvers: list[highspy.Highs] = []
-
 
 class OverBudgetError(Exception):
     """An LP would take more work than its solver is allowed."""
@@ -60,26 +59,10 @@ class Solver:
     Its `allowance` of work counts pivots times rows, and so does not depend on the clock.
     """
 
-    def __init__(self, basis: Basis | None = None) -> None:
-        try:
-            self._highs = _idle_solvers.pop()
-        except IndexError:
-            self._highs = highs.new_solver(
-                primal_feasibility_tolerance=NOISE,
-                small_matrix_value=1e-12,
-                ipm_iteration_limit=300,  # it has stalled by then, and would never give up
-                simplex_scale_strategy=0,  # the matrix comes scaled
-                simplex_dual_edge_weight_strategy=1,  # Devex; exact weights cost too much to set up
-            )
+    def __init__(self, solver: highspy.Highs, basis: Basis | None) -> None:
+        self._highs = solver
         self._weight, self._has_basis = _FIRST_WEIGHT, False
         self.basis, self.allowance, self._row_count = basis, math.inf, 0
-
-    def __enter__(self) -> "Solver":
-        return self
-
-    def __exit__(self, *_error: object) -> None:
-        if self._highs.getNumNz() < _BRIEF:
-            _idle_solvers.append(self._highs)
 
     def solve(self, grid: TimeGrid, tolerance: float, monitor: Monitor) -> MasterSolution | None:
         """A solution whose slack is within `tolerance` of the least; None if time runs out."""
@@ -121,35 +104,20 @@ class Solver:
         return _solution(matrix, values, prices)
 
     def _charge_for(self, matrix: Matrix) -> None:
-        """Each new row will take about one pivot."""
+        """Each new row will take about one pivot, or two where the value moves the windows."""
         row_count = matrix.demand_count + len(matrix.limits)
-        if self._row_count and max(row_count - self._row_count, 0) * row_count > self.allowance:
+        pivots = max(row_count - self._row_count, 0) * (2 - matrix.grid.problem.open_ended)
+        if self._row_count and pivots * row_count > self.allowance:
             raise OverBudgetError
         self._row_count = row_count
         self.allowance -= _WORK_PER_JOB * matrix.demand_count + _WORK_PER_COLUMN * len(matrix.units)
 
     def _load(self, matrix: Matrix, costs: Floats) -> None:
-        zeros = np.zeros(len(costs))
         upper = np.concatenate((np.ones(matrix.demand_count), matrix.limits))
         lower = upper.copy()
         lower[matrix.demand_count : len(upper) - len(matrix.chains.windows)] = -np.inf
-        self._highs.passModel(
-            len(costs),
-            len(upper),
-            len(matrix.entry_values),
-            int(highspy.MatrixFormat.kColwise),
-            int(highspy.ObjSense.kMinimize),
-            0.0,
-            costs,
-            zeros,
-            zeros + np.inf,
-            lower,
-            upper,
-            matrix.column_starts,
-            matrix.entry_rows,
-            matrix.entry_values,
-            zeros.astype(np.int32),
-        )
+        entries = matrix.column_starts, matrix.entry_rows, matrix.entry_values
+        highs.load(self._highs, costs, np.zeros(len(costs)), (lower, upper), entries)
 
     def _rerun(self, costs: Floats, monitor: Monitor) -> bool:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
@@ -181,6 +149,18 @@ class Solver:
             pivots = self._highs.getInfo().simplex_iteration_count
             self.allowance -= self._row_count * (pivots if self._has_basis else self._row_count / 2)
         return status == highspy.HighsModelStatus.kOptimal
+
+
+@contextmanager
+def open_solver(basis: Basis | None = None) -> Iterator[Solver]:
+    with highs.reused_solver(
+        primal_feasibility_tolerance=NOISE,
+        small_matrix_value=1e-12,
+        ipm_iteration_limit=300,  # it has stalled by then, and would never give up
+        simplex_scale_strategy=0,  # the matrix comes scaled
+        simplex_dual_edge_weight_strategy=1,  # Devex; exact weights cost too much to set up
+    ) as solver:
+        yield Solver(solver, basis)
 
 
 def _solution(matrix: Matrix, values: Floats, prices: Prices | None) -> MasterSolution:

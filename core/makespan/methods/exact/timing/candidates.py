@@ -80,27 +80,29 @@ def _in_release_order(
     return runs
 
 
-def candidates(solution: MasterSolution) -> Iterator[Candidate]:
+def candidates(solution: MasterSolution, *, with_totals: bool = True) -> Iterator[Candidate]:
     """First the dispatcher on the totals alone, then with spread jobs held to their segments.
 
+    Unless `with_totals`, the first is left out where the second is a schedule too.
     With the LP cut everywhere, a last candidate books every job, and cannot miss the LP's value.
     """
     problem = solution.grid.problem
     shortfall = 0 if problem.open_ended or solution.slack <= NOISE / 10 else solution.slack
     complete, amounts = shortfall <= 2 * SHORTFALL, solution.amounts / (1 + shortfall)
     ends = problem.ends(solution.value)[solution.jobs]
-    in_full = amounts if complete else solution.amounts
-    yield dispatch_amounts(problem, solution.jobs, solution.machines, in_full, ends)
-    if not complete and solution.grid.master.is_cut_everywhere:
-        return
-
     spread = solution.spread[solution.jobs]
     dues = np.where(spread, solution.ends, ends)
     bookable = solution.grid.atomic[solution.segments]
     if len(problem.calendar.edges):
         uptimes = problem.calendar.uptime(solution.machines, solution.starts, solution.ends)
         bookable &= uptimes == solution.ends - solution.starts
-    if (bookable & spread).any() or (dues < ends).any() or not complete:
+    is_held = (bookable & spread).any() or (dues < ends).any()
+    if with_totals or not (is_held and complete):
+        in_full = amounts if complete else solution.amounts
+        yield dispatch_amounts(problem, solution.jobs, solution.machines, in_full, ends)
+    if not complete and solution.grid.master.is_cut_everywhere:
+        return
+    if is_held or not complete:
         yield replace(
             _around_bookings(solution, amounts, dues, bookable & spread), complete=complete
         )

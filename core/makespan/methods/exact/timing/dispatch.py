@@ -88,8 +88,10 @@ class _Dispatcher:
         while self.unfinished:
             self.now = events[0][0]
             while events and events[0][0] == self.now:
-                self._happen(*heappop(events)[1:])
-            self._settle()
+                _, kind, subject, detail = heappop(events)
+                self._happen(kind, subject, detail)
+            if self.dirty:
+                self._settle()
         return self.runs
 
     def _happen(self, kind: int, subject: int, detail: int) -> None:
@@ -177,22 +179,22 @@ class _Dispatcher:
     def _settle(self) -> None:
         dirty, free, queues = self.dirty, self.free, self.queues
         while dirty:
-            # A split job goes first to the machine that has the least else to do.
-            turns = sorted(dirty, key=lambda machine: (free[machine] <= 0, len(queues[machine])))
+            turns = list(dirty)
+            if len(turns) > 1:  # a split job goes first to the machine with the least else to do
+                turns.sort(key=lambda machine: (free[machine] <= 0, len(queues[machine])))
             dirty.clear()
             for machine in turns:
                 self._fill(machine)
-            if not dirty and self.movable:
+            if not dirty and self.movable and max(free) > 0:
                 self._make_room()
 
     def _fill(self, machine: int) -> None:
-        free = self.free
-        while True:
-            waiting = self._top(self.queues[machine])
-            if free[machine] > 0:
-                if waiting is None:
-                    return
-                self._start(waiting[_JOB], machine)
+        free, queue = self.free, self.queues[machine]
+        while (waiting := self._top(queue)) or free[machine] < 0:
+            if waiting and free[machine] > 0:
+                self._start(heappop(queue)[_JOB], machine)
+                if not (free[machine] or self.pooled[machine]):
+                    return  # the job that has started is the one that this machine prefers
                 continue
             running = self._top(self.running[machine])
             overbooked = free[machine] < 0

@@ -14,7 +14,7 @@ from makespan.methods.exact.dive import dive
 from makespan.methods.exact.first_guess import backlog_proof
 from makespan.methods.exact.incumbent import CertifiedIncumbent
 from makespan.methods.exact.lp.problem import IntervalProblem
-from makespan.methods.exact.lp.solver import Solver
+from makespan.methods.exact.lp.solver import open_solver
 from makespan.methods.exact.rounds import run_round
 from makespan.model.monitor import Monitor
 from makespan.model.objective import MAKESPAN
@@ -30,9 +30,10 @@ def relaxed():
     problem = IntervalProblem.of(INSTANCE, MAKESPAN, jobs, INSTANCE.times, given=False)
     incumbent = CertifiedIncumbent(problem, -math.inf, lambda _bound, _value: None)
     start._guess(incumbent, np.ones(5))
-    master, solver = start._first_master(problem, problem.eligible, incumbent.target), Solver()
-    while not (outcome := run_round(incumbent, master, solver, 1e-7, monitor)).settled:
-        pass
+    master = start._first_master(problem, problem.eligible, incumbent.target)
+    with open_solver() as solver:
+        while not (outcome := run_round(incumbent, master, solver, 1e-7, monitor)).settled:
+            pass
     assert incumbent.gap > 0.05
     return incumbent, outcome.solution
 
@@ -77,7 +78,8 @@ def test_the_first_bound_knows_that_machines_idle_until_there_is_a_job_for_each(
 
 def test_diving_comes_within_one_percent_of_the_bound(relaxed):
     incumbent, solution = relaxed
-    dive(incumbent, solution, None, 0, Monitor(60))
+    with open_solver() as solver:
+        dive(incumbent, solution, solver, 0, Monitor(60))
     assert incumbent.gap < 0.01
 
 
@@ -91,6 +93,7 @@ def test_a_search_with_a_wide_gap_descends_and_dives_and_still_ends_at_the_optim
             heuristic(*arguments)
 
         monkeypatch.setattr(search, heuristic.__name__, spy)
+    monkeypatch.setattr(start, "_cut_first_jobs", lambda *_: None)
     monkeypatch.setattr(search, "_MOST_INTERIOR_JOBS", 0)
     monkeypatch.setattr(search, "_DESCENT_FROM", 0)
     monkeypatch.setattr(search, "_DIVES_AFTER", (0,))

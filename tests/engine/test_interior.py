@@ -9,6 +9,7 @@ from benchmarks import shops
 from makespan.methods.exact import search, solve_exact
 from makespan.methods.exact.interior import loops
 from makespan.methods.exact.interior import search as interior
+from makespan.methods.exact.interior.barrier import Barrier
 from makespan.methods.exact.interior.normal_equations import NormalEquations, load_kernels
 from makespan.methods.exact.interior.program import GridProgram, Selection
 from makespan.methods.exact.lp.problem import IntervalProblem
@@ -27,7 +28,7 @@ def test_the_normal_equations_are_solved_as_a_dense_solver_does(in_python):
     selection = Selection(points, problem.eligible, problem.releases, problem.releases + 999, 2e3)
     program, kernels = GridProgram(problem, selection, 500), load_kernels(Monitor(600))
     if in_python:
-        kernels = kernels._replace(**{name: getattr(loops, name) for name in kernels._fields[:-1]})
+        kernels = kernels._replace(**{name: getattr(loops, name) for name in kernels._fields[:4]})
     matrix = np.array([program.multiply_transposed(row) for row in np.eye(sum(program.sizes))])
     random = np.random.default_rng(0)
     diagonal, variables = 10 ** random.uniform(-2, 2, (2, matrix.shape[1]))
@@ -58,6 +59,34 @@ def test_it_proves_the_simplex_methods_optimum_with_no_help_from_it(monkeypatch,
     assert gaps[1] <= 1e-6
     assert (result.status, result.value) == ("optimal", pytest.approx(optimum.value, abs=2e-3))
     assert result.preemptions <= 3 * len(data["jobs"])
+
+
+def barrier_of(data, value, path=()):
+    instance, monitor = makespan.Instance.from_dict(data), Monitor(600)
+    jobs = np.arange(len(instance.jobs))
+    problem = IntervalProblem.of(instance, LATENESS, jobs, instance.times, given=False)
+    points = np.ones(len(problem.points(0)), dtype=bool)
+    selection = Selection(points, problem.eligible, problem.releases, problem.releases + 3e3, 3e3)
+    program = GridProgram(problem, selection, value)
+    barrier = Barrier(program, load_kernels(monitor), list(path), demand=2)
+    assert barrier.converge(1e-8, monitor)
+    return barrier
+
+
+def test_long_steps_keep_the_duals_feasible_and_end_with_the_rows_met():
+    barrier = barrier_of(shops.draw("everything", 60, seed=1, load=0.6)[0], 150)
+    program, duals = barrier.program, barrier.duals
+    assert program.multiply_transposed(duals)[:-1].max() <= 1e-12
+    right = np.concatenate((np.full(60, 2), np.ones(program.sizes[1]), program.counts))
+    assert barrier.primal[-1] == pytest.approx(right @ duals, abs=1e-7)
+    assert barrier.steps <= 25
+
+
+def test_a_warm_start_reaches_the_same_optimum_in_fewer_steps():
+    data = shops.draw("dates", 60, seed=1, load=0.6)[0]
+    cold, warm = barrier_of(data, 151), barrier_of(data, 151, barrier_of(data, 150).path)
+    assert warm.primal[-1] == pytest.approx(cold.primal[-1], abs=1e-7)
+    assert warm.steps < cold.steps
 
 
 @settings(max_examples=40)

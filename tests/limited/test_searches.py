@@ -5,14 +5,17 @@ import itertools
 import numpy as np
 import pytest
 
+from benchmarks import shops
 from makespan import Instance, generate, solve
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.assignment.breakout import profiles_of
 from makespan.methods.limited.assignment.kernels.profiles import end_after_both
 from makespan.methods.limited.assignment.loads import Loads
+from makespan.methods.limited.local_search import search as local_search
 from makespan.methods.limited.local_search.search import LocalSearch
+from makespan.methods.limited.start import new_incumbent, start_greedily
 from makespan.model.monitor import Monitor
-from makespan.model.objective import MAKESPAN
+from makespan.model.objective import LATENESS, MAKESPAN
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from tests.limited.support import after_polls
@@ -27,15 +30,23 @@ EVERY_METHOD = [
 ]
 
 
+@pytest.fixture(scope="module")
+def solved():
+    """An instance, its optimum with free preemption, and a close schedule of whole jobs."""
+    instance = Instance.from_matrix(np.random.default_rng(1).uniform(1, 100, (120, 8)))
+    whole = solve(instance, preemption="none", gap=0.015, time_limit=600)
+    return instance, solve(instance).makespan, whole.makespan
+
+
 @pytest.mark.parametrize("polls", [0, 300, 2000])
 @pytest.mark.parametrize("options", EVERY_METHOD)
-def test_a_stopped_solve_has_a_schedule_and_an_honest_bound(options, polls):
-    instance = Instance.from_matrix(np.random.default_rng(1).uniform(1, 100, (120, 8)))
+def test_a_stopped_solve_has_a_schedule_and_an_honest_bound(solved, options, polls):
+    instance, preemptive, whole = solved
     result = solve(instance, stop=after_polls(polls), **options)
-    preemptive = solve(instance).makespan
+    reached = min(whole, result.makespan) if options.get("preemption") == "none" else preemptive
     assert result.makespan >= preemptive * (1 - 1e-6)
-    assert result.lower_bound <= preemptive * (1 + 1e-6)
-    assert result.status == "feasible" or result.makespan == pytest.approx(preemptive)
+    assert result.lower_bound <= reached * (1 + 1e-6)
+    assert result.status == "feasible" or result.makespan == pytest.approx(reached)
     assert (result.search[-1].value, result.search[-1].lower_bound) == (
         result.value,
         result.lower_bound,
@@ -154,3 +165,16 @@ def test_annealing_alone_finds_the_one_order_that_meets_the_deadlines():
     in_given_order = Timetable.from_rows([(0, 0, 0, 4), (1, 0, 4, 5), (2, 0, 5, 7)])
     LocalSearch(best, in_given_order)(best.monitor, 0)
     assert best.solution.rows() == [(2, 0, 0, 2), (1, 0, 2, 3), (0, 0, 3, 7)]
+
+
+def test_a_far_target_lowers_the_lateness_of_a_large_shop_sooner(monkeypatch):
+    instance = Instance.from_dict(shops.with_families(shops.draw("dates", 500, 4, 0.8)[0], 4))
+
+    def annealed():
+        best = new_incumbent(instance, LATENESS, Rules("none"), Monitor(600), 0)
+        local_search.LocalSearch(best, start_greedily(best))(best.monitor, 0)
+        return best.value
+
+    far = annealed()
+    monkeypatch.setattr(local_search, "_FAR_STEP", 0)
+    assert far < annealed()

@@ -21,6 +21,7 @@ _SMALL_LP = 600  # columns; solving it whole is quicker than the rounds that wou
 _LITTLE_WASTE = 1.05  # times the least machine time; a schedule with no preemption is worth that
 _FEW_PAIRS = 200
 _SPARE_PAIRS_PER_JOB, _SPARE_PAIRS_PER_MACHINE = 0.25, 10
+_FIRST_JOBS_PER_MEMBER, _MOST_FIRST_JOBS = 3, 26
 _BOUNDARIES_PER_JOB = 3
 _FEW_BOUNDARIES = 5  # up to the middle point, or one for 500 jobs
 
@@ -52,13 +53,9 @@ def run(
     elif (pairs := _first_pairs(incumbent, even, gap, monitor)) is not None:
         if rescue and incumbent.solution is None and not incumbent.problem.given:
             rescue(monitor)
-        search(
-            incumbent,
-            _first_master(incumbent.problem, pairs, incumbent.target),
-            gap,
-            monitor,
-            whole_jobs,
-        )
+        master = _first_master(incumbent.problem, pairs, incumbent.target)
+        _cut_first_jobs(master, incumbent)
+        search(incumbent, master, gap, monitor, whole_jobs)
 
 
 def check_whole_size(incumbent: CertifiedIncumbent) -> None:
@@ -157,6 +154,18 @@ def _first_master(problem: IntervalProblem, pairs: Bools, value: float) -> Restr
     machines, blocks = np.divmod(np.arange(machine_count * (len(points) - 1)), len(points) - 1)
     master.windows = np.column_stack((machines, points[blocks], points[blocks + 1]))
     return master
+
+
+def _cut_first_jobs(master: RestrictedMaster, incumbent: CertifiedIncumbent) -> None:
+    """If the backlog lasts from the start, idle time there counts, so cut there at once."""
+    problem = incumbent.problem
+    count = min(_FIRST_JOBS_PER_MEMBER * int(problem.counts.sum()), _MOST_FIRST_JOBS)
+    if problem.open_ended and np.count_nonzero(incumbent.proof.job_values) > max(
+        count, len(problem.releases) / 2
+    ):
+        firsts = np.argsort(problem.releases, kind="stable")[: count + 1]
+        master.breakpoints[firsts] = True
+        master.refined_ranges[firsts[:-1]] = firsts[0], firsts[-1]
 
 
 def _boundaries(problem: IntervalProblem, value: float) -> Ints:

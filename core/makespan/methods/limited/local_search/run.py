@@ -96,6 +96,11 @@ class Run:
                 return
             yield progress
 
+    def aim(self, kernel: Callable[..., None], step: float) -> None:
+        """Put the target this share of the gap below the best value."""
+        self.settings["step"] = step
+        kernel(self._shop, self._solution, self._move, 0)
+
     def improvement(self) -> Timetable | None:
         """The best schedule of the run, unless it has been taken before."""
         if not self.settings["improved"]:

@@ -14,6 +14,9 @@ _FIRST_STEPS_PER_JOB = 1500
 _GROWTH = 8  # of a run's length, up to where several runs do better than one
 _MOST_STEPS_PER_PAIR = 2000  # of jobs
 _TARGET_STEP = 0.02  # the share of the gap by which the target lies below the best value
+# A near target presses only on the few jobs that set the value, and does not pay for a long move.
+# So as a rule it starts this much further off, and comes closer up to this share of a run.
+_FAR_STEP, _FAR_UNTIL = 1.3, 0.92
 _MOVE_CHARGE = 0.04  # of a typical job's time; it steers the search, and is no part of the value
 _RETIMED_AT = (0.64, 0.72, 0.8, 0.88, 0.96)  # of a run that splits jobs
 
@@ -27,7 +30,7 @@ class LocalSearch:
     def __init__(self, best: ScheduleIncumbent, fallback: Timetable) -> None:
         self._best, self._fallback, self._runs = best, fallback, Runs(best)
         self._steps = float(_FIRST_STEPS_PER_JOB * max(len(best.instance.jobs), 10))
-        self._steps_per_second, self._count = math.inf, 0
+        self._steps_per_second, self._count, self._stalls = math.inf, 0, 0
 
     def __call__(self, monitor: Monitor, effort: int) -> bool:
         """With no effort, it makes just one run."""
@@ -59,6 +62,8 @@ class LocalSearch:
         )
         run.set(step=_TARGET_STEP, move_charge=_MOVE_CHARGE * self._runs.typical)
         run.set(is_additive=self._runs.is_additive)
+        before = best.value
+        is_far = not (best.objective.is_summed or self._runs.is_additive or self._stalls % 2)
         pause, offered = max(0.5, len(best.instance.jobs) / 2000), 0.0
         for progress in run.levels(kernel, cooling, steps, monitor):
             if monitor.used > offered + pause:
@@ -69,10 +74,13 @@ class LocalSearch:
             if best.settled:
                 break
             run.set(best_value=min(run.settings["best_value"], best.value))
+            if is_far and progress <= _FAR_UNTIL:
+                run.aim(kernel, _TARGET_STEP + _FAR_STEP * (1 - progress / _FAR_UNTIL))
         self._steps_per_second, self._fallback = run.steps / monitor.used, run.current()
         self._offer(run.improvement())
         best.offer(self._fallback)
         best.offer(run.retimed())
+        self._stalls = 0 if best.value < before else self._stalls + 1
 
     def _recipe(self) -> tuple[float, Cooling]:
         """The weight of machine time, and the cooling. They vary once the usual ones were tried."""

@@ -1,4 +1,5 @@
 import gc
+import os
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -14,6 +15,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 gc.set_threshold(10_000)
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads; the test processes share the cores
 
 _SHARED = ("browser", "embedded_service", "postgres_service")
 

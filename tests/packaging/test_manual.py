@@ -2,7 +2,8 @@
 
 Each page's `sh`, `console` and `python` blocks run in order, in a folder with the examples and the
 files that the page takes for the reader's own. A comment `<!-- not run: why -->` excuses the block
-after it, and a command that is meant to fail ends in `# exits with 1`. Benchmarks are not run.
+after it, and a command that is meant to fail ends in `# exits with 1`. Benchmarks are not run,
+and a search that would use a whole time limit gets two seconds.
 """
 
 import json
@@ -64,7 +65,7 @@ def add_readers_files(folder, page):
     ids=lambda page: page.name,
 )
 def test_every_example_runs(page, tmp_path):
-    shop, words = add_readers_files(tmp_path, page), {}
+    shop, words = add_readers_files(tmp_path, page), {r"(?<=time.limit[ =])\d+": "2"}
     env = environment(data_dir=tmp_path / "data")
     env |= {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{env['PATH']}", "no_proxy": "*"}
     with ExitStack() as stack:
@@ -72,7 +73,7 @@ def test_every_example_runs(page, tmp_path):
             service = stack.enter_context(embedded(tmp_path / "service", workers=1))
             run = service.client.submit_one(shop).wait()
             env["MAKESPAN_URL"] = service.url
-            words = {"localhost:8000": service.url.removeprefix("http://"), r"\bRUN\b": run.id}
+            words |= {"localhost:8000": service.url.removeprefix("http://"), r"\bRUN\b": run.id}
             words[r"\bID\b"] = run.id
         for kind, text in blocks(page):
             for word, meant in words.items():

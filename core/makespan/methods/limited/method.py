@@ -12,7 +12,6 @@ from makespan.methods.limited.round_robin import round_robin
 from makespan.methods.limited.split_jobs import parts_of, search_split_jobs
 from makespan.methods.limited.start import new_incumbent, relax, start_greedily
 from makespan.methods.limited.whole_jobs import search_whole_jobs
-from makespan.methods.paper.rounding import solve_by_rounding
 from makespan.methods.simple_bounds import work_bound
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
@@ -39,6 +38,8 @@ def solve_limited(
         rules = replace(rules, max_preemptions=0, preemption="no-split" if can_pause else "none")
     best = new_incumbent(instance, options.goal, rules, monitor, options.gap)
     if options.method == "rounding":
+        from makespan.methods.paper.rounding import solve_by_rounding  # SciPy's graphs load slowly
+
         return solve_by_rounding(best)
     if not rules.splits:
         start = start_greedily(best)

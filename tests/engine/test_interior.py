@@ -7,7 +7,7 @@ from hypothesis import given, settings
 import makespan
 from benchmarks import shops
 from makespan.methods.exact import search, solve_exact
-from makespan.methods.exact.interior import loops
+from makespan.methods.exact.interior import loops, timing
 from makespan.methods.exact.interior import search as interior
 from makespan.methods.exact.interior.barrier import Barrier
 from makespan.methods.exact.interior.normal_equations import NormalEquations, load_kernels
@@ -117,3 +117,22 @@ def test_a_slow_solve_falls_back_on_the_callers_schedule(monkeypatch):
 def test_jobs_a_million_times_shorter_than_others_meet_deadlines_that_leave_no_slack():
     result = makespan.solve(fault("planted-deadlines-272"), time_limit=600)
     assert (result.status, result.value) == ("optimal", pytest.approx(75112.70, abs=0.01))
+
+
+def test_a_rest_of_rounding_size_does_not_wait_for_the_next_shift(monkeypatch):
+    """Each value is tried a hair too low. Every machine stops at the optimum."""
+    data, _ = shops.draw("shifts", 40, seed=2, load=0.6)
+    optimum, values = makespan.solve(data).value, []
+    for machine in data["machines"]:
+        earlier = [window for window in machine["unavailable"] if window[1] < optimum]
+        machine["unavailable"] = [*earlier, [optimum, optimum + 500]]
+    optimum = solve_by("fast", data).value
+
+    def spy(incumbent, solved, kernels, value, *others, run=timing.schedule):
+        shortfall = run(incumbent, solved, kernels, value * (1 - 1e-7), *others)
+        values.append(incumbent.value + incumbent.problem.shift)
+        return shortfall
+
+    monkeypatch.setattr(timing, "schedule", spy)
+    solve_by("interior", data)
+    assert values[0] == pytest.approx(optimum)

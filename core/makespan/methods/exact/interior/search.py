@@ -65,9 +65,10 @@ def search(
         enough, is_close = _value_to_schedule(solved, incumbent.target, gap)
         if (is_close or is_last) and enough < incumbent.value and monitor.remaining > needed / 2:
             shortfall = timing.schedule(incumbent, barrier, kernels, enough, attempts, monitor)
-            if shortfall and is_last:  # there may be no later chance
-                enough += 2 * shortfall / prices.slope
-                timing.schedule(incumbent, barrier, kernels, enough, attempts + 1, monitor)
+            enough += 2 * shortfall / prices.slope
+            is_close = not prices.is_flat and enough - incumbent.target <= gap * prices.span
+            if shortfall and (is_close or is_last):
+                timing.schedule(incumbent, barrier, kernels, enough, attempts + is_last, monitor)
             attempts += 1
             if incumbent.gap <= gap or monitor.expired:
                 return

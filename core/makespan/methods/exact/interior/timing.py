@@ -25,6 +25,7 @@ _DAMPING = 1e-8  # of the total machine time, and so are the gaps
 _NEARLY, _FINALLY = 1e-8, 1e-12
 _FAINT = 1e-6  # of an interval, or of a job
 _SCALINGS, _NEARLY_DONE = 3, 1e-3
+_BEARABLE = 2 * SHORTFALL
 _MOST_STRETCH = 3e-5  # a shortfall that is made up for by stretching time
 _PER_COLUMN, _GRACE = 2e-4, 0.5  # seconds: to book and tidy, and what may be spent past the limit
 _CLOSE = 5e-3  # a gap
@@ -54,7 +55,7 @@ def schedule(
     path = [each for each in solved.path if each.gap > 2 * change and not failures]
     barrier = Barrier(program, kernels, path, demand=1, costs=costs, damping=_DAMPING / weight)
     can_stretch = not len(problem.calendar.edges) and problem.deadlines.min() == np.inf
-    tolerance, bearable = 1 / weight, _MOST_STRETCH if can_stretch else 2 * SHORTFALL
+    tolerance, bearable = 1 / weight, _MOST_STRETCH if can_stretch else _BEARABLE
     while tolerance >= _NEARLY / weight and barrier.converge(tolerance, monitor):
         if barrier.primal[-1] > max(5 * barrier.gap, bearable):
             return float(barrier.primal[-1])
@@ -143,7 +144,9 @@ def _candidates(barrier: Barrier) -> Iterator[Candidate]:
     starts, ends = program.moments[intervals], program.moments[intervals + 1]
 
     totals = program.pair_totals(columns * program.lengths[program.intervals])
-    short = np.flatnonzero(done < 1 - SHORTFALL / 2)
+    # Around downtime, the least rest of a job could wait for a whole stop.
+    forgiven = _BEARABLE + SHORTFALL if len(problem.calendar.edges) else SHORTFALL / 2
+    short = np.flatnonzero(done < 1 - forgiven)
     most = totals[short] * problem.speeds[short]
     mains = np.where(most.any(axis=1), most.argmax(axis=1), problem.times[short].argmin(axis=1))
     missing = np.zeros(totals.shape)

@@ -18,7 +18,7 @@ _MOST_STALLS = 3  # rounds without a new column or a better bound
 _MOST_ROUNDS = 40
 _ROUGH = 1e-3  # the widest gap at which the duals are worth a look
 _NEAR = 3e-3  # below this shortfall, a Newton step may well land on the optimum
-_ROUND_STEPS, _TIMING_STEPS = 14, 32  # of the barrier method, as a rule
+_ROUND_STEPS, _TIMING_STEPS = 13, 24  # of the barrier method, as a rule
 _BOOKING = 1e-3  # seconds for each job, to turn a solution into a finished schedule
 _REAL_LOSS = 0.25  # about this share of a loss is won once the missing columns are there
 _LOADING = 1.5  # seconds
@@ -68,7 +68,9 @@ def search(
             enough += 2 * shortfall / prices.slope
             is_close = not prices.is_flat and enough - incumbent.target <= gap * prices.span
             if shortfall and (is_close or is_last):
-                timing.schedule(incumbent, barrier, kernels, enough, attempts + is_last, monitor)
+                timing.schedule(
+                    incumbent, barrier, kernels, enough, attempts + prices.is_flat, monitor
+                )
             attempts += 1
             if incumbent.gap <= gap or monitor.expired:
                 return

@@ -17,7 +17,7 @@ help:
 	@echo "make test       run every test (TESTS=tests/files picks some)"
 	@echo "make lint       run ruff, mypy and import-linter"
 	@echo "make format     format the code"
-	@echo "make benchmark  time the exact solver (DATA=FOLDER adds public instances)"
+	@echo "make benchmark  time the exact solver (DATA=FOLDER adds public instances, ARGS=... options)"
 	@echo "make setup      only install the development tools into $(VENV)"
 
 setup: $(VENV)/.dev
@@ -42,7 +42,7 @@ format: setup
 	$(BIN)/ruff format .
 
 benchmark: setup
-	$(BIN)/python -m benchmarks.exact $(if $(DATA),--data "$(DATA)")
+	$(BIN)/python -m benchmarks.exact $(if $(DATA),--data "$(DATA)") $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -10,12 +10,13 @@ import json, sys, makespan
 for line in sys.stdin:
     data, options = json.loads(line)
     result = makespan.solve(data, **options).to_dict()
-    print(json.dumps({key: result[key] for key in ("status", "value", "preemptions")}), flush=True)
+    keys = ("status", "value", "preemptions", "seconds")
+    print(json.dumps({key: result[key] for key in keys}), flush=True)
 """
 
 
 def solver_of(checkout):
-    """A function like `makespan.solve` that gives the status, value and preemptions as a dict."""
+    """A function like `makespan.solve` that gives the status, value, preemptions and seconds."""
     child = subprocess.Popen(
         [sys.executable, "-c", _SCRIPT],
         env=os.environ | {"PYTHONPATH": str(checkout / "core")},

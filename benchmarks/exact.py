@@ -1,10 +1,11 @@
 """The exact solver against the plain LPs, and on its own where those cannot follow.
 
-    python -m benchmarks.exact [--data DIR] [--seed K] [--only ROW ...] [--plot FILE.svg]
+    python -m benchmarks.exact [--data DIR] [--seed K] [--only ROW ...] [--before CHECKOUT]
 
 Each row of the table is a size or a kind of instance. Our times include the schedule and its
 verification, but not loading the compiled loops. Cases and their figures go to standard error,
-and the table to standard output.
+and the table to standard output. `--before` also times another checkout on the rows that have a
+baseline, and checks that it gives the same values.
 """
 
 import argparse
@@ -19,7 +20,7 @@ from functools import partial
 from pathlib import Path
 
 import makespan
-from benchmarks import cases
+from benchmarks import cases, earlier
 from benchmarks.baselines import whole_interval_lp, whole_lp2
 from benchmarks.plot import time_against_size
 from makespan import Instance, Result
@@ -32,6 +33,7 @@ class Timing:
     result: Result
     seconds: float
     baseline: float | None
+    before: float | None
 
     @property
     def speedup(self) -> float:
@@ -84,14 +86,19 @@ def rows(seed: int, data: Path | None) -> dict[str, Row]:
     return table
 
 
-def measure(row: Row, instance: Instance) -> Timing:
+def measure(row: Row, instance: Instance, before: Callable[..., dict] | None) -> Timing:
     """The median of the row's repeats, taken in turn with the baseline's."""
-    ours, theirs = [], []
+    ours, theirs, formerly = [], [], []
     objective = "lateness" if instance.dues.max() < math.inf else "makespan"
     for _ in range(row.repeats):
         started = time.perf_counter()
         result = makespan.solve(instance, objective=objective, time_limit=row.time_limit)
         ours.append(time.perf_counter() - started)
+        if before and row.baseline is not None:
+            former = before(instance.to_dict(), objective=objective, time_limit=row.time_limit)
+            formerly.append(former["seconds"])
+            if not math.isclose(former["value"], result.value, rel_tol=2e-6):
+                raise SystemExit(f"{instance.name}: the other checkout finds {former}, we {result}")
         if row.baseline is not None:
             started = time.perf_counter()
             optimum = row.baseline(instance)
@@ -102,7 +109,9 @@ def measure(row: Row, instance: Instance) -> Timing:
                 <= (result.value or 0) * (1 + 2e-6)
             ):
                 raise SystemExit(f"{instance.name}: the baseline finds {optimum}, and we {result}")
-    timing = Timing(result, statistics.median(ours), statistics.median(theirs) if theirs else None)
+    timing = Timing(
+        result, *(statistics.median(each) if each else None for each in (ours, theirs, formerly))
+    )
     against = f", baseline {timing.baseline:.4g} s" if theirs else ""
     print(
         f"{row.title}: {instance.name}: {result.status}, gap {worst_gap([timing]):.1e},"
@@ -114,7 +123,7 @@ def measure(row: Row, instance: Instance) -> Timing:
 
 def line(row: Row, timings: list[Timing]) -> str:
     seconds = [timing.seconds for timing in timings]
-    speedup = "-"
+    speedup, formerly = "-", [timing.before for timing in timings if timing.before]
     if row.baseline is not None:
         speedups = [timing.speedup for timing in timings]
         speedup = f"{statistics.geometric_mean(speedups):.3g}x (least {min(speedups):.2g}x)"
@@ -126,6 +135,7 @@ def line(row: Row, timings: list[Timing]) -> str:
         f"{statistics.geometric_mean(seconds):.2g} s",
         f"{max(seconds):.3g} s",
         speedup,
+        f"{statistics.geometric_mean(formerly):.2g} s" if formerly else "-",
         max(timing.result.preemptions or 0 for timing in timings),
     )
     return "| " + " | ".join(map(str, cells)) + " |"
@@ -137,19 +147,22 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=2027)
     parser.add_argument("--only", nargs="+", choices=rows(0, Path()), help="the rows to run")
     parser.add_argument("--plot", type=Path, help="draw time against size as SVG")
+    parser.add_argument("--before", type=Path, help="another checkout to time")
     arguments = parser.parse_args()
+    before = arguments.before and earlier.solver_of(arguments.before)
     makespan.solve(makespan.generate("uniform", 50, 5))  # loads the modules
     precompile(Monitor(600))
 
     print(
-        "| Instances | Limit | Proven | Worst gap | Mean time | Longest | Speed-up | Preemptions |"
+        "| Instances | Limit | Proven | Worst gap | Mean time | Longest | Speed-up | Before"
+        " | Preemptions |"
     )
-    print("|---|---|---|---|---|---|---|---|")
+    print("|---|---|---|---|---|---|---|---|---|")
     ours, theirs = {}, {}
     table = rows(arguments.seed, arguments.data)
     for key in arguments.only or table:
         row = table[key]
-        timings = [measure(row, instance) for instance in row.instances()]
+        timings = [measure(row, instance, before) for instance in row.instances()]
         print(line(row, timings), flush=True)
         if key.isdigit():
             ours[int(key)] = [timing.seconds for timing in timings]

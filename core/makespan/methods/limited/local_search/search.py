@@ -93,7 +93,9 @@ class LocalSearch:
             return weight, Cooling(0.9 * typical * vary(3), 0.025 * typical * vary(2), 2, 20, 1e4)
         hot = (0.2 if best.instance.has_changeovers else 0.07) * typical * vary(3)
         caps = (10, 1e4) if best.solution is None else (3, 40)
-        return 0.3 * vary(2), Cooling(hot, 0.006 * typical, 0.5, *caps)
+        # The longer the sequences, the more jobs wasted machine time delays.
+        weight = min(max(0.003 * len(best.instance.jobs), 0.3), 0.8)
+        return weight * vary(2), Cooling(hot, 0.006 * typical, 0.5, *caps)
 
     def _offer(self, timetable: Timetable | None) -> None:
         if timetable is not None:

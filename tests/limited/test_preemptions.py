@@ -8,8 +8,12 @@ import makespan
 from benchmarks import shops
 from makespan import Instance, solve
 from makespan.methods.exact import solve_exact
+from makespan.methods.simplifying.method import simplify
 from makespan.model.monitor import Monitor
 from makespan.model.objective import MAKESPAN
+from makespan.model.outcome import Outcome
+from makespan.model.rules import Rules
+from makespan.model.schedule import Timetable
 from tests.limited.support import near
 
 CLUSTER = Path(__file__).parents[2] / "examples" / "gpu-cluster.json"
@@ -55,3 +59,14 @@ def test_a_job_waits_for_the_morning_if_that_costs_nothing():
     machines = [{"name": "M", "unavailable": [[4, 6]]}, "N"]
     result = solve(Instance.from_matrix([[5, None], [None, 20]], machines=machines))
     assert (result.makespan, result.preemptions) == (20, 0)
+
+
+def test_preemptions_are_removed_from_a_schedule_that_lacks_a_hair_of_each_job():
+    """A and B take turns needlessly. With all of their work, they end a hair later."""
+    instance = makespan.Instance.from_matrix([[2], [2]])
+    step = 1 - 1e-7
+    turns = Timetable.from_rows((at % 2, 0, at * step, (at + 1) * step) for at in range(4))
+    rules, monitor = Rules("no-split"), Monitor(600)
+    outcome = simplify(instance, makespan.Options(), rules, Outcome(turns, 4 * step), monitor)
+    assert len(outcome.timetable.merged().jobs) == 2
+    assert outcome.timetable.ends.max() == pytest.approx(4, abs=1e-9)

@@ -97,6 +97,13 @@ class Timetable:
         np.maximum.at(finishes, self.jobs, self.ends)
         return finishes
 
+    def most_missing(self, instance: Instance) -> float:
+        """The largest share of a job that is left out, beyond the rounding of the times."""
+        times = instance.times[self.jobs, instance.machine_of_member[self.members]]
+        lengths = self.ends - self.starts + np.spacing(self.ends)
+        shares = np.divide(lengths, times, out=np.ones(len(times)), where=times > 0)
+        return 1 - float(np.bincount(self.jobs, shares).min())
+
     def value(self, instance: Instance, objective: Objective) -> float:
         return objective.value(instance, self.finishes(len(instance.jobs)))
 

@@ -210,7 +210,7 @@ def _with_shift(task: _Task, outcome: Outcome) -> Outcome:
     span = float(table.ends.max()) - promised.earliest_release
     enough = max(table.value(promised, LATENESS), late.lower_bound)
     # A schedule may leave out more of a job than deadlines forgive, and that takes time too.
-    if (missing := _most_missing(promised, table)) > SHORTFALL / 2:
+    if (missing := table.most_missing(promised)) > SHORTFALL / 2:
         enough += missing * span
     blamed = [job in late.certificate.job_values for job in promised.jobs]
     rounding = resolution(float(promised.dues.max(where=blamed, initial=0))) / 2
@@ -230,11 +230,3 @@ def _with_shift(task: _Task, outcome: Outcome) -> Outcome:
         )
     shift = Shift(enough if proven else late.lower_bound, proven)
     return Outcome(None, certificate=proof, infeasible=True, deadline_shift=shift)
-
-
-def _most_missing(instance: Instance, table: Timetable) -> float:
-    """The largest share of a job that a schedule leaves out, beyond the rounding of its times."""
-    times = instance.times[table.jobs, instance.machine_of_member[table.members]]
-    lengths = table.ends - table.starts + np.spacing(table.ends)
-    shares = np.divide(lengths, times, out=np.ones(len(times)), where=times > 0)
-    return 1 - float(np.bincount(table.jobs, shares).min())

@@ -17,6 +17,8 @@ from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
 
+_HAIRS = 20  # times the missing share of the span, by which completing may raise the value
+
 
 def simplify(
     instance: Instance, options: Options, rules: Rules, outcome: Outcome, monitor: Monitor
@@ -31,6 +33,7 @@ def simplify(
         best.offer(rules.carried)
     else:
         best.keep(outcome.timetable)
+        best = _completed(best, outcome.timetable, outcome.lower_bound)
     if (timetable := best.solution) is None:
         return outcome
     if rules.carried and best.is_within(rules.carried, best.value + 10 * NOISE * best.scale):
@@ -48,6 +51,24 @@ def simplify(
 def splitting_has_costs(instance: Instance, objective: Objective) -> bool:
     """Whether it takes a search to tell where a split pays."""
     return instance.has_setups or instance.has_changeovers or objective.is_summed
+
+
+def _completed(best: ScheduleIncumbent, timetable: Timetable, bound: float) -> ScheduleIncumbent:
+    """With the hair of work that an LP has left out, unless that costs a proof.
+
+    Without it, the value is a hair below that of any schedule that is timed anew.
+    """
+    if not best.rules.splits or (missing := timetable.most_missing(best.instance)) <= NOISE:
+        return best
+    most = best.value + _HAIRS * missing * best.span
+    if best.value - bound <= best.tolerance:
+        most = min(most, bound + 0.99 * best.tolerance)
+    whole = least_value(best, timetable, best.monitor.part(best.monitor.remaining / 3))
+    if whole is None or not best.is_within(whole, most):
+        return best
+    completed = ScheduleIncumbent(best.instance, best.objective, best.monitor, best.gap, best.rules)
+    completed.keep(whole)
+    return completed
 
 
 def _annealed(

@@ -17,7 +17,7 @@ _TARGET_STEP = 0.02  # the share of the gap by which the target lies below the b
 # A near target presses only on the few jobs that set the value, and does not pay for a long move.
 # So as a rule it starts this much further off, and comes closer up to this share of a run.
 _FAR_STEP, _FAR_UNTIL = 1.3, 0.92
-_MOVE_CHARGE = 0.05  # of a typical job's time; it steers the search, and is no part of the value
+_MOVE_CHARGE = 0.04  # of a typical job's time; it steers the search, and is no part of the value
 _RETIMED_AT = (0.64, 0.72, 0.8, 0.88, 0.96)  # of a run that splits jobs
 
 

@@ -29,7 +29,7 @@ _FIRST_STEPS_PER_JOB = 3000
 _LOCAL_STEPS = 60_000
 _REACH = 12  # pieces on either side of a local run's centre
 _RETIMED_AT = (0.45, 0.6, 0.75, 0.9)  # of a run
-_FIRST_UNIT, _FIRST_UNIT_OF_MOVES = 0.15, 0.06  # of a typical job's time
+_FIRST_UNIT = 0.15  # of a typical job's time
 
 
 class Charges(NamedTuple):
@@ -84,7 +84,7 @@ class Simplifier:
         best, rules = self._best, self._best.rules
         if self._least == 0 or monitor.expired or (kernel := load(monitor)) is None:
             return self.simplest
-        unit = (_FIRST_UNIT if rules.splits else _FIRST_UNIT_OF_MOVES) * self._runs.typical
+        unit = _FIRST_UNIT * self._runs.typical
         styles = [_Style(unit / 3 if is_brief else unit)]
         if rules.carried is not None:
             styles.append(_Style(unit, is_carried=True))

@@ -69,10 +69,11 @@ def solve(
 def precompile() -> None:
     """Compile now what solves would compile on first use. It is quick if that has been done."""
     from makespan.methods.limited.assignment import breakout
+    from makespan.methods.limited.beam import beam
     from makespan.methods.limited.bounds import lagrangian
     from makespan.methods.limited.local_search import run
 
-    for load in (run.load, breakout.load, lagrangian.load, exact.precompile):
+    for load in (run.load, breakout.load, beam.load, lagrangian.load, exact.precompile):
         load(Monitor(math.inf))
 
 

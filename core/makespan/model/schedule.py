@@ -92,6 +92,11 @@ class Timetable:
     def _columns(self) -> tuple[Ints, Ints, Floats, Floats]:
         return self.jobs, self.members, self.starts, self.ends
 
+    def first_members(self) -> Ints:
+        """Where each job starts."""
+        order = np.lexsort((self.starts, self.jobs))
+        return self.members[order[np.unique(self.jobs[order], return_index=True)[1]]]
+
     def finishes(self, job_count: int) -> Floats:
         finishes = np.full(job_count, -np.inf)
         np.maximum.at(finishes, self.jobs, self.ends)

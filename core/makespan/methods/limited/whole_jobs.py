@@ -6,6 +6,7 @@ import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.assignment.search import AssignmentSearch, is_assignment_problem
+from makespan.methods.limited.beam.search import BeamSearch, suits_beam
 from makespan.methods.limited.bounds.changeovers import ChangeoverBound
 from makespan.methods.limited.bounds.lagrangian import Lagrangian
 from makespan.methods.limited.bounds.subsets import Subsets
@@ -52,10 +53,11 @@ def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
             searches[subsets] = 0.25
     if len(instance.jobs) <= MOST_JOBS:
         searches[Enumeration(best)] = 2
+    elif suits_beam(best):
+        searches = {BeamSearch(best, start): 2} | searches
     if suits_cp_sat(best):
         searches[partial(search_cp_sat, best)] = min(1.0, 25 / len(instance.jobs))
-    # A re-plan also has to find the fewest changes, which the search for a value must not pay for.
-    round_robin(best, searches | {annealing: 1 if best.rules.carried is None else 3})
+    round_robin(best, searches | {annealing: 1})
 
 
 def _has_one_window(best: ScheduleIncumbent) -> bool:

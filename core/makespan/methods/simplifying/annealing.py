@@ -44,12 +44,14 @@ class Charges(NamedTuple):
 class _Style:
     """A kind of run, and how it has done. A local one changes only a short stretch of time.
 
-    A carried one starts from the previous plan, and the others from the simplest schedule.
+    A carried one starts from the previous plan, and the others from the simplest schedule. One
+    that `reorders` keeps jobs on their machines, and is too cold to move them within a pool.
     """
 
     unit: float
     is_local: bool = False
     is_carried: bool = False
+    reorders: bool = False
     steps: float = 0.0
     gain: float = 0.0
     stalled: int = 0
@@ -88,6 +90,8 @@ class Simplifier:
         styles = [_Style(unit / 3 if is_brief else unit)]
         if rules.carried is not None:
             styles.append(_Style(unit, is_carried=True))
+        if rules.carried is not None and not rules.splits:
+            styles.insert(0, _Style(unit, reorders=True))
         if rules.splits and not is_brief:
             styles.append(_Style(unit / 5, is_local=True))
         allowed = _BRIEFLY_STALLED_AFTER if is_brief else _STALLED_AFTER
@@ -109,10 +113,10 @@ class Simplifier:
         """Returns whether the run ends within the value."""
         best, runs, charges, unit = self._best, self._runs, self._charges, style.unit
         keeps_machines = runs.random.random() < _KEEPING_SHARE and not style.is_carried
-        runs.shop.jobs["keeps_machines"] = self._critical & keeps_machines
+        runs.shop.jobs["keeps_machines"] = (self._critical & keeps_machines) | style.reorders
         saves_time = not (best.objective.is_summed or style.is_local or self._critical.any())
         start = (style.is_carried and best.rules.carried) or self.simplest
-        run = runs.start(start, _LOAD_WEIGHT * saves_time, may_wait=True)
+        run = runs.start(start, _LOAD_WEIGHT * (saves_time and not style.reorders), may_wait=True)
         run.set(
             minimises_charges=True,
             limit=self._most + NOISE / 10 * best.scale,
@@ -124,10 +128,14 @@ class Simplifier:
         )
         steps = _FIRST_STEPS_PER_JOB * max(len(best.instance.jobs), 20) + style.steps / 3
         style.steps += _LOCAL_STEPS if style.is_local else steps
+        if style.reorders:
+            steps /= 4
         if style.is_local:
             steps = _LOCAL_STEPS / self._confine(run)
         finest = min(charge for charge in charges if charge)
-        cooling = Cooling(0.5 * unit, 0.1 * unit * finest, 2, 30, 1000)
+        cooling = Cooling(
+            0.5 * unit * (finest if style.reorders else 1), 0.1 * unit * finest, 2, 30, 1000
+        )
         for progress in run.levels(kernel, cooling, steps, monitor):
             is_simpler = run.settings["total_charges"] < self._least * unit * (1 - NOISE)
             if is_simpler and progress in _RETIMED_AT:

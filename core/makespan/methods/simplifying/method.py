@@ -78,6 +78,7 @@ def _annealed(
     if best.monitor.expired:
         return timetable
     from makespan.methods.simplifying.annealing import Charges, Simplifier
+    from makespan.methods.simplifying.moves import fewer_moves
 
     instance, rules, monitor = best.instance, best.rules, best.monitor
     most = max(best.value, timetable.value(instance, best.objective)) + (excess or 0) * best.scale
@@ -86,6 +87,7 @@ def _annealed(
     charges = Charges(piece * rules.splits, move, move / 10)
     if excess:
         timetable = fewer_pieces(best, timetable, most, monitor)
+    timetable = fewer_moves(best, timetable, most, monitor.part(0.75 * monitor.remaining))
     is_tight = not excess and rules.splits and best.value - outcome.lower_bound <= best.tolerance
     simplifier = Simplifier(best, timetable, most, charges, _valued(instance, outcome) & is_tight)
     is_brief = excess is None and rules.carried is None

@@ -37,9 +37,10 @@ def is_assignment_problem(best: ScheduleIncumbent) -> bool:
     instance = best.instance
     if instance.has_downtime or instance.has_deadlines or instance.has_changeovers:
         return False
-    if instance.running_on or best.objective.is_summed:
+    if best.objective.is_summed or (instance.running_on and not best.rules.pins_running):
         return False
-    return bool(np.ptp(instance.releases) == 0 or np.ptp(best.offsets) == 0)
+    by_due_date = np.ptp(instance.releases) == 0 and not instance.running_on
+    return bool(by_due_date or np.ptp(best.offsets) == 0)
 
 
 def loads_of(best: ScheduleIncumbent) -> Loads:
@@ -50,13 +51,15 @@ def loads_of(best: ScheduleIncumbent) -> Loads:
         least_times(instance)[:, instance.machine_of_member],
     )
     usable = heads[:, None] + times <= best.value + NOISE * best.span
+    for job in instance.running_on:  # it goes first, as no job is released before it
+        usable[instance.rows[job]] = False
     usable[np.arange(len(heads)), assignment_of(best)] = True
     return Loads.of(np.where(usable, times, np.inf), heads)
 
 
 def assignment_of(best: ScheduleIncumbent) -> Ints:
     assert best.solution is not None
-    return best.solution.members[best.solution.jobs.argsort()]
+    return best.solution.first_members()
 
 
 def timetable_of(best: ScheduleIncumbent, assignment: Ints) -> Timetable:

@@ -1,0 +1,124 @@
+"""One search: multipliers for the jobs, the counts that they give, and the layers of the beam.
+
+Let each member choose its sequence alone, and weigh a sequence by the exponential of its jobs'
+multipliers less their costs. The product of the members' weighted counts, over the exponential of
+all multipliers, is at least the weighted number of assignments. The multipliers that make it least
+have each job taken once on average, and the product for the jobs still to come then ranks states.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from makespan.methods.limited.beam.kernels.arrays import MOST_MEMBERS, Layer, Windows, Work
+from makespan.methods.limited.beam.kernels.counting import count
+from makespan.methods.limited.beam.kernels.layers import extend
+from makespan.methods.limited.beam.quasi_newton import minimise
+from makespan.model.arrays import Floats, Ints
+from makespan.model.monitor import Monitor
+from makespan.programs.compiled import compiled
+
+_FORCED = 1e-20  # the weight of leaving out a job that no other member can take
+_TOLERANCE = 0.03  # by which the number of times that a job is taken may differ from 1
+
+
+class Kernels(NamedTuple):
+    count_sequences: Callable[..., float]
+    extend_layer: Callable[..., int]
+
+
+def load(monitor: Monitor) -> Kernels | None:
+    """The compiled loops, or None if there is no time to load them."""
+    table, floats, ints = np.zeros((1, 1)), np.zeros(1), np.zeros(1, np.intp)
+    windows, layer, bits = (
+        Windows(table, table, table, table),
+        Layer(table, floats),
+        ints[None, None],
+    )
+    counting = compiled(count, monitor, windows, 0, table, table, table, floats)
+    extending = compiled(
+        extend,
+        monitor,
+        windows,
+        0,
+        floats,
+        bits,
+        floats,
+        ints,
+        layer,
+        0,
+        Work.of(1, 1),
+        layer,
+        ints,
+    )
+    return Kernels(counting, extending) if counting and extending else None
+
+
+class Beam:
+    """Seeks an assignment within the windows that has low `costs`, which go by member and job."""
+
+    def __init__(self, kernels: Kernels, windows: Windows, costs: Floats) -> None:
+        self._kernels, self._windows, self._costs = kernels, windows, costs
+        self._fits = windows.fitting()
+        self._is_forced = self._fits.sum(axis=0) == 1
+        self._reach = np.zeros((2, windows.cell_count))
+
+    def multipliers(self, start: Floats, most_cost: float, monitor: Monitor) -> Floats | None:
+        """None if the count shows that no assignment has a cost up to `most_cost`."""
+        if not self._fits.any(axis=0).all():
+            return None
+        counts = np.zeros((len(start) + 1, self._windows.cell_count))
+
+        def log_count(multipliers: Floats) -> tuple[float, Floats]:
+            shares, weights = np.zeros(len(start)), self._weights(multipliers)
+            total = sum(
+                self._kernels.count_sequences(
+                    self._windows, member, own, counts, self._reach, shares
+                )
+                for member, own in enumerate(weights)
+            )
+            gradient = np.where(self._is_forced, 0, shares - 1)
+            total -= multipliers[~self._is_forced].sum()
+            return total if np.isfinite(gradient).all() else np.nan, gradient
+
+        return minimise(log_count, start, -most_cost - 1, _TOLERANCE, monitor)
+
+    def _weights(self, multipliers: Floats) -> Floats:
+        taken = np.exp(np.where(self._is_forced, 0, multipliers.clip(max=700)) - self._costs)
+        return np.stack([np.where(self._fits & self._is_forced, _FORCED, 1), taken], axis=1)
+
+    def mirrored(self) -> "Beam":
+        return Beam(self._kernels, self._windows.mirrored(), self._costs[:, ::-1])
+
+    def assignment(
+        self, multipliers: Floats, kinds: Ints, width: int, monitor: Monitor
+    ) -> Ints | None:
+        """Each job's member, unless the beam dies out."""
+        windows, (members, jobs) = self._windows, self._costs.shape
+        bits = self._counts(multipliers).view(np.int64)
+        releases = np.where(self._fits, windows.releases, windows.stops[0, -1])
+        soonest = np.minimum.accumulate(releases[:, :0:-1], axis=1)[:, ::-1]
+        soonest = np.hstack([soonest, np.zeros((members, 1))]).T.copy()
+        layers = [Layer(np.zeros((members, width)), np.zeros(width)) for _ in range(2)]
+        chosen, work, kept = np.empty((jobs, width), np.intp), Work.of(width, members), 1
+        for job, costs in enumerate(self._costs.T.copy()):
+            kept = self._kernels.extend_layer(
+                *(windows, job, costs, bits, soonest[job], kinds),
+                *(layers[job % 2], kept, work, layers[1 - job % 2], chosen[job]),
+            )
+            if not kept or monitor.expired:
+                return None
+        state, assignment = layers[jobs % 2].paid[:kept].argmin(), np.zeros(jobs, np.intp)
+        for job in reversed(range(jobs)):
+            state, assignment[job] = divmod(chosen[job, state], MOST_MEMBERS)
+        return assignment
+
+    def _counts(self, multipliers: Floats) -> Floats:
+        (members, jobs), cells = self._costs.shape, self._windows.cell_count
+        counts = np.empty((members, jobs + 1, cells))
+        for member, weights in enumerate(self._weights(multipliers)):
+            self._kernels.count_sequences(
+                self._windows, member, weights, counts[member], self._reach, np.zeros(jobs)
+            )
+        return counts

@@ -1,0 +1,1 @@
+"""The compiled loops of the beam search. The source in this folder names their cache."""

@@ -1,0 +1,111 @@
+"""From one layer of the beam to the next."""
+
+import math
+
+import numpy as np
+
+from makespan.methods.limited.beam.kernels.arrays import (
+    MOST_MEMBERS,
+    ROUNDING,
+    Layer,
+    Windows,
+    Work,
+    cell,
+)
+from makespan.model.arrays import Floats, Ints
+from makespan.programs.compiled import inlined_kernel, inner_kernel
+
+_LOG_PER_BIT = math.log(2) / 2**52  # read as an integer, a float grows like its logarithm
+_BINS_PER_UNIT = 16  # of score; children are sorted no finer than this
+_MIXER, _HALF = np.uint64(0x9E3779B97F4A7C15), np.uint64(32)
+
+
+@inner_kernel
+def extend(
+    windows: Windows,
+    job: int,
+    costs: Floats,
+    counts: Ints,
+    soonest: Floats,
+    kinds: Ints,
+    layer: Layer,
+    size: int,
+    work: Work,
+    following: Layer,
+    chosen: Ints,
+) -> int:
+    """Fill the `following` layer with the best children of `size` states. Returns their number.
+
+    These go by member: the job's `costs`, the bits of the `counts`, and the `soonest` start of a
+    later job. Members of one of the `kinds` can stand in for each other. `chosen` gets the number
+    of each child that is kept.
+    """
+    members, totals, hashes = len(costs), work.totals, work.hashes
+    for state in range(size):
+        totals[state], hashes[state] = -layer.paid[state], 0
+    for member in range(members):
+        free, logs = layer.free[member], counts[member, job + 1]
+        for state in range(size):
+            totals[state] += _LOG_PER_BIT * logs[cell(free[state])]
+            hashes[state] += _hash(kinds[member], max(free[state], soonest[member]))
+
+    count, best = 0, -math.inf
+    for member in range(members):
+        free, logs = layer.free[member], counts[member, job + 1]
+        release, length = windows.releases[member, job], windows.lengths[member, job]
+        latest, stops = windows.latest[member, job] + ROUNDING, windows.stops[member]
+        for state in range(size if release + length <= latest else 0):
+            end = _end(stops, max(free[state], release), length)
+            if end <= latest:
+                change = _LOG_PER_BIT * (logs[cell(end)] - logs[cell(free[state])]) - costs[member]
+                work.scores[count] = totals[state] + change
+                work.children[count] = state * MOST_MEMBERS + member
+                best = max(best, totals[state] + change)
+                count += 1
+
+    work.bins[:], work.seen[:] = -1, 0
+    for child in range(count):
+        at = int(min((best - work.scores[child]) * _BINS_PER_UNIT, len(work.bins) - 1))
+        work.links[child], work.bins[at] = work.bins[at], child
+    kept = 0
+    for at in range(len(work.bins)):
+        child = work.bins[at]
+        while child >= 0 and kept < len(chosen):
+            chosen[kept] = work.children[child]
+            state, member = chosen[kept] // MOST_MEMBERS, chosen[kept] % MOST_MEMBERS
+            start = max(layer.free[member, state], windows.releases[member, job])
+            end = _end(windows.stops[member], start, windows.lengths[member, job])
+            old, new = max(layer.free[member, state], soonest[member]), max(end, soonest[member])
+            if _is_new(work, hashes[state] - _hash(kinds[member], old) + _hash(kinds[member], new)):
+                for other in range(members):
+                    following.free[other, kept] = layer.free[other, state]
+                following.free[member, kept] = end
+                following.paid[kept] = layer.paid[state] + costs[member]
+                kept += 1
+            child = work.links[child]
+    return kept
+
+
+@inlined_kernel
+def _end(stops: Floats, start: float, length: float) -> float:
+    for at in range(1, len(stops) - 1):
+        if start < stops[at] < start + length - ROUNDING:
+            start = stops[at]
+    return start + length
+
+
+@inlined_kernel
+def _hash(kind: int, free: float) -> np.uint64:
+    mixed = np.uint64((kind + 1 << 16) + cell(free)) * _MIXER
+    return (mixed ^ mixed >> _HALF) * _MIXER
+
+
+@inlined_kernel
+def _is_new(work: Work, digest: np.uint64) -> bool:
+    """Whether no child that was kept has its members free in the same cells. Notes this one."""
+    seen, mask = work.seen, len(work.seen) - 1
+    at = int(np.int64(digest >> _HALF)) & mask
+    while seen[at] and seen[at] != digest:
+        at = (at + 1) & mask
+    is_new, seen[at] = seen[at] != digest, digest
+    return bool(is_new)

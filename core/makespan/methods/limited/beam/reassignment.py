@@ -1,0 +1,97 @@
+"""From a schedule to another by one beam search, in an order of jobs that is drawn by lot."""
+
+from functools import partial
+
+import numpy as np
+
+from makespan.builders.list_scheduling import whole
+from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.limited.beam.beam import Beam, load
+from makespan.methods.limited.beam.kernels.arrays import MOST_MEMBERS
+from makespan.methods.limited.beam.windows import windows_of
+from makespan.methods.limited.granularity import time_step
+from makespan.model.arrays import Bools, Floats, Ints
+from makespan.model.monitor import Monitor
+from makespan.model.schedule import Timetable
+
+FIRST_WIDTH, MOST_WIDTH = 300, 20_000
+_MOST_PAIRS = 4000  # of a job and a member; a search holds a count for each, in each cell
+_MOST_JOBS_PER_MEMBER = 30  # with more, the counts overflow
+_STRETCH = 1.25  # how much longer than the known schedule a new one may be
+_ORDER_NOISE = 0.06  # of a job's mean length
+_COST_NOISE = 0.3
+_MOST_COST = 300.0
+
+
+def most_members(best: ScheduleIncumbent) -> int:
+    """How many members one search can take, with their jobs; 0 if the problem is of another kind."""
+    instance = best.instance
+    if best.rules.splits or best.objective.is_summed or instance.has_changeovers:
+        return 0
+    each = len(instance.jobs) / len(instance.members)
+    fitting = min(int((_MOST_PAIRS / each) ** 0.5), MOST_MEMBERS, len(instance.members))
+    return fitting if fitting > 1 and each <= _MOST_JOBS_PER_MEMBER else 0
+
+
+class Reassignment:
+    """Each search of all members starts from the multipliers of the one before."""
+
+    def __init__(self, best: ScheduleIncumbent) -> None:
+        self._best, self.random = best, np.random.default_rng(best.rules.seed)
+        self._step = float(time_step(best.instance, best.objective))
+        self._multipliers = np.zeros(len(best.instance.jobs))
+
+    def __call__(
+        self,
+        start: Timetable,
+        target: float,
+        members: Ints,
+        costs: Floats | None,
+        width: float,
+        monitor: Monitor,
+    ) -> Timetable | None:
+        """The start with the jobs of these members shared out anew, to end by the target.
+
+        `costs` go by those members and all jobs. The caller checks the schedule's value.
+        """
+        best, instance, random = self._best, self._best.instance, self.random
+        if (kernels := load(best.monitor)) is None:
+            return None
+        assignment = start.first_members()
+        is_free, is_all = np.isin(assignment, members), len(members) == len(instance.members)
+        origin = instance.earliest_release
+        last = min(best.rules.horizon, origin + _STRETCH * (start.ends.max() - origin))
+        latest = np.minimum(best.latest_ends(target), last)
+        order = self._order(start, latest, is_free)
+        jobs = order[is_free[order]]
+        kinds = instance.machine_of_member[members] if costs is None else members
+        noise = _COST_NOISE * random.random((len(instance.members), len(jobs)))[kinds]
+        windows = windows_of(instance, best.rules, jobs, members, latest[jobs], self._step)
+        beam = Beam(kernels, windows, noise if costs is None else noise / 3 + costs[:, jobs])
+        multipliers = beam.multipliers(self._multipliers[jobs] * is_all, _MOST_COST, monitor)
+        if multipliers is None:
+            return None
+        if is_all:
+            self._multipliers[jobs] = multipliers
+        for way in random.permutation([1, -1]):
+            directed = beam if way > 0 else beam.mirrored()
+            found = directed.assignment(multipliers[::way], kinds, int(width), monitor)
+            if found is not None:
+                assignment[jobs] = members[found[::way]]
+                pairs = order.tolist(), assignment[order].tolist()
+                return best.schedule(map(partial(whole, instance), *pairs))
+        return None
+
+    def _order(self, start: Timetable, latest: Floats, is_free: Bools) -> Ints:
+        """By the middles of the jobs' windows, by their middles in the start, or in between."""
+        best, instance, random = self._best, self._best.instance, self.random
+        middles = np.bincount(start.jobs, start.starts + start.ends) / np.bincount(start.jobs) / 2
+        has_stops = instance.has_downtime and best.rules.preemption != "pause"
+        is_known = not has_stops and not (np.ptp(latest) and np.ptp(instance.releases))
+        share = 0 if is_known else random.choice([0, random.random(), random.random(), 1])
+        lengths = instance.times.min(axis=1)
+        noise = random.normal(0, _ORDER_NOISE * lengths.mean() * (0 < share < 1), len(lengths))
+        keys = share * middles + (1 - share) * (instance.releases + latest) / 2 + noise
+        keys = np.where(is_free, keys, middles)
+        keys[[instance.rows[job] for job in instance.running_on]] = -np.inf
+        return np.lexsort((-lengths, keys))

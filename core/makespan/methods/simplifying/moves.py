@@ -13,8 +13,9 @@ from makespan.model.arrays import Bools, Ints
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 
-_MOVE_COSTS = (0.4, 2.5)  # at more, the beam has too few states left that can be completed
-_ALL_SHARE = 0.35  # of the searches; the others take some members, and seldom die out
+_MOVE_COSTS = (0.3, 2.0)  # at more, the beam has too few states left that can be completed
+_COST_NOISE = 0.1
+_ALL_SHARE = 0.3  # of the searches; the others take some members, and seldom die out
 _WIDENING = 1.05  # after a search that gains nothing
 _STALLED_AFTER = 4  # such searches in a row, for each moved job
 
@@ -36,7 +37,8 @@ def fewer_moves(
         if not is_all:
             size = max(2, round(limit * random.uniform(0.3, 0.7)))
             members = _linked(planned, timetable.first_members(), count, size, random)
-        costs = np.exp(random.uniform(*np.log(_MOVE_COSTS))) * _is_move(planned, members[:, None])
+        costs = reassignment.draw(*_MOVE_COSTS) * _is_move(planned, members[:, None])
+        costs += _COST_NOISE * random.random(costs.shape)
         found = reassignment(timetable, most, members, costs, width, monitor)
         gain = -1
         if found is not None and best.is_within(found, most):

@@ -20,7 +20,7 @@ from makespan.model.monitor import Monitor
 from makespan.programs.compiled import compiled
 
 _FORCED = 1e-20  # the weight of leaving out a job that no other member can take
-_TOLERANCE = 0.03  # by which the number of times that a job is taken may differ from 1
+_TOLERANCE = 0.1  # by which the number of times that a job is taken may differ from 1
 
 
 class Kernels(NamedTuple):
@@ -37,21 +37,8 @@ def load(monitor: Monitor) -> Kernels | None:
         ints[None, None],
     )
     counting = compiled(count, monitor, windows, 0, table, table, table, floats)
-    extending = compiled(
-        extend,
-        monitor,
-        windows,
-        0,
-        floats,
-        bits,
-        floats,
-        ints,
-        layer,
-        0,
-        Work.of(1, 1),
-        layer,
-        ints,
-    )
+    step = windows, 0, floats, bits, floats, layer, 0, Work.of(1, 1), layer, ints
+    extending = compiled(extend, monitor, *step)
     return Kernels(counting, extending) if counting and extending else None
 
 
@@ -91,9 +78,7 @@ class Beam:
     def mirrored(self) -> "Beam":
         return Beam(self._kernels, self._windows.mirrored(), self._costs[:, ::-1])
 
-    def assignment(
-        self, multipliers: Floats, kinds: Ints, width: int, monitor: Monitor
-    ) -> Ints | None:
+    def assignment(self, multipliers: Floats, width: int, monitor: Monitor) -> Ints | None:
         """Each job's member, unless the beam dies out."""
         windows, (members, jobs) = self._windows, self._costs.shape
         bits = self._counts(multipliers).view(np.int64)
@@ -104,7 +89,7 @@ class Beam:
         chosen, work, kept = np.empty((jobs, width), np.intp), Work.of(width, members), 1
         for job, costs in enumerate(self._costs.T.copy()):
             kept = self._kernels.extend_layer(
-                *(windows, job, costs, bits, soonest[job], kinds),
+                *(windows, job, costs, bits, soonest[job]),
                 *(layers[job % 2], kept, work, layers[1 - job % 2], chosen[job]),
             )
             if not kept or monitor.expired:

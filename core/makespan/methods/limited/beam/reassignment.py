@@ -18,13 +18,12 @@ FIRST_WIDTH, MOST_WIDTH = 300, 20_000
 _MOST_PAIRS = 4000  # of a job and a member; a search holds a count for each, in each cell
 _MOST_JOBS_PER_MEMBER = 30  # with more, the counts overflow
 _STRETCH = 1.25  # how much longer than the known schedule a new one may be
-_ORDER_NOISE = 0.06  # of a job's mean length
-_COST_NOISE = 0.3
+_ORDER_NOISE = (0.03, 0.6)  # of a job's mean length
 _MOST_COST = 300.0
 
 
 def most_members(best: ScheduleIncumbent) -> int:
-    """How many members one search can take, with their jobs; 0 if the problem is of another kind."""
+    """How many members one search can take; 0 if the problem is of another kind."""
     instance = best.instance
     if best.rules.splits or best.objective.is_summed or instance.has_changeovers:
         return 0
@@ -41,12 +40,15 @@ class Reassignment:
         self._step = float(time_step(best.instance, best.objective))
         self._multipliers = np.zeros(len(best.instance.jobs))
 
+    def draw(self, least: float, most: float) -> float:
+        return float(least * (most / least) ** self.random.random())
+
     def __call__(
         self,
         start: Timetable,
         target: float,
         members: Ints,
-        costs: Floats | None,
+        costs: Floats,
         width: float,
         monitor: Monitor,
     ) -> Timetable | None:
@@ -64,10 +66,8 @@ class Reassignment:
         latest = np.minimum(best.latest_ends(target), last)
         order = self._order(start, latest, is_free)
         jobs = order[is_free[order]]
-        kinds = instance.machine_of_member[members] if costs is None else members
-        noise = _COST_NOISE * random.random((len(instance.members), len(jobs)))[kinds]
         windows = windows_of(instance, best.rules, jobs, members, latest[jobs], self._step)
-        beam = Beam(kernels, windows, noise if costs is None else noise / 3 + costs[:, jobs])
+        beam = Beam(kernels, windows, costs[:, jobs])
         multipliers = beam.multipliers(self._multipliers[jobs] * is_all, _MOST_COST, monitor)
         if multipliers is None:
             return None
@@ -75,7 +75,7 @@ class Reassignment:
             self._multipliers[jobs] = multipliers
         for way in random.permutation([1, -1]):
             directed = beam if way > 0 else beam.mirrored()
-            found = directed.assignment(multipliers[::way], kinds, int(width), monitor)
+            found = directed.assignment(multipliers[::way], int(width), monitor)
             if found is not None:
                 assignment[jobs] = members[found[::way]]
                 pairs = order.tolist(), assignment[order].tolist()
@@ -90,7 +90,8 @@ class Reassignment:
         is_known = not has_stops and not (np.ptp(latest) and np.ptp(instance.releases))
         share = 0 if is_known else random.choice([0, random.random(), random.random(), 1])
         lengths = instance.times.min(axis=1)
-        noise = random.normal(0, _ORDER_NOISE * lengths.mean() * (0 < share < 1), len(lengths))
+        spread = 0 if is_known or share == 1 else self.draw(*_ORDER_NOISE) * lengths.mean()
+        noise = random.normal(0, spread, len(lengths))
         keys = share * middles + (1 - share) * (instance.releases + latest) / 2 + noise
         keys = np.where(is_free, keys, middles)
         keys[[instance.rows[job] for job in instance.running_on]] = -np.inf

@@ -11,10 +11,12 @@ from makespan.methods.limited.beam.reassignment import (
     Reassignment,
     most_members,
 )
+from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 
 _FIRST_STEP, _LEAST_STEP = 0.25, 0.01  # the share of the gap by which the target is lower
+_COST_NOISE = (0.2, 2.5)
 _WIDENING = 1.12  # after a search that finds nothing
 _STALLED_AFTER = 12  # such searches in a row, which end a turn of effort 1
 
@@ -35,14 +37,24 @@ class BeamSearch:
         members = np.arange(len(best.instance.members))
         while stalled < _STALLED_AFTER * effort and not (monitor.expired or best.settled):
             before, start = best.value, best.solution or self._fallback
-            best.offer(
-                self._reassignment(start, self._target(), members, None, self._width, monitor)
-            )
+            target, costs = self._target(), self._costs(start)
+            best.offer(self._reassignment(start, target, members, costs, self._width, monitor))
             stalled = 0 if best.value < before else stalled + 1
             if stalled:
                 self._step = max(self._step / 2, _LEAST_STEP)
                 self._width = min(self._width * _WIDENING, MOST_WIDTH)
         return False
+
+    def _costs(self, start: Timetable) -> Floats:
+        """Drawn by lot, since a beam that dies out would do so again in the same place.
+
+        Most of the time they favour the members of the previous plan, or else of the start.
+        """
+        best, random = self._best, self._reassignment.random
+        known = start.first_members() if best.rules.planned is None else best.rules.planned
+        is_away = known != np.arange(len(best.instance.members))[:, None]
+        noise = self._reassignment.draw(*_COST_NOISE) * random.random(is_away.shape)
+        return np.asarray(noise + max(random.uniform(-0.5, 1.2), 0) * is_away)
 
     def _target(self) -> float:
         best = self._best

@@ -35,7 +35,7 @@ def windows_of(
 
 
 def _lengths(instance: Instance, rules: Rules, jobs: Ints, members: Ints) -> Floats:
-    """With setups. A running job comes first in the order, and so needs only the rest of its own."""
+    """With setups. A running job comes first in the order, and needs only the rest of its own."""
     pairs = jobs, instance.machine_of_member[members, None]
     times = instance.times[pairs]
     lengths = np.ascontiguousarray(times + instance.setup_times[pairs])

@@ -27,7 +27,6 @@ def extend(
     costs: Floats,
     counts: Ints,
     soonest: Floats,
-    kinds: Ints,
     layer: Layer,
     size: int,
     work: Work,
@@ -37,8 +36,7 @@ def extend(
     """Fill the `following` layer with the best children of `size` states. Returns their number.
 
     These go by member: the job's `costs`, the bits of the `counts`, and the `soonest` start of a
-    later job. Members of one of the `kinds` can stand in for each other. `chosen` gets the number
-    of each child that is kept.
+    later job. `chosen` gets the number of each child that is kept.
     """
     members, totals, hashes = len(costs), work.totals, work.hashes
     for state in range(size):
@@ -47,7 +45,7 @@ def extend(
         free, logs = layer.free[member], counts[member, job + 1]
         for state in range(size):
             totals[state] += _LOG_PER_BIT * logs[cell(free[state])]
-            hashes[state] += _hash(kinds[member], max(free[state], soonest[member]))
+            hashes[state] += _hash(member, max(free[state], soonest[member]))
 
     count, best = 0, -math.inf
     for member in range(members):
@@ -76,7 +74,7 @@ def extend(
             start = max(layer.free[member, state], windows.releases[member, job])
             end = _end(windows.stops[member], start, windows.lengths[member, job])
             old, new = max(layer.free[member, state], soonest[member]), max(end, soonest[member])
-            if _is_new(work, hashes[state] - _hash(kinds[member], old) + _hash(kinds[member], new)):
+            if _is_new(work, hashes[state] - _hash(member, old) + _hash(member, new)):
                 for other in range(members):
                     following.free[other, kept] = layer.free[other, state]
                 following.free[member, kept] = end
@@ -95,8 +93,8 @@ def _end(stops: Floats, start: float, length: float) -> float:
 
 
 @inlined_kernel
-def _hash(kind: int, free: float) -> np.uint64:
-    mixed = np.uint64((kind + 1 << 16) + cell(free)) * _MIXER
+def _hash(member: int, free: float) -> np.uint64:
+    mixed = np.uint64((member + 1 << 16) + cell(free)) * _MIXER
     return (mixed ^ mixed >> _HALF) * _MIXER
 
 

@@ -37,7 +37,7 @@ def fewer_moves(
         if not is_all:
             size = max(2, round(limit * random.uniform(0.3, 0.7)))
             members = _linked(planned, timetable.first_members(), count, size, random)
-        costs = reassignment.draw(*_MOVE_COSTS) * _is_move(planned, members[:, None])
+        costs = reassignment.draw(*_MOVE_COSTS) * _is_move(planned, np.arange(count)[:, None])
         costs += _COST_NOISE * random.random(costs.shape)
         found = reassignment(timetable, most, members, costs, width, monitor)
         gain = -1

@@ -1,5 +1,6 @@
-"""A beam search that gives whole jobs their members, so that all end by a target.
+"""A beam search that shares out whole jobs so that all end by a target.
 
-The jobs come in a fixed order, which each member keeps. A state is then just the time at which
-each member is free, and states are ranked by about how many ways there are to complete them.
+It fills *slots*: a slot is a member's up time, or one stretch of it if jobs cannot pause. The jobs
+come in a fixed order, which each slot keeps. A state is then just the time at which each slot is
+free, and states are ranked by about how many ways there are to complete them.
 """

@@ -1,7 +1,7 @@
 """One search: multipliers for the jobs, the counts that they give, and the layers of the beam.
 
-Let each member choose its sequence alone, and weigh a sequence by the exponential of its jobs'
-multipliers less their costs. The product of the members' weighted counts, over the exponential of
+Let each slot choose its sequence alone, and weigh a sequence by the exponential of its jobs'
+multipliers less their costs. The product of the slots' weighted counts, over the exponential of
 all multipliers, is at least the weighted number of assignments. The multipliers that make it least
 have each job taken once on average, and the product for the jobs still to come then ranks states.
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from makespan.methods.limited.beam.kernels.arrays import MOST_MEMBERS, Layer, Windows, Work
+from makespan.methods.limited.beam.kernels.arrays import MOST_SLOTS, Layer, Windows, Work
 from makespan.methods.limited.beam.kernels.counting import count
 from makespan.methods.limited.beam.kernels.layers import extend
 from makespan.methods.limited.beam.quasi_newton import minimise
@@ -19,7 +19,7 @@ from makespan.model.arrays import Floats, Ints
 from makespan.model.monitor import Monitor
 from makespan.programs.compiled import compiled
 
-_FORCED = 1e-20  # the weight of leaving out a job that no other member can take
+_FORCED = 1e-20  # the weight of leaving out a job that no other slot can take
 _TOLERANCE = 0.1  # by which the number of times that a job is taken may differ from 1
 
 
@@ -32,7 +32,7 @@ def load(monitor: Monitor) -> Kernels | None:
     """The compiled loops, or None if there is no time to load them."""
     table, floats, ints = np.zeros((1, 1)), np.zeros(1), np.zeros(1, np.intp)
     windows, layer, bits = (
-        Windows(table, table, table, table),
+        Windows(table, table, table),
         Layer(table, floats),
         ints[None, None],
     )
@@ -43,27 +43,26 @@ def load(monitor: Monitor) -> Kernels | None:
 
 
 class Beam:
-    """Seeks an assignment within the windows that has low `costs`, which go by member and job."""
+    """Seeks an assignment within the windows that has low `costs`, which go by slot and job."""
 
     def __init__(self, kernels: Kernels, windows: Windows, costs: Floats) -> None:
         self._kernels, self._windows, self._costs = kernels, windows, costs
         self._fits = windows.fitting()
         self._is_forced = self._fits.sum(axis=0) == 1
-        self._reach = np.zeros((2, windows.cell_count))
+        self._cells = windows.span + 3  # with two to spare for rounding
+        self._reach = np.zeros((2, self._cells))
 
     def multipliers(self, start: Floats, most_cost: float, monitor: Monitor) -> Floats | None:
         """None if the count shows that no assignment has a cost up to `most_cost`."""
         if not self._fits.any(axis=0).all():
             return None
-        counts = np.zeros((len(start) + 1, self._windows.cell_count))
+        counts = np.zeros((len(start) + 1, self._cells))
 
         def log_count(multipliers: Floats) -> tuple[float, Floats]:
             shares, weights = np.zeros(len(start)), self._weights(multipliers)
             total = sum(
-                self._kernels.count_sequences(
-                    self._windows, member, own, counts, self._reach, shares
-                )
-                for member, own in enumerate(weights)
+                self._kernels.count_sequences(self._windows, slot, own, counts, self._reach, shares)
+                for slot, own in enumerate(weights)
             )
             gradient = np.where(self._is_forced, 0, shares - 1)
             total -= multipliers[~self._is_forced].sum()
@@ -79,14 +78,14 @@ class Beam:
         return Beam(self._kernels, self._windows.mirrored(), self._costs[:, ::-1])
 
     def assignment(self, multipliers: Floats, width: int, monitor: Monitor) -> Ints | None:
-        """Each job's member, unless the beam dies out."""
-        windows, (members, jobs) = self._windows, self._costs.shape
+        """Each job's slot, unless the beam dies out."""
+        windows, (slots, jobs) = self._windows, self._costs.shape
         bits = self._counts(multipliers).view(np.int64)
-        releases = np.where(self._fits, windows.releases, windows.stops[0, -1])
+        releases = np.where(self._fits, windows.releases, windows.span)
         soonest = np.minimum.accumulate(releases[:, :0:-1], axis=1)[:, ::-1]
-        soonest = np.hstack([soonest, np.zeros((members, 1))]).T.copy()
-        layers = [Layer(np.zeros((members, width)), np.zeros(width)) for _ in range(2)]
-        chosen, work, kept = np.empty((jobs, width), np.intp), Work.of(width, members), 1
+        soonest = np.hstack([soonest, np.zeros((slots, 1))]).T.copy()
+        layers = [Layer(np.zeros((slots, width)), np.zeros(width)) for _ in range(2)]
+        chosen, work, kept = np.empty((jobs, width), np.intp), Work.of(width, slots), 1
         for job, costs in enumerate(self._costs.T.copy()):
             kept = self._kernels.extend_layer(
                 *(windows, job, costs, bits, soonest[job]),
@@ -96,14 +95,14 @@ class Beam:
                 return None
         state, assignment = layers[jobs % 2].paid[:kept].argmin(), np.zeros(jobs, np.intp)
         for job in reversed(range(jobs)):
-            state, assignment[job] = divmod(chosen[job, state], MOST_MEMBERS)
+            state, assignment[job] = divmod(chosen[job, state], MOST_SLOTS)
         return assignment
 
     def _counts(self, multipliers: Floats) -> Floats:
-        (members, jobs), cells = self._costs.shape, self._windows.cell_count
-        counts = np.empty((members, jobs + 1, cells))
-        for member, weights in enumerate(self._weights(multipliers)):
+        (slots, jobs), cells = self._costs.shape, self._cells
+        counts = np.empty((slots, jobs + 1, cells))
+        for slot, weights in enumerate(self._weights(multipliers)):
             self._kernels.count_sequences(
-                self._windows, member, weights, counts[member], self._reach, np.zeros(jobs)
+                self._windows, slot, weights, counts[slot], self._reach, np.zeros(jobs)
             )
         return counts

@@ -7,8 +7,8 @@ import numpy as np
 from makespan.builders.list_scheduling import whole
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.beam.beam import Beam, load
-from makespan.methods.limited.beam.kernels.arrays import MOST_MEMBERS
-from makespan.methods.limited.beam.windows import windows_of
+from makespan.methods.limited.beam.kernels.arrays import MOST_SLOTS
+from makespan.methods.limited.beam.windows import slots_of, windows_of
 from makespan.methods.limited.granularity import time_step
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.monitor import Monitor
@@ -28,7 +28,7 @@ def most_members(best: ScheduleIncumbent) -> int:
     if best.rules.splits or best.objective.is_summed or instance.has_changeovers:
         return 0
     each = len(instance.jobs) / len(instance.members)
-    fitting = min(int((_MOST_PAIRS / each) ** 0.5), MOST_MEMBERS, len(instance.members))
+    fitting = min(int((_MOST_PAIRS / each) ** 0.5), MOST_SLOTS, len(instance.members))
     return fitting if fitting > 1 and each <= _MOST_JOBS_PER_MEMBER else 0
 
 
@@ -54,7 +54,7 @@ class Reassignment:
     ) -> Timetable | None:
         """The start with the jobs of these members shared out anew, to end by the target.
 
-        `costs` go by those members and all jobs. The caller checks the schedule's value.
+        `costs` go by member and job. The caller checks the schedule's value.
         """
         best, instance, random = self._best, self._best.instance, self.random
         if (kernels := load(best.monitor)) is None:
@@ -66,8 +66,11 @@ class Reassignment:
         latest = np.minimum(best.latest_ends(target), last)
         order = self._order(start, latest, is_free)
         jobs = order[is_free[order]]
-        windows = windows_of(instance, best.rules, jobs, members, latest[jobs], self._step)
-        beam = Beam(kernels, windows, costs[:, jobs])
+        slots = slots_of(instance, best.rules, members, latest.max())
+        if not 0 < len(slots.members) <= MOST_SLOTS:
+            return None
+        windows = windows_of(instance, best.rules, slots, jobs, latest[jobs], self._step)
+        beam = Beam(kernels, windows, costs[slots.members[:, None], jobs])
         multipliers = beam.multipliers(self._multipliers[jobs] * is_all, _MOST_COST, monitor)
         if multipliers is None:
             return None
@@ -77,17 +80,18 @@ class Reassignment:
             directed = beam if way > 0 else beam.mirrored()
             found = directed.assignment(multipliers[::way], int(width), monitor)
             if found is not None:
-                assignment[jobs] = members[found[::way]]
+                ranks = np.zeros(len(order), np.intp)
+                ranks[jobs], assignment[jobs] = found[::way], slots.members[found[::way]]
+                order = order[np.argsort(ranks[order], kind="stable")]
                 pairs = order.tolist(), assignment[order].tolist()
                 return best.schedule(map(partial(whole, instance), *pairs))
         return None
 
     def _order(self, start: Timetable, latest: Floats, is_free: Bools) -> Ints:
         """By the middles of the jobs' windows, by their middles in the start, or in between."""
-        best, instance, random = self._best, self._best.instance, self.random
+        instance, random = self._best.instance, self.random
         middles = np.bincount(start.jobs, start.starts + start.ends) / np.bincount(start.jobs) / 2
-        has_stops = instance.has_downtime and best.rules.preemption != "pause"
-        is_known = not has_stops and not (np.ptp(latest) and np.ptp(instance.releases))
+        is_known = not (np.ptp(latest) and np.ptp(instance.releases))
         share = 0 if is_known else random.choice([0, random.random(), random.random(), 1])
         lengths = instance.times.min(axis=1)
         spread = 0 if is_known or share == 1 else self.draw(*_ORDER_NOISE) * lengths.mean()

@@ -17,8 +17,8 @@ from makespan.model.schedule import Timetable
 
 _FIRST_STEP, _LEAST_STEP = 0.25, 0.01  # the share of the gap by which the target is lower
 _COST_NOISE = (0.2, 2.5)
-_WIDENING = 1.12  # after a search that finds nothing
-_STALLED_AFTER = 12  # such searches in a row, which end a turn of effort 1
+_WIDENING = 400  # states, after a search that finds nothing
+_STALLED_AFTER = 6  # such searches in a row, which end a turn of effort 1
 
 
 def suits_beam(best: ScheduleIncumbent) -> bool:
@@ -30,19 +30,19 @@ class BeamSearch:
 
     def __init__(self, best: ScheduleIncumbent, fallback: Timetable) -> None:
         self._best, self._fallback, self._reassignment = best, fallback, Reassignment(best)
-        self._step, self._width = _FIRST_STEP, float(FIRST_WIDTH)
+        self._step, self._width = _FIRST_STEP, FIRST_WIDTH
 
     def __call__(self, monitor: Monitor, effort: int) -> bool:
         best, stalled = self._best, 0
         members = np.arange(len(best.instance.members))
-        while stalled < _STALLED_AFTER * effort and not (monitor.expired or best.settled):
+        while stalled < _STALLED_AFTER * effort**2 and not (monitor.expired or best.settled):
             before, start = best.value, best.solution or self._fallback
             target, costs = self._target(), self._costs(start)
             best.offer(self._reassignment(start, target, members, costs, self._width, monitor))
             stalled = 0 if best.value < before else stalled + 1
             if stalled:
                 self._step = max(self._step / 2, _LEAST_STEP)
-                self._width = min(self._width * _WIDENING, MOST_WIDTH)
+                self._width = min(self._width + _WIDENING, MOST_WIDTH)
         return False
 
     def _costs(self, start: Timetable) -> Floats:

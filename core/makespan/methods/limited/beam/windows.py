@@ -1,6 +1,7 @@
-"""When each job may run on each member, in that member's up time."""
+"""The slots of some members, and when each job may run in each."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,40 +10,57 @@ from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.rules import Rules
 
-_MOST_CELLS = 1500
+_MOST_CELLS = 1500  # in a slot
+_MOST_COUNTS = 6_000_000  # slots times jobs times cells
+
+
+class Slots(NamedTuple):
+    """By member, and then in order of time."""
+
+    members: Ints
+    starts: Floats
+    ends: Floats
+
+
+def slots_of(instance: Instance, rules: Rules, members: Ints, end: float) -> Slots:
+    start, rows = instance.earliest_release, []
+    for member in members.tolist():
+        line = instance.member_timelines[member]
+        spans = [(start, end)] if rules.preemption == "pause" else line.up_within(start, end)
+        rows += [(member, *span) for span in spans]
+    owners, starts, ends = np.reshape(rows, (-1, 3)).T
+    return Slots(owners.astype(np.intp), starts, ends)
 
 
 def windows_of(
-    instance: Instance, rules: Rules, jobs: Ints, members: Ints, latest: Floats, step: float
+    instance: Instance, rules: Rules, slots: Slots, jobs: Ints, latest: Floats, step: float
 ) -> Windows:
     """For jobs in this order that must end by their `latest`. A cell is no shorter than `step`."""
-    releases = instance.releases[jobs]
-    origin, end = releases.min(), max(releases.max(), latest.max())
-    lines = [instance.member_timelines[member] for member in members]
-    stops = [
-        [down for _, down in line.gaps(origin, end) if down < end and rules.preemption != "pause"]
-        for line in lines
-    ]
-    times = np.full((len(members), 2 * len(jobs) + max(map(len, stops)) + 2), end)
-    for row, line, own in zip(times, lines, stops, strict=True):
-        row[: 2 * len(jobs) + 1 + len(own)] = np.concatenate([releases, latest, [origin], own])
-        row[:] = line.uptime(np.full(len(row), origin), row)
-    unit = max(step, times.max() / _MOST_CELLS) or 1.0
-    times /= unit
-    times[:, -1] = math.ceil(times.max())
-    starts, ends, cuts = (each.copy() for each in np.hsplit(times, [len(jobs), 2 * len(jobs)]))
-    return Windows(starts, ends, _lengths(instance, rules, jobs, members) / unit, cuts)
+    dates = np.concatenate([instance.releases[jobs], latest])
+    times = np.array(
+        [
+            instance.member_timelines[member].uptime(
+                np.full(len(dates), start), dates.clip(max=end)
+            )
+            for member, start, end in zip(*slots, strict=True)
+        ]
+    )
+    lengths = _lengths(instance, rules, slots, jobs)
+    unit = max(step, times.max() / min(_MOST_CELLS, _MOST_COUNTS / lengths.size)) or 1.0
+    return Windows._make(
+        np.ascontiguousarray(each / unit) for each in (*np.hsplit(times, 2), lengths)
+    )
 
 
-def _lengths(instance: Instance, rules: Rules, jobs: Ints, members: Ints) -> Floats:
+def _lengths(instance: Instance, rules: Rules, slots: Slots, jobs: Ints) -> Floats:
     """With setups. A running job comes first in the order, and needs only the rest of its own."""
-    pairs = jobs, instance.machine_of_member[members, None]
+    pairs = jobs, instance.machine_of_member[slots.members, None]
     times = instance.times[pairs]
-    lengths = np.ascontiguousarray(times + instance.setup_times[pairs])
+    lengths: Floats = times + instance.setup_times[pairs]
     for name, place in instance.running_on.items():
-        own, there = jobs == instance.rows[name], members == instance.member_numbers[place]
+        own = jobs == instance.rows[name]
         if rules.pins_running:
             lengths[:, own] = math.inf
-        at = np.ix_(there, own)
-        lengths[at] = times[at] + instance.setup_left.get(name, 0)
+        for first in np.flatnonzero(slots.members == instance.member_numbers[place])[:1]:
+            lengths[first, own] = times[first, own] + instance.setup_left.get(name, 0)
     return lengths

@@ -1,5 +1,6 @@
-"""The search's data. Time is each member's own up time, in the cells of a grid."""
+"""The search's data. Time is each slot's own up time, in the cells of a grid."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,38 +9,32 @@ from makespan.model.arrays import Bools, Floats, Ints
 from makespan.programs.compiled import inlined_kernel
 
 ROUNDING = 1e-9  # of a cell
-MOST_MEMBERS = 64
+MOST_SLOTS = 128
 
 
 class Windows(NamedTuple):
-    """By member and job: the earliest start, the latest end, and the length, which may be infinite.
-
-    No job runs across one of its member's `stops`, which begin with 0 and end with the last cell.
-    """
+    """By slot and job: the earliest start, the latest end, and the length or infinity."""
 
     releases: Floats
     latest: Floats
     lengths: Floats
-    stops: Floats
 
     @property
-    def cell_count(self) -> int:
-        """With two to spare for rounding."""
-        return int(self.stops[0, -1]) + 3
+    def span(self) -> int:
+        return math.ceil(max(self.releases.max(), self.latest.max()))
 
     def fitting(self) -> Bools:
-        """Whether each member can take each job, if no stop is in the way."""
         return self.releases + self.lengths <= self.latest + ROUNDING
 
     def mirrored(self) -> "Windows":
         """With time and the order of the jobs reversed."""
-        span = self.stops[0, -1]
-        arrays = span - self.latest, span - self.releases, self.lengths, span - self.stops
+        ends = np.ceil(np.maximum(self.releases, self.latest).max(axis=1, keepdims=True))
+        arrays = ends - self.latest, ends - self.releases, self.lengths
         return Windows._make(each[:, ::-1].copy() for each in arrays)
 
 
 class Layer(NamedTuple):
-    """The states after some jobs: by member and state when it is free, and by state the cost."""
+    """The states after some jobs: by slot and state when it is free, and by state the cost."""
 
     free: Floats
     paid: Floats
@@ -48,7 +43,7 @@ class Layer(NamedTuple):
 class Work(NamedTuple):
     """Room for one step: each state's score and hash, and its children, which are sorted into bins.
 
-    A child's number is its state's times `MOST_MEMBERS`, plus the member that takes the job.
+    A child's number is its state's times `MOST_SLOTS`, plus the slot that takes the job.
     """
 
     totals: Floats
@@ -60,10 +55,10 @@ class Work(NamedTuple):
     seen: Any
 
     @classmethod
-    def of(cls, width: int, members: int) -> "Work":
+    def of(cls, width: int, slots: int) -> "Work":
         hashes, seen = np.empty(width, np.uint64), np.empty(2 << width.bit_length(), np.uint64)
-        children, links = np.empty((2, width * members), np.intp)
-        scores, bins = np.empty(width * members), np.empty(512, np.intp)
+        children, links = np.empty((2, width * slots), np.intp)
+        scores, bins = np.empty(width * slots), np.empty(512, np.intp)
         return cls(np.empty(width), hashes, scores, children, links, bins, seen)
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from makespan.methods.limited.beam.kernels.arrays import (
-    MOST_MEMBERS,
+    MOST_SLOTS,
     ROUNDING,
     Layer,
     Windows,
@@ -35,29 +35,29 @@ def extend(
 ) -> int:
     """Fill the `following` layer with the best children of `size` states. Returns their number.
 
-    These go by member: the job's `costs`, the bits of the `counts`, and the `soonest` start of a
+    These go by slot: the job's `costs`, the bits of the `counts`, and the `soonest` start of a
     later job. `chosen` gets the number of each child that is kept.
     """
-    members, totals, hashes = len(costs), work.totals, work.hashes
+    slots, totals, hashes = len(costs), work.totals, work.hashes
     for state in range(size):
         totals[state], hashes[state] = -layer.paid[state], 0
-    for member in range(members):
-        free, logs = layer.free[member], counts[member, job + 1]
+    for slot in range(slots):
+        free, logs = layer.free[slot], counts[slot, job + 1]
         for state in range(size):
             totals[state] += _LOG_PER_BIT * logs[cell(free[state])]
-            hashes[state] += _hash(member, max(free[state], soonest[member]))
+            hashes[state] += _hash(slot, max(free[state], soonest[slot]))
 
     count, best = 0, -math.inf
-    for member in range(members):
-        free, logs = layer.free[member], counts[member, job + 1]
-        release, length = windows.releases[member, job], windows.lengths[member, job]
-        latest, stops = windows.latest[member, job] + ROUNDING, windows.stops[member]
+    for slot in range(slots):
+        free, logs = layer.free[slot], counts[slot, job + 1]
+        release, length = windows.releases[slot, job], windows.lengths[slot, job]
+        latest = windows.latest[slot, job] + ROUNDING
         for state in range(size if release + length <= latest else 0):
-            end = _end(stops, max(free[state], release), length)
+            end = max(free[state], release) + length
             if end <= latest:
-                change = _LOG_PER_BIT * (logs[cell(end)] - logs[cell(free[state])]) - costs[member]
+                change = _LOG_PER_BIT * (logs[cell(end)] - logs[cell(free[state])]) - costs[slot]
                 work.scores[count] = totals[state] + change
-                work.children[count] = state * MOST_MEMBERS + member
+                work.children[count] = state * MOST_SLOTS + slot
                 best = max(best, totals[state] + change)
                 count += 1
 
@@ -70,37 +70,29 @@ def extend(
         child = work.bins[at]
         while child >= 0 and kept < len(chosen):
             chosen[kept] = work.children[child]
-            state, member = chosen[kept] // MOST_MEMBERS, chosen[kept] % MOST_MEMBERS
-            start = max(layer.free[member, state], windows.releases[member, job])
-            end = _end(windows.stops[member], start, windows.lengths[member, job])
-            old, new = max(layer.free[member, state], soonest[member]), max(end, soonest[member])
-            if _is_new(work, hashes[state] - _hash(member, old) + _hash(member, new)):
-                for other in range(members):
+            state, slot = chosen[kept] // MOST_SLOTS, chosen[kept] % MOST_SLOTS
+            start = max(layer.free[slot, state], windows.releases[slot, job])
+            end = start + windows.lengths[slot, job]
+            old, new = max(layer.free[slot, state], soonest[slot]), max(end, soonest[slot])
+            if _is_new(work, hashes[state] - _hash(slot, old) + _hash(slot, new)):
+                for other in range(slots):
                     following.free[other, kept] = layer.free[other, state]
-                following.free[member, kept] = end
-                following.paid[kept] = layer.paid[state] + costs[member]
+                following.free[slot, kept] = end
+                following.paid[kept] = layer.paid[state] + costs[slot]
                 kept += 1
             child = work.links[child]
     return kept
 
 
 @inlined_kernel
-def _end(stops: Floats, start: float, length: float) -> float:
-    for at in range(1, len(stops) - 1):
-        if start < stops[at] < start + length - ROUNDING:
-            start = stops[at]
-    return start + length
-
-
-@inlined_kernel
-def _hash(member: int, free: float) -> np.uint64:
-    mixed = np.uint64((member + 1 << 16) + cell(free)) * _MIXER
+def _hash(slot: int, free: float) -> np.uint64:
+    mixed = np.uint64((slot + 1 << 16) + cell(free)) * _MIXER
     return (mixed ^ mixed >> _HALF) * _MIXER
 
 
 @inlined_kernel
 def _is_new(work: Work, digest: np.uint64) -> bool:
-    """Whether no child that was kept has its members free in the same cells. Notes this one."""
+    """Whether no child that was kept has its slots free in the same cells. Notes this one."""
     seen, mask = work.seen, len(work.seen) - 1
     at = int(np.int64(digest >> _HALF)) & mask
     while seen[at] and seen[at] != digest:

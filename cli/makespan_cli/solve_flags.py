@@ -32,7 +32,9 @@ def solve_flags(
     ] = None,
     max_excess: Annotated[
         float | None,
-        _flag("Search for the fewest preemptions within this share of the best: 0.01 is 1%.", "X"),
+        _flag(
+            "Give up this share of the value for fewer preemptions or moved jobs: 0.01 is 1%.", "X"
+        ),
     ] = None,
     seed: Annotated[int | None, _flag("For the searches that draw random numbers.", "N")] = None,
 ) -> Options:

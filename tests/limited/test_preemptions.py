@@ -61,8 +61,8 @@ def test_a_job_waits_for_the_morning_if_that_costs_nothing():
     assert (result.makespan, result.preemptions) == (20, 0)
 
 
-def test_preemptions_are_removed_from_a_schedule_that_lacks_a_hair_of_each_job():
-    """A and B take turns needlessly. With all of their work, they end a hair later."""
+def test_preemptions_are_removed_from_a_schedule_that_falls_just_short_of_each_job():
+    """A and B take turns needlessly. With all of their work, they end a little later."""
     instance = makespan.Instance.from_matrix([[2], [2]])
     step = 1 - 1e-7
     turns = Timetable.from_rows((at % 2, 0, at * step, (at + 1) * step) for at in range(4))

@@ -111,6 +111,17 @@ def test_a_rush_order_is_added_and_a_cancelled_one_removed():
     assert result.schedule == (("long", "A", 5, 12), ("rush", "B", 7, 8))
 
 
+@pytest.mark.parametrize("rule", ["none", "pause"])
+@pytest.mark.parametrize(("excess", "value", "moved"), [(0, 20, 2), (0.04, 20, 2), (0.05, 21, 0)])
+def test_an_excess_buys_fewer_moved_jobs(rule, excess, value, moved):
+    """The old plan ends at 21. To end at 20, the two jobs must trade machines."""
+    previous = solve(Instance.from_matrix([[20, 30], [30, 20]]), preemption=rule)
+    today = Instance.from_matrix([[21, 20], [20, 21]])
+    result = solve(today, previous=previous, preemption=rule, max_excess=excess)
+    assert (result.value, len(result.changes.moved)) == (value, moved)
+    assert result.tradeoff == (20, 0, near(value / 20 - 1))
+
+
 def test_among_equal_plans_jobs_keep_their_machines_and_order():
     instance = Instance.from_matrix([[5, 5, None]] * 6 + [[None, None, 99]])
     places = [("J6", "M2"), ("J1", "M2"), ("J4", "M2"), ("J3", "M2"), ("J5", "M1"), ("J2", "M1")]

@@ -54,6 +54,23 @@ def test_a_run_is_re_planned_with_a_new_file_and_then_without(page, stack):
         previous = run
 
 
+def test_a_re_plan_of_whole_jobs_can_give_up_value_to_move_fewer(page, stack):
+    def day(own, other):
+        jobs = [{"times": [own, other]}, {"times": [other, own]}]
+        return {"name": "trade", "machines": ["A", "B"], "jobs": jobs}
+
+    open_run(page, stack, day(200, 300), preemption="none")
+    button(page, "Re-plan").click()
+    today = day(201, 200)
+    today["jobs"] = [job | {"done": 0} for job in today["jobs"]]
+    upload(page, {"today.json": json.dumps(today)})
+    page.get_by_label("Now", exact=True).fill("0")
+    page.get_by_label("Move fewer jobs").select_option("0.01")
+    button(page, "Plan from then").click()
+    expect(page.get_by_text("To move fewer jobs, it is 0.5% above the best")).to_be_visible()
+    expect(page.get_by_text("fewest moved jobs within 1%")).to_be_visible()
+
+
 def test_pressing_solve_again_after_a_504_makes_no_second_run(page, stack, refusals):
     refusals.add(504)
     lost = []

@@ -163,9 +163,19 @@ def test_a_report_lists_late_jobs_by_cost_and_gives_setups_their_own_rows():
         ({"objective": "late-jobs", "value": 4}, "The weight of late jobs is 4."),
         ({"objective": "flow-time"}, "The objective flow-time does not heed due dates."),
         ({"status": "optimal"}, "The proof is the solver's own, and comes with no certificate."),
-        ({"tradeoff": Tradeoff(18, 21, 0.004)}, "1 preemption instead of 21, for 0.4% more."),
-        ({"tradeoff": Tradeoff(19, 4, 0)}, "1 preemption instead of 4, at no cost."),
-        ({"tradeoff": Tradeoff(19, 1, 0)}, "No schedule with fewer preemptions was found"),
+        (
+            {"preemption": "full", "tradeoff": Tradeoff(18, 21, 0.004)},
+            "1 preemption instead of 21, for 0.4% more.",
+        ),
+        ({"tradeoff": Tradeoff(18, 1, 0.004)}, "To move fewer jobs, it is 0.4% above the best"),
+        (
+            {"preemption": "full", "tradeoff": Tradeoff(19, 4, 0)},
+            "1 preemption instead of 4, at no cost.",
+        ),
+        (
+            {"preemption": "full", "tradeoff": Tradeoff(19, 1, 0)},
+            "No schedule with fewer preemptions was found",
+        ),
     ],
 )
 def test_a_plan_is_put_in_words(changes, sentence):

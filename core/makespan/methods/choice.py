@@ -27,7 +27,7 @@ from makespan.model.tolerances import NOISE
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
 # Shares of the time limit that are kept back to simplify the schedule.
-_FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.2, 0.09
+_FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.25, 0.09
 
 
 def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instance, Outcome]:

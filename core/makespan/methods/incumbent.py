@@ -19,7 +19,7 @@ from makespan.model.outcome import Outcome
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, SHORTFALL, resolution
-from makespan.model.transitions import least_times
+from makespan.model.transitions import soonest_ends
 
 _BOUND_ERROR = 1e-7  # the share of the span by which a solver's bound may be too high
 
@@ -115,9 +115,7 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         instance = self.instance
         if not self.objective.is_summed:
             return np.minimum(instance.deadlines, self.offsets + value)
-        least = self.objective.costs(
-            instance, instance.releases + least_times(instance).min(axis=1)
-        )
+        least = self.objective.costs(instance, soonest_ends(instance))
         room, weights = value - (least.sum() - least), instance.weights
         if self.objective.is_time:
             past = np.divide(room, weights, out=np.full(len(room), math.inf), where=weights > 0)

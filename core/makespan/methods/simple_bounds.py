@@ -10,7 +10,7 @@ from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
 from makespan.model.measures import solo_finishes
 from makespan.model.tolerances import NOISE, WORK
-from makespan.model.transitions import least_times
+from makespan.model.transitions import least_times, soonest_ends
 
 
 def work_bound(best: ScheduleIncumbent, given: DistributionMatrix | None = None) -> float:
@@ -38,14 +38,14 @@ def solo_costs(best: ScheduleIncumbent) -> Floats:
     """What each job would cost with every machine to itself."""
     instance = best.instance
     if best.rules.splits:
-        finishes = instance.releases + least_times(instance).min(axis=1)
+        finishes = soonest_ends(instance)
         if best.rules.preemption == "no-split" and instance.has_downtime:
             finishes = np.maximum(finishes, _waits_for_last_gaps(instance))
     elif best.rules.preemption == "none" and instance.has_downtime:
         finishes = _unbroken_finishes(instance)
     else:  # a little less work, lest rounding push a job that just fits past a stop
         finishes = solo_finishes(instance, 1 - NOISE).min(axis=1)
-        finishes = np.maximum(finishes, instance.releases + least_times(instance).min(axis=1))
+        finishes = np.maximum(finishes, soonest_ends(instance))
     return best.objective.costs(instance, finishes)
 
 

@@ -52,6 +52,7 @@ class Options:
         gap: Stop at this relative gap.
         max_preemptions: With `no-split`, the most preemptions allowed.
         max_excess: Search for the fewest preemptions within this share of the best value found.
+            With `previous`, moved jobs count too.
         seed: For the searches that draw random numbers.
         previous: An earlier result, or its JSON form, to start from and to stay close to.
     """
@@ -164,8 +165,12 @@ def _meaningless(options: Options) -> Iterator[Problem]:
             yield Problem("builder", f"'{builder}' knows no due dates; use 'exact' for {goal}")
     if options.max_preemptions is not None and preemption != "no-split":
         yield Problem("max_preemptions", "applies only when preemption is 'no-split'")
-    if options.max_excess is not None and preemption in WHOLE_JOB_RULES:
-        yield Problem("max_excess", "applies only when preemption is 'full' or 'no-split'")
+    nothing_to_trade = preemption in WHOLE_JOB_RULES and options.previous is None
+    if options.max_excess is not None and nothing_to_trade:
+        yield Problem(
+            "max_excess",
+            "applies only when preemption is 'full' or 'no-split', or there is a previous plan",
+        )
     if options.goal.is_summed and method == "interval-lp":
         yield Problem("method", f"'{method}' cannot minimise a sum; use 'auto' for {goal}")
     for name, is_given in (

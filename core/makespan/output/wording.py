@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.instance import Instance
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
@@ -115,6 +116,9 @@ def _tradeoff(result: Result) -> str:
     trade, count = result.tradeoff, result.preemptions
     if trade is None or count is None:
         return ""
+    if result.preemption in WHOLE_JOB_RULES:
+        words = f"To move fewer jobs, it is {percent(trade.excess)} above the best value found."
+        return words if trade.excess else ""
     if count >= trade.preemptions:
         return "No schedule with fewer preemptions was found within the excess." if count else ""
     cost = f"for {percent(trade.excess)} more" if trade.excess else "at no cost"

@@ -17,7 +17,7 @@ from makespan.model.options import Options
 from makespan.model.result import Certificate, Result
 from makespan.model.shifts import never_fitting, unrolled, window_count
 from makespan.model.tolerances import resolution
-from makespan.model.transitions import least_times
+from makespan.model.transitions import least_times, soonest_ends
 from makespan.verifier.allowances import horizon
 from makespan.verifier.certificate import check_certificate
 
@@ -53,13 +53,13 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
     if objective.is_summed:
         if result.certificate is not None:
             raise VerificationError(f"no certificate can prove a bound on the {objective.noun}")
-        return bound <= objective.value(instance, _alone(instance)) + tolerance(
+        return bound <= objective.value(instance, soonest_ends(instance)) + tolerance(
             instance, objective, bound, 0
         )
     if (certificate := _certificate(instance, result, "its lower bound")) is None:
         return False
     # Without a schedule there is no span, and the longest that any one job needs stands in for it.
-    finish = measures.makespan if measures else float(_alone(instance).max())
+    finish = measures.makespan if measures else float(soonest_ends(instance).max())
     margin = tolerance(
         _listed(instance, finish), objective, bound, finish - instance.earliest_release
     )
@@ -67,10 +67,6 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
     ends = np.minimum(objective.offsets(instance) + refuted, instance.deadlines)
     _check(instance, certificate, ends, f"the lower bound {show(bound)}")
     return True
-
-
-def _alone(instance: Instance) -> Floats:
-    return np.asarray(instance.releases + least_times(instance).min(axis=1))
 
 
 def check_infeasibility(instance: Instance, result: Result) -> bool:

@@ -17,7 +17,7 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.model.transitions import NO_JOB, Transitions, least_times
+from makespan.model.transitions import NO_JOB, Transitions, soonest_ends
 
 _QUICK_STEPS = 150_000  # about a third of a second, if no order were cut short
 MOST_JOBS = 13
@@ -51,7 +51,7 @@ class Enumeration:
         self._best, self._schedule = best, ListSchedule(best.instance, best.rules)
         self._is_summed = best.objective.is_summed
         self._combine: Callable[[float, float], float] = operator.add if self._is_summed else max
-        alone = best.instance.releases + least_times(best.instance).min(axis=1)
+        alone = soonest_ends(best.instance)
         self._least = best.objective.costs(best.instance, alone) if self._is_summed else 0 * alone
         self._base, self._steps = float(self._least.sum()), self._search()
 

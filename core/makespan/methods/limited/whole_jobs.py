@@ -53,7 +53,7 @@ def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
             searches[subsets] = 0.25
     if len(instance.jobs) <= MOST_JOBS:
         searches[Enumeration(best)] = 2
-    elif suits_beam(best):
+    elif suits_beam(best, start):
         searches = {BeamSearch(best, start): min(len(instance.jobs) / 12, 6)} | searches
     if suits_cp_sat(best):
         searches[partial(search_cp_sat, best)] = min(1.0, 25 / len(instance.jobs))

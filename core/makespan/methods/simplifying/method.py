@@ -17,7 +17,7 @@ from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
 
-_HAIRS = 20  # times the missing share of the span, by which completing may raise the value
+_MOST_RISE = 20  # times the missing share of the span, by which completing may raise the value
 
 
 def simplify(
@@ -54,13 +54,13 @@ def splitting_has_costs(instance: Instance, objective: Objective) -> bool:
 
 
 def _completed(best: ScheduleIncumbent, timetable: Timetable, bound: float) -> ScheduleIncumbent:
-    """With the hair of work that an LP has left out, unless that costs a proof.
+    """With the work that an LP has left out, unless that costs a proof.
 
-    Without it, the value is a hair below that of any schedule that is timed anew.
+    Without it, the value is just below that of any schedule that is timed anew.
     """
     if not best.rules.splits or (missing := timetable.most_missing(best.instance)) <= NOISE:
         return best
-    most = best.value + _HAIRS * missing * best.span
+    most = best.value + _MOST_RISE * missing * best.span
     if best.value - bound <= best.tolerance:
         most = min(most, bound + 0.99 * best.tolerance)
     whole = least_value(best, timetable, best.monitor.part(best.monitor.remaining / 3))
@@ -82,17 +82,19 @@ def _annealed(
 
     instance, rules, monitor = best.instance, best.rules, best.monitor
     most = max(best.value, timetable.value(instance, best.objective)) + (excess or 0) * best.scale
-    piece, move = (0.3, 1.0) if excess is None else (1.0, 0.2)
+    piece, move = (1.0, 0.2) if excess is not None and rules.splits else (0.3, 1.0)
     move *= rules.carried is not None
     charges = Charges(piece * rules.splits, move, move / 10)
-    if excess:
+    if excess and rules.splits:
         timetable = fewer_pieces(best, timetable, most, monitor)
-    timetable = fewer_moves(best, timetable, most, monitor.part(0.75 * monitor.remaining))
+    elif rules.carried and not rules.splits and best.is_within(rules.carried, most):
+        return rules.carried
+    timetable = fewer_moves(best, timetable, most, monitor.part(0.8 * monitor.remaining))
     is_tight = not excess and rules.splits and best.value - outcome.lower_bound <= best.tolerance
     simplifier = Simplifier(best, timetable, most, charges, _valued(instance, outcome) & is_tight)
     is_brief = excess is None and rules.carried is None
     timetable = simplifier.search(monitor.part(0.95 * monitor.remaining), is_brief=is_brief)
-    tightened = least_value(best, timetable, monitor) if excess else None
+    tightened = least_value(best, timetable, monitor) if excess and rules.splits else None
     if tightened and best.is_within(tightened, timetable.value(instance, best.objective)):
         return tightened
     return timetable

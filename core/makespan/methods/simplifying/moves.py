@@ -37,8 +37,8 @@ def fewer_moves(
         if not is_all:
             size = max(2, round(limit * random.uniform(0.3, 0.7)))
             members = _linked(planned, timetable.first_members(), count, size, random)
-        costs = reassignment.draw(*_MOVE_COSTS) * _is_move(planned, np.arange(count)[:, None])
-        costs += _COST_NOISE * random.random(costs.shape)
+        costs = _COST_NOISE * random.random((count, len(planned)))
+        costs[_is_move(planned, np.arange(count)[:, None])] += reassignment.draw(*_MOVE_COSTS)
         found = reassignment(timetable, most, members, costs, width, monitor)
         gain = -1
         if found is not None and best.is_within(found, most):

@@ -3,14 +3,25 @@
 import { path, post, send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { attempt } from "./actions.js";
-import { field, form, input } from "./fields.js";
+import { field, form, input, select } from "./fields.js";
 import { card } from "./layout.js";
+import { WHOLE_JOB_RULES } from "./solve-options.js";
 import { Uploads } from "./uploads.js";
+
+const EXCESSES = {
+  "": "Only at no cost",
+  0.002: "For a result up to 0.2% worse",
+  0.005: "For a result up to 0.5% worse",
+  0.01: "For a result up to 1% worse",
+  0.02: "For a result up to 2% worse",
+};
 
 /** The new run has the options and the priority of `run`. */
 export function replanForm(run) {
   const alerts = h("div");
   const now = input("now", { required: true });
+  const excess = WHOLE_JOB_RULES.includes(run.options.preemption) && select("max_excess", EXCESSES);
+  if (excess && run.options.max_excess in EXCESSES) excess.value = run.options.max_excess;
   const button = h("button.primary", { type: "submit" }, "Plan from then");
   const uploads = new Uploads(
     () => (button.disabled = uploads.entries.length > 0 && !uploads.ready),
@@ -18,6 +29,7 @@ export function replanForm(run) {
 
   async function submit() {
     const { distribution, builder, ...kept } = run.options;
+    if (excess) kept.max_excess = Number(excess.value) || undefined;
     const body = uploads.body(uploads.entries, {
       options: JSON.stringify({ ...kept, previous: run.id }),
       priority: run.priority,
@@ -38,11 +50,12 @@ export function replanForm(run) {
     now,
     "A number, or a date such as 2027-01-12 09:30 if the instance has dates.",
   );
+  const fields = h("div.fields", time, excess && field("Move fewer jobs", excess));
   return card(
     "Re-plan",
     null,
     h("p.quiet", about),
     uploads.element,
-    form(() => attempt(button, alerts, submit), h("div.fields", time), alerts, h("div", button)),
+    form(() => attempt(button, alerts, submit), fields, alerts, h("div", button)),
   );
 }

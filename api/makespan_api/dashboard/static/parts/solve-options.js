@@ -25,7 +25,7 @@ const EXCESSES = {
   0.05: "Yes, for a result up to 5% worse",
   0.1: "Yes, for a result up to 10% worse",
 };
-const WHOLE_JOB_RULES = ["pause", "none"];
+export const WHOLE_JOB_RULES = ["pause", "none"];
 const METHODS = ["auto", "interval-lp", "lp1", "lp2", "lp3", "milp", "rounding"];
 const BUILDERS = ["", "exact", "decrementing", "little-preemptive"];
 
@@ -90,10 +90,11 @@ export function solveOptions() {
 
 /** The options that differ from their defaults, in a few words. */
 export function describeOptions(options = {}) {
+  const traded = WHOLE_JOB_RULES.includes(options.preemption) ? "moved jobs" : "preemptions";
   const words = ([name, value]) => {
     if (name === "distribution") return "a given distribution";
     if (name === "previous") return "re-planned";
-    if (name === "max_excess") return `fewest preemptions within ${percent(value)}`;
+    if (name === "max_excess") return `fewest ${traded} within ${percent(value)}`;
     return `${name.replace("_", " ")} ${value}`;
   };
   return Object.entries(options).map(words).join(", ");

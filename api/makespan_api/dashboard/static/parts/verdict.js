@@ -3,6 +3,7 @@
 import { h } from "../lib/dom.js";
 import { counted, duration, number, percent } from "../lib/format.js";
 import { figures } from "./layout.js";
+import { WHOLE_JOB_RULES } from "./solve-options.js";
 
 const SUMS = {
   tardiness: ["Total tardiness", "Weighted tardiness"],
@@ -47,7 +48,11 @@ export function verdict(result) {
 }
 
 /** What `max_excess` gave up, and for what. */
-export function tradeoff({ tradeoff: best, preemptions }) {
+export function tradeoff({ tradeoff: best, preemptions, preemption }) {
+  if (best && WHOLE_JOB_RULES.includes(preemption))
+    return best.excess
+      ? `To move fewer jobs, it is ${percent(best.excess)} above the best value found.`
+      : null;
   if (!best || !best.preemptions) return null;
   if (preemptions >= best.preemptions)
     return "No schedule with fewer preemptions was found within the excess.";

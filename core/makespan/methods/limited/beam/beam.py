@@ -52,8 +52,8 @@ class Beam:
         self._cells = windows.span + 3  # with two to spare for rounding
         self._reach = np.zeros((2, self._cells))
 
-    def multipliers(self, start: Floats, most_cost: float, monitor: Monitor) -> Floats | None:
-        """None if the count shows that no assignment has a cost up to `most_cost`."""
+    def multipliers(self, start: Floats, monitor: Monitor) -> Floats | None:
+        """None if the count shows that there is no assignment."""
         if not self._fits.any(axis=0).all():
             return None
         counts = np.zeros((len(start) + 1, self._cells))
@@ -68,7 +68,8 @@ class Beam:
             total -= multipliers[~self._is_forced].sum()
             return total if np.isfinite(gradient).all() else np.nan, gradient
 
-        return minimise(log_count, start, -most_cost - 1, _TOLERANCE, monitor)
+        dearest = self._costs.max(axis=0).sum()
+        return minimise(log_count, start, -dearest - 1, _TOLERANCE, monitor)
 
     def _weights(self, multipliers: Floats) -> Floats:
         taken = np.exp(np.where(self._is_forced, 0, multipliers.clip(max=700)) - self._costs)

@@ -15,11 +15,10 @@ from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 
 FIRST_WIDTH, MOST_WIDTH = 300, 20_000
-_MOST_PAIRS = 4000  # of a job and a member; a search holds a count for each, in each cell
+_MOST_PAIRS = 6000  # of a job and a member; a search holds a count for each, in each cell
 _MOST_JOBS_PER_MEMBER = 30  # with more, the counts overflow
 _STRETCH = 1.25  # how much longer than the known schedule a new one may be
 _ORDER_NOISE = (0.03, 0.6)  # of a job's mean length
-_MOST_COST = 300.0
 
 
 def most_members(best: ScheduleIncumbent) -> int:
@@ -71,7 +70,7 @@ class Reassignment:
             return None
         windows = windows_of(instance, best.rules, slots, jobs, latest[jobs], self._step)
         beam = Beam(kernels, windows, costs[slots.members[:, None], jobs])
-        multipliers = beam.multipliers(self._multipliers[jobs] * is_all, _MOST_COST, monitor)
+        multipliers = beam.multipliers(self._multipliers[jobs] * is_all, monitor)
         if multipliers is None:
             return None
         if is_all:

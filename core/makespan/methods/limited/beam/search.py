@@ -5,24 +5,30 @@ import math
 import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.limited.beam.kernels.arrays import MOST_SLOTS
 from makespan.methods.limited.beam.reassignment import (
     FIRST_WIDTH,
     MOST_WIDTH,
     Reassignment,
     most_members,
 )
+from makespan.methods.limited.beam.windows import slots_of
 from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 
-_FIRST_STEP, _LEAST_STEP = 0.25, 0.01  # the share of the gap by which the target is lower
+_LEAST_STEP, _MOST_STEP = 0.01, 0.2  # the share of the gap by which the target is lower
 _COST_NOISE = (0.2, 2.5)
 _WIDENING = 400  # states, after a search that finds nothing
 _STALLED_AFTER = 6  # such searches in a row, which end a turn of effort 1
 
 
-def suits_beam(best: ScheduleIncumbent) -> bool:
-    return most_members(best) == len(best.instance.members)
+def suits_beam(best: ScheduleIncumbent, start: Timetable) -> bool:
+    """Whether one search can take all members."""
+    members, end = np.arange(len(best.instance.members)), (best.solution or start).ends.max()
+    if most_members(best) < len(members):
+        return False
+    return len(slots_of(best.instance, best.rules, members, end).members) <= MOST_SLOTS
 
 
 class BeamSearch:
@@ -30,7 +36,7 @@ class BeamSearch:
 
     def __init__(self, best: ScheduleIncumbent, fallback: Timetable) -> None:
         self._best, self._fallback, self._reassignment = best, fallback, Reassignment(best)
-        self._step, self._width = _FIRST_STEP, FIRST_WIDTH
+        self._step, self._width = _MOST_STEP, FIRST_WIDTH
 
     def __call__(self, monitor: Monitor, effort: int) -> bool:
         best, stalled = self._best, 0
@@ -40,8 +46,8 @@ class BeamSearch:
             target, costs = self._target(), self._costs(start)
             best.offer(self._reassignment(start, target, members, costs, self._width, monitor))
             stalled = 0 if best.value < before else stalled + 1
+            self._step = min(max(self._step * (0.4 if stalled else 1.5), _LEAST_STEP), _MOST_STEP)
             if stalled:
-                self._step = max(self._step / 2, _LEAST_STEP)
                 self._width = min(self._width + _WIDENING, MOST_WIDTH)
         return False
 

@@ -21,7 +21,7 @@ class Windows(NamedTuple):
 
     @property
     def span(self) -> int:
-        return math.ceil(max(self.releases.max(), self.latest.max()))
+        return math.ceil(float(max(self.releases.max(), self.latest.max())))
 
     def fitting(self) -> Bools:
         return self.releases + self.lengths <= self.latest + ROUNDING

@@ -19,6 +19,8 @@ from makespan.model.schedule import Timetable
 from makespan.model.shifts import usable_times
 from makespan.verifier.schedule import check_schedule
 
+MOVE_CHARGE = 0.04  # of a typical job's time; it steers the searches, and is no part of the value
+
 
 def with_previous(instance: Instance, rules: Rules, previous: Result, monitor: Monitor) -> Rules:
     """The rules, with the members and the schedule of a result that is lined up."""

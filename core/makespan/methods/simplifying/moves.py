@@ -16,6 +16,7 @@ from makespan.model.schedule import Timetable
 _MOVE_COSTS = (0.3, 2.0)  # at more, the beam has too few states left that can be completed
 _COST_NOISE = 0.1
 _ALL_SHARE = 0.3  # of the searches; the others take some members, and seldom die out
+_FIRST_SIZE = 3  # members, and one more after each search that gains nothing
 _WIDENING = 1.05  # after a search that gains nothing
 _STALLED_AFTER = 4  # such searches in a row, for each moved job
 
@@ -35,7 +36,7 @@ def fewer_moves(
             break
         members = np.arange(count)
         if not is_all:
-            size = max(2, round(limit * random.uniform(0.3, 0.7)))
+            size = max(2, min(round(limit * random.uniform(0.3, 0.7)), _FIRST_SIZE + stalled))
             members = _linked(planned, timetable.first_members(), count, size, random)
         costs = _COST_NOISE * random.random((count, len(planned)))
         costs[_is_move(planned, np.arange(count)[:, None])] += reassignment.draw(*_MOVE_COSTS)
@@ -46,7 +47,7 @@ def fewer_moves(
             timetable = found if gain >= 0 else timetable
         stalled = 0 if gain > 0 else stalled + 1
         width = min(width * _WIDENING, MOST_WIDTH) if stalled else width
-        is_all = limit == count and random.random() < _ALL_SHARE
+        is_all = limit == count and stalled > 0 and random.random() < _ALL_SHARE
     return timetable
 
 

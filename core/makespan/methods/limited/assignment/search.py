@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from makespan.builders.list_scheduling import whole
+from makespan.methods.carrying import MOVE_CHARGE
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.assignment.breakout import Breakout, load
 from makespan.methods.limited.assignment.loads import Loads
@@ -70,7 +71,10 @@ def timetable_of(best: ScheduleIncumbent, assignment: Ints) -> Timetable:
 
 
 class AssignmentSearch:
-    """Improves an incumbent that has a schedule. Setting it up solves the linear relaxation."""
+    """Improves an incumbent that has a schedule. Setting it up solves the linear relaxation.
+
+    It starts from the rounded relaxation, unless there is a previous plan to stay near.
+    """
 
     def __init__(self, best: ScheduleIncumbent) -> None:
         self._best, self._loads = best, loads_of(best)
@@ -83,7 +87,11 @@ class AssignmentSearch:
         best.prove(self._loads.outside(self._pricing.bound))
         blend = self._pricing.prices + _BALANCING_WEIGHT * weights[:, None]
         self._guide = Pricing.at(self._loads, blend)
-        if self._pricing.shares is not None:
+        if (planned := best.rules.planned) is not None:
+            typical = self._loads.times.min(axis=1).mean() / len(weights)
+            charges = MOVE_CHARGE * typical * (planned[:, None] != np.arange(len(weights)))
+            self._guide = replace(self._guide, reduced_costs=self._guide.reduced_costs + charges)
+        elif self._pricing.shares is not None:
             self._current = self._pricing.shares.argmax(axis=1)
             self._offer(self._current)
 

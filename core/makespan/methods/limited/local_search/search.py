@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from makespan.methods.carrying import MOVE_CHARGE
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.run import Cooling, load
 from makespan.methods.limited.local_search.runs import Runs
@@ -17,7 +18,6 @@ _TARGET_STEP = 0.02  # the share of the gap by which the target lies below the b
 # A near target presses only on the few jobs that set the value, and does not pay for a long move.
 # So as a rule it starts this much further off, and comes closer up to this share of a run.
 _FAR_STEP, _FAR_UNTIL = 1.3, 0.92
-_MOVE_CHARGE = 0.04  # of a typical job's time; it steers the search, and is no part of the value
 _RETIMED_AT = (0.64, 0.72, 0.8, 0.88, 0.96)  # of a run that splits jobs
 
 
@@ -60,7 +60,7 @@ class LocalSearch:
         run.set(
             best_value=best.value, enough=best.bound + best.tolerance, limit=math.inf, bound=bound
         )
-        run.set(step=_TARGET_STEP, move_charge=_MOVE_CHARGE * self._runs.typical)
+        run.set(step=_TARGET_STEP, move_charge=MOVE_CHARGE * self._runs.typical)
         run.set(is_additive=self._runs.is_additive)
         before = best.value
         is_far = not (best.objective.is_summed or self._runs.is_additive or self._stalls % 2)

@@ -57,7 +57,7 @@ def small_shop(seed, jobs, stops):
 def test_the_count_is_that_of_the_subsets_that_fit_either_way_in_time(seed):
     random = np.random.default_rng(seed)
     releases, lengths = random.integers(0, 20, (2, 1, 8)) / 1
-    windows = Windows(releases, releases + random.integers(0, 40, 8), lengths)
+    windows = Windows(releases, releases + random.integers(0, 40, 8), lengths, 0)
     weights, total, taken = random.uniform(0.1, 9, (2, 8)), 0.0, np.zeros(8)
     for subset in product((0, 1), repeat=8):
         free, weight = 0, weights[subset, range(8)].prod()
@@ -67,9 +67,17 @@ def test_the_count_is_that_of_the_subsets_that_fit_either_way_in_time(seed):
         total, taken = total + weight, taken + weight * np.array(subset)
     count = load(Monitor(math.inf)).count_sequences
     for way, own in ((1, windows), (-1, windows.mirrored())):
-        counts, shares = np.zeros((9, own.span + 3)), np.zeros(8)
+        counts, shares = np.zeros((9, own.cell_count)), np.zeros(8)
         logarithm = count(own, 0, weights[:, ::way].copy(), counts, counts[:2].copy(), shares)
         assert (logarithm, shares[::way]) == (near(math.log(total)), near(taken / total))
+
+
+def test_a_sequence_that_just_fits_is_counted_though_its_lengths_round_up():
+    """Two jobs of 2.6 fill 5.2, but take 6 whole cells. All four subsets fit."""
+    windows = Windows(np.zeros((1, 2)), np.full((1, 2), 5.2), np.full((1, 2), 2.6), 1)
+    counts, count = np.zeros((3, windows.cell_count)), load(Monitor(math.inf)).count_sequences
+    logarithm = count(windows, 0, np.ones((2, 2)), counts, counts[:2].copy(), np.zeros(2))
+    assert logarithm == near(math.log(4))
 
 
 def test_bfgs_finds_the_least_of_a_flat_valley_and_gives_up_below_the_floor():

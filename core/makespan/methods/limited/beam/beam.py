@@ -32,7 +32,7 @@ def load(monitor: Monitor) -> Kernels | None:
     """The compiled loops, or None if there is no time to load them."""
     table, floats, ints = np.zeros((1, 1)), np.zeros(1), np.zeros(1, np.intp)
     windows, layer, bits = (
-        Windows(table, table, table),
+        Windows(table, table, table, 0),
         Layer(table, floats),
         ints[None, None],
     )
@@ -49,7 +49,7 @@ class Beam:
         self._kernels, self._windows, self._costs = kernels, windows, costs
         self._fits = windows.fitting()
         self._is_forced = self._fits.sum(axis=0) == 1
-        self._cells = windows.span + 3  # with two to spare for rounding
+        self._cells = windows.cell_count
         self._reach = np.zeros((2, self._cells))
 
     def multipliers(self, start: Floats, monitor: Monitor) -> Floats | None:
@@ -82,7 +82,7 @@ class Beam:
         """Each job's slot, unless the beam dies out."""
         windows, (slots, jobs) = self._windows, self._costs.shape
         bits = self._counts(multipliers).view(np.int64)
-        releases = np.where(self._fits, windows.releases, windows.span)
+        releases = np.where(self._fits, windows.releases, self._cells)
         soonest = np.minimum.accumulate(releases[:, :0:-1], axis=1)[:, ::-1]
         soonest = np.hstack([soonest, np.zeros((slots, 1))]).T.copy()
         layers = [Layer(np.zeros((slots, width)), np.zeros(width)) for _ in range(2)]

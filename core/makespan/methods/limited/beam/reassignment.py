@@ -9,7 +9,6 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.beam.beam import Beam, load
 from makespan.methods.limited.beam.kernels.arrays import MOST_SLOTS
 from makespan.methods.limited.beam.windows import slots_of, windows_of
-from makespan.methods.limited.granularity import time_step
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -36,7 +35,6 @@ class Reassignment:
 
     def __init__(self, best: ScheduleIncumbent) -> None:
         self._best, self.random = best, np.random.default_rng(best.rules.seed)
-        self._step = float(time_step(best.instance, best.objective))
         self._multipliers = np.zeros(len(best.instance.jobs))
 
     def draw(self, least: float, most: float) -> float:
@@ -68,7 +66,7 @@ class Reassignment:
         slots = slots_of(instance, best.rules, members, latest.max())
         if not 0 < len(slots.members) <= MOST_SLOTS:
             return None
-        windows = windows_of(instance, best.rules, slots, jobs, latest[jobs], self._step)
+        windows = windows_of(instance, best.rules, slots, jobs, latest[jobs])
         beam = Beam(kernels, windows, costs[slots.members[:, None], jobs])
         multipliers = beam.multipliers(self._multipliers[jobs] * is_all, monitor)
         if multipliers is None:

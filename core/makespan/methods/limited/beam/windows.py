@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from makespan.methods.limited.beam.kernels.arrays import Windows
+from makespan.methods.limited.granularity import step_of
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.rules import Rules
@@ -33,9 +34,9 @@ def slots_of(instance: Instance, rules: Rules, members: Ints, end: float) -> Slo
 
 
 def windows_of(
-    instance: Instance, rules: Rules, slots: Slots, jobs: Ints, latest: Floats, step: float
+    instance: Instance, rules: Rules, slots: Slots, jobs: Ints, latest: Floats
 ) -> Windows:
-    """For jobs in this order that must end by their `latest`. A cell is no shorter than `step`."""
+    """For jobs in this order that must end by their `latest`."""
     dates = np.concatenate([instance.releases[jobs], latest])
     times = np.array(
         [
@@ -46,10 +47,11 @@ def windows_of(
         ]
     )
     lengths = _lengths(instance, rules, slots, jobs)
+    known = lengths[lengths < math.inf], instance.releases[jobs], instance.calendar.edges
+    step = float(step_of(np.concatenate(known)))
     unit = max(step, times.max() / min(_MOST_CELLS, _MOST_COUNTS / lengths.size)) or 1.0
-    return Windows._make(
-        np.ascontiguousarray(each / unit) for each in (*np.hsplit(times, 2), lengths)
-    )
+    starts, ends = (np.ascontiguousarray(each) for each in np.hsplit(times / unit, 2))
+    return Windows(starts, ends, np.ascontiguousarray(lengths / unit), int(unit != step))
 
 
 def _lengths(instance: Instance, rules: Rules, slots: Slots, jobs: Ints) -> Floats:

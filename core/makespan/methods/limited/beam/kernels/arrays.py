@@ -13,15 +13,21 @@ MOST_SLOTS = 128
 
 
 class Windows(NamedTuple):
-    """By slot and job: the earliest start, the latest end, and the length or infinity."""
+    """By slot and job: the earliest start, the latest end, and the length or infinity.
+
+    Where the data lie off the grid, the counts allow each job `spare_cells` more. Rounding would
+    otherwise rule out the sequences that just fit, which are those that matter.
+    """
 
     releases: Floats
     latest: Floats
     lengths: Floats
+    spare_cells: int
 
     @property
-    def span(self) -> int:
-        return math.ceil(float(max(self.releases.max(), self.latest.max())))
+    def cell_count(self) -> int:
+        """With room for a start and a length that are both rounded up."""
+        return math.ceil(float(max(self.releases.max(), self.latest.max()))) + self.spare_cells + 3
 
     def fitting(self) -> Bools:
         return self.releases + self.lengths <= self.latest + ROUNDING
@@ -30,7 +36,8 @@ class Windows(NamedTuple):
         """With time and the order of the jobs reversed."""
         ends = np.ceil(np.maximum(self.releases, self.latest).max(axis=1, keepdims=True))
         arrays = ends - self.latest, ends - self.releases, self.lengths
-        return Windows._make(each[:, ::-1].copy() for each in arrays)
+        releases, latest, lengths = (each[:, ::-1].copy() for each in arrays)
+        return Windows(releases, latest, lengths, self.spare_cells)
 
 
 class Layer(NamedTuple):

@@ -54,7 +54,7 @@ def _starts(windows: Windows, slot: int, job: int) -> tuple[int, int, int]:
     last = windows.latest[slot, job] - length + ROUNDING
     if first > last:
         return 0, 0, 0
-    return cell(first), max(int(last), cell(first)) + 1, int(length + 0.5)
+    return cell(first), max(int(last) + windows.spare_cells, cell(first)) + 1, int(length + 0.5)
 
 
 @inlined_kernel

@@ -25,6 +25,12 @@ def test_only_the_work_that_is_left_is_planned(run):
     assert result["changes"] == {"moved": [], "added": ["rush"], "removed": []}
 
 
+def test_an_excess_for_whole_jobs_needs_a_previous_plan(run):
+    flags = "--preemption", "pause", "--max-excess", "0.01", "--json"
+    assert json.loads(run("solve", *REPLAN, *flags).out)["changes"]["moved"] == []
+    assert "or there is a previous plan" in run("solve", "today.json", *flags).err
+
+
 def test_now_alone_holds_everything_back_and_from_alone_nothing(run):
     assert json.loads(run("solve", "today.json", "--now", "3", "--json").out)["value"] == near(13)
     result = json.loads(run("solve", "today.json", "--from", "a.json", "--json").out)

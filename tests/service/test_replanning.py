@@ -46,6 +46,9 @@ def test_submit_takes_a_run_or_a_file_to_go_on_from(embedded_service, tmp_path):
         flags = ("--from", previous, "--now", 6, "--wait", "--json")
         done = embedded_service.command("submit", tmp_path / "today.json", *flags)
         assert json.loads(done.stdout)["result"]["jobs"]["rush"]["finish"] == 13, done.stderr
+    excess = "--preemption", "pause", "--max-excess", 0.01, "--from", first.id, "--wait", "--json"
+    done = embedded_service.command("submit", tmp_path / "today.json", *excess)
+    assert json.loads(done.stdout)["result"]["tradeoff"], done.stderr
 
 
 def test_a_previous_or_a_now_that_cannot_be_used_is_refused(embedded_service):

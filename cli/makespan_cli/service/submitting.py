@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -75,13 +76,15 @@ def submit(
         raise InputError("goes with --out DIR", "--format")
     files = find_files(paths)
     earlier_plan = _earlier_plan(previous)
+    # Whether an excess applies can depend on the earlier plan, which only the service may have.
+    checked = replace(options, max_excess=None) if earlier_plan else options
     folder = out and delivery.Folder(out, formats)
     with ExitStack() as stack:
         if local:
             remote = Remote(stack.enter_context(hosting.local_service(workers)))
         client = stack.enter_context(remote.client(retry_seconds=delivery.WAIT_RETRY_SECONDS))
         batch = client.submit(
-            checked_instances(files, reading, options),
+            checked_instances(files, reading, checked),
             options,
             priority=priority,
             name=_default_name(paths) if name is None else name,

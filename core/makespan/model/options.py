@@ -165,12 +165,6 @@ def _meaningless(options: Options) -> Iterator[Problem]:
             yield Problem("builder", f"'{builder}' knows no due dates; use 'exact' for {goal}")
     if options.max_preemptions is not None and preemption != "no-split":
         yield Problem("max_preemptions", "applies only when preemption is 'no-split'")
-    nothing_to_trade = preemption in WHOLE_JOB_RULES and options.previous is None
-    if options.max_excess is not None and nothing_to_trade:
-        yield Problem(
-            "max_excess",
-            "applies only when preemption is 'full' or 'no-split', or there is a previous plan",
-        )
     if options.goal.is_summed and method == "interval-lp":
         yield Problem("method", f"'{method}' cannot minimise a sum; use 'auto' for {goal}")
     for name, is_given in (
@@ -186,6 +180,10 @@ def _meaningless(options: Options) -> Iterator[Problem]:
 
 def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
     """What the instance lacks, or has and the method would have to ignore."""
+    has_trades = options.preemption not in WHOLE_JOB_RULES or options.previous is not None
+    if options.max_excess is not None and not has_trades:  # a plan may be added to valid options
+        cause = "applies only when preemption is 'full' or 'no-split', or there is a previous plan"
+        yield Problem("max_excess", cause)
     undated = np.flatnonzero(instance.dues == math.inf).tolist() if options.goal is LATENESS else []
     for job in (job for job in undated if instance.done.get(instance.jobs[job]) != 1):
         yield Problem(

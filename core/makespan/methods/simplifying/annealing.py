@@ -133,9 +133,8 @@ class Simplifier:
         if style.is_local:
             steps = _LOCAL_STEPS / self._confine(run)
         finest = min(charge for charge in charges if charge)
-        cooling = Cooling(
-            0.5 * unit * (finest if style.reorders else 1), 0.1 * unit * finest, 2, 30, 1000
-        )
+        hot = 0.5 * unit * (finest if style.reorders else 1)
+        cooling = Cooling(hot, 0.1 * unit * finest, 2, 30, 1000)
         for progress in run.levels(kernel, cooling, steps, monitor):
             is_simpler = run.settings["total_charges"] < self._least * unit * (1 - NOISE)
             if is_simpler and progress in _RETIMED_AT:

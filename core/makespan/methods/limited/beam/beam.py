@@ -31,11 +31,7 @@ class Kernels(NamedTuple):
 def load(monitor: Monitor) -> Kernels | None:
     """The compiled loops, or None if there is no time to load them."""
     table, floats, ints = np.zeros((1, 1)), np.zeros(1), np.zeros(1, np.intp)
-    windows, layer, bits = (
-        Windows(table, table, table, 0),
-        Layer(table, floats),
-        ints[None, None],
-    )
+    windows, layer, bits = Windows(table, table, table, 0), Layer(table, floats), ints[None, None]
     counting = compiled(count, monitor, windows, 0, table, table, table, floats)
     step = windows, 0, floats, bits, floats, layer, 0, Work.of(1, 1), layer, ints
     extending = compiled(extend, monitor, *step)

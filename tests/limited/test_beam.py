@@ -90,6 +90,13 @@ def test_bfgs_finds_the_least_of_a_flat_valley_and_gives_up_below_the_floor():
     assert minimise(valley, np.zeros(2), 1, 1e-9, Monitor(600)) is None
 
 
+def test_bfgs_starts_again_from_the_origin_where_the_function_overflows():
+    def bowl(point):
+        return (point[0] - 2) ** 2 if point[0] < 3 else math.nan, 2 * (point - 2)
+
+    assert minimise(bowl, np.array([50.0]), -1, 1e-9, Monitor(600)) == near([2])
+
+
 @both_rules
 @pytest.mark.parametrize("seed", range(8))
 def test_the_beam_alone_finds_the_least_makespan_between_stops(rule, seed):

@@ -20,10 +20,13 @@ def minimise(
 ) -> Floats | None:
     """A point at which a convex function, which also gives its gradient, is about least.
 
-    None if the function falls below `floor`, or is not a number at the start. Elsewhere, that only
-    shortens the step.
+    None if it falls below `floor`. Where it is not a number, a step is shortened, and the start
+    gives way to the origin.
     """
     value, gradient = function(point)
+    if np.isnan(value):
+        point = np.zeros(len(point))
+        value, gradient = function(point)
     inverse, share = np.eye(len(point)), 1.0
     for _ in range(_MOST_EVALUATIONS):
         if not value >= floor or np.abs(gradient).max() <= tolerance or monitor.expired:

@@ -9,6 +9,7 @@ from makespan.methods.limited.beam.reassignment import (
     Reassignment,
     most_members,
 )
+from makespan.methods.limited.sampling import log_uniform
 from makespan.model.arrays import Bools, Ints
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -39,7 +40,7 @@ def fewer_moves(
             size = max(2, min(round(limit * random.uniform(0.3, 0.7)), _FIRST_SIZE + stalled))
             members = _linked(planned, timetable.first_members(), count, size, random)
         costs = _COST_NOISE * random.random((count, len(planned)))
-        costs[_is_move(planned, np.arange(count)[:, None])] += reassignment.draw(*_MOVE_COSTS)
+        costs[_is_move(planned, np.arange(count)[:, None])] += log_uniform(random, *_MOVE_COSTS)
         found = reassignment(timetable, most, members, costs, width, monitor)
         gain = -1
         if found is not None and best.is_within(found, most):

@@ -12,6 +12,7 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.assignment.breakout import Breakout, load
 from makespan.methods.limited.assignment.loads import Loads
 from makespan.methods.limited.assignment.relaxation import Pricing, relax
+from makespan.methods.limited.sampling import log_uniform
 from makespan.model.arrays import Bools, Ints
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -108,23 +109,24 @@ class AssignmentSearch:
                 kernel, self._loads, self._guide, columns, self._current, self._random
             )
             for _ in range(_RESTARTS):
-                search.relax_penalties(self._draw(*_FIRST_PENALTY))
-                steps = min(steps_left, int(machine_count * self._draw(*_STEPS_PER_MACHINE)))
+                search.relax_penalties(log_uniform(self._random, *_FIRST_PENALTY))
+                steps = min(
+                    steps_left, int(machine_count * log_uniform(self._random, *_STEPS_PER_MACHINE))
+                )
                 steps_left = (
                     stall_limit if self._descend(search, steps, monitor) else steps_left - steps
                 )
             self._current = search.assignment
         return False
 
-    def _draw(self, least: float, most: float) -> float:
-        return math.exp(self._random.uniform(math.log(least), math.log(most)))
-
     def _some_columns(self) -> Bools:
         """A few cheap columns a job. With releases, mostly of some number of the last jobs only."""
         loads, ranks = self._loads, self._loads.slack_ranks()
         fewest = max(ranks.min(), _FEWEST_JOBS)
-        chosen: Bools = ranks <= self._draw(fewest, fewest + 4 * len(ranks))
-        spare = max(int(chosen.sum() * self._draw(*_SPARE_COLUMNS_PER_JOB)), _FEWEST_COLUMNS)
+        chosen: Bools = ranks <= log_uniform(self._random, fewest, fewest + 4 * len(ranks))
+        spare = max(
+            int(chosen.sum() * log_uniform(self._random, *_SPARE_COLUMNS_PER_JOB)), _FEWEST_COLUMNS
+        )
         scales = np.where(chosen, 1, 1 / NOISE) / self._guide.prices.sum(axis=0)[loads.levels]
         return self._guide.cheapest_columns(spare, scales, self._random) & chosen[:, None]
 

@@ -9,6 +9,7 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.beam.beam import Beam, load
 from makespan.methods.limited.beam.kernels.arrays import MOST_SLOTS
 from makespan.methods.limited.beam.windows import slots_of, windows_of
+from makespan.methods.limited.sampling import log_uniform
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -36,9 +37,6 @@ class Reassignment:
     def __init__(self, best: ScheduleIncumbent) -> None:
         self._best, self.random = best, np.random.default_rng(best.rules.seed)
         self._multipliers = np.zeros(len(best.instance.jobs))
-
-    def draw(self, least: float, most: float) -> float:
-        return float(least * (most / least) ** self.random.random())
 
     def __call__(
         self,
@@ -91,7 +89,9 @@ class Reassignment:
         is_known = not (np.ptp(latest) and np.ptp(instance.releases))
         share = 0 if is_known else random.choice([0, random.random(), random.random(), 1])
         lengths = instance.times.min(axis=1)
-        spread = 0 if is_known or share == 1 else self.draw(*_ORDER_NOISE) * lengths.mean()
+        spread = (
+            0 if is_known or share == 1 else log_uniform(random, *_ORDER_NOISE) * lengths.mean()
+        )
         noise = random.normal(0, spread, len(lengths))
         keys = share * middles + (1 - share) * (instance.releases + latest) / 2 + noise
         keys = np.where(is_free, keys, middles)

@@ -13,6 +13,7 @@ from makespan.methods.limited.beam.reassignment import (
     most_members,
 )
 from makespan.methods.limited.beam.windows import slots_of
+from makespan.methods.limited.sampling import log_uniform
 from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -59,7 +60,7 @@ class BeamSearch:
         best, random = self._best, self._reassignment.random
         known = start.first_members() if best.rules.planned is None else best.rules.planned
         is_away = known != np.arange(len(best.instance.members))[:, None]
-        noise = self._reassignment.draw(*_COST_NOISE) * random.random(is_away.shape)
+        noise = log_uniform(random, *_COST_NOISE) * random.random(is_away.shape)
         return np.asarray(noise + max(random.uniform(-0.5, 1.2), 0) * is_away)
 
     def _target(self) -> float:

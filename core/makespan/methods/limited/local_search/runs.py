@@ -9,6 +9,7 @@ from makespan.methods.balancing import balancing_prices
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.run import Run
+from makespan.methods.limited.sampling import log_uniform
 from makespan.model.arrays import Floats
 from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.objective import FLOW_TIME, grace
@@ -24,8 +25,8 @@ class Runs:
         self._best, self.random = best, np.random.default_rng(best.rules.seed)
 
     def vary(self, spread: float) -> float:
-        """A random factor from 1 / `spread` to `spread`. No one setting suits all instances."""
-        return math.exp(self.random.uniform(-1, 1) * math.log(spread))
+        """A random factor from 1 / `spread` to `spread`."""
+        return log_uniform(self.random, 1 / spread, spread)
 
     def start(self, start: Timetable, weight: float, *, may_wait: bool) -> Run:
         """A run in which priced machine time counts `weight` times as much as time overrun."""

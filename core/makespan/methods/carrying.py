@@ -9,6 +9,7 @@ import numpy as np
 from makespan.builders.greedy import assign_greedily
 from makespan.builders.list_scheduling import ListSchedule, Part, Row, whole
 from makespan.builders.setups import place_setups
+from makespan.model.arrays import Floats
 from makespan.model.errors import VerificationError
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
@@ -17,9 +18,11 @@ from makespan.model.result import Result
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.shifts import usable_times
+from makespan.programs.retiming import shares_of
 from makespan.verifier.schedule import check_schedule
 
 MOVE_CHARGE = 0.04  # of a typical job's time; it steers the searches, and is no part of the value
+_STAYING_SHARE = 0.5  # of a job's first piece in the previous plan
 
 
 def with_previous(instance: Instance, rules: Rules, previous: Result, monitor: Monitor) -> Rules:
@@ -38,6 +41,18 @@ def with_previous(instance: Instance, rules: Rules, previous: Result, monitor: M
     if not _is_valid(instance, rules, carried):
         carried = _mended(replace(instance, times=times), rules, rows, monitor)
     return replace(rules, planned=planned, carried=carried)
+
+
+def staying_shares(instance: Instance, rules: Rules) -> Floats:
+    """How much of each job its first piece must do on the planned member to count as staying.
+
+    `changes` looks only at where a job starts, but no job should be split just to start there.
+    """
+    if rules.carried is None or rules.planned is None:
+        return np.zeros(len(instance.jobs))
+    pieces = rules.carried.merged()
+    shares = shares_of(instance, pieces)[np.unique(pieces.jobs, return_index=True)[1]]
+    return np.where(rules.planned >= 0, _STAYING_SHARE * shares, 0)
 
 
 def _is_valid(instance: Instance, rules: Rules, timetable: Timetable) -> bool:

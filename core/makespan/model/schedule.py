@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from makespan.model.arrays import Floats, Ints
+from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.objective import Objective
 
@@ -60,6 +60,12 @@ class Timetable:
 
     def rows(self) -> list[tuple[int, int, float, float]]:
         return list(zip(*(column.tolist() for column in self._columns()), strict=True))
+
+    def only(self, chosen: Bools | Ints) -> "Timetable":
+        """The pieces that a mask or some positions pick."""
+        return Timetable(
+            self.jobs[chosen], self.members[chosen], self.starts[chosen], self.ends[chosen]
+        )
 
     def merged(self) -> "Timetable":
         """In order of starts, with the pieces of a job that touch on a machine made one."""

@@ -6,7 +6,8 @@
     no job ends later than its offset plus the value
 
 With the orders fixed, setups and changeovers are constants. The LP minimises the value, or holds it
-and minimises a weighted sum of the shares, which makes some pieces vanish.
+and minimises a weighted sum of the shares, which makes some pieces vanish. It may also leave work
+undone at a cost; its duals then say which other pieces would help.
 """
 
 from collections.abc import Iterator
@@ -46,7 +47,9 @@ class Retiming:
         times = instance.times[jobs, machines]
         self.shares = shares_of(instance, pieces)
         self._free, self._value = free, float((ends - offsets[jobs]).max())
-        self._unit = float(ends.max()) - instance.earliest_release or 1.0
+        self._origin = instance.earliest_release
+        self._unit = float(ends.max()) - self._origin or 1.0
+        self._jobs = jobs[free]
 
         entering, setting_up = _lead_times(instance, pieces)
         earliest = np.maximum(instance.releases[jobs] + setting_up, (instance.now or 0) + entering)
@@ -69,7 +72,7 @@ class Retiming:
         both = (first >= free.start) & (second < free.stop)
 
         def scaled(moments: Floats) -> Floats:
-            return (moments[free] - instance.earliest_release) / self._unit
+            return (moments[free] - self._origin) / self._unit
 
         self._solver = solver
         self._load(
@@ -89,6 +92,23 @@ class Retiming:
         return self._solve(
             weights[self._free], 0, max(0.0, most - self._value) / self._unit, monitor
         )
+
+    def most_work(
+        self, weights: Floats, costs: Floats, most: float, monitor: Monitor
+    ) -> tuple[Floats, Floats] | None:
+        """Like `least_sum`, but a share of a job may be left undone, at the job's cost.
+
+        Returns the pieces' starts, and what each job's work is worth at the margin. Call it once.
+        """
+        jobs = np.unique(self._jobs)
+        count, rows = len(jobs), np.arange(len(jobs), dtype=np.int32)
+        limits = np.zeros(count), np.full(count, np.inf)
+        self._solver.addCols(count, costs[jobs], *limits, count, rows, rows, np.ones(count))
+        if not self.least_sum(weights, most, monitor):
+            return None
+        solution, worths = self._solver.getSolution(), costs.copy()
+        worths[jobs] = solution.row_dual[:count]
+        return self._origin + self._unit * np.array(solution.col_value[: self._count]), worths
 
     def _load(
         self,
@@ -132,7 +152,7 @@ class Retiming:
         solver.changeColBounds(2 * count, -np.inf, most)
         if highs.run(solver, monitor, brief=count <= _BRIEF) != highspy.HighsModelStatus.kOptimal:
             return False
-        self.shares[self._free] = np.maximum(solver.getSolution().col_value[count:-1], 0)
+        self.shares[self._free] = np.maximum(solver.getSolution().col_value[count : 2 * count], 0)
         return True
 
 

@@ -13,10 +13,13 @@ import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
+from makespan.methods.limited.local_search.kernels.timing import small_part_charge
+from makespan.methods.limited.local_search.parts import parts_from
 from makespan.methods.limited.local_search.run import Cooling, Run, load
 from makespan.methods.limited.local_search.runs import Runs
 from makespan.methods.reshaping import least_value
 from makespan.methods.simplifying.preemptions import fewer_pieces
+from makespan.methods.simplifying.repair.rounds import repaired
 from makespan.model.arrays import Bools
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -25,6 +28,7 @@ from makespan.model.tolerances import NOISE
 _KEEPING_SHARE = 0.8  # of the runs
 _LOAD_WEIGHT = 0.3
 _STALLED_AFTER, _BRIEFLY_STALLED_AFTER = 5, 2  # runs that find no simpler schedule
+_REPAIRS_STALLED_AFTER = 4
 _FIRST_STEPS_PER_JOB = 3000
 _LOCAL_STEPS = 60_000
 _REACH = 12  # pieces on either side of a local run's centre
@@ -80,6 +84,16 @@ class Simplifier:
         self._best, self._most, self._charges, self._critical = best, most, charges, critical
         self._runs = Runs(best)
         self.simplest, self._least = start, self._charged(start)
+
+    def repair(self, monitor: Monitor) -> bool:
+        """Repair the previous plan several times, until that stalls. Returns whether it gained."""
+        first, stalled = self._least, 0
+        while stalled < _REPAIRS_STALLED_AFTER and self._least > 0 and not monitor.expired:
+            before = self._least
+            if not self._offer(repaired(self._best, self._most, self._runs.random, monitor)):
+                break
+            stalled = 0 if self._least < before else stalled + 1
+        return self._least < first
 
     def search(self, monitor: Monitor, *, is_brief: bool) -> Timetable:
         """Search until every kind of run has stalled."""
@@ -174,13 +188,14 @@ class Simplifier:
         charges = self._charges
         total = charges.piece * (len(pieces.jobs) - len(jobs))
         if self._best.rules.planned is not None:
-            pieces_by_member = np.argsort(pieces.members, kind="stable")
-            is_first = np.zeros(len(pieces.jobs), dtype=bool)
-            is_first[np.unique(pieces.jobs, return_index=True)[1]] = True
-            firsts = pieces_by_member[is_first[pieces_by_member]]
-            members, own = pieces.members[firsts], jobs[pieces.jobs[firsts]]
+            firsts = parts_from(self._best.instance, pieces, 0)[: len(jobs)]
+            firsts = firsts[np.lexsort((firsts["position"], firsts["member"]))]
+            members, own = firsts["member"], jobs[firsts["job"]]
             stay = own["planned"] == members
             total += charges.move * ((own["planned"] != arrays.NONE) & ~stay).sum()
+            is_small = stay & (firsts["share"] < own["least_share"])
+            total += small_part_charge(charges.move, charges.piece) * is_small.sum()
+            stay &= ~is_small
             swapped = (np.diff(members) == 0) & (np.diff(own["rank"]) < 0) & stay[1:] & stay[:-1]
             total += charges.order * swapped.sum()
         return float(total)

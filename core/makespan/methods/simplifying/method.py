@@ -84,7 +84,7 @@ def _annealed(
     most = max(best.value, timetable.value(instance, best.objective)) + (excess or 0) * best.scale
     piece, move = (1.0, 0.2) if excess is not None and rules.splits else (0.3, 1.0)
     move *= rules.carried is not None
-    charges = Charges(piece * rules.splits, move, move / 10)
+    charges = Charges(piece * rules.splits, move, move / (4 if rules.splits else 10))
     if excess and rules.splits:
         timetable = fewer_pieces(best, timetable, most, monitor)
     elif rules.carried and not rules.splits and best.is_within(rules.carried, most):
@@ -92,7 +92,9 @@ def _annealed(
     timetable = fewer_moves(best, timetable, most, monitor.part(0.8 * monitor.remaining))
     is_tight = not excess and rules.splits and best.value - outcome.lower_bound <= best.tolerance
     simplifier = Simplifier(best, timetable, most, charges, _valued(instance, outcome) & is_tight)
-    is_brief = excess is None and rules.carried is None
+    is_free = rules.preemption == "full" and not splitting_has_costs(instance, best.objective)
+    is_repaired = is_free and simplifier.repair(monitor.part(0.7 * monitor.remaining))
+    is_brief = excess is None and (rules.carried is None or is_repaired)
     timetable = simplifier.search(monitor.part(0.95 * monitor.remaining), is_brief=is_brief)
     tightened = least_value(best, timetable, monitor) if excess and rules.splits else None
     if tightened and best.is_within(tightened, timetable.value(instance, best.objective)):

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from makespan.methods.balancing import balancing_prices
+from makespan.methods.carrying import staying_shares
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.run import Run
@@ -65,6 +66,7 @@ class Runs:
         shop.jobs["planned"] = arrays.NONE if rules.planned is None else rules.planned
         if rules.carried is not None:
             shop.jobs["rank"] = np.unique(rules.carried.merged().jobs, return_index=True)[1]
+            shop.jobs["least_share"] = staying_shares(instance, rules)
         return shop
 
     @cached_property

@@ -27,9 +27,12 @@ def _record(whole: str, real: str, flags: str = "", bits: str = "") -> np.dtype[
 
 # `latest` is the end that the deadline and the target allow. A job that `keeps_machines` may move
 # only within its pools. `planned` and `rank` are its member and its place in the previous plan,
-# and `cheapest` is its least priced time.
+# where a first part below `least_share` hardly counts as staying. `cheapest` is its least priced
+# time.
 JOB = _record(
-    "choices planned rank", "release deadline offset latest weight grace cheapest", "keeps_machines"
+    "choices planned rank",
+    "release deadline offset latest weight grace cheapest least_share",
+    "keeps_machines",
 )
 # `earlier` and `later` link a job's parts. A part that `waits` does not start before downtime that
 # would interrupt it. A part that is not in use has no `member`.

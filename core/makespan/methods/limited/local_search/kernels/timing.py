@@ -134,6 +134,12 @@ def _lies_in(move: Move, number: int, index: int, first: int, last: int) -> bool
 
 
 @inner_kernel
+def small_part_charge(move_charge: float, piece_charge: float) -> float:
+    """For a job that only begins on its planned member. So no split pays by hiding a move."""
+    return max(move_charge - 0.5 * piece_charge, 0.0)
+
+
+@inner_kernel
 def energy(settings: Array, member: Array, machine: Array, state: Array) -> float:
     return float(
         member.penalty * state.overrun
@@ -234,6 +240,8 @@ def time_edit(shop: Shop, solution: Solution, move: Move, number: int, budget: f
             charges += settings.piece_charge
         elif job.planned != NONE and job.planned != at:
             charges += settings.move_charge
+        elif part.share < job.least_share:
+            charges += small_part_charge(settings.move_charge, settings.piece_charge)
         elif job.planned == at and last_part != NONE:
             other = shop.jobs[parts[last_part].job]
             is_first = parts[last_part].earlier == NONE

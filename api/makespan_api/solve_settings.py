@@ -1,14 +1,14 @@
 """What a submission or a routine says beside its instances: options, priority, a URL, a time."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from makespan.model import fields
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan.replanning.advancing import advance, time_of
+from makespan.replanning.advancing import advance, at_time
 from makespan_api.context import Context
 from makespan_store import views
 from makespan_store.limits import MAX_PRIORITY
@@ -39,7 +39,7 @@ class SolveSettings:
         if self.now is not None and self.options.previous is not None:
             instance = advance(instance, self.options.previous, self.now)
         elif self.now is not None:
-            instance = replace(instance, now=time_of(instance, self.now))
+            instance = at_time(instance, self.now)
         self.options.check(instance)
         return instance
 

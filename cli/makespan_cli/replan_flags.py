@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,7 +13,7 @@ from makespan.model.options import Options
 from makespan.model.previous import as_previous, state_of
 from makespan.model.result import Result
 from makespan.model.wording import moment
-from makespan.replanning.advancing import advance, time_of
+from makespan.replanning.advancing import advance, at_time
 
 _PANEL = "Re-planning"
 _FLAGS = {"now": "--now", "previous": "--from"}
@@ -38,7 +38,7 @@ class Replan:
         try:
             if self.previous:
                 return advance(instance, self.previous, self.now)
-            return replace(instance, now=time_of(instance, self.now))
+            return at_time(instance, self.now)
         except InputError as error:
             raise InputError(
                 Problem(_FLAGS.get(each.place, each.place), each.message) for each in error.problems
@@ -66,10 +66,18 @@ def replan_hint(result: Result, instance: Instance, flag: str) -> str:
     )
 
 
+def read_plan(file: Path) -> Any:
+    """The document of an earlier result."""
+    if file.suffix.lower() in (".csv", ".xlsx", ".svg", ".png", ".html"):
+        cause = "is not JSON, and only that holds the whole result; write it with -o NAME.json"
+        raise InputError(cause, str(file))
+    return read_json(file)
+
+
 def read_replan(file: Path | None, now: str | None) -> Replan:
     if file is None:
         return Replan(now=now)
-    document = read_json(file)
+    document = read_plan(file)
     try:
         return Replan(file, as_previous(document), now)
     except InputError as error:

@@ -10,7 +10,7 @@ from makespan.model.measures import Measures, job_summaries, machine_summaries, 
 from makespan.model.objective import Objective
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
-from makespan.model.previous import changes_from, lined_up, state_of
+from makespan.model.previous import changes_from, lined_up, planned_state
 from makespan.model.result import Explanation, Result, Tradeoff
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, resolution
@@ -46,7 +46,7 @@ def summarise(given: Instance, instance: Instance, options: Options, outcome: Ou
         recorded_steps=outcome.steps,
         instance=given,
         warnings=warnings,
-        state=state_of(given),
+        state=planned_state(given, instance),
         **findings,
     )
 

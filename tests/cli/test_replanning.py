@@ -62,6 +62,13 @@ def test_a_result_is_not_believed_about_what_is_done(run, save):
     assert run("verify", "today.json", "idle.json", "--from", "a.json").status == 1
 
 
+def test_a_share_given_for_a_plan_with_now_alone_is_not_planned_twice(run, save):
+    save("begun.json", shop(job(10, None, done=0.5)))
+    run("solve", "begun.json", "--now", "1", "-o", "b.json")
+    result = json.loads(run("solve", "begun.json", "--from", "b.json", "--now", "4", "--json").out)
+    assert result["makespan"] == near(6)
+
+
 def test_a_new_plan_can_be_traced(run):
     run("solve", *REPLAN, "-o", "b.json")
     status, out, _ = run("trace", "today.json", "b.json", "--previous", "a.json")
@@ -78,6 +85,7 @@ def test_a_new_plan_can_be_traced(run):
         (["shop.json", "--from", "a.json", "--now", "1"], "--from: has dates"),
         (["today.json", "--from", "night.json"], "night.json: schedule: is missing"),
         (["today.json", "--from", "gone.json"], "gone.json"),
+        (["today.json", "--from", "a.xlsx"], "a.xlsx: is not JSON"),
         ([*REPLAN, "-o", "a.json"], "a.json: is also the input"),
         ([*REPLAN, "--method", "lp3"], "cannot honour previous"),
         (["today.json", "--max-excess", "5"], "max_excess"),

@@ -58,12 +58,11 @@ def test_the_past_and_the_new_plan_make_one_schedule_that_is_no_worse(seed):
         assert instance.has_deadlines or instance.has_repeats
         return
     whole, later = plan, instance
-    for share in np.sort(np.random.default_rng(seed).random(2)):
+    for share in np.sort(np.random.default_rng(seed).random(2 + seed % 2)):
         now = round(share * whole.makespan, seed % 2 * 3)
         previous = json.loads(json.dumps(plan.to_dict()))
         now = max(now, plan.state.now or 0) if plan.state else now
-        has_families = any(machine.family for machine in instance.machines)  # they would win
-        later = advance(later if has_families else instance, previous, now)
+        later = advance(later if seed % 3 == 0 else instance, previous, now)
         plan = solve(later, previous=previous, stop=after_polls(400), **options)
         assert plan.changes.added == plan.changes.removed == ()
         before, whole = whole, followed_by(instance, whole, now, plan)

@@ -49,6 +49,12 @@ def test_submit_takes_a_run_or_a_file_to_go_on_from(embedded_service, tmp_path):
     excess = "--preemption", "pause", "--max-excess", 0.01, "--from", first.id, "--wait", "--json"
     done = embedded_service.command("submit", tmp_path / "today.json", *excess)
     assert json.loads(done.stdout)["result"]["tradeoff"], done.stderr
+    for flags, complaint in (
+        (("--from", first.id.partition("-")[0]), f"is a batch; its first run is {first.id}"),
+        (("--now", "2027-01-12"), "today.json, --now: is a date, but"),
+    ):
+        refused = embedded_service.command("submit", tmp_path / "today.json", *flags)
+        assert complaint in refused.stderr
 
 
 def test_a_previous_or_a_now_that_cannot_be_used_is_refused(embedded_service):

@@ -8,7 +8,7 @@ from typing import Any
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan.replanning.advancing import advance
+from makespan.replanning.advancing import advance, at_time
 
 
 def continued(
@@ -19,7 +19,7 @@ def continued(
     if "result" in continuation:
         options = replace(options, previous=continuation["result"])
     if options.previous is None:
-        return replace(instance, now=now), options
+        return at_time(instance, now), options
     return advance(instance, options.previous, now), options
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from makespan.files import ReadOptions, find_files, read_json
+from makespan.files import ReadOptions, find_files
 from makespan.files.limits import MAX_PROBLEMS
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
@@ -21,6 +21,7 @@ from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
 from makespan_cli.reading import read_and_report
+from makespan_cli.replan_flags import Replan, read_plan
 from makespan_cli.service import delivery, hosting
 from makespan_cli.service.flags import AsJson, Notify, Priority, Remote
 from makespan_cli.solve_flags import solve_flags
@@ -84,7 +85,7 @@ def submit(
             remote = Remote(stack.enter_context(hosting.local_service(workers)))
         client = stack.enter_context(remote.client(retry_seconds=delivery.WAIT_RETRY_SECONDS))
         batch = client.submit(
-            checked_instances(files, reading, checked),
+            checked_instances(files, reading, checked, now),
             options,
             priority=priority,
             name=_default_name(paths) if name is None else name,
@@ -108,7 +109,7 @@ def submit(
 
 
 def checked_instances(
-    files: Sequence[Path], reading: ReadOptions, options: Options
+    files: Sequence[Path], reading: ReadOptions, options: Options, now: str | None = None
 ) -> Iterator[Instance]:
     """The files' instances, saying how each was read. The faults of all are raised at the end."""
     problems: list[Problem] = []
@@ -117,6 +118,7 @@ def checked_instances(
             for found in read_and_report(file, reading):
                 try:
                     options.check(found.instance)
+                    Replan(now=now).instance(found.instance)
                 except InputError as error:
                     problems += error.within(found.place, ", ").problems
                 if len(problems) >= MAX_PROBLEMS:
@@ -132,8 +134,11 @@ def _earlier_plan(given: str | None) -> dict[str, Any]:
     """The option `previous`: a run's id, or what a file holds."""
     if given is None:
         return {}
-    is_id = re.fullmatch(r"[0-9a-f]{12}-[0-9]+", given) and not Path(given).exists()
-    return {"previous": given if is_id else read_json(Path(given))}
+    found = None if Path(given).exists() else re.fullmatch(r"[0-9a-f]{12}(-[0-9]+)?", given)
+    if found and not found[1]:
+        cause = f"needs a run, and {given} is a batch; its first run is {given}-0"
+        raise InputError(cause, "--from")
+    return {"previous": given if found else read_plan(Path(given))}
 
 
 def _default_name(paths: Sequence[Path]) -> str:

@@ -16,6 +16,7 @@ from makespan.model.clock import Clock
 from makespan.model.fields import plain
 from makespan.model.machine import Machine
 from makespan.model.parsing import matrix_document, parse_instance
+from makespan.model.state import ShopState
 
 _ARRAYS = ("times", "releases", "dues", "deadlines", "weights", "setups", "arrivals")
 _BY_JOB = {
@@ -53,6 +54,7 @@ class Instance:
         setup_left: What a running job has left of its setup, by job.
         changeover_left: What is left of changeovers that have begun, by job and machine.
         warnings: Doubts about how the instance was read, which its results repeat.
+        advanced_from: What the instance itself said of the shop's state, before `advance`.
     """
 
     name: str
@@ -75,6 +77,7 @@ class Instance:
     warnings: tuple[str, ...] = ()
     # Inside the engine: the releases as given, from which flow time counts, once they have moved.
     arrivals: Floats | None = None
+    advanced_from: ShopState | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if len(self.weights) != len(self.jobs) and (self.weights == 1).all():
@@ -155,6 +158,7 @@ class Instance:
             "now": None if self.now is None else plain(self.now),
             "changeovers": None if self.changeovers is None else changeovers_json(self.changeovers),
             "warnings": list(self.warnings) or None,
+            "advanced_from": self.advanced_from and self.advanced_from.to_given_dict(),
         }
         data = {"name": self.name} | {key: it for key, it in optional.items() if it is not None}
         return data | {"machines": [machine.to_json() for machine in self.machines], "jobs": jobs}
@@ -255,7 +259,9 @@ class Instance:
         if not isinstance(other, Instance):
             return NotImplemented
         return all(
-            _same(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)
+            _same(getattr(self, part.name), getattr(other, part.name))
+            for part in fields(self)
+            if part.compare
         )
 
     def __hash__(self) -> int:

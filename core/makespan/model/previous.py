@@ -7,8 +7,9 @@ from typing import Any
 from makespan.model.clock import UNIT_SECONDS
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
-from makespan.model.result import Changes, Result, ShopState
+from makespan.model.result import Changes, Result
 from makespan.model.schedule import Piece
+from makespan.model.state import ShopState
 from makespan.model.tolerances import NOISE, resolution
 
 
@@ -36,23 +37,46 @@ def check_comparable(instance: Instance, previous: Result) -> None:
 
 
 def lined_up(instance: Instance, previous: Result) -> Result:
-    """The schedule, setups and state of `previous`, in the instance's origin and unit of time."""
+    """The schedule, setups and state of `previous`, in the instance's times and members' names."""
     check_comparable(instance, previous)
     state, old, new = previous.state or ShopState(), previous.clock, instance.clock
-    if old is None or new is None or old == new:
-        return Result(schedule=previous.schedule, setups=previous.setups, state=state)
-    shift, scale = new.time(old.origin), UNIT_SECONDS[old.unit] / UNIT_SECONDS[new.unit]
+    shift, scale = 0.0, 1.0
+    if old is not None and new is not None and old != new:
+        shift, scale = new.time(old.origin), UNIT_SECONDS[old.unit] / UNIT_SECONDS[new.unit]
+    names = _first_members(instance)
 
-    def converted(stretch: Any) -> Any:
-        return stretch._replace(
-            start=shift + scale * stretch.start, end=shift + scale * stretch.end
+    def stretch(each: Any) -> Any:
+        start, end = shift + scale * each.start, shift + scale * each.end
+        return each._replace(machine=names.get(each.machine, each.machine), start=start, end=end)
+
+    def by_member(values: Mapping[str, Any]) -> dict[str, Any]:
+        return {names.get(member, member): value for member, value in values.items()}
+
+    def converted(each: ShopState) -> ShopState:
+        running = each.running_on if each.running_members is None else each.running_members
+        return replace(
+            each,
+            now=None if each.now is None else shift + scale * each.now,
+            running_members={job: names.get(member, member) for job, member in running.items()},
+            changeover_left={job: by_member(own) for job, own in each.changeover_left.items()},
+            machine_families=by_member(each.machine_families),
+            running_times={job: scale * time for job, time in each.running_times.items()},
+            given=each.given and converted(each.given),
         )
 
-    return Result(
-        schedule=tuple(map(converted, previous.schedule)),
-        setups=tuple(map(converted, previous.setups)),
-        state=replace(state, now=None if state.now is None else shift + scale * state.now),
-    )
+    schedule, setups = previous.schedule, previous.setups
+    if (shift, scale) != (0, 1) or any(piece.machine in names for piece in schedule):
+        schedule, setups = tuple(map(stretch, schedule)), tuple(map(stretch, setups))
+    return Result(schedule=schedule, setups=setups, state=converted(state))
+
+
+def _first_members(instance: Instance) -> dict[str, str]:
+    """Today's name for the first member of a pool that was one machine, or has become one."""
+    former = {
+        machine.name if machine.count > 1 else f"{machine.name}#1": machine.members[0]
+        for machine in instance.machines
+    }
+    return {old: new for old, new in former.items() if old not in instance.member_numbers}
 
 
 def pieces_left(instance: Instance, previous: Result) -> list[Piece]:
@@ -89,7 +113,7 @@ def changes_from(instance: Instance, previous: Result, schedule: tuple[Piece, ..
 
 
 def state_of(instance: Instance) -> ShopState | None:
-    """What a result must remember of its instance, or None if there is nothing."""
+    """What an instance says of the shop's state, or None if there is nothing."""
     families: dict[str, Any] = {}
     if instance.has_changeovers:
         families["job_families"] = dict(instance.families)
@@ -104,3 +128,20 @@ def state_of(instance: Instance) -> ShopState | None:
         instance.now, dict(instance.done), dict(instance.running_on), begun, **families
     )
     return None if state == ShopState() else state
+
+
+def planned_state(given: Instance, rest: Instance) -> ShopState | None:
+    """What a result must remember. `rest` is the work that `given` has left."""
+    if (state := state_of(given)) is None:
+        return None
+    columns = rest.machine_of_member
+    times = {
+        job: given.times.item(given.rows[job], columns[rest.member_numbers[member]])
+        for job, member in rest.running_on.items()
+    }
+    return replace(
+        state,
+        running_members=dict(rest.running_on),
+        running_times=times,
+        given=given.advanced_from,
+    )

@@ -95,6 +95,9 @@ class _RunningJobs:
         stop = f"is down until {self._date(up)}" if up > now else "stops before the job could end"
         if self._preemption == "none" and line.fit(now, needed) > now:
             return self._displace(job, member, f"that machine {stop}")
+        is_late = up > now and line.finish(now, needed) > instance.deadlines.item(row)
+        if self._preemption == "pause" and is_late:
+            return self._displace(job, member, f"that machine {stop}, too late for its deadline")
         self.members[job] = member
         if up > now:
             then = "goes on then" if self._preemption in WHOLE_JOB_RULES else "waits or moves"

@@ -8,6 +8,7 @@ from makespan.model.clock import Clock
 from makespan.model.display import renderers
 from makespan.model.instance import Instance
 from makespan.model.schedule import Piece, Setup, Step, steps_of
+from makespan.model.state import ShopState
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
@@ -112,21 +113,6 @@ class Tradeoff(NamedTuple):
     value: float
     preemptions: int
     excess: float
-
-
-@dataclass(frozen=True, slots=True)
-class ShopState:
-    """Where the shop stood when a schedule began, so that `advance` can go on from its result.
-
-    The maps are those of the instance, by job; `machine_families` is by member.
-    """
-
-    now: float | None = None
-    done: Mapping[str, float] = field(default_factory=dict)
-    running_on: Mapping[str, str] = field(default_factory=dict)
-    changeover_left: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    job_families: Mapping[str, str] = field(default_factory=dict)
-    machine_families: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,10 +1,8 @@
 """The JSON form of a result, in both directions."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict
-from typing import Any, TypeVar
+from typing import Any
 
-from makespan.model import fields
+from makespan.model import fields, parsers
 from makespan.model.choices import PREEMPTIONS
 from makespan.model.clock import Clock
 from makespan.model.errors import InputError
@@ -20,13 +18,10 @@ from makespan.model.result import (
     MachineSummary,
     Progress,
     Result,
-    ShopState,
     Tradeoff,
 )
 from makespan.model.schedule import Piece, Setup, Step
-
-_T = TypeVar("_T")
-_Parser = Callable[[Any, str], _T]
+from makespan.model.state import parse_state
 
 _HEADLINE = (
     *("name", "status", "objective", "method", "preemption", "given_distribution", "value"),
@@ -65,7 +60,7 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
         and {key: list(jobs) for key, jobs in result.changes._asdict().items()},
         "tradeoff": result.tradeoff and result.tradeoff._asdict(),
         "warnings": list(result.warnings),
-        "state": result.state and asdict(result.state),
+        "state": result.state and result.state.to_dict(),
     }
     if result.clock:
         document["clock"] = result.clock.to_dict()
@@ -98,125 +93,91 @@ def parse_result(data: object, instance: Instance | None) -> Result:
     return Result(**parts, **_trace(document.get("trace") or {}, "trace"), instance=instance)
 
 
-def _number(value: object, place: str) -> float:
-    return fields.number(value, place, -1e300, 1e300)
-
-
-def _count(value: object, place: str) -> int:
-    return fields.whole_number(value, place, 0, 2**53)
-
-
-def _text(value: object, place: str) -> str:
-    if not isinstance(value, str):
-        raise InputError("must be text", place)
-    return value
-
-
-def _name(value: object, place: str) -> str:
-    return value if isinstance(value, str) else fields.name(value, place)
-
-
 def _kind(value: object, place: str) -> str:
     return fields.choice("setup" if value is None else value, place, ("setup", "changeover"))
 
 
-def _optional(parse: _Parser[_T]) -> _Parser[_T | None]:
-    return lambda value, place: None if value is None else parse(value, place)
-
-
-def _list(parse: _Parser[_T]) -> _Parser[list[_T]]:
-    return lambda value, place: [
-        parse(item, f"{place}[{at}]") for at, item in enumerate(fields.sequence(value, place))
-    ]
-
-
-def _tuple(parse: _Parser[_T]) -> _Parser[tuple[_T, ...]]:
-    return lambda value, place: tuple(_list(parse)(() if value is None else value, place))
-
-
-def _by_name(parse: _Parser[_T]) -> _Parser[dict[str, _T]]:
-    return lambda value, place: {
-        _name(key, place): parse(item, f"{place}.{key}")
-        for key, item in fields.mapping({} if value is None else value, place).items()
-    }
-
-
-def _record(build: Callable[..., _T], **parts: _Parser[Any]) -> _Parser[_T]:
-    def parse(value: object, place: str) -> _T:
-        entry: Mapping[str, Any] = fields.mapping(value, place)
-        return build(*(part(entry.get(key), f"{place}.{key}") for key, part in parts.items()))
-
-    return parse
-
-
-_maybe_number = _optional(_number)
-_names = _tuple(_name)
-parse_step = _record(
+_maybe_number = parsers.optional(parsers.number)
+_names = parsers.tuple_of(parsers.name)
+parse_step = parsers.record(
     Step,
-    time=_number,
-    delta=_number,
-    running=_by_name(_name),
-    tight_machines=_optional(_names),
-    tight_jobs=_optional(_names),
+    time=parsers.number,
+    delta=parsers.number,
+    running=parsers.by_name(parsers.name),
+    tight_machines=parsers.optional(_names),
+    tight_jobs=parsers.optional(_names),
 )
-_trace: _Parser[dict[str, Any]] = _record(
+_trace: parsers.Parser[dict[str, Any]] = parsers.record(
     lambda search, steps: {"search": search, "recorded_steps": steps or None},
-    search=_tuple(
-        _record(Progress, seconds=_number, lower_bound=_maybe_number, value=_maybe_number)
+    search=parsers.tuple_of(
+        parsers.record(
+            Progress, seconds=parsers.number, lower_bound=_maybe_number, value=_maybe_number
+        )
     ),
-    steps=_tuple(parse_step),
+    steps=parsers.tuple_of(parse_step),
 )
-_RESULT: dict[str, _Parser[Any]] = {
-    "name": _name,
+_RESULT: dict[str, parsers.Parser[Any]] = {
+    "name": parsers.name,
     "status": lambda value, place: fields.choice(value, place, STATUSES),
     "objective": lambda value, place: fields.choice(value, place, OBJECTIVES),
-    "method": _text,
+    "method": parsers.text,
     "preemption": lambda value, place: fields.choice(value, place, PREEMPTIONS),
     "given_distribution": lambda value, _place: value is True,
-    **dict.fromkeys(("value", "makespan", "lower_bound", "gap", "seconds"), _number),
-    **dict.fromkeys(("preemptions", "migrations"), _count),
-    "schedule": _tuple(_record(Piece, job=_name, machine=_name, start=_number, end=_number)),
-    "distribution": _by_name(_by_name(_number)),
-    "certificate": _record(
-        Certificate,
-        times=_list(_number),
-        machine_prices=_by_name(_list(_number)),
-        job_values=_by_name(_number),
+    **dict.fromkeys(("value", "makespan", "lower_bound", "gap", "seconds"), parsers.number),
+    **dict.fromkeys(("preemptions", "migrations"), parsers.count),
+    "schedule": parsers.tuple_of(
+        parsers.record(
+            Piece, job=parsers.name, machine=parsers.name, start=parsers.number, end=parsers.number
+        )
     ),
-    "explanation": _record(
+    "distribution": parsers.by_name(parsers.by_name(parsers.number)),
+    "certificate": parsers.record(
+        Certificate,
+        times=parsers.list_of(parsers.number),
+        machine_prices=parsers.by_name(parsers.list_of(parsers.number)),
+        job_values=parsers.by_name(parsers.number),
+    ),
+    "explanation": parsers.record(
         Explanation,
-        message=_text,
+        message=parsers.text,
         jobs=_names,
         machines=_names,
-        window=_optional(_tuple(_number)),
-        bottlenecks=_tuple(_record(Bottleneck, machine=_name, start=_number, end=_number)),
+        window=parsers.optional(parsers.tuple_of(parsers.number)),
+        bottlenecks=parsers.tuple_of(
+            parsers.record(
+                Bottleneck, machine=parsers.name, start=parsers.number, end=parsers.number
+            )
+        ),
         deadline_shift=_maybe_number,
         sufficient_shift=_maybe_number,
     ),
-    "jobs": _by_name(
-        _record(
+    "jobs": parsers.by_name(
+        parsers.record(
             JobSummary,
-            finish=_number,
+            finish=parsers.number,
             lateness=_maybe_number,
             start=_maybe_number,
             tardiness=_maybe_number,
         )
     ),
-    "machines": _by_name(_record(MachineSummary, busy=_number, utilisation=_number)),
-    "setups": _tuple(
-        _record(Setup, job=_name, machine=_name, start=_number, end=_number, kind=_kind)
+    "machines": parsers.by_name(
+        parsers.record(MachineSummary, busy=parsers.number, utilisation=parsers.number)
     ),
-    "changes": _record(Changes, moved=_names, added=_names, removed=_names),
-    "tradeoff": _record(Tradeoff, value=_number, preemptions=_count, excess=_number),
-    "warnings": _tuple(_text),
-    "state": _record(
-        ShopState,
-        now=_maybe_number,
-        done=_by_name(_number),
-        running_on=_by_name(_name),
-        changeover_left=_by_name(_by_name(_number)),
-        job_families=_by_name(_name),
-        machine_families=_by_name(_name),
+    "setups": parsers.tuple_of(
+        parsers.record(
+            Setup,
+            job=parsers.name,
+            machine=parsers.name,
+            start=parsers.number,
+            end=parsers.number,
+            kind=_kind,
+        )
     ),
+    "changes": parsers.record(Changes, moved=_names, added=_names, removed=_names),
+    "tradeoff": parsers.record(
+        Tradeoff, value=parsers.number, preemptions=parsers.count, excess=parsers.number
+    ),
+    "warnings": parsers.tuple_of(parsers.text),
+    "state": parse_state,
     "clock": lambda value, _place: Clock.from_dict(value),
 }

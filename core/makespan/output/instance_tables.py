@@ -202,7 +202,7 @@ def _lost(data: bytes, instance: Instance) -> str | None:
 def _fields(instance: Instance) -> dict[str, Any]:
     """Each field of the JSON form under a name for messages, such as `jobs' family`."""
     document = instance.to_dict()
-    document |= {"name": None, "clock": instance.clock}
+    document |= {"name": None, "advanced_from": None, "clock": instance.clock}
     document["machines"] = [
         (entry if isinstance(entry, dict) else {"name": entry}) | {"family": machine.families}
         for entry, machine in zip(document["machines"], instance.machines, strict=True)

@@ -1,6 +1,5 @@
 """`makespan.advance`: the shop as it stands after following a plan for a while."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
@@ -9,11 +8,13 @@ from typing import Any
 from makespan.model import fields
 from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
-from makespan.model.previous import as_previous, lined_up
-from makespan.model.result import Result, ShopState
-from makespan.model.tolerances import resolution
+from makespan.model.previous import as_previous, lined_up, state_of
+from makespan.model.result import Result
+from makespan.model.state import ShopState
+from makespan.model.tolerances import WORK, resolution
 from makespan.model.wording import moment, named
 from makespan.replanning.progress import PlanProgress
+from makespan.replanning.stale import without_stale
 
 
 def advance(
@@ -25,7 +26,7 @@ def advance(
 
     It fills `now`, `done`, `running_on` and each machine's `family`, and what is left of setups and
     changeovers that have begun. Jobs and machines are matched by name. Values that the instance
-    gives win, unless they are just those from which `previous` itself started.
+    gives win, unless it gave just the same when `previous` was made.
 
     Args:
         instance: Today's jobs and machines, with their whole times.
@@ -43,16 +44,28 @@ def advance(
     """
     if not isinstance(instance, Instance):
         instance = Instance.from_dict(instance)
-    plan = lined_up(instance, as_previous(previous))
+    previous = as_previous(previous)
+    plan = lined_up(instance, previous)
     time = time_of(instance, now)
     start = plan.state or ShopState()
     if start.now is not None and time < start.now - resolution(start.now):
         cause = f"is before the previous plan begins, at {moment(start.now, instance.clock)}"
         raise InputError(cause, "now")
     progress = PlanProgress(instance, plan, start, time)
-    given = _without_stale(instance, start)
+    given = without_stale(instance, start)
+    if instance.clock and not previous.clock:
+        progress.warnings.append(
+            "The previous plan has no dates, so its times are taken to count from this instance's"
+            " time 0, in its unit."
+        )
 
-    done = progress.done() | dict(given.done)
+    done = progress.done(given.done)
+    stale = [job for job, share in instance.done.items() if done.get(job, 0) > share + WORK]
+    if stale and instance.now is None:
+        progress.warnings.append(
+            f"`done` is the same for {named('job', stale)} as when the previous plan was made, so"
+            " that plan's progress counts instead. To make it hold, give the instance a `now`."
+        )
     unfinished = {job for job in instance.jobs if done.get(job) != 1}
     taken = set(given.running_on.values())
     inferred = {
@@ -68,8 +81,7 @@ def advance(
         )
     untold = {member for each in given.machines if each.family is None for member in each.members}
     return replace(
-        instance,
-        now=time,
+        at_time(instance, time),
         done=done,
         running_on=inferred | dict(given.running_on),
         setup_left=progress.setups_left(inferred) | dict(given.setup_left),
@@ -81,6 +93,12 @@ def advance(
         ),
         warnings=tuple(dict.fromkeys((*instance.warnings, *progress.warnings))),
     )
+
+
+def at_time(instance: Instance, now: float | datetime | str | None) -> Instance:
+    """The instance with another `now`, and a note of what it said before."""
+    given = instance.advanced_from or state_of(instance)
+    return replace(instance, now=time_of(instance, now), advanced_from=given)
 
 
 def time_of(instance: Instance, now: float | datetime | str | None) -> float:
@@ -104,29 +122,6 @@ def time_of(instance: Instance, now: float | datetime | str | None) -> float:
     if instance.clock is None:
         raise InputError("is a date, but the instance has no clock; give a number", "now")
     if (time := instance.clock.time(now)) < 0:
-        raise InputError(f"is before the instance's time 0, {moment(0, instance.clock)}", "now")
+        cause = f"is before the instance's time 0, {moment(0, instance.clock)}"
+        raise InputError(f"{cause}; give the instance an earlier origin (a table: --origin)", "now")
     return time
-
-
-def _without_stale(instance: Instance, start: ShopState) -> Instance:
-    """The instance less the values that only repeat where the previous plan started."""
-    if not math.isclose(instance.now or 0, start.now or 0, rel_tol=1e-12):
-        return instance
-
-    def fresh(given: Mapping[str, Any], old: Mapping[str, Any]) -> dict[str, Any]:
-        return {job: value for job, value in given.items() if old.get(job) != value}
-
-    running_on = fresh(instance.running_on, start.running_on)
-    return replace(
-        instance,
-        done=fresh(instance.done, start.done),
-        running_on=running_on,
-        setup_left={job: time for job, time in instance.setup_left.items() if job in running_on},
-        changeover_left=fresh(instance.changeover_left, start.changeover_left),
-        machines=tuple(
-            replace(machine, family=None)
-            if machine.families == tuple(map(start.machine_families.get, machine.members))
-            else machine
-            for machine in instance.machines
-        ),
-    )

@@ -10,8 +10,9 @@ from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.errors import quote
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
-from makespan.model.result import Result, ShopState
+from makespan.model.result import Result
 from makespan.model.schedule import Piece, Setup
+from makespan.model.state import ShopState
 from makespan.model.tolerances import NOISE, WORK, resolution
 from makespan.model.wording import named
 
@@ -27,8 +28,10 @@ class PlanProgress:
             self._pieces[piece.job].append(piece)
         self._setups = sorted(plan.setups, key=attrgetter("start"))
         # The job that entered each member last, and the member that each job entered last.
-        self._last_job = {member: job for job, member in start.running_on.items()}
-        self._last_member = dict(start.running_on)
+        self._last_member = dict(start.running_members or {})
+        self._last_job = {
+            member: job for job, member in (*start.running_on.items(), *self._last_member.items())
+        }
         self._next: dict[str, Piece] = {}
         self._entered: dict[str, float] = {}
         stretches: list[Piece | Setup] = [each for each in self._setups if each.kind == "setup"]
@@ -41,11 +44,13 @@ class PlanProgress:
             if isinstance(stretch, Piece) and not self._is_over(stretch):
                 self._next.setdefault(member, stretch)
 
-    def done(self) -> dict[str, float]:
-        """Time that was run counts as its share of today's time for the job."""
-        instance, done, longer = self._instance, {}, []
-        for job in instance.jobs:
-            pieces, share = self._pieces.get(job, []), self._start.done.get(job, 0.0)
+    def done(self, given: Mapping[str, float]) -> dict[str, float]:
+        """Where no share is given, the time run counts as its share of today's time for the job."""
+        done, longer = {}, []
+        jobs = [job for job in self._instance.jobs if job not in given]
+        self._warn_of_downtime([piece for job in jobs for piece in self._pieces.get(job, ())])
+        for job in jobs:
+            pieces, share = self._pieces.get(job, []), self._done_before(job)
             rounding = WORK
             for piece, whole in zip(pieces, self._shares(job, pieces, 1 - share), strict=True):
                 if (length := piece.end - piece.start) > 0:
@@ -64,7 +69,34 @@ class PlanProgress:
                 f"The previous plan has {named('job', longer)} finished by now, but today's times"
                 " are longer, so the rest is planned again."
             )
-        return done
+        return done | dict(given)
+
+    def _done_before(self, job: str) -> float:
+        """When the plan began. If a running job's time has changed since, so has that share."""
+        instance, start = self._instance, self._start
+        share, then = start.done.get(job, 0.0), start.running_times.get(job)
+        if not then or (column := self._column((start.running_members or {}).get(job, ""))) is None:
+            return share
+        time = instance.times.item(instance.rows[job], column)
+        is_changed = 0 < time < math.inf and not math.isclose(time, then, rel_tol=NOISE)
+        return min(share * then / time, 1.0) if is_changed else share
+
+    def _warn_of_downtime(self, pieces: list[Piece]) -> None:
+        """A breakdown is often entered after it began, and the plan cannot have been followed."""
+        instance, jobs, members = self._instance, [], []
+        for job, member, start, end in pieces if instance.has_downtime else ():
+            end = min(end, self._now)
+            margin = WORK * (end - start) + resolution(end)
+            if start + margin < end - margin and member in instance.member_numbers:
+                line = instance.member_timelines[instance.member_numbers[member]]
+                if not line.is_up_throughout(start + margin, end - margin):
+                    jobs.append(job)
+                    members.append(member)
+        if jobs:
+            self.warnings.append(
+                f"The previous plan ran {named('job', jobs)} on {named('machine', members)} at"
+                " times that are now downtime. That work counts; give `done` if it was not done."
+            )
 
     def _shares(self, job: str, pieces: list[Piece], planned: float) -> list[float]:
         """Each piece's share of its job. Those on machines that are gone divide up the rest."""
@@ -142,10 +174,10 @@ class PlanProgress:
                 yield each
 
     def _column(self, member: str) -> int | None:
-        """The member's machine today. A pool that has shrunk or grown still lends its times."""
+        """The member's machine today. A pool that has shrunk still lends its times."""
         instance = self._instance
         pool = member.rpartition("#")[0]
-        for name in (member, pool, f"{pool}#1", f"{member}#1"):
+        for name in (member, pool, f"{pool}#1"):
             if name in instance.member_numbers:
                 return int(instance.machine_of_member[instance.member_numbers[name]])
         return None

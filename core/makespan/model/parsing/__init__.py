@@ -21,8 +21,19 @@ from makespan.model.machine import Machine
 from makespan.model.parsing.entries import MOST_PROBLEMS, check_unique, is_infinite, parse_each
 from makespan.model.parsing.jobs import Job, parse_job
 from makespan.model.parsing.machines import check_machines, parse_machine
+from makespan.model.state import parse_given
 
-_INSTANCE_KEYS = ("name", "machines", "jobs", "clock", "changeovers", "now", "warnings", "$schema")
+_INSTANCE_KEYS = (
+    "name",
+    "machines",
+    "jobs",
+    "clock",
+    "changeovers",
+    "now",
+    "warnings",
+    "advanced_from",
+    "$schema",
+)
 
 
 def parse_instance(data: object) -> dict[str, Any]:
@@ -65,6 +76,7 @@ def parse_instance(data: object) -> dict[str, Any]:
         "changeovers": changeovers,
         "now": None if document.get("now") is None else fields.number(document["now"], "now", 0),
         "warnings": _warnings(document.get("warnings") or ()),
+        "advanced_from": parse_given(document.get("advanced_from"), "advanced_from"),
         **by_name,
     }
 

@@ -106,6 +106,18 @@ def test_the_beam_alone_finds_the_least_makespan_between_stops(rule, seed):
     assert best.value == brute_force.optimum(data, rule, "makespan")
 
 
+@pytest.mark.parametrize("seed", [7, 47])
+def test_the_beam_finds_a_least_lateness_that_is_far_from_the_order_of_its_start(seed):
+    data, random = small_shop(seed, 12, 0), np.random.default_rng(seed)
+    for job in data["jobs"]:
+        job["release"] *= 3
+        job["due"] = job["release"] + int(random.integers(5, 30))
+    best = incumbent(data, "none", "lateness")
+    BeamSearch(best, start_greedily(best))(best.monitor, 2)
+    enumerated = makespan.solve(data, preemption="none", objective="lateness")
+    assert (enumerated.status, best.value) == ("optimal", enumerated.value)
+
+
 @both_rules
 @pytest.mark.parametrize("objective", ["makespan", "lateness"])
 def test_the_beam_keeps_every_rule_of_awkward_instances(rule, objective):

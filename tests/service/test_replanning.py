@@ -106,6 +106,16 @@ def test_a_firing_is_placed_on_the_instances_clock(origin, now):
     assert (json.loads(solved)["now"], json.loads(document)["makespan"]) == (now, now + 8)
 
 
+@pytest.mark.parametrize("rule", ["pause", "none"])
+def test_a_routine_that_trades_value_for_fewer_moves_needs_no_plan_at_first(rule):
+    instance, options = encode(shop(now=1)), encode({"preemption": rule, "max_excess": 0.01})
+    firing = {"now": "2027-01-12T09:30:00+01:00"}
+    first = json.loads(answer(instance, options, encode(firing), lambda _: None)[-3])
+    assert (first["makespan"], first["tradeoff"]) == (9, None)
+    then = answer(instance, options, encode(firing | {"result": first}), lambda _: None)
+    assert json.loads(then[-3])["tradeoff"]["excess"] == 0
+
+
 def test_the_apis_schemas_have_every_option_and_result_field(embedded_service):
     api = embedded_service.http.get("/openapi.json").json()
     body = api["paths"]["/v1/runs"]["post"]["requestBody"]["content"]["application/json"]["schema"]

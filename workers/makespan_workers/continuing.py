@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.options import Options
@@ -19,6 +20,8 @@ def continued(
     if "result" in continuation:
         options = replace(options, previous=continuation["result"])
     if options.previous is None:
+        if options.preemption in WHOLE_JOB_RULES:
+            options = replace(options, max_excess=None)  # it buys fewer moves, from the next firing
         return at_time(instance, now), options
     return advance(instance, options.previous, now), options
 

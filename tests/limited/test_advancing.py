@@ -38,7 +38,9 @@ def test_a_share_that_stays_in_the_file_is_passed_over_with_a_warning():
     data = lone(10, done=0.5, running_on="A")
     result = chain(data, (data, 1), (data, 2), (data, 4))
     assert result.schedule == (("a", "A", 4, 5),)
-    assert result.warnings[0].startswith("`done` is the same for job a as when")
+    assert result.warnings[0].startswith(
+        "The previous plan was made with the same `done` for job a"
+    )
 
 
 def test_a_scrapped_job_starts_over_once_unless_the_file_has_a_new_now():
@@ -95,6 +97,33 @@ def test_jobs_that_are_given_as_on_a_pool_keep_their_members():
 def test_a_plan_without_dates_is_doubted_for_an_instance_with_them():
     today = lone(10) | {"clock": {"origin": "2027-01-11T06:00", "unit": "hour"}}
     assert "has no dates" in chain(lone(10), (today, 5)).warnings[0]
+
+
+def test_an_advanced_instance_does_not_repeat_doubts_about_an_older_plan():
+    today = lone(20) | {"warnings": ["Column 3 was read as hours."]}
+    later = advance(today, solve(lone(10)), 12)
+    assert "the rest is planned again" in later.warnings[1]
+    assert advance(stored(later), solve(later), 13).warnings == ("Column 3 was read as hours.",)
+
+
+def test_any_number_of_machines_whose_family_is_gone_get_one_warning():
+    def shop(*families, **first):
+        times = [[int(old != new) for new in families] for old in families]
+        return {
+            "changeovers": {"families": list(families), "times": times},
+            "machines": [{"name": "A", "count": 1200, **first}],
+            "jobs": [{"family": "red", "times": [5], "release": 9}],
+        }
+
+    plan = solve(shop("red", "white", family="white"), preemption="none")
+    (warning,) = Instance.from_dict(stored(advance(shop("red"), plan, 1))).warnings
+    assert "left 1,200 machines (A#1, A#2, A#3, ...) set up for family name white" in warning
+
+
+def test_an_instance_with_the_most_warnings_still_opens_once_it_is_advanced():
+    today = lone(20) | {"warnings": [f"doubt {number}" for number in range(1000)]}
+    later = Instance.from_dict(stored(advance(today, solve(lone(10)), 12)))
+    assert "the rest is planned again" in later.warnings[-1]
 
 
 def test_what_an_instance_was_advanced_from_is_checked():

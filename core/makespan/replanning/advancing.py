@@ -8,12 +8,13 @@ from typing import Any
 from makespan.model import fields
 from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_WARNINGS
 from makespan.model.previous import as_previous, lined_up, state_of
 from makespan.model.result import Result
 from makespan.model.state import ShopState
 from makespan.model.tolerances import WORK, resolution
 from makespan.model.wording import moment, named
-from makespan.replanning.progress import PlanProgress
+from makespan.replanning.progress import WARNING_OPENING, PlanProgress
 from makespan.replanning.stale import without_stale
 
 
@@ -54,17 +55,17 @@ def advance(
     progress = PlanProgress(instance, plan, start, time)
     given = without_stale(instance, start)
     if instance.clock and not previous.clock:
-        progress.warnings.append(
-            "The previous plan has no dates, so its times are taken to count from this instance's"
-            " time 0, in its unit."
+        progress.warn(
+            "has no dates, so its times are taken to count from this instance's time 0, in its"
+            " unit."
         )
 
     done = progress.done(given.done)
     stale = [job for job, share in instance.done.items() if done.get(job, 0) > share + WORK]
     if stale and instance.now is None:
-        progress.warnings.append(
-            f"`done` is the same for {named('job', stale)} as when the previous plan was made, so"
-            " that plan's progress counts instead. To make it hold, give the instance a `now`."
+        progress.warn(
+            f"was made with the same `done` for {named('job', stale)}, so that plan's progress"
+            " counts instead. To make `done` hold, give the instance a `now`."
         )
     unfinished = {job for job in instance.jobs if done.get(job) != 1}
     taken = set(given.running_on.values())
@@ -75,11 +76,13 @@ def advance(
         if job not in given.running_on and member not in taken
     }
     if overdue := [job for job in given.running_on if job not in unfinished | given.done.keys()]:
-        progress.warnings.append(
-            f"The previous plan has {named('job', overdue)} finished by now, so `running_on` is"
-            " passed over. Give `done`, or a longer time, to plan the rest."
+        progress.warn(
+            f"has {named('job', overdue)} finished by now, so `running_on` is passed over. Give"
+            " `done`, or a longer time, to plan the rest."
         )
     untold = {member for each in given.machines if each.family is None for member in each.members}
+    machines = progress.with_families(given.machines)
+    older = [each for each in instance.warnings if not each.startswith(WARNING_OPENING)]
     return replace(
         at_time(instance, time),
         done=done,
@@ -87,11 +90,8 @@ def advance(
         setup_left=progress.setups_left(inferred) | dict(given.setup_left),
         changeover_left=progress.changeovers_left(unfinished, untold - taken)
         | dict(given.changeover_left),
-        machines=tuple(
-            progress.with_family(machine) if machine.family is None else machine
-            for machine in given.machines
-        ),
-        warnings=tuple(dict.fromkeys((*instance.warnings, *progress.warnings))),
+        machines=machines,
+        warnings=(*older, *progress.warnings)[-MAX_WARNINGS:],
     )
 
 

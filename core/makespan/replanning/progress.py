@@ -7,7 +7,6 @@ from dataclasses import replace
 from operator import attrgetter
 
 from makespan.model.changeovers import ChangeoverMatrix
-from makespan.model.errors import quote
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
 from makespan.model.result import Result
@@ -15,6 +14,8 @@ from makespan.model.schedule import Piece, Setup
 from makespan.model.state import ShopState
 from makespan.model.tolerances import NOISE, WORK, resolution
 from makespan.model.wording import named
+
+WARNING_OPENING = "The previous plan "  # by which a later `advance` knows the warnings of this one
 
 
 class PlanProgress:
@@ -44,6 +45,9 @@ class PlanProgress:
             if isinstance(stretch, Piece) and not self._is_over(stretch):
                 self._next.setdefault(member, stretch)
 
+    def warn(self, predicate: str) -> None:
+        self.warnings.append(WARNING_OPENING + predicate)
+
     def done(self, given: Mapping[str, float]) -> dict[str, float]:
         """Where no share is given, the time run counts as its share of today's time for the job."""
         done, longer = {}, []
@@ -65,9 +69,9 @@ class PlanProgress:
             if share > 0:
                 done[job] = min(share, 1.0)
         if longer:
-            self.warnings.append(
-                f"The previous plan has {named('job', longer)} finished by now, but today's times"
-                " are longer, so the rest is planned again."
+            self.warn(
+                f"has {named('job', longer)} finished by now, but today's times are longer, so the"
+                " rest is planned again."
             )
         return done | dict(given)
 
@@ -93,9 +97,9 @@ class PlanProgress:
                     jobs.append(job)
                     members.append(member)
         if jobs:
-            self.warnings.append(
-                f"The previous plan ran {named('job', jobs)} on {named('machine', members)} at"
-                " times that are now downtime. That work counts; give `done` if it was not done."
+            self.warn(
+                f"ran {named('job', jobs)} on {named('machine', members)} at times that are now"
+                " downtime. That work counts; give `done` if it was not done."
             )
 
     def _shares(self, job: str, pieces: list[Piece], planned: float) -> list[float]:
@@ -142,9 +146,21 @@ class PlanProgress:
                 times[job][member] = time
         return dict(times)
 
-    def with_family(self, machine: Machine) -> Machine:
+    def with_families(self, machines: tuple[Machine, ...]) -> tuple[Machine, ...]:
+        """Each machine that gives no family gets that of the job that entered it last."""
+        unlisted: dict[str, str] = {}
+        machines = tuple(self._with_family(machine, unlisted) for machine in machines)
+        if unlisted:
+            self.warn(
+                f"left {named('machine', unlisted)} set up for"
+                f" {named('family name', unlisted.values())}, which the changeovers no longer"
+                " list, so the first job there is planned without one."
+            )
+        return machines
+
+    def _with_family(self, machine: Machine, unlisted: dict[str, str]) -> Machine:
         instance, start = self._instance, self._start
-        if not (instance.has_changeovers or instance.families):
+        if machine.family is not None or not (instance.has_changeovers or instance.families):
             return machine
         matrix = instance.changeovers if machine.changeovers is None else machine.changeovers
         families = []
@@ -157,11 +173,7 @@ class PlanProgress:
                     else start.job_families.get(job, job)
                 )
             if family and isinstance(matrix, ChangeoverMatrix) and family not in matrix.rows:
-                self.warnings.append(
-                    f"Machine {quote(member)} is set up for the family {quote(family)}, which the"
-                    " changeovers no longer list, so its first job is planned without one."
-                )
-                family = None
+                unlisted[member], family = family, None
             families.append(family)
         return replace(machine, family=families[0] if len(set(families)) == 1 else tuple(families))
 

@@ -17,8 +17,9 @@ from makespan.model.tolerances import NOISE
 from makespan.programs.retiming import retiming
 
 _MOST_PIECES = 600  # in one LP; a longer schedule is taken a stretch at a time
-_REWEIGHTINGS = 2
-_SMALL_SHARE = 0.03  # is added to each share, so that no weight is infinite
+REWEIGHTINGS = 2
+SMALL_SHARE = 0.03  # is added to each share, so that no weight is infinite
+NO_SHARE = 10 * NOISE  # a share of a job that is no more than noise
 
 
 def least_value(best: ScheduleIncumbent, sketch: Timetable, monitor: Monitor) -> Timetable | None:
@@ -53,9 +54,9 @@ def reweighted(
     for free in _stretches(count, random):
         if is_split[free].any() and not monitor.expired:
             with retiming(instance, best.offsets, best.rules.horizon, pieces, free) as lp:
-                for _ in range(_REWEIGHTINGS):
+                for _ in range(REWEIGHTINGS):
                     before = lp.shares.copy()
-                    is_solved = lp.least_sum(noise / (before + _SMALL_SHARE), most, monitor)
+                    is_solved = lp.least_sum(noise / (before + SMALL_SHARE), most, monitor)
                     if not is_solved or np.abs(lp.shares - before).max() <= NOISE:
                         break
                     shares = lp.shares.copy() if shares is None else shares
@@ -71,7 +72,7 @@ def _stretches(count: int, random: np.random.Generator | None) -> list[slice]:
 
 def rebuilt(best: ScheduleIncumbent, pieces: Timetable, shares: Floats) -> Timetable:
     """Time the pieces anew, since the LP's own times are only as exact as its tolerance."""
-    instance, used = best.instance, shares > 10 * NOISE
+    instance, used = best.instance, shares > NO_SHARE
     jobs, members, shares = pieces.jobs[used], pieces.members[used], shares[used]
     times = instance.times[jobs, instance.machine_of_member[members]]
     amounts = times * (shares / np.bincount(jobs, shares)[jobs])

@@ -4,7 +4,7 @@ import numpy as np
 
 from makespan.methods.carrying import staying_shares
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.reshaping import least_value, rebuilt
+from makespan.methods.reshaping import NO_SHARE, REWEIGHTINGS, SMALL_SHARE, least_value, rebuilt
 from makespan.methods.simplifying.repair.pricing import Column, Pricing
 from makespan.model.arrays import Floats, Ints
 from makespan.model.monitor import Monitor
@@ -14,14 +14,11 @@ from makespan.programs.retiming import retiming
 
 _MOST_PAIRS = 1_000_000  # of a job and a member
 _MOST_PIECES = 12_000
-_NONE = 10 * NOISE  # a share of a job that is no more than noise
 _UNDONE = 1e6  # the cost of leaving a typical job undone, where a piece costs about 1
 _MOVING = 3.0  # the cost of a job's first piece away from its planned member
-_SMALL_SHARE = 0.03  # is added to each share, so that no weight is infinite
 _DROPPED = 0.1  # of the unused pieces, in a round; the others are often needed again
 _SLOW = 0.5  # if a round leaves this share of the work undone, exchanges are priced too
 _STALLED_AFTER = 8  # rounds that gain next to nothing
-_REWEIGHTINGS = 2
 
 
 def repaired(
@@ -35,7 +32,7 @@ def repaired(
         return None
     repair = _Repair(best, carried, planned, most, monitor)
     timetable = repair.completed(random)
-    for _ in range(_REWEIGHTINGS):
+    for _ in range(REWEIGHTINGS):
         timetable = timetable and (repair.reweighted(timetable) or timetable)
     return timetable
 
@@ -70,11 +67,11 @@ class _Repair:
                 return None
             pieces, shares, worths = solved
             undone = 1 - np.bincount(pieces.jobs, shares, len(worths))
-            if undone.max() <= _NONE:
+            if undone.max() <= NO_SHARE:
                 return self._timed(pieces, shares)
-            total, is_used = self._costs @ undone, shares > _NONE
+            total, is_used = self._costs @ undone, shares > NO_SHARE
             pricing = Pricing(best, pieces.only(is_used), worths / _UNDONE, self._latest, random)
-            columns = pricing.insertions(undone > _NONE, self._monitor)
+            columns = pricing.insertions(undone > NO_SHARE, self._monitor)
             if not columns or total > _SLOW * before:
                 columns += pricing.exchanges(self._monitor)
             if not columns:
@@ -112,16 +109,16 @@ class _Repair:
         jobs, planned = pieces.jobs, self._planned[pieces.jobs]
         shares = np.divide(pieces.ends - pieces.starts, times, np.ones(len(jobs)), where=times > 0)
         firsts = np.full(len(self._planned), np.inf)
-        np.minimum.at(firsts, jobs, np.where(shares > _NONE, pieces.starts, np.inf))
+        np.minimum.at(firsts, jobs, np.where(shares > NO_SHARE, pieces.starts, np.inf))
         is_first = (pieces.starts <= firsts[jobs]) & (planned >= 0)
         costs = np.where(is_first & (pieces.members != planned), _MOVING, 1)
         costs[is_first & (pieces.members == planned) & (shares >= self._least_shares[jobs])] = -1
-        return np.asarray(costs / (shares + _SMALL_SHARE))
+        return np.asarray(costs / (shares + SMALL_SHARE))
 
     def _timed(self, pieces: Timetable, shares: Floats) -> Timetable | None:
         """The schedule, if it does all the work within the value."""
         best, order = self._best, _in_order(pieces)
-        if np.bincount(pieces.jobs, shares, len(self._planned)).min() < 1 - _NONE:
+        if np.bincount(pieces.jobs, shares, len(self._planned)).min() < 1 - NO_SHARE:
             return None
         timetable = rebuilt(best, pieces.only(order), shares[order])
         if not best.is_within(timetable, self._most):

@@ -8,7 +8,7 @@ from makespan.model import fields
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan.replanning.advancing import advance, at_time
+from makespan.replanning.advancing import as_of
 from makespan_api.context import Context
 from makespan_store import views
 from makespan_store.limits import MAX_PRIORITY
@@ -36,10 +36,8 @@ class SolveSettings:
 
     def applied_to(self, instance: Instance) -> Instance:
         """The instance to solve: the same, unless there is a `now`. Refuses unsuitable options."""
-        if self.now is not None and self.options.previous is not None:
-            instance = advance(instance, self.options.previous, self.now)
-        elif self.now is not None:
-            instance = at_time(instance, self.now)
+        if self.now is not None:
+            instance = as_of(instance, self.options.previous, self.now)
         self.options.check(instance)
         return instance
 

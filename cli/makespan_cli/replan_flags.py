@@ -13,7 +13,7 @@ from makespan.model.options import Options
 from makespan.model.previous import as_previous, state_of
 from makespan.model.result import Result
 from makespan.model.wording import moment
-from makespan.replanning.advancing import advance, at_time
+from makespan.replanning.advancing import as_of
 
 _PANEL = "Re-planning"
 _FLAGS = {"now": "--now", "previous": "--from"}
@@ -36,9 +36,7 @@ class Replan:
         if self.now is None:
             return instance
         try:
-            if self.previous:
-                return advance(instance, self.previous, self.now)
-            return at_time(instance, self.now)
+            return as_of(instance, self.previous, self.now)
         except InputError as error:
             raise InputError(
                 Problem(_FLAGS.get(each.place, each.place), each.message) for each in error.problems

@@ -9,7 +9,7 @@ from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan.replanning.advancing import advance, at_time
+from makespan.replanning.advancing import as_of
 
 
 def continued(
@@ -19,11 +19,9 @@ def continued(
     now = _time_of_firing(instance, datetime.fromisoformat(continuation["now"]))
     if "result" in continuation:
         options = replace(options, previous=continuation["result"])
-    if options.previous is None:
-        if options.preemption in WHOLE_JOB_RULES:
-            options = replace(options, max_excess=None)  # it buys fewer moves, from the next firing
-        return at_time(instance, now), options
-    return advance(instance, options.previous, now), options
+    if options.previous is None and options.preemption in WHOLE_JOB_RULES:
+        options = replace(options, max_excess=None)  # it buys fewer moves, from the next firing
+    return as_of(instance, options.previous, now), options
 
 
 def _time_of_firing(instance: Instance, fired_at: datetime) -> float:

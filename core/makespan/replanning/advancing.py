@@ -84,7 +84,7 @@ def advance(
     machines = progress.with_families(given.machines)
     older = [each for each in instance.warnings if not each.startswith(WARNING_OPENING)]
     return replace(
-        at_time(instance, time),
+        _at_time(instance, time),
         done=done,
         running_on=inferred | dict(given.running_on),
         setup_left=progress.setups_left(inferred) | dict(given.setup_left),
@@ -95,7 +95,14 @@ def advance(
     )
 
 
-def at_time(instance: Instance, now: float | datetime | str | None) -> Instance:
+def as_of(
+    instance: Instance, previous: Result | Mapping[str, Any] | None, now: float | datetime | str
+) -> Instance:
+    """`advance` if there is a previous plan; without one, only `now` changes."""
+    return _at_time(instance, now) if previous is None else advance(instance, previous, now)
+
+
+def _at_time(instance: Instance, now: float | datetime | str | None) -> Instance:
     """The instance with another `now`, and a note of what it said before."""
     given = instance.advanced_from or state_of(instance)
     return replace(instance, now=time_of(instance, now), advanced_from=given)

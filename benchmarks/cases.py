@@ -9,9 +9,9 @@ import numpy as np
 import makespan
 from benchmarks import shops as made_up
 from makespan import Instance, Machine
-from makespan.families import FAMILIES
 from makespan.methods.balancing import balancing_prices
 from makespan.model.monitor import Monitor
+from makespan.random_instances import FAMILIES
 
 SPREADS = (0.5, 1, 1.5)
 

@@ -13,7 +13,6 @@ from makespan.model.display import renderers
 
 if TYPE_CHECKING:
     from makespan.engine import solve
-    from makespan.families import generate
     from makespan.files import ReadWarning, read
     from makespan.methods.paper.programs import export_program
     from makespan.model.clock import Clock
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
     from makespan.model.result import Certificate, Explanation, Progress, Result
     from makespan.model.schedule import Piece, Setup, Step
     from makespan.output.saving import write
+    from makespan.random_instances import generate
     from makespan.replanning.advancing import advance
     from makespan.verifier import verify
 
@@ -71,7 +71,7 @@ _HOMES = {
     "VerificationError": "model.errors",
     "advance": "replanning.advancing",
     "export_program": "methods.paper.programs",
-    "generate": "families",
+    "generate": "random_instances",
     "read": "files",
     "solve": "engine",
     "verify": "verifier",

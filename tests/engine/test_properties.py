@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import makespan
-from makespan.families import FAMILIES
+from makespan.random_instances import FAMILIES
 from tests.engine import oracle
 from tests.engine.cases import (
     EPOCH,

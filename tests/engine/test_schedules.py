@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import makespan
 from makespan.builders.rounding import in_round_numbers
-from makespan.families import FAMILIES
 from makespan.model.schedule import Timetable
+from makespan.random_instances import FAMILIES
 from tests.engine.cases import PATHS, instances, job, near, objectives, shop, solve_by
 
 _SLIVER = 1e-7

@@ -15,7 +15,7 @@ from tests.limited.support import fault
 
 KERNEL = """
 from makespan.model.monitor import Monitor
-from makespan.programs.compiled import compiled
+from makespan.compiling import compiled
 
 def double(number):
     return 2 * number

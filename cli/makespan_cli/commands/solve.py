@@ -108,7 +108,7 @@ def generate(
     ] = None,
 ) -> None:
     """Print random instances as JSON Lines."""
-    from makespan.families import FAMILIES
+    from makespan.random_instances import FAMILIES
 
     if family not in FAMILIES and family != "partition":
         known = suggest(family, [*FAMILIES, "partition"])

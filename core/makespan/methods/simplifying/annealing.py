@@ -15,8 +15,8 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.kernels.timing import small_part_charge
 from makespan.methods.limited.local_search.parts import parts_from
+from makespan.methods.limited.local_search.problem import AnnealingProblem
 from makespan.methods.limited.local_search.run import Cooling, Run, load
-from makespan.methods.limited.local_search.runs import Runs
 from makespan.methods.reshaping import least_value
 from makespan.methods.simplifying.preemptions import fewer_pieces
 from makespan.methods.simplifying.repair.rounds import repaired
@@ -82,7 +82,7 @@ class Simplifier:
         critical: Bools,
     ) -> None:
         self._best, self._most, self._charges, self._critical = best, most, charges, critical
-        self._runs = Runs(best)
+        self._problem = AnnealingProblem(best)
         self.simplest, self._least = start, self._charged(start)
 
     def repair(self, monitor: Monitor) -> bool:
@@ -90,7 +90,7 @@ class Simplifier:
         first, stalled = self._least, 0
         while stalled < _REPAIRS_STALLED_AFTER and self._least > 0 and not monitor.expired:
             before = self._least
-            if not self._offer(repaired(self._best, self._most, self._runs.random, monitor)):
+            if not self._offer(repaired(self._best, self._most, self._problem.random, monitor)):
                 break
             stalled = 0 if self._least < before else stalled + 1
         return self._least < first
@@ -100,7 +100,7 @@ class Simplifier:
         best, rules = self._best, self._best.rules
         if self._least == 0 or monitor.expired or (kernel := load(monitor)) is None:
             return self.simplest
-        unit = _FIRST_UNIT * self._runs.typical
+        unit = _FIRST_UNIT * self._problem.typical
         styles = [_Style(unit / 3 if is_brief else unit)]
         if rules.carried is not None:
             styles.append(_Style(unit, is_carried=True))
@@ -125,12 +125,14 @@ class Simplifier:
 
     def _run(self, kernel: Callable[..., None], style: _Style, monitor: Monitor) -> bool:
         """Returns whether the run ends within the value."""
-        best, runs, charges, unit = self._best, self._runs, self._charges, style.unit
-        keeps_machines = runs.random.random() < _KEEPING_SHARE and not style.is_carried
-        runs.shop.jobs["keeps_machines"] = (self._critical & keeps_machines) | style.reorders
+        best, problem, charges, unit = self._best, self._problem, self._charges, style.unit
+        keeps_machines = problem.random.random() < _KEEPING_SHARE and not style.is_carried
+        problem.shop.jobs["keeps_machines"] = (self._critical & keeps_machines) | style.reorders
         saves_time = not (best.objective.is_summed or style.is_local or self._critical.any())
         start = (style.is_carried and best.rules.carried) or self.simplest
-        run = runs.start(start, _LOAD_WEIGHT * (saves_time and not style.reorders), may_wait=True)
+        run = problem.start(
+            start, _LOAD_WEIGHT * (saves_time and not style.reorders), may_wait=True
+        )
         run.set(
             minimises_charges=True,
             limit=self._most + NOISE / 10 * best.scale,
@@ -159,10 +161,10 @@ class Simplifier:
 
     def _confine(self, run: Run) -> float:
         """Confine a run to the time around some preemption. Returns the share of pieces there."""
-        pieces, runs = self.simplest.merged(), self._runs
+        pieces, problem = self.simplest.merged(), self._problem
         is_split, count = np.bincount(pieces.jobs)[pieces.jobs] > 1, len(pieces.jobs)
-        centre = int(runs.random.choice(np.flatnonzero(is_split | ~is_split.any())))
-        reach = int(max(_REACH, len(self._best.instance.members)) * runs.vary(1.7))
+        centre = int(problem.random.choice(np.flatnonzero(is_split | ~is_split.any())))
+        reach = int(max(_REACH, len(self._best.instance.members)) * problem.vary(1.7))
         first, last = max(0, centre - reach), min(count - 1, centre + reach)
         run.set(window_start=pieces.starts[first] if first else -math.inf)
         run.set(window_end=pieces.starts[last] if last < count - 1 else math.inf)
@@ -184,7 +186,7 @@ class Simplifier:
         return True
 
     def _charged(self, timetable: Timetable) -> float:
-        jobs, pieces = self._runs.shop.jobs, timetable.merged()
+        jobs, pieces = self._problem.shop.jobs, timetable.merged()
         charges = self._charges
         total = charges.piece * (len(pieces.jobs) - len(jobs))
         if self._best.rules.planned is not None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from makespan.compiling import compiled
 from makespan.methods.balancing import balancing_prices
 from makespan.methods.exact.descent.sweep import BUSY, HEAD, TIME, WEIGHT, WORK, Columns, sweep
 from makespan.methods.exact.incumbent import CertifiedIncumbent
@@ -12,7 +13,6 @@ from makespan.methods.exact.lp.master import RestrictedMaster
 from makespan.methods.exact.timing.candidates import dispatch_amounts
 from makespan.model.arrays import Floats, Ints
 from makespan.model.monitor import Monitor
-from makespan.programs.compiled import compiled
 
 _SWEEPS, _SWEEPS_PER_AIM = 400, 10
 _FIRST_SMOOTHING = 0.3  # of a machine's load

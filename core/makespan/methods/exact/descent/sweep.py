@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from makespan.compiling import inlined_kernel, inner_kernel
 from makespan.model.arrays import Floats, Ints
-from makespan.programs.compiled import inlined_kernel, inner_kernel
 
 WORK, LOG_WORK, HEAD, TIME = range(4)
 COMING, BUSY, WEIGHT = range(3)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from makespan.compiling import inlined_kernel, inner_kernel
 from makespan.model.arrays import Floats, Ints
-from makespan.programs.compiled import inlined_kernel, inner_kernel
 
 Positions = NDArray[np.uint32]
 

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from makespan.compiling import compiled
 from makespan.methods.exact.interior import loops, steps
 from makespan.methods.exact.interior.loops import Factors, Structure
 from makespan.methods.exact.interior.program import GridProgram
 from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
-from makespan.programs.compiled import compiled
 
 _CELLS_AT_ONCE = 256  # their products are taken in one call to BLAS
 _RIDGES = (1e-14, 1e-12, 1e-9)  # shares of the diagonal, which make up for cancellation

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from makespan.compiling.loading import is_loaded
 from makespan.methods.exact.incumbent import CertifiedIncumbent
 from makespan.methods.exact.interior import steps, timing
 from makespan.methods.exact.interior.barrier import Barrier
@@ -12,7 +13,6 @@ from makespan.methods.exact.interior.starts import Iterate
 from makespan.methods.exact.lp.bounds import best_bound
 from makespan.model.monitor import Monitor
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, SHORTFALL
-from makespan.programs.loading import is_loaded
 
 _MOST_STALLS = 3  # rounds without a new column or a better bound
 _MOST_ROUNDS = 40

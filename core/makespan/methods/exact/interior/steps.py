@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from makespan.compiling import inlined_kernel, kernel
 from makespan.methods.exact.interior.loops import Positions
 from makespan.model.arrays import Floats
-from makespan.programs.compiled import inlined_kernel, kernel
 
 _TO_BOUNDARY = 0.99
 _PUT_BACK = 0.1  # times its value before the step

@@ -9,13 +9,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from makespan.compiling import compiled
 from makespan.methods.limited.assignment.kernels.chains import Columns, Work, break_out
 from makespan.methods.limited.assignment.kernels.profiles import Profiles
 from makespan.methods.limited.assignment.loads import Loads
 from makespan.methods.limited.assignment.relaxation import Pricing
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.monitor import Monitor
-from makespan.programs.compiled import compiled
 
 _MOST_COLUMNS = 80  # on each side of a chain; a larger neighbourhood is sampled
 _STEPS_AT_ONCE = 1000  # between looks at the clock

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from makespan.compiling import compiled
 from makespan.methods.limited.beam.kernels.arrays import MOST_SLOTS, Layer, Windows, Work
 from makespan.methods.limited.beam.kernels.counting import count
 from makespan.methods.limited.beam.kernels.layers import extend
 from makespan.methods.limited.beam.quasi_newton import minimise
 from makespan.model.arrays import Floats, Ints
 from makespan.model.monitor import Monitor
-from makespan.programs.compiled import compiled
 
 _FORCED = 1e-20  # the weight of leaving out a job that no other slot can take
 _TOLERANCE = 0.1  # by which the number of times that a job is taken may differ from 1

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from makespan.compiling import compiled
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.bounds.pricing import (
     BUCKET,
@@ -29,7 +30,6 @@ from makespan.model.monitor import Monitor
 from makespan.model.objective import grace
 from makespan.model.tolerances import NOISE, WORK, resolution
 from makespan.model.transitions import least_times
-from makespan.programs.compiled import compiled
 
 _FEWEST_BUCKETS, _MOST_BUCKETS = 30, 400  # for each machine
 _CELLS = 2_000_000  # jobs times machines times buckets, in one step

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from makespan.compiling import inner_kernel
 from makespan.model.arrays import Floats, Ints
 from makespan.model.tolerances import NOISE
-from makespan.programs.compiled import inner_kernel
 
 JOB = np.dtype(
     [(name, float) for name in ("release", "deadline", "offset", "grace", "weight", "shortest")]

@@ -9,13 +9,13 @@ from itertools import islice
 from typing import Any
 
 from makespan.builders.list_scheduling import whole
+from makespan.compiling.loading import is_loaded, load
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.cp_sat.data import Data, Option
 from makespan.methods.limited.cp_sat.model import Model
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB
-from makespan.programs.loading import is_loaded, load
 
 _MOST_JOBS = 120
 _MOST_CHOICES = 6000  # options and arcs; with more it proves nothing in time

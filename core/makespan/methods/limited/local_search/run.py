@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from makespan.compiling import compiled
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.kernels.annealing import anneal
@@ -14,7 +15,6 @@ from makespan.methods.reshaping import least_value
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.programs.compiled import compiled
 
 _LEVELS = 100  # of temperature
 _SECONDS_AT_ONCE = 0.02  # between looks at the clock

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from makespan.methods.carrying import MOVE_CHARGE
 from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.limited.local_search.problem import AnnealingProblem
 from makespan.methods.limited.local_search.run import Cooling, load
-from makespan.methods.limited.local_search.runs import Runs
 from makespan.methods.reshaping import least_value
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -28,7 +28,7 @@ class LocalSearch:
     """
 
     def __init__(self, best: ScheduleIncumbent, fallback: Timetable) -> None:
-        self._best, self._fallback, self._runs = best, fallback, Runs(best)
+        self._best, self._fallback, self._problem = best, fallback, AnnealingProblem(best)
         self._steps = float(_FIRST_STEPS_PER_JOB * max(len(best.instance.jobs), 10))
         self._steps_per_second, self._count, self._stalls = math.inf, 0, 0
 
@@ -55,15 +55,15 @@ class LocalSearch:
         best, (weight, cooling) = self._best, self._recipe()
         is_fresh = best.rules.splits and not self._count and best.rules.carried is None
         start = self._fallback if is_fresh else best.solution or self._fallback
-        run = self._runs.start(start, weight, may_wait=False)
+        run = self._problem.start(start, weight, may_wait=False)
         bound = max(best.bound, start.value(best.instance, best.objective) - start.ends.max())
         run.set(
             best_value=best.value, enough=best.bound + best.tolerance, limit=math.inf, bound=bound
         )
-        run.set(step=_TARGET_STEP, move_charge=MOVE_CHARGE * self._runs.typical)
-        run.set(is_additive=self._runs.is_additive)
+        run.set(step=_TARGET_STEP, move_charge=MOVE_CHARGE * self._problem.typical)
+        run.set(is_additive=self._problem.is_additive)
         before = best.value
-        is_far = not (best.objective.is_summed or self._runs.is_additive or self._stalls % 2)
+        is_far = not (best.objective.is_summed or self._problem.is_additive or self._stalls % 2)
         pause, offered = max(0.5, len(best.instance.jobs) / 2000), 0.0
         for progress in run.levels(kernel, cooling, steps, monitor):
             if monitor.used > offered + pause:
@@ -84,9 +84,9 @@ class LocalSearch:
 
     def _recipe(self) -> tuple[float, Cooling]:
         """The weight of machine time, and the cooling. They vary once the usual ones were tried."""
-        best, typical = self._best, self._runs.typical
-        vary = self._runs.vary if self._count > 2 else lambda _spread: 1.0
-        if self._runs.is_additive:
+        best, typical = self._best, self._problem.typical
+        vary = self._problem.vary if self._count > 2 else lambda _spread: 1.0
+        if self._problem.is_additive:
             return 1, Cooling(0.35 * typical, 0.06 * typical, 1, 3, 10)
         if best.objective.is_summed:
             weight = 0.25 * best.objective.uses_dues

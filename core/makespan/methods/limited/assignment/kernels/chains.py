@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from makespan.compiling import by_reference, inlined_kernel, inner_kernel
 from makespan.methods.limited.assignment.kernels.profiles import (
     Profiles,
     change,
@@ -11,7 +12,6 @@ from makespan.methods.limited.assignment.kernels.profiles import (
     end_of,
 )
 from makespan.model.arrays import Floats, Ints
-from makespan.programs.compiled import by_reference, inlined_kernel, inner_kernel
 
 NO_COLUMN = -1
 _PENALTY_GROWTH = 1.5

@@ -7,8 +7,8 @@ A change adds a time at a level; the time is negative for a job that leaves.
 import math
 from typing import NamedTuple
 
+from makespan.compiling import inlined_kernel, inner_kernel
 from makespan.model.arrays import Floats
-from makespan.programs.compiled import inlined_kernel, inner_kernel
 
 
 class Profiles(NamedTuple):

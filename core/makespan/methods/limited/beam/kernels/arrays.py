@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from makespan.compiling import inlined_kernel
 from makespan.model.arrays import Bools, Floats, Ints
-from makespan.programs.compiled import inlined_kernel
 
 ROUNDING = 1e-9  # of a cell
 MOST_SLOTS = 128

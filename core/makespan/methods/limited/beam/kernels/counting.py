@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from makespan.compiling import inlined_kernel, inner_kernel
 from makespan.methods.limited.beam.kernels.arrays import ROUNDING, Windows, cell
 from makespan.model.arrays import Floats
-from makespan.programs.compiled import inlined_kernel, inner_kernel
 
 _EMPTY = 1e-290  # the count of the empty sequence; from here a float has the most room to grow
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from makespan.compiling import inlined_kernel, inner_kernel
 from makespan.methods.limited.beam.kernels.arrays import (
     MOST_SLOTS,
     ROUNDING,
@@ -13,7 +14,6 @@ from makespan.methods.limited.beam.kernels.arrays import (
     cell,
 )
 from makespan.model.arrays import Floats, Ints
-from makespan.programs.compiled import inlined_kernel, inner_kernel
 
 _LOG_PER_BIT = math.log(2) / 2**52  # read as an integer, a float grows like its logarithm
 _BINS_PER_UNIT = 16  # of score; children are sorted no finer than this

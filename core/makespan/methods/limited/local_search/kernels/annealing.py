@@ -7,6 +7,7 @@ lateness, the search aims at a target below the best value, which gives every jo
 
 import math
 
+from makespan.compiling import by_reference, inner_kernel
 from makespan.methods.limited.local_search.kernels.arrays import (
     NONE,
     Move,
@@ -27,7 +28,6 @@ from makespan.methods.limited.local_search.kernels.edits import (
 from makespan.methods.limited.local_search.kernels.moves import exchange_segments, relocate
 from makespan.methods.limited.local_search.kernels.splits import adjust, split, toggle_waiting
 from makespan.methods.limited.local_search.kernels.timing import LARGEST, time_edit
-from makespan.programs.compiled import by_reference, inner_kernel
 
 _STEPS_PER_PART = 4  # in an epoch, after which penalties and lists are brought up to date
 _RISE, _FALL = 1.05, 0.98  # of a penalty, in an epoch

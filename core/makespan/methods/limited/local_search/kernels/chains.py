@@ -6,6 +6,7 @@ up as soon as it cannot stay within its budget. Each job is one part, with the j
 
 import math
 
+from makespan.compiling import inner_kernel
 from makespan.methods.limited.local_search.kernels.arrays import (
     NONE,
     Array,
@@ -25,7 +26,6 @@ from makespan.methods.limited.local_search.kernels.edits import (
 )
 from makespan.methods.limited.local_search.kernels.moves import rotate
 from makespan.methods.limited.local_search.kernels.timing import changeover
-from makespan.programs.compiled import inner_kernel
 
 _LONGEST_CHAIN = 5
 _MEMBERS_TRIED = 2  # for each job of a chain

@@ -2,6 +2,7 @@
 
 import math
 
+from makespan.compiling import inner_kernel
 from makespan.methods.limited.local_search.kernels.arrays import (
     NONE,
     Array,
@@ -14,7 +15,6 @@ from makespan.methods.limited.local_search.kernels.edits import (
     draw,
 )
 from makespan.methods.limited.local_search.kernels.timing import LARGEST, changeover
-from makespan.programs.compiled import inner_kernel
 
 _REACH = 4  # positions on either side of a time, among which the cheapest changeover is sought
 

@@ -1,8 +1,8 @@
 """Keeps the parts of a split job in order, with a cut between each two."""
 
+from makespan.compiling import inner_kernel
 from makespan.methods.limited.local_search.kernels.arrays import NONE, Array, Move, Shop, Solution
 from makespan.methods.limited.local_search.kernels.edits import changing, draw
-from makespan.programs.compiled import inner_kernel
 
 
 @inner_kernel

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from makespan.compiling import inner_kernel
 from makespan.methods.limited.local_search.kernels.arrays import (
     MOST_EDITED,
     NONE,
@@ -13,7 +14,6 @@ from makespan.methods.limited.local_search.kernels.arrays import (
     Solution,
 )
 from makespan.methods.limited.local_search.kernels.timing import time_edit
-from makespan.programs.compiled import inner_kernel
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _SPARE_BITS = np.uint64(11)

@@ -2,6 +2,7 @@
 
 import math
 
+from makespan.compiling import inner_kernel
 from makespan.methods.limited.local_search.kernels.arrays import (
     MOST_SAVED,
     NONE,
@@ -28,7 +29,6 @@ from makespan.methods.limited.local_search.kernels.edits import (
     remove,
 )
 from makespan.methods.limited.local_search.kernels.timing import LARGEST
-from makespan.programs.compiled import inner_kernel
 
 _LONGEST_SEGMENT = 3
 

@@ -2,6 +2,7 @@
 
 import math
 
+from makespan.compiling import inner_kernel
 from makespan.methods.limited.local_search.kernels.arrays import (
     NONE,
     Move,
@@ -21,7 +22,6 @@ from makespan.methods.limited.local_search.kernels.edits import (
     insert,
     remove,
 )
-from makespan.programs.compiled import inner_kernel
 
 _LEAST_SHARE = 1e-6  # of a job; a smaller part would be a sliver
 

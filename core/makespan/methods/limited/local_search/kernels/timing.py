@@ -4,10 +4,10 @@ A part that ends after its latest end adds the difference to the member's *overr
 goes on as if it had been in time. That keeps the effect of one late part from spreading.
 """
 
+from makespan.compiling import inner_kernel
 from makespan.methods.limited.local_search.kernels.arrays import NONE, Array, Move, Shop, Solution
 from makespan.model.objective import Aggregate
 from makespan.model.tolerances import NOISE
-from makespan.programs.compiled import inner_kernel
 
 LARGEST, SUM = int(Aggregate.LARGEST), int(Aggregate.SUM)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from makespan import InputError, Instance, generate
-from makespan.families import FAMILIES
+from makespan.random_instances import FAMILIES
 
 
 @pytest.mark.parametrize("family", FAMILIES)

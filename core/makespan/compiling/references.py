@@ -7,7 +7,7 @@ times slower. The tuple lives on the stack of the kernel that calls `by_referenc
 from importlib import import_module
 from typing import Any
 
-from makespan.programs.compiled import by_reference
+from makespan.compiling.marks import by_reference
 
 _numba: Any = import_module("numba")
 _extending: Any = import_module("numba.extending")

@@ -1,7 +1,4 @@
-"""Loops that Numba compiles, and that load only when a solve asks for them.
-
-A `kernel` is a plain function, which Python can run too. Importing its module costs nothing.
-"""
+"""Compiles a kernel with Numba, or loads it from the cache."""
 
 import hashlib
 import logging
@@ -15,37 +12,13 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
+from makespan.compiling.loading import load, off_the_clock
+from makespan.compiling.marks import KERNELS
 from makespan.model.monitor import Monitor
-from makespan.programs.loading import load, off_the_clock
 
-_Tuple = TypeVar("_Tuple")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_options: dict[Callable[..., Any], dict[str, bool]] = {}
 _registered: set[Callable[..., Any]] = set()
-
-
-def kernel(function: _Function) -> _Function:
-    """Let compiled code call this function."""
-    _options[function] = {}
-    return function
-
-
-def inner_kernel(function: _Function) -> _Function:
-    """A kernel that makes no arrays, and so need not count references to them."""
-    _options[function] = {"_nrt": False}
-    return function
-
-
-def inlined_kernel(function: _Function) -> _Function:
-    """An inner kernel that is small enough to be copied into its callers."""
-    _options[function] = {"_nrt": False, "forceinline": True}
-    return function
-
-
-def by_reference(arrays: _Tuple) -> _Tuple:
-    """A named tuple that kernels then pass on as one pointer. Its arrays must outlive the call."""
-    return arrays
 
 
 def compiled(function: _Function, monitor: Monitor, *example: object) -> _Function | None:
@@ -67,14 +40,14 @@ def _compile(function: _Function, example: tuple[object, ...]) -> _Function:
         off_the_clock.set()  # importing Numba is then part of compiling
 
     numba: Any = import_module("numba")
-    import_module("makespan.programs.references")
-    for callee in _options.copy().keys() - _registered:
-        numba.extending.register_jitable(error_model="numpy", **_options[callee])(callee)
+    import_module("makespan.compiling.references")
+    for callee in KERNELS.copy().keys() - _registered:
+        numba.extending.register_jitable(error_model="numpy", **KERNELS[callee])(callee)
         _registered.add(callee)
     # Numba names a cache after its function, and would not notice a change in another file.
     twin = FunctionType(function.__code__, function.__globals__, name)
     twin.__qualname__ = name
-    dispatcher = numba.njit(twin, nogil=True, error_model="numpy", **_options.get(function, {}))
+    dispatcher = numba.njit(twin, nogil=True, error_model="numpy", **KERNELS.get(function, {}))
     with suppress(RuntimeError):  # there is nowhere to write
         dispatcher.enable_caching()
     with numba.core.event.install_listener("numba:compile", _announcer(numba)):

@@ -19,7 +19,7 @@ from makespan.model.tolerances import NOISE, OPTIMAL_GAP
 from makespan.model.transitions import least_times
 
 
-class Runs:
+class AnnealingProblem:
     """Sets up runs for an incumbent's problem."""
 
     def __init__(self, best: ScheduleIncumbent) -> None:

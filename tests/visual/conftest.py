@@ -7,6 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.missing import leave_out
 from tests.service.loopback import NOTIFY
 from tests.service.stack import PATIENCE, embedded
 
@@ -32,8 +33,7 @@ def browser():
     given = os.environ.get("MAKESPAN_TEST_BROWSER")
     path = next(filter(None, map(shutil.which, [given] if given else BROWSERS)), None)
     if path is None:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up("the browser tests were left out: install Chromium, or set MAKESPAN_TEST_BROWSER")
+        leave_out("the browser tests were left out: install Chromium, or set MAKESPAN_TEST_BROWSER")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 

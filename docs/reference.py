@@ -1,11 +1,16 @@
-"""Writes reference.md from the docstrings of the public names: python docs/reference.py"""
+"""Writes reference.md from the docstrings, and support.md from the table of methods.
+
+Run it as python docs/reference.py
+"""
 
 import inspect
+import math
 import re
 from pathlib import Path
 
 import makespan
 import makespan_client
+from makespan.model import features, support
 
 _ENTRY = re.compile(r"^    (\S+): (.*(?:\n        .*)*)", re.MULTILINE)
 
@@ -64,5 +69,46 @@ def page():
     return "\n\n".join(parts) + "\n"
 
 
+def _support_line(row):
+    rules = features.FREE_SPLITS | features.LIMITED_SPLITS | features.WHOLE_JOBS
+    known = features.NOTHING.union(*(each.supports for each in support.TABLE)) - rules
+    taken, left = row.supports - rules, known - row.supports
+    takes = ", ".join(sorted(taken)) or "nothing more"
+    if len(left) < len(taken):
+        takes = "all but " + ", ".join(sorted(left)) if left else "all"
+    limits = {"jobs": row.most_jobs, "pairs": row.most_pairs, "in its model": row.most_size}
+    share = f"{row.share:g}" if row.share else ""
+    if row.rises_until > 1:
+        share += f", less below {row.rises_until} jobs"
+    if row.falls_from < math.inf:
+        share += f", less above {row.falls_from} jobs"
+    cells = [
+        row.name,
+        ", ".join(sorted(row.supports & rules)).replace("preemption ", "").replace("'", "`"),
+        takes,
+        " or ".join(sorted(row.needs)),
+        ", ".join(f"{most:,.0f} {unit}" for unit, most in limits.items() if most < math.inf),
+        share,
+        ", ".join(other.name for other in row.yields_to),
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def support_page():
+    lines = [
+        "# What runs when",
+        "",
+        "`python docs/reference.py` makes this page from the table in `makespan/model/support.py`.",
+        "Nothing runs on a problem with a feature that its row does not take. A pair is a job and",
+        "a member. Searches that take turns divide the time by their shares.",
+        "",
+        "| | Rules | Takes | Only with | At most | Share | Left out beside |",
+        "|---|---|---|---|---|---|---|",
+        *map(_support_line, support.TABLE),
+    ]
+    return "\n".join(lines) + "\n"
+
+
 if __name__ == "__main__":
     Path(__file__).with_suffix(".md").write_text(page(), encoding="utf-8")
+    Path(__file__).with_name("support.md").write_text(support_page(), encoding="utf-8")

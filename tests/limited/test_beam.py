@@ -11,13 +11,14 @@ import makespan
 from benchmarks import awkward, brute_force
 from makespan.builders.setups import place_setups
 from makespan.methods.horizon import horizons
-from makespan.methods.limited.assignment.search import AssignmentSearch, is_assignment_problem
+from makespan.methods.limited.assignment.search import AssignmentSearch
 from makespan.methods.limited.beam.beam import load
 from makespan.methods.limited.beam.kernels.arrays import Windows
 from makespan.methods.limited.beam.quasi_newton import minimise
-from makespan.methods.limited.beam.search import BeamSearch, suits_beam
+from makespan.methods.limited.beam.search import BeamSearch, fits_beam
 from makespan.methods.limited.start import new_incumbent, start_greedily
 from makespan.methods.simplifying.moves import fewer_moves
+from makespan.model import support
 from makespan.model.monitor import Monitor
 from makespan.model.objective import OBJECTIVES
 from makespan.model.remaining import remaining
@@ -125,7 +126,11 @@ def test_the_beam_keeps_every_rule_of_awkward_instances(rule, objective):
     for seed in range(60):
         data = awkward.draw(seed, 16, changeovers=False, far=seed % 4 == 0, repeat=seed % 4 == 1)
         best = incumbent(data, rule, objective)
-        if best and suits_beam(best, start := start_greedily(best)):
+        if (
+            best
+            and best.features <= support.BEAM.supports
+            and fits_beam(best, start := start_greedily(best))
+        ):
             before = best.value
             BeamSearch(best, start)(best.monitor.part(600, lambda b=best, v=before: b.value < v), 1)
             if best.value < before:
@@ -175,7 +180,7 @@ def test_the_assignment_milp_keeps_running_jobs_where_they_are(rule, seed):
     data["jobs"][1] |= {"release": 0, "running_on": "mill", "setup_left": 1}
     best = incumbent(data, rule)
     start_greedily(best)
-    assert is_assignment_problem(best)
+    assert best.suits(support.ASSIGNMENT)
     if not best.settled:
         AssignmentSearch(best).milp(best.monitor, 1)
     # For the brute force, a deadline makes each running job come first.

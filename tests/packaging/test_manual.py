@@ -118,3 +118,4 @@ def test_the_reference_is_current_and_every_public_name_has_a_docstring():
     reference = runpy.run_path(str(ROOT / "docs" / "reference.py"))
     assert [name for name, subject in reference["public_names"]() if not subject.__doc__] == []
     assert reference["page"]() == (ROOT / "docs" / "reference.md").read_text("utf-8")
+    assert reference["support_page"]() == (ROOT / "docs" / "support.md").read_text("utf-8")

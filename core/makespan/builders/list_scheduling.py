@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 from itertools import repeat
 from typing import NamedTuple
 
+from makespan.model import support
 from makespan.model.arrays import Floats, Ints
+from makespan.model.features import of_instance
 from makespan.model.instance import Instance
 from makespan.model.machine import Window
 from makespan.model.monitor import Monitor
@@ -49,7 +51,9 @@ class ListSchedule:
         self._timelines, self._preemption = instance.member_timelines, rules.preemption
         needs_entries = instance.has_setups or instance.has_changeovers or instance.running_on
         self._transitions = Transitions(instance) if needs_entries else None
-        self._is_plain = not (needs_entries or instance.has_downtime)
+        self._is_plain = support.PLAIN_LISTING.takes(
+            of_instance(instance, rules.pins_running), instance
+        )
         self._instance = instance
         self.last_jobs = [NO_JOB] * len(instance.members)
         self._last_members: dict[int, int] = {}

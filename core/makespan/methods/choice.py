@@ -12,11 +12,11 @@ from makespan.methods.conflict import explain_conflict
 from makespan.methods.exact import solve_exact
 from makespan.methods.horizon import horizons
 from makespan.methods.simplifying.method import simplify, splitting_has_costs
-from makespan.model.choices import PROGRAMS, WHOLE_JOB_RULES
+from makespan.model import support
 from makespan.model.distribution import DistributionMatrix, apply_distribution
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
-from makespan.model.options import Options
+from makespan.model.options import Options, method_for
 from makespan.model.outcome import Outcome
 from makespan.model.previous import lined_up
 from makespan.model.result import Explanation, Result
@@ -40,9 +40,7 @@ def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instanc
     if len(too_long := never_fitting(instance, options.preemption)):
         why = explain_short_shifts(instance, too_long, options.preemption)
         return instance, Outcome(None, infeasible=True, explanation=why)
-    is_whole = options.preemption in WHOLE_JOB_RULES
-    first = Rules(options.preemption, options.max_preemptions, is_whole, seed=options.seed)
-    for listed, rules in horizons(instance, first, monitor):
+    for listed, rules in horizons(instance, options.rules, monitor):
         if isinstance(options.previous, Result):
             rules = with_previous(listed, rules, lined_up(listed, options.previous), monitor)
         outcome = _run(listed, options, rules, monitor)
@@ -92,11 +90,9 @@ def _share_for_simplifying(instance: Instance, options: Options, rules: Rules) -
 
 
 def _is_free(instance: Instance, options: Options) -> bool:
-    """Whether the exact method applies."""
-    is_two_stage = options.distribution is not None or options.method in PROGRAMS
-    return options.preemption == "full" and not (
-        is_two_stage or splitting_has_costs(instance, options.goal)
-    )
+    """Whether the exact solver runs, and finds its own distribution."""
+    is_exact = method_for(options, instance) in (support.EXACT, support.INTERVAL_LP)
+    return is_exact and options.distribution is None
 
 
 def _solve(
@@ -106,12 +102,13 @@ def _solve(
     rules: Rules,
     monitor: Monitor,
 ) -> Outcome:
-    if _is_free(instance, options):
-        if options.method == "interval-lp":
-            return solve_exact(instance, options.goal, monitor, options.gap, whole=True)
+    method = method_for(options, instance)
+    if method is support.EXACT:
         whole_jobs = partial(_annealed, instance, options)
         return solve_exact(instance, options.goal, monitor, options.gap, whole_jobs=whole_jobs)
-    if options.preemption == "full" and (given or options.method in PROGRAMS):
+    if method is support.INTERVAL_LP and given is None:
+        return solve_exact(instance, options.goal, monitor, options.gap, whole=True)
+    if method in (support.INTERVAL_LP, support.TWO_STAGE, support.PAPER_PROGRAMS):
         from makespan.methods.paper.two_stage import solve_distribution, solve_program
 
         if given is None:

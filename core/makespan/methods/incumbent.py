@@ -4,12 +4,15 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
 
 from makespan.builders.list_scheduling import UNBROKEN, ListSchedule, Part, dispatch
+from makespan.model import support
 from makespan.model.arrays import Floats, Ints
+from makespan.model.features import Features, features_of
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_TIME
 from makespan.model.measures import tolerance
@@ -73,6 +76,14 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         self.conflict: Ints | None = None
         self._proof = Outcome(None)
         self._allowed = 0.0  # by the verifier, for a schedule to be called optimal
+
+    @cached_property
+    def features(self) -> Features:
+        return features_of(self.instance, self.objective, self.rules)
+
+    def suits(self, row: support.Row) -> bool:
+        """Whether the table chooses this row for the problem."""
+        return row.takes(self.features, self.instance)
 
     @property
     def scale(self) -> float:

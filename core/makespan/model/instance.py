@@ -240,6 +240,10 @@ class Instance:
         return float(self.releases.min())
 
     @cached_property
+    def latest_release(self) -> float:
+        return float(self.releases.max())
+
+    @cached_property
     def calendar(self) -> Calendar:
         return Calendar(self.machines)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from makespan.model import fields
+from makespan.model import features, fields, support
 from makespan.model.choices import (
     BUILDERS,
     METHODS,
@@ -33,9 +33,13 @@ from makespan.model.objective import LATENESS, MAKESPAN, OBJECTIVES, Objective
 from makespan.model.previous import as_previous, check_comparable
 from makespan.model.remaining import remaining
 from makespan.model.result import Result
+from makespan.model.rules import Rules
 from makespan.model.tolerances import OPTIMAL_GAP
 
 __all__ = ["BUILDERS", "METHODS", "PREEMPTIONS", "PROGRAMS", "Options", "check_little_preemptive"]
+
+_METHODS = {"interval-lp": support.INTERVAL_LP, "rounding": support.ROUNDING}
+_METHODS |= dict.fromkeys(PROGRAMS, support.PAPER_PROGRAMS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,6 +121,12 @@ class Options:
         """The objective as a value that scores schedules."""
         return OBJECTIVES[self.objective]
 
+    @property
+    def rules(self) -> Rules:
+        """What the searches have to keep to, before any previous plan is looked at."""
+        is_whole = self.preemption in WHOLE_JOB_RULES
+        return Rules(self.preemption, self.max_preemptions, is_whole, seed=self.seed)
+
     def check(self, instance: Instance) -> None:
         """Refuse, without solving, options that cannot be applied to this instance."""
         _refuse_first(_inapplicable(self, instance))
@@ -124,6 +134,14 @@ class Options:
             check_comparable(instance, self.previous)
         if self.distribution is not None and (left := remaining(instance, self.preemption)).jobs:
             _refuse_first(_unschedulable(self, apply_distribution(left, self.distribution)))
+
+
+def method_for(options: Options, instance: Instance) -> support.Row:
+    """The row of the table that solves an instance, with options that have passed their check."""
+    if options.method != "auto":
+        return _METHODS[options.method]
+    present = _present(options, instance)
+    return next(row for row in support.AUTO if row.takes(present, instance))
 
 
 def check_little_preemptive(given: DistributionMatrix) -> None:
@@ -167,15 +185,7 @@ def _meaningless(options: Options) -> Iterator[Problem]:
         yield Problem("max_preemptions", "applies only when preemption is 'no-split'")
     if options.goal.is_summed and method == "interval-lp":
         yield Problem("method", f"'{method}' cannot minimise a sum; use 'auto' for {goal}")
-    for name, is_given in (
-        (f"the objective {goal}", options.goal.is_summed),
-        ("max_excess", options.max_excess is not None),
-        ("previous", options.previous is not None),
-    ):
-        if is_given and options.distribution is not None:
-            yield Problem("distribution", f"cannot be kept to with {name}; 'auto' finds its own")
-        if is_given and method != "auto":
-            yield Problem("method", f"'{method}' cannot honour {name}; 'auto' can")
+    yield from _unsupported(options, _asked(options))
 
 
 def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
@@ -191,32 +201,51 @@ def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
             "the lateness objective needs a due date on every job,"
             f" and job {quote(instance.jobs[job])} has none",
         )
-    is_pinned = options.preemption in WHOLE_JOB_RULES and bool(instance.running_on)
-    for name, present in (
-        ("setups", instance.has_setups),
-        ("changeovers", instance.has_changeovers),
-        ("running jobs", is_pinned),
-    ):
-        if present and options.method != "auto":
-            yield Problem("method", f"'{options.method}' cannot honour {name}; 'auto' can")
-        if present and options.distribution is not None:
-            yield Problem("distribution", f"cannot be kept to with {name}; 'auto' finds its own")
-    constraints = {"downtime": instance.has_downtime, "deadlines": instance.has_deadlines}
-    if ignored := " or ".join(name for name, present in constraints.items() if present):
-        if options.method in (*PROGRAMS, "rounding"):
-            yield Problem("method", f"'{options.method}' cannot honour {ignored}; 'auto' can")
-        if options.builder not in (None, "exact"):
-            yield Problem("builder", f"'{options.builder}' cannot honour {ignored}; 'exact' can")
-    last_release = max(instance.earliest_release, instance.now or 0)
-    if options.method == "rounding" and instance.releases.max() > last_release:
-        yield Problem("method", "'rounding' cannot honour unequal release times; 'auto' can")
-    by_member = options.method in (*PROGRAMS, "rounding")
-    if by_member and len(instance.jobs) * int(instance.counts.sum()) > MAX_CELLS:
+    present = _present(options, instance)
+    yield from _unsupported(options, present)
+    if options.method != "auto" and not _METHODS[options.method].takes(present, instance):
         yield Problem(
             "method",
             f"'{options.method}' has a variable for each job and each member of a pool, and takes"
-            f" at most {MAX_CELLS:,}; 'auto' can solve this",
+            f" at most {_METHODS[options.method].most_pairs:,}; 'auto' can solve this",
         )
+
+
+def _asked(options: Options) -> features.Features:
+    """The features that the options bring, on any instance."""
+    return (
+        features.of_rules(options.rules)
+        | features.of_objective(options.goal)
+        | features.present(
+            (features.DISTRIBUTION, options.distribution is not None),
+            (features.PREVIOUS, options.previous is not None),
+            (features.MAX_EXCESS, options.max_excess is not None),
+        )
+    )
+
+
+def _present(options: Options, instance: Instance) -> features.Features:
+    return _asked(options) | features.features_of(instance, options.goal, options.rules)
+
+
+def _unsupported(options: Options, present: features.Features) -> Iterator[Problem]:
+    """What the method, the builder or a given distribution would have to ignore."""
+
+    def lacking(*rows: support.Row) -> str:
+        least = min((present - row.supports for row in rows), key=len)
+        names = " or ".join(sorted(least))
+        return names.replace(*features.SUM, f"the objective {options.objective}")
+
+    if options.method != "auto" and (names := lacking(_METHODS[options.method])):
+        yield Problem("method", f"'{options.method}' cannot honour {names}; 'auto' can")
+    if options.distribution is not None and (
+        names := lacking(support.TWO_STAGE, support.GIVEN_PARTS)
+    ):
+        yield Problem("distribution", f"cannot be kept to with {names}; 'auto' finds its own")
+    if options.builder not in (None, "exact") and (names := lacking(support.PAPER_BUILDERS)):
+        yield Problem("builder", f"'{options.builder}' cannot honour {names}; 'exact' can")
+    if names := lacking(*support.AUTO):
+        yield Problem("method", f"no method can honour {names} with these options")
 
 
 def _unschedulable(options: Options, given: DistributionMatrix) -> Iterator[Problem]:

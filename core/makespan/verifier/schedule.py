@@ -7,8 +7,10 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from typing import TypeVar
 
+from makespan.model import support
 from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.errors import InputError, VerificationError, quote
+from makespan.model.features import of_instance
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
 from makespan.model.numbers import show
@@ -36,8 +38,10 @@ def check_schedule(
     has_entries = setups or instance.has_setups or instance.has_changeovers or is_pinned
     rows: Iterable[int] = range(len(instance.jobs))
     has_pauses = preemption == "pause" and len(schedule) > len(instance.jobs)
-    is_plain = len(schedule) > _SCREENED_FROM and not (
-        has_entries or has_pauses or instance.has_repeats
+    is_plain = (
+        len(schedule) > _SCREENED_FROM
+        and support.SCREENING.takes(of_instance(instance, preemption in WHOLE_JOB_RULES), instance)
+        and not (setups or has_pauses or instance.has_repeats)
     )
     if is_plain and (doubtful := doubtful_pieces(instance, table)) is not None:
         schedule = [schedule[at] for at in doubtful.tolist()]

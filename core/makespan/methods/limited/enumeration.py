@@ -14,30 +14,28 @@ import numpy as np
 
 from makespan.builders.list_scheduling import ListSchedule, Part, whole
 from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.model import support
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB, Transitions, soonest_ends
 
-_QUICK_STEPS = 150_000  # about a third of a second, if no order were cut short
-MOST_JOBS = 13
 _MOST_LABELS = 300_000
 
 _Label = tuple[float, float, tuple[int, ...]]  # when the member is free, the cost, and the order
 _Costs = dict[int, tuple[float, tuple[int, ...]]]  # by set of jobs, as bits
 
 
-def is_enumerable(best: ScheduleIncumbent) -> bool:
-    """Whether enumeration is sure to be quick."""
+def is_quick_to_enumerate(best: ScheduleIncumbent) -> bool:
+    """Whether it takes at most about a third of a second, even if no order were cut short."""
+    if not best.suits(support.QUICK_ENUMERATION):
+        return False
     instance = best.instance
     count = len(instance.jobs)
-    if count > MOST_JOBS or best.rules.splits:
-        return False
     members = int(np.minimum(instance.counts, count).sum())
     lasts = count / 2 if instance.has_changeovers else 1
-    return bool(
-        len(instance.machines) * 2**count * count * lasts + members * 3**count / 4 <= _QUICK_STEPS
-    )
+    steps = len(instance.machines) * 2**count * count * lasts + members * 3**count / 4
+    return bool(steps <= support.QUICK_ENUMERATION.most_size)
 
 
 class Enumeration:

@@ -6,9 +6,7 @@ from functools import partial
 from makespan.builders.greedy import deal
 from makespan.methods.exact import solve_given
 from makespan.methods.incumbent import ScheduleIncumbent, offer_in_order
-from makespan.methods.limited.given_parts import dispatching
-from makespan.methods.limited.no_split.search import milp_search
-from makespan.methods.limited.round_robin import round_robin
+from makespan.methods.limited.searches import Searches
 from makespan.methods.limited.split_jobs import parts_of, search_split_jobs
 from makespan.methods.limited.start import new_incumbent, relax, start_greedily
 from makespan.methods.limited.whole_jobs import search_whole_jobs
@@ -57,9 +55,8 @@ def solve_limited(
 
 def _search_given_parts(best: ScheduleIncumbent, given: DistributionMatrix) -> None:
     best.prove(work_bound(best, given))
-    offer_in_order(best, parts := deal(given))
+    start = offer_in_order(best, deal(given))
     if not best.done:
         monitor = best.monitor.part(_RELAXATION_SHARE * best.monitor.remaining)
         best.learn(solve_given(best.instance, given.amounts, best.objective, monitor))
-    milp = milp_search(best, given.amounts)
-    round_robin(best, {dispatching(best, parts): 1} | ({milp: 1} if milp else {}))
+    Searches(best, start, given).take_turns()

@@ -8,14 +8,13 @@ import numpy as np
 
 from makespan.builders.list_scheduling import Part, dispatch, parts_from_columns
 from makespan.methods.incumbent import ScheduleIncumbent, by_urgency
-from makespan.methods.limited.bounds.subsets import Subsets
-from makespan.methods.limited.enumeration import is_enumerable
-from makespan.methods.limited.local_search.search import LocalSearch
+from makespan.methods.limited.enumeration import is_quick_to_enumerate
 from makespan.methods.limited.no_split.search import milp_search
-from makespan.methods.limited.round_robin import round_robin
+from makespan.methods.limited.searches import Searches
 from makespan.methods.limited.start import new_incumbent, start_greedily
-from makespan.methods.limited.whole_jobs import bound_searches, search_whole_jobs
+from makespan.methods.limited.whole_jobs import search_whole_jobs
 from makespan.methods.reshaping import least_value
+from makespan.model import support
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.schedule import Timetable
@@ -44,9 +43,10 @@ def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | N
     milp = milp_search(best)
     if milp and len(instance.jobs) <= _FEW_JOBS and not best.done:
         milp(best.monitor.part(min(1.0, best.monitor.remaining / 4)), 1)
-    annealing = LocalSearch(best, start)
-    if not (best.done or (whole_best and is_enumerable(whole_best))):
-        annealing(best.monitor, 0)
+    searches = Searches(best, start)
+    is_tiny = whole_best is not None and is_quick_to_enumerate(whole_best)
+    if searches.has(support.ANNEALING) and not (best.done or is_tiny):
+        searches.annealing(best.monitor, 0)
     if whole_best and whole_start and not best.done:
         whole_best.monitor = best.monitor.part(
             _WHOLE_SHARE * best.monitor.remaining,
@@ -56,12 +56,7 @@ def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | N
         search_whole_jobs(whole_best, whole_start)
         if whole_best.solution:
             best.keep(whole_best.solution)
-    searches = bound_searches(best)
-    if rules.preemption == "no-split" and best.solution is None:
-        searches[Subsets(best, start, milp_search)] = 0.5
-    if milp:
-        searches[milp] = min(1.0, 12 / len(instance.jobs))
-    round_robin(best, searches | {annealing: 1})
+    searches.take_turns()
 
 
 def _whole_jobs(best: ScheduleIncumbent) -> ScheduleIncumbent | None:

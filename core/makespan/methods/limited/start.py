@@ -14,6 +14,7 @@ from makespan.methods.exact import solve_exact
 from makespan.methods.incumbent import ScheduleIncumbent, offer_in_order
 from makespan.methods.limited.granularity import value_step
 from makespan.methods.simple_bounds import solo_bound, work_bound
+from makespan.model import support
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
 from makespan.model.monitor import Monitor
@@ -89,7 +90,7 @@ def relax(
     is_summed, monitor = best.objective.is_summed, best.monitor
     is_owed = best.rules.preemption == "full" and not is_summed
     may_help = not is_summed or (best.solution is None and instance.has_deadlines)
-    if not is_owed and (best.done or not may_help):
+    if not best.suits(support.RELAXATION) or (not is_owed and (best.done or not may_help)):
         return None
     machines = tuple(Machine(each.name, each.count, each.unavailable) for each in instance.machines)
     dates = instance.releases, instance.dues, instance.deadlines

@@ -7,6 +7,7 @@ import numpy as np
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.reshaping import least_value
 from makespan.methods.simplifying.preemptions import fewer_pieces
+from makespan.model import support
 from makespan.model.arrays import Bools
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
@@ -29,6 +30,8 @@ def simplify(
     if not is_asked and (not rules.splits or _all_forced(instance, outcome)):
         return outcome
     best = ScheduleIncumbent(instance, options.goal, monitor, options.gap, rules)
+    if not best.suits(support.SIMPLIFYING):
+        return outcome
     if outcome.timetable is None:
         best.offer(rules.carried)
     else:
@@ -92,8 +95,9 @@ def _annealed(
     timetable = fewer_moves(best, timetable, most, monitor.part(0.8 * monitor.remaining))
     is_tight = not excess and rules.splits and best.value - outcome.lower_bound <= best.tolerance
     simplifier = Simplifier(best, timetable, most, charges, _valued(instance, outcome) & is_tight)
-    is_free = rules.preemption == "full" and not splitting_has_costs(instance, best.objective)
-    is_repaired = is_free and simplifier.repair(monitor.part(0.7 * monitor.remaining))
+    is_repaired = best.suits(support.REPAIR) and simplifier.repair(
+        monitor.part(0.7 * monitor.remaining)
+    )
     is_brief = excess is None and (rules.carried is None or is_repaired)
     timetable = simplifier.search(monitor.part(0.95 * monitor.remaining), is_brief=is_brief)
     tightened = least_value(best, timetable, monitor) if excess and rules.splits else None

@@ -10,6 +10,7 @@ from makespan.methods.limited.beam.reassignment import (
     most_members,
 )
 from makespan.methods.limited.sampling import log_uniform
+from makespan.model import support
 from makespan.model.arrays import Bools, Ints
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
@@ -27,7 +28,7 @@ def fewer_moves(
 ) -> Timetable:
     """A schedule with a value up to `most`, and no more jobs away from their planned members."""
     planned, count, limit = best.rules.planned, len(best.instance.members), most_members(best)
-    if planned is None or not limit:
+    if planned is None or not limit or not best.suits(support.MOVES_BACK):
         return timetable
     reassignment = Reassignment(best)
     random, width, stalled = reassignment.random, float(FIRST_WIDTH), 0

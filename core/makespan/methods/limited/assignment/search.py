@@ -1,4 +1,7 @@
-"""Whole jobs, where only the choice of machines matters: rounding, local search and a MILP."""
+"""Whole jobs, where only the choice of machines matters: rounding, local search and a MILP.
+
+Each machine's best order is then known: by release, or with equal ones by due date.
+"""
 
 import math
 from dataclasses import replace
@@ -12,6 +15,7 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.assignment.breakout import Breakout, load
 from makespan.methods.limited.assignment.loads import Loads
 from makespan.methods.limited.assignment.relaxation import Pricing, relax
+from makespan.methods.limited.round_robin import Search
 from makespan.methods.limited.sampling import log_uniform
 from makespan.model.arrays import Bools, Ints
 from makespan.model.monitor import Monitor
@@ -32,17 +36,7 @@ _FEWEST_JOBS, _FEWEST_COLUMNS = 30, 150  # that a run works on
 _MILP_SPARE_COLUMNS = 1000  # beyond one a job; with more, HiGHS hardly leaves the root
 _PARTIAL_MILP_SHARE = 0.3  # of its turn, for a MILP that leaves columns out and so proves little
 _FIRST_LAST_JOBS, _LAST_JOBS_GROWTH = 10.0, 1.5
-
-
-def is_assignment_problem(best: ScheduleIncumbent) -> bool:
-    """Whether each machine's best order is known: by release, or with equal ones by due date."""
-    instance = best.instance
-    if instance.has_downtime or instance.has_deadlines or instance.has_changeovers:
-        return False
-    if best.objective.is_summed or (instance.running_on and not best.rules.pins_running):
-        return False
-    by_due_date = np.ptp(instance.releases) == 0 and not instance.running_on
-    return bool(by_due_date or np.ptp(best.offsets) == 0)
+_FEW_PAIRS = 300  # up to here the MILP often has a proof before compiled code would be loaded
 
 
 def loads_of(best: ScheduleIncumbent) -> Loads:
@@ -95,6 +89,11 @@ class AssignmentSearch:
         elif self._pricing.shares is not None:
             self._current = self._pricing.shares.argmax(axis=1)
             self._offer(self._current)
+
+    def searches(self) -> list[Search]:
+        """In the order of their turns."""
+        searches: list[Search] = [self.local_search, self.last_jobs, self.milp]
+        return searches[::-1] if self._loads.times.size <= _FEW_PAIRS else searches
 
     def local_search(self, monitor: Monitor, effort: int) -> bool:
         """Runs of the breakout search, each with its own columns and pace, drawn by lot."""

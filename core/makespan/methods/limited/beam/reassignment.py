@@ -10,24 +10,22 @@ from makespan.methods.limited.beam.beam import Beam, load
 from makespan.methods.limited.beam.kernels.arrays import MOST_SLOTS
 from makespan.methods.limited.beam.windows import slots_of, windows_of
 from makespan.methods.limited.sampling import log_uniform
+from makespan.model import support
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 
 FIRST_WIDTH, MOST_WIDTH = 300, 20_000
-_MOST_PAIRS = 6000  # of a job and a member; a search holds a count for each, in each cell
 _MOST_JOBS_PER_MEMBER = 30  # with more, the counts overflow
 _STRETCH = 1.25  # how much longer than the known schedule a new one may be
 _ORDER_NOISE = (0.03, 0.6)  # of a job's mean length
 
 
 def most_members(best: ScheduleIncumbent) -> int:
-    """How many members one search can take; 0 if the problem is of another kind."""
+    """How many members one search can take. It holds counts for each pair of a job and a member."""
     instance = best.instance
-    if best.rules.splits or best.objective.is_summed or instance.has_changeovers:
-        return 0
     each = len(instance.jobs) / len(instance.members)
-    fitting = min(int((_MOST_PAIRS / each) ** 0.5), MOST_SLOTS, len(instance.members))
+    fitting = min(int((support.BEAM.most_size / each) ** 0.5), MOST_SLOTS, len(instance.members))
     return fitting if fitting > 1 and each <= _MOST_JOBS_PER_MEMBER else 0
 
 

@@ -26,7 +26,7 @@ _STUCK_AFTER = 4  # such searches since the last better value, from which the st
 _MOST_RISE = 0.05  # of a job's mean length, by which a perturbed start may be worse than the best
 
 
-def suits_beam(best: ScheduleIncumbent, start: Timetable) -> bool:
+def fits_beam(best: ScheduleIncumbent, start: Timetable) -> bool:
     """Whether one search can take all members."""
     members, end = np.arange(len(best.instance.members)), (best.solution or start).ends.max()
     if most_members(best) < len(members):

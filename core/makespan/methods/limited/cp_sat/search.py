@@ -13,22 +13,16 @@ from makespan.compiling.loading import is_loaded, load
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.cp_sat.data import Data, Option
 from makespan.methods.limited.cp_sat.model import Model
+from makespan.model import support
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB
 
-_MOST_JOBS = 120
-_MOST_CHOICES = 6000  # options and arcs; with more it proves nothing in time
+_MOST_CHOICES = int(support.CP_SAT.most_size)  # options and arcs; with more it proves nothing
 _MOST_BY_GAP = 1500  # options; an option for each gap bounds better, until there are too many
 _LOAD_SECONDS = 1.5  # OR-Tools would spend a shorter solve on loading
 _LOOK_EVERY = 0.02  # seconds
 _WORKERS = 4  # each with its own strategy, which helps even on one core
-
-
-def suits_cp_sat(best: ScheduleIncumbent) -> bool:
-    instance, rules = best.instance, best.rules
-    may_leave = bool(instance.running_on) and not rules.pins_running
-    return len(instance.jobs) <= _MOST_JOBS and not rules.splits and not may_leave
 
 
 def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, effort: int = 1) -> bool:

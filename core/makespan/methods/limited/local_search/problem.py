@@ -11,6 +11,7 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.run import Run
 from makespan.methods.limited.sampling import log_uniform
+from makespan.model import support
 from makespan.model.arrays import Floats
 from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.objective import FLOW_TIME, grace
@@ -104,17 +105,6 @@ class AnnealingProblem:
     @cached_property
     def is_additive(self) -> bool:
         """Whether all that counts is the sum of each member's times and changeovers."""
-        best = self._best
-        instance = best.instance
-        is_timed = (
-            instance.has_downtime
-            or instance.has_deadlines
-            or instance.running_on
-            or instance.changeover_left
-        )
-        return bool(
-            not (is_timed or best.rules.splits or best.objective.is_summed)
-            and instance.has_changeovers
-            and instance.releases.max() == (instance.now or 0)
-            and np.ptp(best.offsets) == 0
-        )
+        instance = self._best.instance
+        starts_at_once = instance.latest_release == (instance.now or 0)
+        return starts_at_once and self._best.suits(support.ADDITIVE_MOVES)

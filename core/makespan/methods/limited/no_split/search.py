@@ -10,19 +10,17 @@ from makespan.methods.limited.no_split.data import NoSplitData
 from makespan.methods.limited.no_split.program import NoSplitProgram
 from makespan.methods.limited.no_split.tightening import MOST_CUTS
 from makespan.methods.limited.round_robin import Search
+from makespan.model import support
 from makespan.model.arrays import Floats
 from makespan.model.monitor import Monitor
 from makespan.model.tolerances import NOISE, SHORTFALL
 from makespan.programs.modelling import OutOfTimeError
 
-_MOST_DECISIONS = 8000  # binaries for orders, gaps and cuts; beyond, HiGHS finds nothing in time
-
 
 def milp_search(best: ScheduleIncumbent, amounts: Floats | None = None) -> Search | None:
     """The MILP's search, unless the instance is too large for it or has what it cannot express."""
     instance, rules = best.instance, best.rules
-    has_entries = instance.has_setups or instance.has_changeovers
-    if rules.preemption != "no-split" or has_entries or best.objective.is_summed:
+    if not best.suits(support.NO_SPLIT_MILP):
         return None
 
     def data() -> NoSplitData:
@@ -61,6 +59,7 @@ def _latest_ends(best: ScheduleIncumbent) -> Floats:
 
 
 def _is_small(data: NoSplitData) -> bool:
+    """Counts the binaries for orders, gaps and cuts. With too many, HiGHS finds nothing in time."""
     instance = data.instance
     usable = np.isfinite(instance.times)
     job_counts, piece_counts = (
@@ -71,7 +70,7 @@ def _is_small(data: NoSplitData) -> bool:
     pairs += piece_counts @ (piece_counts / 2 + min(len(np.unique(instance.releases)), MOST_CUTS))
     first, last = instance.earliest_release, data.latest.max()
     windows = [len(line.gaps(first, last)) - 1 for line in instance.calendar.timelines]
-    return bool(pairs + (job_counts * windows) @ instance.counts <= _MOST_DECISIONS)
+    return bool(pairs + (job_counts * windows) @ instance.counts <= support.NO_SPLIT_MILP.most_size)
 
 
 def _parts(data: NoSplitData, shares: list[tuple[int, int, float]]) -> list[Part]:

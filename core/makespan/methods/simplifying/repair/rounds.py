@@ -6,14 +6,13 @@ from makespan.methods.carrying import staying_shares
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.reshaping import NO_SHARE, REWEIGHTINGS, SMALL_SHARE, least_value, rebuilt
 from makespan.methods.simplifying.repair.pricing import Column, Pricing
+from makespan.model import support
 from makespan.model.arrays import Floats, Ints
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
 from makespan.programs.retiming import retiming
 
-_MOST_PAIRS = 1_000_000  # of a job and a member
-_MOST_PIECES = 12_000
 _UNDONE = 1e6  # the cost of leaving a typical job undone, where a piece costs about 1
 _MOVING = 3.0  # the cost of a job's first piece away from its planned member
 _DROPPED = 0.1  # of the unused pieces, in a round; the others are often needed again
@@ -25,10 +24,8 @@ def repaired(
     best: ScheduleIncumbent, most: float, random: np.random.Generator, monitor: Monitor
 ) -> Timetable | None:
     """The previous plan with a few more pieces, and a value up to `most`; None if that fails."""
-    instance, carried, planned = best.instance, best.rules.carried, best.rules.planned
-    if carried is None or planned is None or len(carried.jobs) > _MOST_PIECES:
-        return None
-    if len(instance.jobs) * len(instance.members) > _MOST_PAIRS:
+    carried, planned = best.rules.carried, best.rules.planned
+    if carried is None or planned is None or len(carried.jobs) > support.REPAIR.most_size:
         return None
     repair = _Repair(best, carried, planned, most, monitor)
     timetable = repair.completed(random)

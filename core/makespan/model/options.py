@@ -232,20 +232,21 @@ def _unsupported(options: Options, present: features.Features) -> Iterator[Probl
     """What the method, the builder or a given distribution would have to ignore."""
 
     def lacking(*rows: support.Row) -> str:
+        """One feature that the nearest of these rows lacks, the one with the plainest name."""
         least = min((present - row.supports for row in rows), key=len)
-        names = " or ".join(sorted(least))
-        return names.replace(*features.SUM, f"the objective {options.objective}")
+        name = min(sorted(least), key=len, default="")
+        return f"the objective {options.objective}" if name in features.SUM else name
 
-    if options.method != "auto" and (names := lacking(_METHODS[options.method])):
-        yield Problem("method", f"'{options.method}' cannot honour {names}; 'auto' can")
+    if options.method != "auto" and (name := lacking(_METHODS[options.method])):
+        yield Problem("method", f"'{options.method}' cannot honour {name}; 'auto' can")
     if options.distribution is not None and (
-        names := lacking(support.TWO_STAGE, support.GIVEN_PARTS)
+        name := lacking(support.TWO_STAGE, support.GIVEN_PARTS)
     ):
-        yield Problem("distribution", f"cannot be kept to with {names}; 'auto' finds its own")
-    if options.builder not in (None, "exact") and (names := lacking(support.PAPER_BUILDERS)):
-        yield Problem("builder", f"'{options.builder}' cannot honour {names}; 'exact' can")
-    if names := lacking(*support.AUTO):
-        yield Problem("method", f"no method can honour {names} with these options")
+        yield Problem("distribution", f"cannot be kept to with {name}; 'auto' finds its own")
+    if options.builder not in (None, "exact") and (name := lacking(support.PAPER_BUILDERS)):
+        yield Problem("builder", f"'{options.builder}' cannot honour {name}; 'exact' can")
+    if name := lacking(*support.AUTO):
+        yield Problem("method", f"no method can honour {name} with these options")
 
 
 def _unschedulable(options: Options, given: DistributionMatrix) -> Iterator[Problem]:

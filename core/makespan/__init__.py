@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     from makespan.model.instance import Instance
     from makespan.model.machine import Machine
     from makespan.model.options import Options
+    from makespan.model.resources import Resource
     from makespan.model.result import Certificate, Explanation, Progress, Result
     from makespan.model.schedule import Piece, Setup, Step
+    from makespan.model.steps import Link, Order, Pin
     from makespan.output.saving import write
     from makespan.random_instances import generate
     from makespan.replanning.advancing import advance
@@ -33,12 +35,16 @@ __all__ = [
     "Explanation",
     "InputError",
     "Instance",
+    "Link",
     "Machine",
     "MakespanError",
     "Options",
+    "Order",
     "Piece",
+    "Pin",
     "Progress",
     "ReadWarning",
+    "Resource",
     "Result",
     "Setup",
     "Step",
@@ -59,12 +65,16 @@ _HOMES = {
     "Explanation": "model.result",
     "InputError": "model.errors",
     "Instance": "model.instance",
+    "Link": "model.steps",
     "Machine": "model.machine",
     "MakespanError": "model.errors",
     "Options": "model.options",
+    "Order": "model.steps",
     "Piece": "model.schedule",
+    "Pin": "model.steps",
     "Progress": "model.result",
     "ReadWarning": "files",
+    "Resource": "model.resources",
     "Result": "model.result",
     "Setup": "model.schedule",
     "Step": "model.schedule",

@@ -191,7 +191,7 @@ VALUES += [
         *((key,) for key in ("name", "clock", "now", "changeovers", "other")),
         *(("machines", 0, key) for key in ("setup", "changeovers", "repeat", "outages")),
         *(("jobs", 0, key) for key in ("weight", "family", "done", "running_on", "setup_left")),
-        ("jobs", 0, "changeover_left"),
+        *(("jobs", 0, key) for key in ("changeover_left", "labels")),
         *(("machines", 0, key) for key in ("name", "count", "speed", "unavailable", "other")),
         *(("jobs", 0, key) for key in ("name", "release", "due", "deadline", "work", "other")),
         ("jobs", 0, "times", 0),

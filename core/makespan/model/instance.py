@@ -11,21 +11,22 @@ from numpy.typing import ArrayLike
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.calendar import Calendar, Timeline
-from makespan.model.changeovers import ChangeoverMatrix, Changeovers, changeovers_json
+from makespan.model.changeovers import ChangeoverMatrix, Changeovers
 from makespan.model.clock import Clock
-from makespan.model.fields import plain
+from makespan.model.eligibility import ineligible_jobs
+from makespan.model.instance_json import instance_json
 from makespan.model.machine import Machine
 from makespan.model.parsing import matrix_document, parse_instance
+from makespan.model.parsing.entries import refuse
+from makespan.model.resources import USES, Resource, Units, Uses
 from makespan.model.state import ShopState
+from makespan.model.steps import Link, Links, Order, Pin
 
 _ARRAYS = ("times", "releases", "dues", "deadlines", "weights", "setups", "arrivals")
-_BY_JOB = {
-    "family": "families",
-    "done": "done",
-    "running_on": "running_on",
-    "setup_left": "setup_left",
-    "changeover_left": "changeover_left",
-}
+_BY_JOB = (
+    *("families", "done", "running_on", "also_running_on", "setup_left", "changeover_left"),
+    *("order_of", "widths", "pins", "labels", *USES),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +56,17 @@ class Instance:
         changeover_left: What is left of changeovers that have begun, by job and machine.
         warnings: Doubts about how the instance was read, which its results repeat.
         advanced_from: What the instance itself said of the shop's state, before `advance`.
+        after: The jobs that a job waits for, by job.
+        orders: The orders.
+        order_of: The order that a job is a step of, by job.
+        widths: The members that a job takes at once, by job, where that is more than one.
+        pins: Where and when a job must run, by job.
+        labels: Texts by name, by job.
+        resources: What jobs share.
+        holds: The units that a job takes from its changeover to its finish, by job and resource.
+        needs: Those that it takes while it works.
+        setup_needs: Those that it takes during its changeover and setup.
+        also_running_on: The members that a wide job is on beside its `running_on`, by job.
     """
 
     name: str
@@ -78,6 +90,17 @@ class Instance:
     # Inside the engine: the releases as given, from which flow time counts, once they have moved.
     arrivals: Floats | None = None
     advanced_from: ShopState | None = field(default=None, compare=False)
+    after: Mapping[str, tuple[Link, ...]] = field(default_factory=dict)
+    orders: tuple[Order, ...] = ()
+    order_of: Mapping[str, str] = field(default_factory=dict)
+    widths: Mapping[str, int] = field(default_factory=dict)
+    pins: Mapping[str, Pin] = field(default_factory=dict)
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    resources: tuple[Resource, ...] = ()
+    holds: Mapping[str, Units] = field(default_factory=dict)
+    needs: Mapping[str, Units] = field(default_factory=dict)
+    setup_needs: Mapping[str, Units] = field(default_factory=dict)
+    also_running_on: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(self.weights) != len(self.jobs) and (self.weights == 1).all():
@@ -89,7 +112,9 @@ class Instance:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Instance":
         """Read the JSON form. Raises `InputError`, naming each job or field at fault."""
-        return cls(**parse_instance(data))
+        instance = cls(**parse_instance(data))
+        refuse(ineligible_jobs(instance))
+        return instance
 
     @classmethod
     def from_matrix(
@@ -132,46 +157,30 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. Jobs given as `work` come out with their times."""
-        jobs: list[dict[str, Any]] = [{"name": name} for name in self.jobs]
-        for key, column, default in (
-            ("release", self.releases, 0),
-            ("due", self.dues, math.inf),
-            ("deadline", self.deadlines, math.inf),
-            ("weight", self.weights, 1),
-        ):
-            for job, number in zip(jobs, column.tolist(), strict=True):
-                if number != default:
-                    job[key] = plain(float(number))
-        for key, attribute in _BY_JOB.items():
-            for name, given in getattr(self, attribute).items():
-                jobs[self.rows[name]][key] = dict(given) if isinstance(given, Mapping) else given
-        for job, row in zip(
-            jobs, [] if self.setups is None else self.setups.tolist(), strict=False
-        ):
-            own = [None if math.isnan(setup) else plain(setup) for setup in row]
-            if (distinct := set(own)) != {None}:
-                job["setup"] = own[0] if len(distinct) == 1 else own
-        for job, row in zip(jobs, self.times.tolist(), strict=True):
-            job["times"] = [plain(time) if time < math.inf else None for time in row]
-        optional = {
-            "clock": self.clock and self.clock.to_dict(),
-            "now": None if self.now is None else plain(self.now),
-            "changeovers": None if self.changeovers is None else changeovers_json(self.changeovers),
-            "warnings": list(self.warnings) or None,
-            "advanced_from": self.advanced_from and self.advanced_from.to_given_dict(),
-        }
-        data = {"name": self.name} | {key: it for key, it in optional.items() if it is not None}
-        return data | {"machines": [machine.to_json() for machine in self.machines], "jobs": jobs}
+        return instance_json(self)
 
     def only(self, jobs: Ints) -> "Instance":
-        """The instance with just the jobs at the positions in an array."""
+        """The instance with just the jobs at the positions in an array.
+
+        It keeps the links among them, and the orders of which they are steps.
+        """
         names = tuple(self.jobs[job] for job in jobs.tolist())
         changes: dict[str, Any] = {
             name: array[jobs] for name in _ARRAYS if (array := getattr(self, name)) is not None
         }
-        for attribute in _BY_JOB.values():
+        for attribute in _BY_JOB:
             if given := getattr(self, attribute):
                 changes[attribute] = {name: given[name] for name in names if name in given}
+        if self.after:
+            kept = set(names)
+            among = {
+                name: tuple(link for link in self.after.get(name, ()) if link.job in kept)
+                for name in names
+            }
+            changes["after"] = {name: links for name, links in among.items() if links}
+        if self.orders:
+            numbers = np.unique(self.order_numbers[jobs])
+            changes["orders"] = tuple(self.orders[at] for at in numbers[numbers >= 0].tolist())
         return replace(self, jobs=names, **changes)
 
     @cached_property
@@ -183,6 +192,56 @@ class Instance:
     def member_numbers(self) -> dict[str, int]:
         """Each member's position in `members`, by its name."""
         return {member: number for number, member in enumerate(self.members)}
+
+    @cached_property
+    def machine_numbers(self) -> dict[str, int]:
+        """Each machine's position, by its name and by those of its members."""
+        return {
+            name: number
+            for number, machine in enumerate(self.machines)
+            for name in (machine.name, *machine.members)
+        }
+
+    @cached_property
+    def resource_numbers(self) -> dict[str, int]:
+        """Each resource's position, by its name."""
+        return {resource.name: number for number, resource in enumerate(self.resources)}
+
+    @cached_property
+    def order_numbers(self) -> Ints:
+        """For each job, the position of its order in `orders`, or -1."""
+        numbers = {order.name: number for number, order in enumerate(self.orders)}
+        return self._by_row({job: numbers[order] for job, order in self.order_of.items()}, -1)
+
+    @cached_property
+    def job_widths(self) -> Ints:
+        return self._by_row(self.widths, 1)
+
+    def _by_row(self, by_job: Mapping[str, int], default: int) -> Ints:
+        column = np.full(len(self.jobs), default, dtype=np.intp)
+        column[[self.rows[job] for job in by_job]] = list(by_job.values())
+        return column
+
+    @cached_property
+    def links(self) -> Links:
+        return Links.of(self.after, self.rows)
+
+    @cached_property
+    def topological_order(self) -> Ints:
+        """The jobs' positions, each after all that it waits for."""
+        return self.links.topological_order(len(self.jobs))
+
+    def uses(self, job: int, machine: int) -> Uses:
+        """What a job takes on a machine, both given by position: its own uses and the machine's."""
+        name = self.jobs[job]
+        own = Uses(
+            self.holds.get(name, {}), self.needs.get(name, {}), self.setup_needs.get(name, {})
+        )
+        return own.plus(self.machines[machine].uses)
+
+    def running_members(self, job: str) -> tuple[str, ...]:
+        """All that a running job is on at `now`."""
+        return (self.running_on[job], *self.also_running_on.get(job, ()))
 
     @cached_property
     def setup_times(self) -> Floats:

@@ -1,11 +1,12 @@
 """A machine, or a pool of identical ones."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from makespan.model.changeovers import Changeovers, changeovers_json
 from makespan.model.fields import plain
+from makespan.model.resources import USES, Units, Uses
 
 Window = tuple[float, float]
 
@@ -34,6 +35,9 @@ class Machine:
         family: What it is set up for at the start; for a pool, perhaps one for each member.
         repeat: The period with which `unavailable` comes again, for ever.
         outages: Downtime that happens once. Without `repeat`, it joins `unavailable`.
+        holds: Units by resource that each job here takes from its changeover to its finish.
+        needs: Those that it takes while it works.
+        setup_needs: Those that it takes during its changeover and setup.
     """
 
     name: str
@@ -44,6 +48,9 @@ class Machine:
     family: str | tuple[str | None, ...] | None = None
     repeat: float | None = None
     outages: tuple[Window, ...] = ()
+    holds: Units = field(default_factory=dict, hash=False)
+    needs: Units = field(default_factory=dict, hash=False)
+    setup_needs: Units = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         joining, apart = (self.outages, ()) if self.repeat is None else ((), self.outages)
@@ -63,6 +70,11 @@ class Machine:
         if self.count == 1:
             return (self.name,)
         return tuple(f"{self.name}#{number}" for number in range(1, self.count + 1))
+
+    @property
+    def uses(self) -> Uses:
+        """What each job takes for running here."""
+        return Uses(self.holds, self.needs, self.setup_needs)
 
     def next_up(self, time: float) -> float:
         """The first moment from `time` on that lies in none of the listed windows."""
@@ -84,4 +96,5 @@ class Machine:
             entry["changeovers"] = changeovers_json(self.changeovers)
         if self.family is not None:
             entry["family"] = self.family if isinstance(self.family, str) else list(self.family)
+        entry |= {kind: dict(getattr(self, kind)) for kind in USES if getattr(self, kind)}
         return entry if len(entry) > 1 else self.name

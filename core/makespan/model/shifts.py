@@ -1,7 +1,7 @@
 """Repeating shifts, written out as the windows that fall in some stretch of time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
@@ -68,7 +68,13 @@ def _longest_shift(machine: Machine, clock: Clock | None, since: float) -> float
 
 
 def _repeated(machine: Machine, clock: Clock | None, start: float, end: float) -> Iterator[Window]:
-    windows, period = machine.unavailable, machine.repeat
+    return repeated(machine.unavailable, machine.repeat, clock, start, end)
+
+
+def repeated(
+    windows: Sequence[Window], period: float | None, clock: Clock | None, start: float, end: float
+) -> Iterator[Window]:
+    """One period's sorted windows in every turn that touches the stretch from `start` to `end`."""
     if period is None or not windows:
         yield from windows
         return

@@ -18,15 +18,31 @@ from makespan.model.changeovers import (
 from makespan.model.clock import Clock
 from makespan.model.errors import InputError, Problem, quote, suggest
 from makespan.model.machine import Machine
-from makespan.model.parsing.entries import MOST_PROBLEMS, check_unique, is_infinite, parse_each
+from makespan.model.parsing.entries import (
+    MOST_PROBLEMS,
+    check_unique,
+    is_infinite,
+    parse_each,
+    refuse,
+)
 from makespan.model.parsing.jobs import Job, parse_job
 from makespan.model.parsing.machines import check_machines, parse_machine
+from makespan.model.parsing.resources import check_resources, impossible_uses, parse_resource
+from makespan.model.parsing.steps import (
+    check_link_count,
+    check_no_cycle,
+    parse_order,
+    unknown_names,
+)
+from makespan.model.resources import USES, Resource, Uses
 from makespan.model.state import parse_given
 
 _INSTANCE_KEYS = (
     "name",
     "machines",
     "jobs",
+    "orders",
+    "resources",
     "clock",
     "changeovers",
     "now",
@@ -43,6 +59,9 @@ def parse_instance(data: object) -> dict[str, Any]:
     machine_entries = _entries(document, "machines", limits.MAX_MACHINES)
     job_entries = _entries(document, "jobs", limits.MAX_JOBS)
     check_size(len(job_entries), len(machine_entries))
+    order_entries = _optional_entries(document, "orders", limits.MAX_JOBS)
+    resource_entries = _optional_entries(document, "resources", limits.MAX_RESOURCES)
+    check_link_count(job_entries)
     owners = [document, *machine_entries]
     check_changeover_count(sum(map(_changeover_count, owners)), "changeovers")
 
@@ -60,6 +79,14 @@ def parse_instance(data: object) -> dict[str, Any]:
     for job in jobs:
         for field, value in job.by_name.items():
             by_name[field][job.name] = value
+    orders = tuple(parse_each(order_entries, "order", parse_order))
+    check_unique(enumerate(order.name for order in orders), "order")
+    resources = tuple(parse_each(resource_entries, "resource", parse_resource))
+    check_resources(resources)
+    rows = {job: row for row, job in enumerate(names)}
+    refuse(unknown_names(rows, by_name, orders, machines))
+    refuse(_impossible_uses(machines, jobs, resources))
+    check_no_cycle(rows, by_name.get("after", {}))
     unset = [math.nan] * len(machines)
     own_setups = np.array([row or unset for row in setups]) if any(setups) else None
     return {
@@ -77,8 +104,23 @@ def parse_instance(data: object) -> dict[str, Any]:
         "now": None if document.get("now") is None else fields.number(document["now"], "now", 0),
         "warnings": _warnings(document.get("warnings") or ()),
         "advanced_from": parse_given(document.get("advanced_from"), "advanced_from"),
+        "orders": orders,
+        "resources": resources,
         **by_name,
     }
+
+
+def _impossible_uses(
+    machines: Sequence[Machine], jobs: Sequence[Job], resources: Sequence[Resource]
+) -> Iterator[Problem]:
+    counts = {resource.name: resource.count for resource in resources}
+    for column, machine in enumerate(machines):
+        owner = f"machine {quote(machine.name)}"
+        yield from impossible_uses(machine.uses, counts, f"machines[{column}]", owner)
+    for row, job in enumerate(jobs):
+        if not job.by_name.keys().isdisjoint(USES):
+            uses = Uses(*(job.by_name.get(kind, {}) for kind in USES))
+            yield from impossible_uses(uses, counts, f"jobs[{row}]", f"job {quote(job.name)}")
 
 
 def _changeover_count(owner: object) -> int:
@@ -158,9 +200,14 @@ def _listed(values: Any, place: str) -> Sequence[Any]:
 
 
 def _entries(document: Mapping[str, Any], key: str, limit: int) -> Sequence[Any]:
-    entries = () if document.get(key) is None else fields.sequence(document[key], key)
+    entries = _optional_entries(document, key, limit)
     if not entries:
         raise InputError(f"there are no {key}; an instance needs at least one", key)
+    return entries
+
+
+def _optional_entries(document: Mapping[str, Any], key: str, limit: int) -> Sequence[Any]:
+    entries = () if document.get(key) is None else fields.sequence(document[key], key)
     if len(entries) > limit:
         raise InputError(f"{len(entries):,} {key} are above the limit of {limit:,}", key)
     return entries

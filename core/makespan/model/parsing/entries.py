@@ -1,15 +1,19 @@
 """Reads lists of jobs or machines, collecting the faults of many in one error."""
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
 
 from makespan.model import fields
-from makespan.model.errors import InputError, Problem, quote
+from makespan.model.errors import InputError, Problem, quote, suggest
 
 MOST_PROBLEMS = 50
+_MOST_SEARCHED = 1000  # names, for one that is like a misspelt one; a million would take seconds
+_MOST_UNKNOWN = 10  # fewer than other problems, since each takes such a search
 
 _T = TypeVar("_T")
 
@@ -46,6 +50,24 @@ def check_unique(names: Iterable[tuple[int, str]], kind: str) -> None:
             problems.append(Problem(f"{kind}s[{position}].name", cause))
     if problems:
         raise InputError(problems[:MOST_PROBLEMS])
+
+
+def unknown(kind: str, name: str, known: Collection[str]) -> str:
+    """The cause of a fault: this name is not listed."""
+    if not known:
+        return f"unknown {kind} {quote(name)}; list it in '{kind}s'"
+    if len(known) > _MOST_SEARCHED:
+        ordered = sorted(known)
+        first = max(0, bisect(ordered, name) - _MOST_SEARCHED // 2)
+        known = ordered[first : first + _MOST_SEARCHED]
+    return f"unknown {kind} {quote(name)}; {suggest(name, known)}"
+
+
+def refuse(problems: Iterable[Problem]) -> None:
+    """Raise the first few of these faults, if there are any."""
+    first = list(islice(problems, _MOST_UNKNOWN))
+    if first:
+        raise InputError(first)
 
 
 def is_infinite(value: object) -> bool:

@@ -12,11 +12,15 @@ from makespan.model.parsing.entries import (
     is_infinite,
     without_nulls,
 )
+from makespan.model.parsing.resources import parse_units
+from makespan.model.parsing.steps import parse_after, parse_labels, parse_pin
+from makespan.model.resources import USES
 
 _JOB_KEYS = dict.fromkeys(
     (
         *("name", "release", "times", "work", "due", "deadline", "weight", "setup", "family"),
         *("done", "running_on", "setup_left", "changeover_left"),
+        *("order", "after", "width", "pin", "labels", *USES),
     )
 )
 
@@ -48,6 +52,10 @@ def parse_job(
         times = _times(given["times"], columns)
     if min(times) == math.inf:
         raise InputError("the job can run on no machine", "times")
+    for key in ("due", "weight"):
+        if key in given and "order" in given:
+            cause = f"a step has no {key} of its own; give it to the order {quote(given['order'])}"
+            raise InputError(cause, key)
     return Job(
         fields.name(given["name"], "name") if "name" in given else f"J{position + 1}",
         times,
@@ -58,8 +66,40 @@ def parse_job(
         if "weight" in given
         else 1.0,
         _setups(given["setup"], columns) if "setup" in given else None,
-        {field: parse(given[key], key) for key, (field, parse) in _BY_NAME.items() if key in given},
+        _by_name(given),
     )
+
+
+def _by_name(given: Mapping[str, Any]) -> dict[str, Any]:
+    parsed: dict[str, Any] = {}
+    for key, entry in given.items():
+        if key in _BY_NAME:
+            field, parse = _BY_NAME[key]
+            parsed[field] = parse(entry, key)
+        elif key in _UNLESS_EMPTY:
+            field, parse = _UNLESS_EMPTY[key]
+            if value := parse(entry, key):
+                parsed[field] = value
+    if "running_on" in given:
+        parsed["running_on"], *others = _members(given["running_on"], parsed.get("widths", 1))
+        if others:
+            parsed["also_running_on"] = tuple(others)
+    return parsed
+
+
+def _members(entry: object, width: int) -> list[str]:
+    if not isinstance(entry, list | tuple):
+        return [fields.name(entry, "running_on")]
+    members = [fields.name(member, f"running_on[{at}]") for at, member in enumerate(entry)]
+    if len(members) != width or len(set(members)) != width:
+        cause = f"must name one machine, or list as many members as the width, which is {width:,}"
+        raise InputError(cause, "running_on")
+    return members
+
+
+def _width(entry: object, place: str) -> int | None:
+    width = fields.whole_number(entry, place, 1, limits.MAX_MEMBERS)
+    return width if width > 1 else None
 
 
 def _times_left(entry: object, place: str) -> dict[str, float]:
@@ -72,9 +112,16 @@ def _times_left(entry: object, place: str) -> dict[str, float]:
 _BY_NAME: dict[str, tuple[str, Callable[[object, str], object]]] = {
     "family": ("families", fields.name),
     "done": ("done", lambda entry, place: fields.number(entry, place, 0, 1)),
-    "running_on": ("running_on", fields.name),
     "setup_left": ("setup_left", lambda entry, place: fields.number(entry, place, 0)),
     "changeover_left": ("changeover_left", _times_left),
+    "order": ("order_of", fields.name),
+}
+_UNLESS_EMPTY: dict[str, tuple[str, Callable[[object, str], object]]] = {
+    "after": ("after", parse_after),
+    "width": ("widths", _width),
+    "pin": ("pins", parse_pin),
+    "labels": ("labels", parse_labels),
+    **{kind: (kind, parse_units) for kind in USES},
 }
 
 

@@ -9,11 +9,14 @@ from makespan.model.errors import InputError
 from makespan.model.machine import Machine, Window
 from makespan.model.numbers import show
 from makespan.model.parsing.entries import check_unique, without_nulls
+from makespan.model.parsing.resources import parse_uses
+from makespan.model.resources import USES
 from makespan.model.tolerances import resolution
 
 _MACHINE_KEYS = (
     *("name", "count", "speed", "unavailable", "repeat", "outages"),
     *("setup", "changeovers", "family"),
+    *USES,
 )
 
 
@@ -38,6 +41,7 @@ def parse_machine(entry: object, _position: int) -> tuple[Machine, float]:
         if "repeat" in given
         else None,
         outages=_windows(given, "outages"),
+        **parse_uses(given),
     )
     _check_period(machine)
     return machine, fields.number(given.get("speed", 1), "speed", limits.MIN_TIME)

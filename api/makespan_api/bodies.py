@@ -72,7 +72,10 @@ _OPTIONS = _object(
     seed={"type": "integer", "minimum": 0},
     previous={"type": ["string", "object"], "description": "A run's id, or a result."},
 )
-_NOW = {"type": ["number", "string"], "description": "Plan from this time, or this date, on."}
+_NOW: dict[str, Schema] = {
+    "now": {"type": ["number", "string"], "description": "Plan from this time, or this date, on."},
+    "current_progress": {"type": "boolean", "description": "The progress given is that of `now`."},
+}
 _SETTINGS: dict[str, Schema] = {
     "options": _OPTIONS,
     "priority": _PRIORITY,
@@ -87,12 +90,12 @@ _EXAMPLE = {
 }
 
 RUN = _body(
-    _json(_object("instance", instance=_INSTANCE, now=_NOW, **_SETTINGS), {"instance": _EXAMPLE})
+    _json(_object("instance", instance=_INSTANCE, **_NOW, **_SETTINGS), {"instance": _EXAMPLE})
     | _SUBMITTED_FILES
 )
 BATCH = _body(
     _json(
-        _object("instances", instances=_list(_INSTANCE), now=_NOW, **_SETTINGS),
+        _object("instances", instances=_list(_INSTANCE), **_NOW, **_SETTINGS),
         {"instances": [_EXAMPLE], "options": {"time_limit": 10}},
     )
     | {"application/x-ndjson": {"schema": _FILE}}

@@ -22,7 +22,7 @@ from makespan_store.submissions import NewBatch, NewRun, check_count
 
 READ_FIELDS = tuple(field.name for field in dataclasses.fields(ReadOptions))
 SOLVE_FIELDS = tuple(field.name for field in dataclasses.fields(Options))
-BATCH_FIELDS = ("options", "priority", "name", "notify", "now")
+BATCH_FIELDS = ("options", "priority", "name", "notify", "now", "current_progress")
 
 # Checks one instance against the options, or raises the faults of a part of the upload.
 _Entry = Callable[[SolveSettings], NewRun]
@@ -37,7 +37,9 @@ def submission(
     given = {**_from_text(upload.fields), **{k: v for k, v in heading.items() if v is not None}}
     loose = {key: given[key] for key in SOLVE_FIELDS if key in given}
     options = {**loose, **fields.mapping(given.get("options", {}), "options")}
-    settings = SolveSettings.parse(service, options, given.get("now"))
+    settings = SolveSettings.parse(
+        service, options, given.get("now"), given.get("current_progress")
+    )
     name = fields.name(given.get("name", ""), "name", may_be_empty=True)
     priority = parse_priority(given.get("priority"))
     notify = parse_notify(service, given.get("notify"))
@@ -195,7 +197,7 @@ def _only_one(new_runs: Iterator[NewRun], name: str) -> NewRun:
 def _from_text(texts: Mapping[str, str]) -> dict[str, Any]:
     """Fields arrive as text; those that are not words are JSON: a number or an object."""
     values: dict[str, Any] = dict(texts)
-    for key in texts.keys() & {"options", "priority", *SOLVE_FIELDS}:
+    for key in texts.keys() & {"options", "priority", "current_progress", *SOLVE_FIELDS}:
         with suppress(InputError):
             values[key] = parse_json(texts[key])
     return values

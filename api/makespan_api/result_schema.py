@@ -57,5 +57,6 @@ class Result(Summary):
     changes: Changes | None = None
     tradeoff: dict[str, float] | None = None
     warnings: list[str] | None = None
+    taken_for_finished: list[str] | None = None
     state: dict[str, Any] | None = None
     clock: dict[str, str] | None = None

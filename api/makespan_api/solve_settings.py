@@ -21,23 +21,30 @@ class SolveSettings:
     options: Options
     previous_run: str | None = None
     now: Any = None
+    current_progress: bool = False
 
     @classmethod
-    def parse(cls, service: Context, options: object, now: object = None) -> "SolveSettings":
+    def parse(
+        cls, service: Context, options: object, now: object = None, current_progress: object = None
+    ) -> "SolveSettings":
         """A run's result is copied, so that run may be deleted afterwards."""
+        if not isinstance(current_progress, bool | None):
+            raise InputError("must be true or false", "current_progress")
         given = dict(fields.mapping({} if options is None else options, "options"))
         previous_run = given["previous"] if isinstance(given.get("previous"), str) else None
         try:
             if previous_run is not None:
                 given["previous"] = _result_of(service, previous_run)
-            return cls(Options.from_dict(given), previous_run, now)
+            return cls(Options.from_dict(given), previous_run, now, bool(current_progress))
         except InputError as error:
             raise error.within("options", ".") from None
 
     def applied_to(self, instance: Instance) -> Instance:
         """The instance to solve: the same, unless there is a `now`. Refuses unsuitable options."""
         if self.now is not None:
-            instance = as_of(instance, self.options.previous, self.now)
+            instance = as_of(
+                instance, self.options.previous, self.now, current_progress=self.current_progress
+            )
         self.options.check(instance)
         return instance
 

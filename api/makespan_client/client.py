@@ -57,6 +57,7 @@ class Client:
         priority: int = 0,
         name: str = "",
         now: float | datetime | str | None = None,
+        current_progress: bool = False,
         notify: str | None = None,
         idempotency_key: str | None = None,
         **option_keywords: Any,
@@ -69,6 +70,7 @@ class Client:
             priority: Higher goes first.
             name: A name for the batch.
             now: Plan from this time or date on, after following the option `previous` until then.
+            current_progress: As for `makespan.advance`.
             notify: A URL to POST the batch to when it ends.
             idempotency_key: A repeat with the same key and content returns the first batch.
             **option_keywords: Single options, which override `options`. Here `previous` may also
@@ -80,7 +82,13 @@ class Client:
         if isinstance(instances, Instance | Mapping):
             instances = [instances]
         heading = _settings(
-            options, option_keywords, priority=priority, name=name, now=now, notify=notify
+            options,
+            option_keywords,
+            priority=priority,
+            name=name,
+            now=now,
+            current_progress=current_progress or None,
+            notify=notify,
         )
         lines = chain([heading], instances)
         record = submitting.submit(self._transport, "/v1/batches", lines, idempotency_key)
@@ -93,12 +101,20 @@ class Client:
         *,
         priority: int = 0,
         now: float | datetime | str | None = None,
+        current_progress: bool = False,
         notify: str | None = None,
         idempotency_key: str | None = None,
         **option_keywords: Any,
     ) -> Run:
         """Queue one `instance`, and return its run. The other arguments are those of `submit`."""
-        heading = _settings(options, option_keywords, priority=priority, now=now, notify=notify)
+        heading = _settings(
+            options,
+            option_keywords,
+            priority=priority,
+            now=now,
+            current_progress=current_progress or None,
+            notify=notify,
+        )
         record = submitting.submit(
             self._transport, "/v1/runs", [heading, instance], idempotency_key
         )

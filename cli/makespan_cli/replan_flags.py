@@ -26,6 +26,7 @@ class Replan:
     file: Path | None = None
     previous: Result | None = None
     now: str | float | None = None
+    current_progress: bool = False
 
     def options(self, options: Options) -> Options:
         """The options, told to stay close to the earlier result."""
@@ -36,7 +37,7 @@ class Replan:
         if self.now is None:
             return instance
         try:
-            return as_of(instance, self.previous, self.now)
+            return as_of(instance, self.previous, self.now, current_progress=self.current_progress)
         except InputError as error:
             raise InputError(
                 Problem(_FLAGS.get(each.place, each.place), each.message) for each in error.problems
@@ -60,7 +61,7 @@ def replan_hint(result: Result, instance: Instance, flag: str) -> str:
         return ""
     return (
         f"The result was planned from {moment(now, instance.clock)}, with the shop in another state"
-        f" than this. Give the same {flag} and --now as for the solve."
+        f" than this. Give the same {flag} and --now as for the solve, and any --current-progress."
     )
 
 
@@ -72,12 +73,12 @@ def read_plan(file: Path) -> Any:
     return read_json(file)
 
 
-def read_replan(file: Path | None, now: str | None) -> Replan:
+def read_replan(file: Path | None, now: str | None, *, current_progress: bool = False) -> Replan:
     if file is None:
         return Replan(now=now)
     document = read_plan(file)
     try:
-        return Replan(file, as_previous(document), now)
+        return Replan(file, as_previous(document), now, current_progress)
     except InputError as error:
         problems = (
             Problem(each.place.removeprefix("previous").lstrip("."), each.message)
@@ -97,6 +98,15 @@ Now = Annotated[
     ),
 ]
 
+CurrentProgress = Annotated[
+    bool,
+    typer.Option(
+        "--current-progress",
+        help="The file's progress is that of --now, so it wins even where it has not changed.",
+        rich_help_panel=_PANEL,
+    ),
+]
+
 
 def replan_flags(
     previous: Annotated[
@@ -109,5 +119,6 @@ def replan_flags(
         ),
     ] = None,
     now: Now = None,
+    current_progress: CurrentProgress = False,
 ) -> Replan:
-    return read_replan(previous, now)
+    return read_replan(previous, now, current_progress=current_progress)

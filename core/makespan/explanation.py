@@ -31,7 +31,7 @@ def explain_limit(
     else:
         goal, better = f"ends before {moment(bound, instance.clock)}", "be done sooner"
     if len(critical.jobs) == 1:
-        cause = f"is released at {critical.start} and cannot be done before {critical.end}"
+        cause = f"{critical.opening} and cannot be done before {critical.end}"
     else:
         bound_by_deadlines = (instance.deadlines < targets)[critical.rows].any()
         cause = f"cannot {critical.together} {better}"
@@ -56,7 +56,7 @@ def explain_conflict(instance: Instance, outcome: Outcome) -> Explanation:
         cause = f"should have been done by {end}, which has passed. A `due` date may be missed"
         which = "As a deadline, it"
     elif len(critical.jobs) == 1:
-        cause = f"is released at {start} and cannot be done on {machines} by its deadline, {end}"
+        cause = f"{critical.opening} and cannot be done on {machines} by its deadline, {end}"
         which = "Its deadline"
     else:
         cause = f"compete for {machines} between {start} and {end}"
@@ -129,6 +129,12 @@ class _CriticalSet:
         self._decimals = _DIGITS - 1 - math.floor(math.log10(abs(last - first) or 1))
         self.window = first, last = round(first, self._decimals), round(last, self._decimals)
         self.start, self.end = moment(first, instance.clock), moment(last, instance.clock)
+        self.opening = f"is released at {self.start}"
+        if (
+            instance.arrivals is not None
+            and instance.arrivals[rows].max() < (instance.now or 0) <= last
+        ):
+            self.opening = f"cannot start before now, {self.start},"
 
         usable = (instance.times[rows].min(axis=0) < math.inf).tolist()
         machines = [each for each, used in zip(instance.machines, usable, strict=True) if used]

@@ -57,10 +57,11 @@ def test_a_job_that_runs_long_ends_at_the_same_time_whatever_was_planned_between
 
 
 @pytest.mark.parametrize(("since", "warnings"), [(1, 1), (10, 0)])
-def test_work_in_what_is_now_downtime_is_doubted(since, warnings):
+def test_work_in_what_is_now_downtime_is_planned_again(since, warnings):
     today = lone(10, {"name": "A", "outages": [[since, 100]]})
-    found = chain(lone(10), (today, 11)).warnings
-    assert ["ran job a on machine A at times" in each for each in found] == [True] * warnings
+    result = chain(lone(10), (today, 11))
+    assert sum("ran job a on machine A at times" in each for each in result.warnings) == warnings
+    assert result.schedule == (("a", "A", 100, 109),) * warnings
 
 
 @pytest.mark.parametrize(("before", "after", "member"), [(2, 1, "A"), (1, 2, "A#1")])

@@ -30,7 +30,7 @@ from makespan_cli.console import print_json, printable, say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
 from makespan_cli.reading import read_and_report
-from makespan_cli.replan_flags import Now, read_replan, replan_hint
+from makespan_cli.replan_flags import CurrentProgress, Now, read_replan, replan_hint
 
 if TYPE_CHECKING:
     from makespan.comparison import ComparisonRow
@@ -63,10 +63,12 @@ def trace(
         ),
     ] = None,
     now: Now = None,
+    current_progress: CurrentProgress = False,
 ) -> None:
     """Show a schedule step by step, as matrices of the time that is left."""
     given, result = _one_instance(instance_file, reading), read_result(str(result_file))
-    instance = read_replan(previous, now).instance_of(result, given)
+    replan = read_replan(previous, now, current_progress=current_progress)
+    instance = replan.instance_of(result, given)
     if is_open_shop:
         instance, _ = open_shop(instance)
     try:

@@ -1,6 +1,7 @@
 """The commands that work on this computer: solve, verify and generate."""
 
 import dataclasses
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,8 @@ from makespan.model import fields
 from makespan.model.errors import InputError, quote, suggest
 from makespan.model.instance import Instance
 from makespan.model.options import Options
+from makespan.model.result import Result
+from makespan.model.wording import moment
 from makespan_cli.commands.verify import verify
 from makespan_cli.console import print_json, say
 from makespan_cli.flag_groups import with_flags
@@ -70,18 +73,32 @@ def solve(
     for instance, own, reading_warnings in tasks:
         with show_progress() as (progress, interrupted):
             result = makespan.solve(instance, own, progress=progress, stop=interrupted)
+        for output in outputs or ():  # first, since a reader of the summary may close its pipe
+            write(result, output, trace=trace)
         print_warnings(result, reading_warnings)
+        _note_a_start_in_the_past(instance, result)
         if as_json:
             print_json(result.to_dict(trace=trace))
         else:
             print_result(instance, result, trace=trace)
         for output in outputs or ():
-            write(result, output, trace=trace)
             say(f"Wrote {output}")
         all_scheduled &= result.status in ("optimal", "feasible")
         if interrupted():
             break
     raise typer.Exit(0 if all_scheduled else 1)
+
+
+def _note_a_start_in_the_past(instance: Instance, result: Result) -> None:
+    """Time 0 is often the oldest open order's release, which is no time to plan from."""
+    if instance.clock is None or instance.now is not None or not result.schedule:
+        return
+    start = min(piece.start for piece in result.schedule)
+    if start < instance.clock.time(datetime.now().astimezone() - timedelta(days=1)):
+        say(
+            f"note: The plan starts in the past, at {moment(start, instance.clock)}."
+            " To plan from this moment on, add --now now."
+        )
 
 
 app.command()(verify)

@@ -21,7 +21,7 @@ from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.read_flags import read_flags
 from makespan_cli.reading import read_and_report
-from makespan_cli.replan_flags import Replan, read_plan
+from makespan_cli.replan_flags import CurrentProgress, Replan, read_plan
 from makespan_cli.service import delivery, hosting
 from makespan_cli.service.flags import AsJson, Notify, Priority, Remote
 from makespan_cli.solve_flags import solve_flags
@@ -59,6 +59,7 @@ def submit(
             metavar="TIME", help="Plan from this time or date on, after following --from."
         ),
     ] = None,
+    current_progress: CurrentProgress = False,
     idempotency_key: Annotated[
         str | None, typer.Option(metavar="KEY", help="A repeat with this key submits nothing new.")
     ] = None,
@@ -90,6 +91,7 @@ def submit(
             priority=priority,
             name=_default_name(paths) if name is None else name,
             now=now,
+            current_progress=current_progress,
             notify=notify,
             idempotency_key=idempotency_key,
             **earlier_plan,

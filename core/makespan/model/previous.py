@@ -62,6 +62,11 @@ def lined_up(instance: Instance, previous: Result) -> Result:
             machine_families=by_member(each.machine_families),
             running_times={job: scale * time for job, time in each.running_times.items()},
             given=each.given and converted(each.given),
+            worked={
+                job: tuple(stretch(Piece(job, *part))[1:] for part in own)
+                for job, own in each.worked.items()
+            },
+            reported={job: shift + scale * time for job, time in each.reported.items()},
         )
 
     schedule, setups = previous.schedule, previous.setups

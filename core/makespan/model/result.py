@@ -168,6 +168,11 @@ class Result:
         return {job: summary.tardiness for job, summary in self.jobs.items() if summary.tardiness}
 
     @property
+    def taken_for_finished(self) -> tuple[str, ...]:
+        """The jobs that are left out because an earlier plan had them finished by `now`."""
+        return self.state.taken_for_finished if self.state else ()
+
+    @property
     def steps(self) -> list[Step]:
         """The builder's own iterations if it recorded them, or else those of the schedule."""
         return list(self.recorded_steps or steps_of(self.schedule))

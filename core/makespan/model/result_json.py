@@ -60,6 +60,7 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
         and {key: list(jobs) for key, jobs in result.changes._asdict().items()},
         "tradeoff": result.tradeoff and result.tradeoff._asdict(),
         "warnings": list(result.warnings),
+        "taken_for_finished": list(result.taken_for_finished),
         "state": result.state and result.state.to_dict(),
     }
     if result.clock:

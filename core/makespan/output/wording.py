@@ -69,12 +69,13 @@ def interruption(result: Result) -> str:
 def remarks(instance: Instance, result: Result, rows: list[JobRow]) -> dict[str, str]:
     """What a planner asks next about a schedule, as sentences by topic. Few results have all."""
     if not result.schedule:
-        return {}
+        return {"finished": _taken_for_finished(result)} if result.taken_for_finished else {}
     sentences = {
         "late": _lateness(instance, result, rows),
         "setups": _setups(instance, result),
         "tradeoff": _tradeoff(result),
         "now": _progress(instance),
+        "finished": _taken_for_finished(result),
         "changes": _changes(result),
     }
     return {topic: sentence for topic, sentence in sentences.items() if sentence}
@@ -132,6 +133,12 @@ def _progress(instance: Instance) -> str:
     if instance.now is None:
         return f"Planned with {state}." if state else ""
     return f"Planned from {moment(instance.now, instance.clock)}{state and ', with '}{state}."
+
+
+def _taken_for_finished(result: Result) -> str:
+    """Every name is given, since a job that is wrongly among them is in no plan again."""
+    jobs = ", ".join(result.taken_for_finished)
+    return jobs and f"Taken for finished, as the previous plan had it: {jobs}."
 
 
 def _changes(result: Result) -> str:

@@ -14,25 +14,32 @@ from makespan.model.result import Result
 from makespan.model.state import ShopState
 from makespan.model.tolerances import WORK, resolution
 from makespan.model.wording import moment, named
+from makespan.replanning.past import Past
 from makespan.replanning.progress import WARNING_OPENING, PlanProgress
 from makespan.replanning.stale import without_stale
+from makespan.replanning.work import WorkDone, earlier_pieces
 
 
 def advance(
     instance: Instance | Mapping[str, Any],
     previous: Result | Mapping[str, Any],
     now: float | datetime | str | None = None,
+    *,
+    current_progress: bool = False,
 ) -> Instance:
     """The instance as it stands at `now`, if `previous` was followed until then.
 
     It fills `now`, `done`, `running_on` and each machine's `family`, and what is left of setups and
-    changeovers that have begun. Jobs and machines are matched by name. Values that the instance
-    gives win, unless it gave just the same when `previous` was made.
+    changeovers that have begun. Jobs and machines are matched by name. No work counts that was
+    planned in today's downtime, or before its job's release. Values that the instance gives win,
+    unless it gave just the same when `previous` was made.
 
     Args:
         instance: Today's jobs and machines, with their whole times.
         previous: The result that was followed, or its JSON form. Its clock may be another.
         now: A time, or a date if the instance has a clock. By default the instance's own `now`.
+        current_progress: What the instance says of progress is true at `now`, so it wins even
+            where it has not changed.
 
     Returns:
         An instance to solve, best with the option `previous`.
@@ -52,20 +59,27 @@ def advance(
     if start.now is not None and time < start.now - resolution(start.now):
         cause = f"is before the previous plan begins, at {moment(start.now, instance.clock)}"
         raise InputError(cause, "now")
-    progress = PlanProgress(instance, plan, start, time)
-    given = without_stale(instance, start)
+    past = Past(instance, [*earlier_pieces(start), *plan.schedule, *plan.setups], time)
+    progress, work = (
+        PlanProgress(instance, plan, start, past),
+        WorkDone(instance, plan, start, past),
+    )
+    given = instance if current_progress else without_stale(instance, start)
     if instance.clock and not previous.clock:
         progress.warn(
             "has no dates, so its times are taken to count from this instance's time 0, in its"
             " unit."
         )
 
-    done = progress.done(given.done)
+    for job in instance.jobs:
+        work.count(job, given.done.get(job))
+    work.warn_of_doubts(progress.warn)
+    done = work.done
     stale = [job for job, share in instance.done.items() if done.get(job, 0) > share + WORK]
     if stale and instance.now is None:
         progress.warn(
             f"was made with the same `done` for {named('job', stale)}, so that plan's progress"
-            " counts instead. To make `done` hold, give the instance a `now`."
+            " counts instead. If the file's progress is today's, say so with --current-progress."
         )
     unfinished = {job for job in instance.jobs if done.get(job) != 1}
     taken = set(given.running_on.values())
@@ -84,7 +98,11 @@ def advance(
     machines = progress.with_families(given.machines)
     older = [each for each in instance.warnings if not each.startswith(WARNING_OPENING)]
     return replace(
-        _at_time(instance, time),
+        instance,
+        now=time,
+        advanced_from=replace(
+            _as_given(instance) or ShopState(), worked=work.worked, reported=work.reported
+        ),
         done=done,
         running_on=inferred | dict(given.running_on),
         setup_left=progress.setups_left(inferred) | dict(given.setup_left),
@@ -96,16 +114,21 @@ def advance(
 
 
 def as_of(
-    instance: Instance, previous: Result | Mapping[str, Any] | None, now: float | datetime | str
+    instance: Instance,
+    previous: Result | Mapping[str, Any] | None,
+    now: float | datetime | str,
+    *,
+    current_progress: bool = False,
 ) -> Instance:
     """`advance` if there is a previous plan; without one, only `now` changes."""
-    return _at_time(instance, now) if previous is None else advance(instance, previous, now)
+    if previous is None:
+        return replace(instance, now=time_of(instance, now), advanced_from=_as_given(instance))
+    return advance(instance, previous, now, current_progress=current_progress)
 
 
-def _at_time(instance: Instance, now: float | datetime | str | None) -> Instance:
-    """The instance with another `now`, and a note of what it said before."""
-    given = instance.advanced_from or state_of(instance)
-    return replace(instance, now=time_of(instance, now), advanced_from=given)
+def _as_given(instance: Instance) -> ShopState | None:
+    """What the instance itself said of the shop's state."""
+    return instance.advanced_from or state_of(instance)
 
 
 def time_of(instance: Instance, now: float | datetime | str | None) -> float:

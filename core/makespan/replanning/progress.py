@@ -1,4 +1,4 @@
-"""What a plan has done by some time."""
+"""Where a plan has left the machines by some time."""
 
 import math
 from collections import defaultdict
@@ -12,17 +12,17 @@ from makespan.model.machine import Machine
 from makespan.model.result import Result
 from makespan.model.schedule import Piece, Setup
 from makespan.model.state import ShopState
-from makespan.model.tolerances import NOISE, WORK, resolution
 from makespan.model.wording import named
+from makespan.replanning.past import Past, Stretch
 
 WARNING_OPENING = "The previous plan "  # by which a later `advance` knows the warnings of this one
 
 
 class PlanProgress:
-    """What a lined-up plan has done by `now`."""
+    """What is on each machine by now under a lined-up plan, and what that is set up for."""
 
-    def __init__(self, instance: Instance, plan: Result, start: ShopState, now: float) -> None:
-        self._instance, self._start, self._now = instance, start, now
+    def __init__(self, instance: Instance, plan: Result, start: ShopState, past: Past) -> None:
+        self._instance, self._start, self._past = instance, start, past
         self.warnings: list[str] = []
         self._pieces: dict[str, list[Piece]] = defaultdict(list)
         for piece in plan.schedule:
@@ -35,84 +35,21 @@ class PlanProgress:
         }
         self._next: dict[str, Piece] = {}
         self._entered: dict[str, float] = {}
-        stretches: list[Piece | Setup] = [each for each in self._setups if each.kind == "setup"]
+        stretches: list[Stretch] = [each for each in self._setups if each.kind == "setup"]
         stretches += [piece for piece in plan.schedule if self._takes_room(piece)]
         for stretch in sorted(stretches, key=attrgetter("start", "end")):
             job, member = stretch.job, stretch.machine
-            if self._has_passed(stretch.start):
+            if past.parts(stretch):
+                if isinstance(stretch, Piece) or self._last_job.get(member) != job:
+                    self._entered[member] = stretch.start
+                self._entered.setdefault(member, stretch.start)
                 self._last_job[member], self._last_member[job] = job, member
-                self._entered[member] = stretch.start
-            if isinstance(stretch, Piece) and not self._is_over(stretch):
+                self._next.pop(member, None)
+            if isinstance(stretch, Piece) and past.is_pending(stretch):
                 self._next.setdefault(member, stretch)
 
     def warn(self, predicate: str) -> None:
         self.warnings.append(WARNING_OPENING + predicate)
-
-    def done(self, given: Mapping[str, float]) -> dict[str, float]:
-        """Where no share is given, the time run counts as its share of today's time for the job."""
-        done, longer = {}, []
-        jobs = [job for job in self._instance.jobs if job not in given]
-        self._warn_of_downtime([piece for job in jobs for piece in self._pieces.get(job, ())])
-        for job in jobs:
-            pieces, share = self._pieces.get(job, []), self._done_before(job)
-            rounding = WORK
-            for piece, whole in zip(pieces, self._shares(job, pieces, 1 - share), strict=True):
-                if (length := piece.end - piece.start) > 0:
-                    run = min(max(self._now - piece.start, 0), length)
-                    share += whole * (1 if self._is_over(piece) else run / length)
-                    rounding += whole * resolution(piece.end) / length
-                elif self._is_over(piece):
-                    share = 1.0
-            if pieces and all(map(self._is_over, pieces)):
-                longer += [job] if share < 1 - rounding else []
-                share = share if share < 1 - rounding else 1.0
-            if share > 0:
-                done[job] = min(share, 1.0)
-        if longer:
-            self.warn(
-                f"has {named('job', longer)} finished by now, but today's times are longer, so the"
-                " rest is planned again."
-            )
-        return done | dict(given)
-
-    def _done_before(self, job: str) -> float:
-        """When the plan began. If a running job's time has changed since, so has that share."""
-        instance, start = self._instance, self._start
-        share, then = start.done.get(job, 0.0), start.running_times.get(job)
-        if not then or (column := self._column((start.running_members or {}).get(job, ""))) is None:
-            return share
-        time = instance.times.item(instance.rows[job], column)
-        is_changed = 0 < time < math.inf and not math.isclose(time, then, rel_tol=NOISE)
-        return min(share * then / time, 1.0) if is_changed else share
-
-    def _warn_of_downtime(self, pieces: list[Piece]) -> None:
-        """A breakdown is often entered after it began, and the plan cannot have been followed."""
-        instance, jobs, members = self._instance, [], []
-        for job, member, start, end in pieces if instance.has_downtime else ():
-            end = min(end, self._now)
-            margin = WORK * (end - start) + resolution(end)
-            if start + margin < end - margin and member in instance.member_numbers:
-                line = instance.member_timelines[instance.member_numbers[member]]
-                if not line.is_up_throughout(start + margin, end - margin):
-                    jobs.append(job)
-                    members.append(member)
-        if jobs:
-            self.warn(
-                f"ran {named('job', jobs)} on {named('machine', members)} at times that are now"
-                " downtime. That work counts; give `done` if it was not done."
-            )
-
-    def _shares(self, job: str, pieces: list[Piece], planned: float) -> list[float]:
-        """Each piece's share of its job. Those on machines that are gone divide up the rest."""
-        instance, known = self._instance, {}
-        for piece in pieces:
-            if (column := self._column(piece.machine)) is not None:
-                time = instance.times.item(instance.rows[job], column)
-                if time < math.inf:
-                    known[piece] = (piece.end - piece.start) / time if time else 1.0
-        others = sum(piece.end - piece.start for piece in pieces if piece not in known)
-        rate = max(0.0, planned - sum(known.values())) / others if others else 0.0
-        return [known.get(piece, rate * (piece.end - piece.start)) for piece in pieces]
 
     def running(self) -> dict[str, str]:
         last_jobs = self._last_job.items()
@@ -122,7 +59,7 @@ class PlanProgress:
         """A setup that has begun is one that leads up to the job's very next piece."""
         times: dict[str, float] = defaultdict(float)
         for setup in self._before_next_piece("setup"):
-            next_start = min(p.start for p in self._pieces[setup.job] if not self._is_over(p))
+            next_start = min(p.start for p in self._pieces[setup.job] if self._past.is_pending(p))
             if running.get(setup.job) == setup.machine and next_start >= setup.start:
                 times[setup.job] += self._left(setup)
         return {job: time for job, time in times.items() if time > 0}
@@ -136,7 +73,7 @@ class PlanProgress:
             if member not in self._entered
         }
         for each in self._before_next_piece("changeover"):
-            if self._has_passed(each.start) or (each.job, each.machine) in begun:
+            if self._past.parts(each) or (each.job, each.machine) in begun:
                 key = each.job, each.machine
                 begun[key] = begun.get(key, 0.0) + self._left(each)
         times: dict[str, dict[str, float]] = defaultdict(dict)
@@ -185,28 +122,12 @@ class PlanProgress:
             if is_next and each.kind == kind:
                 yield each
 
-    def _column(self, member: str) -> int | None:
-        """The member's machine today. A pool that has shrunk still lends its times."""
-        instance = self._instance
-        pool = member.rpartition("#")[0]
-        for name in (member, pool, f"{pool}#1"):
-            if name in instance.member_numbers:
-                return int(instance.machine_of_member[instance.member_numbers[name]])
-        return None
-
     def _takes_room(self, piece: Piece) -> bool:
-        instance, column = self._instance, self._column(piece.machine)
+        instance, column = self._instance, self._past.column(piece.machine)
         if piece.start < piece.end or column is None or piece.job not in instance.rows:
             return piece.start < piece.end or instance.has_changeovers
         has_changeovers = instance.changeovers_of(instance.machines[column]) is not None
         return has_changeovers or instance.setup_times.item(instance.rows[piece.job], column) > 0
 
-    def _has_passed(self, time: float) -> bool:
-        return time < self._now - resolution(self._now)
-
-    def _is_over(self, piece: Piece) -> bool:
-        left = piece.end - self._now - resolution(self._now)
-        return self._has_passed(piece.start) and left <= NOISE * (piece.end - piece.start)
-
     def _left(self, setup: Setup) -> float:
-        return max(0.0, setup.end - max(setup.start, self._now))
+        return max(0.0, setup.end - setup.start - self._past.time_run(setup))

@@ -1,0 +1,85 @@
+"""Which of the work that a plan had before `now` can have been done."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from makespan.model.calendar import Timeline
+from makespan.model.instance import Instance
+from makespan.model.machine import Window
+from makespan.model.schedule import Piece, Setup
+from makespan.model.shifts import unrolled
+from makespan.model.tolerances import NOISE, WORK, resolution
+
+Stretch = Piece | Setup
+
+_ALWAYS_UP = Timeline(())
+
+
+class Past:
+    """The time before `now`, by today's calendars and releases.
+
+    A breakdown is often entered after it began, and tonight's job may have last night's name. So
+    what was planned in downtime, or before its job's release, is lost: it did not happen.
+    """
+
+    def __init__(self, instance: Instance, stretches: Sequence[Stretch], now: float) -> None:
+        self._instance, self.now = instance, now
+        first = min((each.start for each in stretches), default=now)
+        last = max((each.end for each in stretches), default=now)
+        self._timelines = unrolled(instance, min(first, now), min(last, now)).calendar.timelines
+
+    def parts(self, stretch: Stretch) -> list[Window]:
+        """What has happened of a stretch."""
+        if not self.has_passed(stretch.start):
+            return []
+        start, end = stretch.start, stretch.end if self.is_over(stretch) else self.now
+        column = self.column(stretch.machine)
+        line = _ALWAYS_UP if column is None else self._timelines[column]
+        margin = WORK * (end - start) + resolution(end)
+        is_changeover = isinstance(stretch, Setup) and stretch.kind == "changeover"
+        release = -math.inf if is_changeover else self.release(stretch.job)
+        if release > start + margin:
+            return [(up, down) for up, down in line.up_within(release, end) if down - up > margin]
+        if end - start <= 2 * margin:
+            return [(start, end)] if line.fit(start - margin, 0) <= start + margin else []
+        if line.is_up_throughout(start + margin, end - margin):
+            return [(start, end)]
+        return [(up, down) for up, down in line.up_within(start, end) if down - up > margin]
+
+    def time_run(self, stretch: Stretch) -> float:
+        return sum(end - start for start, end in self.parts(stretch))
+
+    def is_lost(self, stretch: Stretch) -> bool:
+        """Whether some of a stretch has passed and did not happen."""
+        end = stretch.end if self.is_over(stretch) else self.now
+        return self.has_passed(stretch.start) and self.parts(stretch) != [(stretch.start, end)]
+
+    def is_pending(self, piece: Piece) -> bool:
+        """Whether a piece has yet to reach its end."""
+        parts = self.parts(piece)
+        return not parts or parts[-1][1] < piece.end
+
+    def happened(self, pieces: Iterable[Piece]) -> list[Piece]:
+        return [Piece(*piece[:2], *part) for piece in pieces for part in self.parts(piece)]
+
+    def release(self, job: str) -> float:
+        """A job that gives none may have run before today's time 0."""
+        row = self._instance.rows.get(job)
+        release = 0.0 if row is None else self._instance.releases.item(row)
+        return release if release > 0 else -math.inf
+
+    def column(self, member: str) -> int | None:
+        """The member's machine today. A pool that has shrunk still lends its times."""
+        instance = self._instance
+        pool = member.rpartition("#")[0]
+        for name in (member, pool, f"{pool}#1"):
+            if name in instance.member_numbers:
+                return int(instance.machine_of_member[instance.member_numbers[name]])
+        return None
+
+    def has_passed(self, time: float) -> bool:
+        return time < self.now - resolution(self.now)
+
+    def is_over(self, stretch: Stretch) -> bool:
+        left = stretch.end - self.now - resolution(self.now)
+        return self.has_passed(stretch.start) and left <= NOISE * (stretch.end - stretch.start)

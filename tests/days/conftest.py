@@ -1,0 +1,3 @@
+from tests.cli.conftest import run, save
+
+__all__ = ["run", "save"]

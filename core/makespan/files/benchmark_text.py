@@ -66,7 +66,8 @@ def read_benchmark(text: str, options: ReadOptions) -> Reading | None:
         found = f"{len(numbers):,}" if len(numbers) <= 2 * expected + 1 else "more"
         raise InputError(
             f"the first numbers announce {jobs:,} jobs on {machines:,} machines, which makes"
-            f" {expected:,} times, but {found} numbers follow (a table needs a header row)"
+            f" {expected:,} times, but {found} numbers follow (a table needs a header row, and a"
+            " job shop a name that ends in .jss or .fjs)"
         )
     if options.zero == "ineligible":
         times = np.where(times == 0, np.inf, times)

@@ -10,7 +10,7 @@ from makespan.model.errors import InputError
 _MACHINE_TABLES = [f"machines.{suffix}" for suffix in ("csv", "tsv", "xlsx", "xls", "ods")]
 _INSTANCE_NAME = re.compile(
     r"(?![.~]|(readme|licen[cs]e|notice|copying)\.|(.*[._-])?mapping\.json$)"
-    r".*\.(json|jsonl|ndjson|csv|tsv|txt|dat|xlsx|xlsm|xls|ods|\d+)(\.gz)?",
+    r".*\.(json|jsonl|ndjson|csv|tsv|txt|dat|fjs|jss|xlsx|xlsm|xls|ods|\d+)(\.gz)?",
     re.IGNORECASE,
 )
 

@@ -17,6 +17,7 @@ from makespan.files.json_instances import (
 )
 from makespan.files.options import Attachment, ReadOptions
 from makespan.files.reading import Reading
+from makespan.files.routing_text import SUFFIXES, read_routings
 from makespan.files.sheets.frames import is_frame, read_frame, read_rows
 from makespan.files.sheets.sheet import Sheet
 from makespan.files.sheets.workbooks import is_workbook, read_workbook
@@ -29,7 +30,7 @@ _JSON_START = re.compile(r"\s*(?://.*\s*|/\*(?s:.*?)\*/\s*)?(\{|\[\s*[{\[\]])")
 
 
 def read_by_content(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iterator[Reading]:
-    """The suffix only decides how broken JSON is reported."""
+    """The suffix only tells a job shop's text, and how broken JSON is reported."""
     head, stream = peek(stream)
     if is_workbook(head):
         return iter([_read_table(read_workbook(read_whole(stream)), options)])
@@ -41,6 +42,8 @@ def read_by_content(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iter
         readings = read_json_lines(io.BytesIO(data), head, options.encoding)
     elif _JSON_START.match(text) or suffix == ".json":
         readings = read_json_document(text, notes)
+    elif suffix in SUFFIXES:
+        readings = iter([read_routings(text, suffix)])
     elif not (table := commented_table(text)) and (benchmark := read_benchmark(text, options)):
         readings = iter([benchmark])
     else:

@@ -10,11 +10,12 @@ INSTALL := $(PIP) install --quiet -c constraints.txt
 # The service starts many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help setup demo test lint format benchmark
+.PHONY: help setup demo test quick lint format benchmark
 
 help:
 	@echo "make demo       solve examples/ through the embedded service"
 	@echo "make test       run every test (TESTS=tests/files picks some)"
+	@echo "make quick      run the tests that need no server or browser, in about a minute"
 	@echo "make lint       run ruff, mypy and import-linter"
 	@echo "make format     format the code"
 	@echo "make benchmark  time the exact solver (DATA=FOLDER adds public instances, ARGS=... options)"
@@ -30,6 +31,9 @@ demo: $(VENV)/.product
 test: setup
 	$(BIN)/python -c 'from makespan.engine import precompile; precompile()'
 	$(BIN)/python -m pytest --numprocesses $(WORKERS) $(TESTS)
+
+quick:
+	@$(MAKE) --no-print-directory test WORKERS=auto TESTS="--quick $(TESTS)"
 
 lint: setup
 	$(BIN)/ruff check .

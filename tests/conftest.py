@@ -12,6 +12,7 @@ settings.register_profile(
     database=None,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("quick", settings.get_profile("seeded"), max_examples=10)
 settings.load_profile("seeded")
 
 gc.set_threshold(10_000)
@@ -20,12 +21,32 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads; the test process
 _SHARED = ("browser", "embedded_service", "postgres_service")
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick",
+        action="store_true",
+        help="leave out servers, browsers, packaging and tests marked slow; draw fewer examples",
+    )
+
+
+def pytest_configure(config):
+    if config.getoption("quick"):
+        settings.load_profile("quick")
+
+
+def pytest_ignore_collect(collection_path, config):
+    is_slow = collection_path.name in ("service", "packaging")
+    return True if is_slow and config.getoption("quick") else None
+
+
+def pytest_collection_modifyitems(items, config):
     """Groups the tests for pytest-xdist, which gives each group to one process, longest first.
 
     The tests of a shared service go together, so that it starts once. Those that start their own go
     one by one, and the rest by file.
     """
+    if config.getoption("quick"):
+        items[:] = [item for item in items if not _is_slow(item)]
     places = {}
     for item in items:
         chosen = item.callspec.params.get("service") if hasattr(item, "callspec") else None
@@ -40,6 +61,10 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}/{item.path.stem}"))
             places[item] = len(_SHARED) + 2
     items.sort(key=places.get)
+
+
+def _is_slow(item):
+    return item.get_closest_marker("slow") or not set(_SHARED).isdisjoint(item.fixturenames)
 
 
 def pytest_collection_finish():

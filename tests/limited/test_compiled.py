@@ -32,6 +32,7 @@ def run(*arguments, **variables):
     )
 
 
+@pytest.mark.slow
 def test_the_first_compilation_is_announced_and_off_the_clock_and_then_cached(tmp_path):
     (tmp_path / "first.py").write_text(KERNEL.format(seconds="float(__import__('sys').argv[1])"))
     first, second = (run(tmp_path / "first.py", seconds) for seconds in (0.5, 600))
@@ -40,6 +41,7 @@ def test_the_first_compilation_is_announced_and_off_the_clock_and_then_cached(tm
     assert second.stderr == ""
 
 
+@pytest.mark.slow
 def test_the_cache_goes_elsewhere_if_the_folder_cannot_hold_it(tmp_path):
     (tmp_path / "first.py").write_text(KERNEL.format(seconds=600))
     (tmp_path / "__pycache__").write_text("a file is in the way, even of root")

@@ -5,5 +5,14 @@ A `kernel` is a plain function, which Python can run too. Importing its module c
 
 from makespan.compiling.compiler import compiled
 from makespan.compiling.marks import by_reference, inlined_kernel, inner_kernel, kernel
+from makespan.compiling.record_arrays import Records, records
 
-__all__ = ["by_reference", "compiled", "inlined_kernel", "inner_kernel", "kernel"]
+__all__ = [
+    "Records",
+    "by_reference",
+    "compiled",
+    "inlined_kernel",
+    "inner_kernel",
+    "kernel",
+    "records",
+]

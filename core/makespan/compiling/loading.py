@@ -1,5 +1,6 @@
 """Loads what is slow to load, once in a process, without making a solve miss its time limit."""
 
+import atexit
 import os
 import threading
 import time
@@ -19,13 +20,20 @@ _one_at_a_time = threading.Lock()
 off_the_clock = threading.Event()
 """Set by a task while its time should not count against the solves that wait for it."""
 
+exiting = threading.Event()
+"""Set when the process wants to end. A long task then gives up, by raising SystemExit."""
+
 
 def load(key: object, task: Callable[[], _T], monitor: Monitor) -> _T | None:
-    """The task's result, or None if the monitor expires first; the task then goes on by itself."""
+    """The task's result, or None if the monitor expires first; the task then goes on by itself.
+
+    If the task raises, so does this, and the next call tries again.
+    """
     fresh: Future[_T] = Future()
     future = _loads.setdefault(key, fresh)
     if future is fresh:
-        threading.Thread(target=_run, args=(task, future), name="makespan-loader").start()
+        arguments = (key, task, future)
+        threading.Thread(target=_run, args=arguments, name="makespan-loader", daemon=True).start()
     while not future.done():
         started = time.perf_counter()
         wait([future], _LOOK_EVERY)
@@ -37,17 +45,27 @@ def load(key: object, task: Callable[[], _T], monitor: Monitor) -> _T | None:
 
 
 def is_loaded(key: object) -> bool:
-    return key in _loads and _loads[key].done()
+    future = _loads.get(key)
+    return future is not None and future.done()
 
 
-def _run(task: Callable[[], _T], future: Future[_T]) -> None:
+def _run(key: object, task: Callable[[], _T], future: Future[Any]) -> None:
     with _one_at_a_time:
         try:
-            future.set_result(task())
-        except Exception as error:
+            future.set_result(None if exiting.is_set() else task())
+        except BaseException as error:
+            del _loads[key]
             future.set_exception(error)
         finally:
             off_the_clock.clear()
+
+
+@atexit.register
+def _wait_for_the_task() -> None:
+    """Python must not be taken down under a thread that is importing or compiling."""
+    exiting.set()
+    with _one_at_a_time:
+        pass
 
 
 def _start_afresh() -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.limited.local_search.kernels import arrays
+from makespan.methods.limited.local_search.kernels.records import NONE
 from makespan.methods.limited.local_search.kernels.timing import small_part_charge
 from makespan.methods.limited.local_search.parts import parts_from
 from makespan.methods.limited.local_search.problem import AnnealingProblem
@@ -166,8 +166,8 @@ class Simplifier:
         centre = int(problem.random.choice(np.flatnonzero(is_split | ~is_split.any())))
         reach = int(max(_REACH, len(self._best.instance.members)) * problem.vary(1.7))
         first, last = max(0, centre - reach), min(count - 1, centre + reach)
-        run.set(window_start=pieces.starts[first] if first else -math.inf)
-        run.set(window_end=pieces.starts[last] if last < count - 1 else math.inf)
+        run.set(moves_from=pieces.starts[first] if first else -math.inf)
+        run.set(moves_until=pieces.starts[last] if last < count - 1 else math.inf)
         return (last - first + 1) / count
 
     def _offer(self, timetable: Timetable | None) -> bool:
@@ -194,7 +194,7 @@ class Simplifier:
             firsts = firsts[np.lexsort((firsts["position"], firsts["member"]))]
             members, own = firsts["member"], jobs[firsts["job"]]
             stay = own["planned"] == members
-            total += charges.move * ((own["planned"] != arrays.NONE) & ~stay).sum()
+            total += charges.move * ((own["planned"] != NONE) & ~stay).sum()
             is_small = stay & (firsts["share"] < own["least_share"])
             total += small_part_charge(charges.move, charges.piece) * is_small.sum()
             stay &= ~is_small

@@ -5,7 +5,9 @@ from operator import itemgetter
 import numpy as np
 
 from makespan.builders.list_scheduling import Part
-from makespan.methods.limited.local_search.kernels.arrays import NONE, PART, Array
+from makespan.compiling import records
+from makespan.methods.limited.local_search.kernels.records import NONE, Numbers
+from makespan.methods.limited.local_search.kernels.records import Part as PartRecord
 from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
 from makespan.model.schedule import Timetable
@@ -13,13 +15,13 @@ from makespan.model.tolerances import NOISE, resolution
 from makespan.model.transitions import Transitions
 
 
-def parts_from(instance: Instance, timetable: Timetable, spare: int) -> Array:
+def parts_from(instance: Instance, timetable: Timetable, spare: int) -> Numbers:
     """A part for each entry, and `spare` unused ones. Each job's first has the job's number.
 
     A part in one piece that starts as its machine comes up is marked as waiting for that.
     """
     count, transitions = len(instance.jobs), Transitions(instance)
-    parts = np.zeros(len(timetable.jobs) + spare, PART)
+    parts: Numbers = records(PartRecord, len(timetable.jobs) + spare)
     for name in ("member", "position", "earlier", "later"):
         parts[name] = NONE
     machines, lines = instance.machine_of_member.tolist(), instance.member_timelines
@@ -67,7 +69,7 @@ def parts_from(instance: Instance, timetable: Timetable, spare: int) -> Array:
     return parts[: count + spare].copy()
 
 
-def listed(instance: Instance, parts: Array) -> list[Part]:
+def listed(instance: Instance, parts: Numbers) -> list[Part]:
     """The parts in use, in an order that keeps each member's, and each job's where that can be."""
     used = parts[parts["member"] != NONE]
     used = used[np.lexsort((used["position"], used["member"]))]
@@ -81,7 +83,7 @@ def listed(instance: Instance, parts: Array) -> list[Part]:
     return list(map(Part, *(column.tolist() for column in columns)))
 
 
-def sketched(instance: Instance, parts: Array, latest: Floats) -> Timetable:
+def sketched(instance: Instance, parts: Numbers, latest: Floats) -> Timetable:
     """The parts' work at the search's own times, less what overruns the jobs' `latest` ends.
 
     That is no schedule, but it shows between which stops each piece belongs.

@@ -9,6 +9,7 @@ from makespan.methods.balancing import balancing_prices
 from makespan.methods.carrying import staying_shares
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
+from makespan.methods.limited.local_search.kernels.records import NONE, Shop
 from makespan.methods.limited.local_search.run import Run
 from makespan.methods.limited.sampling import log_uniform
 from makespan.model import support
@@ -41,8 +42,8 @@ class AnnealingProblem:
         cost_weight = (1 if objective.is_time else self.typical) / (instance.weights.mean() or 1)
         run.set(
             random=int(self.random.integers(2**63)),
-            window_start=-math.inf,
-            window_end=math.inf,
+            moves_from=-math.inf,
+            moves_until=math.inf,
             aggregate=objective.aggregate,
             granularity=best.granularity,
             least_gain=max(NOISE * best.scale, min(best.tolerance, OPTIMAL_GAP * best.scale) / 8),
@@ -57,14 +58,14 @@ class AnnealingProblem:
         return run
 
     @cached_property
-    def shop(self) -> arrays.Shop:
+    def shop(self) -> Shop:
         best = self._best
         instance, rules = best.instance, best.rules
         shop = arrays.shop_of(instance, self._prices)
         shop.jobs["deadline"] = np.minimum(instance.deadlines, rules.horizon)
         shop.jobs["offset"] = best.offsets
         shop.jobs["grace"] = grace(instance) * best.objective.uses_dues
-        shop.jobs["planned"] = arrays.NONE if rules.planned is None else rules.planned
+        shop.jobs["planned"] = NONE if rules.planned is None else rules.planned
         if rules.carried is not None:
             shop.jobs["rank"] = np.unique(rules.carried.merged().jobs, return_index=True)[1]
             shop.jobs["least_share"] = staying_shares(instance, rules)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from makespan.compiling import compiled
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.limited.local_search.kernels import arrays
 from makespan.methods.limited.local_search.kernels.annealing import anneal
+from makespan.methods.limited.local_search.kernels.records import Shop
 from makespan.methods.limited.local_search.parts import listed, parts_from, sketched
 from makespan.methods.reshaping import least_value
 from makespan.model.instance import Instance
@@ -46,7 +47,7 @@ class Run:
     def __init__(
         self,
         best: ScheduleIncumbent,
-        shop: arrays.Shop,
+        shop: Shop,
         start: Timetable,
         spare: int,
         *,
@@ -61,7 +62,7 @@ class Run:
         room = min(len(parts), 2 * int(parts["position"].max()) + usual + 16)
         members = arrays.members_of(instance, pinned=rules.pins_running)
         self._solution, self._move = arrays.solution_of(members, parts, room), arrays.move_of(room)
-        self.settings = self._solution.settings[0]
+        self.settings: Any = self._solution.settings[0]  # Python reads its fields by name
         self.steps = 0
 
     def set(self, **settings: float) -> None:

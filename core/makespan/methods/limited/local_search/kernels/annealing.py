@@ -8,26 +8,18 @@ lateness, the search aims at a target below the best value, which gives every jo
 import math
 
 from makespan.compiling import by_reference, inner_kernel
-from makespan.methods.limited.local_search.kernels.arrays import (
+from makespan.methods.limited.local_search.kernels.chains import eject, reorder
+from makespan.methods.limited.local_search.kernels.choosing import choose_part
+from makespan.methods.limited.local_search.kernels.edits import below, commit, draw, edit_of, undo
+from makespan.methods.limited.local_search.kernels.moves import exchange_segments, relocate
+from makespan.methods.limited.local_search.kernels.records import (
     NONE,
     Move,
     Shop,
     Solution,
 )
-from makespan.methods.limited.local_search.kernels.chains import eject, reorder
-from makespan.methods.limited.local_search.kernels.choosing import (
-    choose_part,
-)
-from makespan.methods.limited.local_search.kernels.edits import (
-    below,
-    commit,
-    draw,
-    edit_of,
-    undo,
-)
-from makespan.methods.limited.local_search.kernels.moves import exchange_segments, relocate
 from makespan.methods.limited.local_search.kernels.splits import adjust, split, toggle_waiting
-from makespan.methods.limited.local_search.kernels.timing import LARGEST, time_edit
+from makespan.methods.limited.local_search.kernels.timing import LARGEST, price_edit
 
 _STEPS_PER_PART = 4  # in an epoch, after which penalties and lists are brought up to date
 _RISE, _FALL = 1.05, 0.98  # of a penalty, in an epoch
@@ -53,7 +45,7 @@ def anneal(data: Shop, state: Solution, trial: Move, steps: int) -> None:
         budget = settings.temperature * shop.exponentials[below(settings, len(shop.exponentials))]
         kind, index = _choose_move(shop, solution)
         part = solution.parts[index]
-        if kind == NONE or part.end < settings.window_start or part.start > settings.window_end:
+        if kind == NONE or part.end < settings.moves_from or part.start > settings.moves_until:
             is_proposed = False
         elif kind == _RELOCATE:
             is_proposed = relocate(shop, solution, move, index, budget)
@@ -97,7 +89,9 @@ def _choose_move(shop: Shop, solution: Solution) -> tuple[int, int]:
     if lot < settings.split_share:
         machine = shop.machines[solution.members[solution.parts[index].member].machine]
         may_wait = settings.minimises_charges and not settings.is_no_split
-        is_toggle = may_wait and machine.last_gap > machine.first_gap and draw(settings) < 0.3
+        is_toggle = (
+            may_wait and machine.last_stretch > machine.first_stretch and draw(settings) < 0.3
+        )
         return _TOGGLE if is_toggle else _SPLIT, index
     if settings.is_additive:
         return _REORDER if lot < 0.15 else _EJECT, index
@@ -111,7 +105,7 @@ def _is_within(shop: Shop, solution: Solution, move: Move, budget: float) -> boo
         return False
     for number in range(settings.edit_count):
         allowed = budget if number == settings.edit_count - 1 else math.inf
-        budget -= time_edit(shop, solution, move, number, allowed)
+        budget -= price_edit(shop, solution, move, number, allowed)
     return budget >= 0
 
 
@@ -191,7 +185,7 @@ def _aim(shop: Shop, solution: Solution, move: Move) -> None:
     for at in range(len(solution.members)):
         start = solution.states[at, 0]
         start.time, start.last_part = settings.opening, NONE
-        start.gap = shop.machines[solution.members[at].machine].first_gap
+        start.stretch = shop.machines[solution.members[at].machine].first_stretch
         edit = move.edits[edit_of(solution, move, at)]
         edit.first = edit.tail = 0
         commit(shop, solution, move)

@@ -1,113 +1,37 @@
-"""The search's data, as the arrays of records that compiled code works on."""
+"""Fills the compiled loop's arrays from an instance."""
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from makespan.compiling import Records, records
+from makespan.methods.limited.local_search.kernels.records import (
+    MOST_EDITED,
+    MOST_SAVED,
+    NONE,
+    Edit,
+    Job,
+    Machine,
+    Member,
+    Move,
+    Numbers,
+    Part,
+    Settings,
+    Shop,
+    Solution,
+    State,
+    Stretch,
+)
 from makespan.model.arrays import Floats
 from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.instance import Instance
 from makespan.model.tolerances import resolution
 from makespan.model.transitions import Transitions
 
-Array = Any
-"""Of numbers or records. Numba reads a record's fields as attributes."""
-
-NONE = -1
-MOST_EDITED = 12  # members in one move
-MOST_SAVED = 32  # changes to parts in one move
-
-
-def _record(whole: str, real: str, flags: str = "", bits: str = "") -> np.dtype[np.void]:
-    kinds = ((bits, np.uint64), (real, np.float64), (whole, np.int64), (flags, np.bool_))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
-
-# `latest` is the end that the deadline and the target allow. A job that `keeps_machines` may move
-# only within its pools. `planned` and `rank` are its member and its place in the previous plan,
-# where a first part below `least_share` hardly counts as staying. `cheapest` is its least priced
-# time.
-JOB = _record(
-    "choices planned rank",
-    "release deadline offset latest weight grace cheapest least_share",
-    "keeps_machines",
-)
-# `earlier` and `later` link a job's parts. A part that `waits` does not start before downtime that
-# would interrupt it. A part that is not in use has no `member`.
-PART = _record("job member position earlier later", "share release cut start end", "waits")
-# `width` is that of its changeover matrix at `table`; 0 for one time, and NONE without changeovers.
-MACHINE = _record("first_member count first_gap last_gap table width row_set", "price longest_gap")
-# The first `pinned` parts cannot move. `edit` is its place among a move's edits.
-MEMBER = _record(
-    "machine length pinned edit running first_row prepared",
-    "penalty setup_left changeover_left",
-)
-GAP = _record("", "up down downtime_before")
-# Sums over a member's parts up to some position, and where that leaves the member.
-STATE = _record("last_part gap", "time overrun cost load charges")
-# A member's sequence on trial: `first` and `tail` parts are as before, at its start and its end.
-EDIT = _record("member length first tail", "load")
-# A run's caller sets the aims and weights among these, and the compiled loop keeps the tallies.
-# Only parts between `window_start` and `window_end` are moved, and the run ends at a value of
-# `enough`.
-SETTINGS = _record(
-    "aggregate edit_count saved_count created deleted free_count split_count"
-    " overrunning late_count epoch_left since_best",
-    "temperature least_gain step granularity bound enough tolerance limit opening"
-    " cost_weight least_cost_weight piece_charge move_charge order_charge"
-    " least_penalty most_penalty"
-    " total_cost total_charges best_value best_charges split_share"
-    " window_start window_end",
-    "is_invalid is_unbroken is_no_split minimises_charges by_ratio improved is_done is_unrecorded"
-    " is_additive is_committing",
-    bits="random",
-)
-
-
-class Shop(NamedTuple):
-    """What does not change during a search. `preferred` has each job's machines, cheapest first."""
-
-    jobs: Array
-    machines: Array
-    times: Array
-    setups: Array
-    preferred: Array
-    rows: Array
-    changeovers: Array
-    gaps: Array
-    exponentials: Array
-
-
-class Solution(NamedTuple):
-    """`order[member]` lists parts, and `states[member, k]` holds after the first k of them.
-
-    `best` is a copy of `parts`. The lists hold unused parts, split parts and members that overrun.
-    """
-
-    settings: Array
-    members: Array
-    parts: Array
-    order: Array
-    states: Array
-    best: Array
-    free: Array
-    split: Array
-    late: Array
-
-
-class Move(NamedTuple):
-    """The sequences on trial, and the former records of the parts that have been changed."""
-
-    edits: Array
-    order: Array
-    saved: Array
-    saved_numbers: Array
-
 
 def shop_of(instance: Instance, prices: Floats) -> Shop:
-    jobs, machines = np.zeros(len(instance.jobs), JOB), np.zeros(len(instance.machines), MACHINE)
+    jobs, machines = records(Job, len(instance.jobs)), records(Machine, len(instance.machines))
     costs = (instance.times + instance.setup_times) * prices
     jobs["release"], jobs["weight"] = instance.releases, instance.weights
     jobs["choices"] = np.isfinite(costs).sum(axis=1)
@@ -121,13 +45,13 @@ def shop_of(instance: Instance, prices: Floats) -> Shop:
         np.ascontiguousarray(costs.argsort(axis=1, kind="stable"), dtype=np.int64),
         rows,
         changeovers,
-        _gaps(instance, machines),
+        _stretches(instance, machines),
         -np.log((np.arange(4096) + 0.5) / 4096),
     )
 
 
-def members_of(instance: Instance, *, pinned: bool) -> Array:
-    transitions, members = Transitions(instance), np.zeros(len(instance.members), MEMBER)
+def members_of(instance: Instance, *, pinned: bool) -> Records[Member]:
+    transitions, members = Transitions(instance), records(Member, len(instance.members))
     members["machine"], members["running"] = instance.machine_of_member, transitions.running
     members["edit"] = members["prepared"] = members["first_row"] = NONE
     members["pinned"] = pinned & (members["running"] != NONE)
@@ -144,25 +68,25 @@ def members_of(instance: Instance, *, pinned: bool) -> Array:
     return members
 
 
-def solution_of(members: Array, parts: Array, room: int) -> Solution:
+def solution_of(members: Records[Member], parts: Records[Part], room: int) -> Solution:
     """`parts` have their members and positions; a member can hold up to `room` of them."""
     members, used = members.copy(), np.flatnonzero(parts["member"] != NONE)
     members["length"] = np.bincount(parts["member"][used], minlength=len(members))
     order = np.zeros((len(members), room), dtype=np.int64)
     order[parts["member"][used], parts["position"][used]] = used
     free = np.argsort(parts["member"] != NONE, kind="stable").astype(np.int64)
-    settings = np.zeros(1, SETTINGS)
+    settings = records(Settings, 1)
     settings["free_count"] = len(parts) - len(used)
-    states = np.zeros((len(members), room + 1), STATE)
+    states = records(State, (len(members), room + 1))
     lists = (np.zeros(size, dtype=np.int64) for size in (len(parts), len(members)))
     return Solution(settings, members, parts, order, states, parts.copy(), free, *lists)
 
 
 def move_of(room: int) -> Move:
     return Move(
-        np.zeros(MOST_EDITED, EDIT),
+        records(Edit, MOST_EDITED),
         np.zeros((MOST_EDITED, room), dtype=np.int64),
-        np.zeros(MOST_SAVED, PART),
+        records(Part, MOST_SAVED),
         np.zeros(MOST_SAVED, dtype=np.int64),
     )
 
@@ -173,7 +97,7 @@ def _any_family(transitions: Transitions) -> dict[str, int]:
     return {name: row for row, name in enumerate(names)}
 
 
-def _changeover_tables(instance: Instance, machines: Array) -> tuple[Array, Array]:
+def _changeover_tables(instance: Instance, machines: Numbers) -> tuple[Numbers, Numbers]:
     """Each job's row under each list of families, and all matrices one after the other."""
     transitions = Transitions(instance)
     any_family = _any_family(transitions)
@@ -198,18 +122,22 @@ def _changeover_tables(instance: Instance, machines: Array) -> tuple[Array, Arra
     return np.array(rows, dtype=np.int64), np.concatenate(tables).astype(float)
 
 
-def _gaps(instance: Instance, machines: Array) -> Array:
+def _stretches(instance: Instance, machines: Numbers) -> Records[Stretch]:
     """The stretches of up time of each calendar, one calendar after the other."""
-    gaps: list[tuple[float, float, float]] = []
+    stretches: list[tuple[float, float, float]] = []
     places: dict[int, tuple[int, int, float]] = {}
     for machine, line in zip(machines, instance.calendar.timelines, strict=True):
         if id(line) not in places:
-            first, downtime, longest = len(gaps), 0.0, 0.0
+            first, downtime, longest = len(stretches), 0.0, 0.0
             for up, down in line.gaps():
-                downtime += up - gaps[-1][1] if len(gaps) > first else 0
+                downtime += up - stretches[-1][1] if len(stretches) > first else 0
                 if -math.inf < up and down < math.inf:
                     longest = max(longest, down + resolution(down) - up)
-                gaps.append((up, down, downtime))
-            places[id(line)] = first, len(gaps) - 1, longest
-        machine["first_gap"], machine["last_gap"], machine["longest_gap"] = places[id(line)]
-    return np.array(gaps, dtype=GAP)
+                stretches.append((up, down, downtime))
+            places[id(line)] = first, len(stretches) - 1, longest
+        machine["first_stretch"], machine["last_stretch"], machine["longest_stretch"] = places[
+            id(line)
+        ]
+    array = records(Stretch, len(stretches))
+    array["up"], array["down"], array["downtime_before"] = np.array(stretches).T
+    return array

@@ -7,16 +7,7 @@ up as soon as it cannot stay within its budget. Each job is one part, with the j
 import math
 
 from makespan.compiling import inner_kernel
-from makespan.methods.limited.local_search.kernels.arrays import (
-    NONE,
-    Array,
-    Move,
-    Shop,
-    Solution,
-)
-from makespan.methods.limited.local_search.kernels.choosing import (
-    choose_member,
-)
+from makespan.methods.limited.local_search.kernels.choosing import choose_member
 from makespan.methods.limited.local_search.kernels.edits import (
     draw,
     edit_of,
@@ -25,6 +16,14 @@ from makespan.methods.limited.local_search.kernels.edits import (
     remove,
 )
 from makespan.methods.limited.local_search.kernels.moves import rotate
+from makespan.methods.limited.local_search.kernels.records import (
+    NONE,
+    Machine,
+    Member,
+    Move,
+    Shop,
+    Solution,
+)
 from makespan.methods.limited.local_search.kernels.timing import changeover
 
 _LONGEST_CHAIN = 5
@@ -35,14 +34,14 @@ _HOPE = (
 
 
 @inner_kernel
-def _arc(shop: Shop, member: Array, machine: Array, before: int, after: int) -> float:
+def _arc(shop: Shop, member: Member, machine: Machine, before: int, after: int) -> float:
     if after == NONE or machine.width == NONE:
         return 0.0
     return changeover(shop, member, machine, before, after)
 
 
 @inner_kernel
-def _rise(member: Array, machine: Array, room: float, load: float, added: float) -> float:
+def _rise(member: Member, machine: Machine, room: float, load: float, added: float) -> float:
     """What a member's energy gains when its load does."""
     overrun = max(load + added - room, 0.0) - max(load - room, 0.0)
     return float(machine.price * added + member.penalty * overrun)

@@ -3,16 +3,13 @@
 import math
 
 from makespan.compiling import inner_kernel
-from makespan.methods.limited.local_search.kernels.arrays import (
+from makespan.methods.limited.local_search.kernels.edits import below, draw
+from makespan.methods.limited.local_search.kernels.records import (
     NONE,
-    Array,
     Move,
+    Part,
     Shop,
     Solution,
-)
-from makespan.methods.limited.local_search.kernels.edits import (
-    below,
-    draw,
 )
 from makespan.methods.limited.local_search.kernels.timing import LARGEST, changeover
 
@@ -39,7 +36,7 @@ def choose_part(solution: Solution) -> int:
 
 
 @inner_kernel
-def choose_member(shop: Shop, solution: Solution, part: Array) -> int:
+def choose_member(shop: Shop, solution: Solution, part: Part) -> int:
     """Mostly one of the job's cheapest machines, and now and then the one it was planned on."""
     settings, job = solution.settings[0], shop.jobs[part.job]
     if job.planned != NONE and draw(settings) < 0.15:
@@ -67,15 +64,15 @@ def position_at(solution: Solution, at: int, time: float) -> int:
 
 
 @inner_kernel
-def time_at(shop: Shop, solution: Solution, part: Array, at: int) -> float:
+def time_at(shop: Shop, solution: Solution, part: Part, at: int) -> float:
     """A time for a part on a member: near its present one, its release or its latest, or any."""
     settings, job = solution.settings[0], shop.jobs[part.job]
     kind = draw(settings)
     if kind < 0.45:
         return float(part.start + (part.end - part.start) * (2 * draw(settings) - 0.5))
-    first = max(job.release, settings.window_start)
+    first = max(job.release, settings.moves_from)
     last = min(
-        solution.states[at, solution.members[at].length].time, job.latest, settings.window_end
+        solution.states[at, solution.members[at].length].time, job.latest, settings.moves_until
     )
     if kind < 0.6:
         return float(first if kind < 0.55 else last)

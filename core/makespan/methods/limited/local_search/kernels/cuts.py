@@ -1,8 +1,14 @@
 """Keeps the parts of a split job in order, with a cut between each two."""
 
 from makespan.compiling import inner_kernel
-from makespan.methods.limited.local_search.kernels.arrays import NONE, Array, Move, Shop, Solution
 from makespan.methods.limited.local_search.kernels.edits import changing, draw
+from makespan.methods.limited.local_search.kernels.records import (
+    NONE,
+    Move,
+    Part,
+    Shop,
+    Solution,
+)
 
 
 @inner_kernel
@@ -44,7 +50,7 @@ def link(shop: Shop, solution: Solution, move: Move, index: int, sibling: int) -
 
 
 @inner_kernel
-def choose_cut(shop: Shop, solution: Solution, earlier: Array, later: Array) -> None:
+def choose_cut(shop: Shop, solution: Solution, earlier: Part, later: Part) -> None:
     """At the end of the one part, at the start of the other, or in between."""
     share = min(max(2 * draw(solution.settings[0]) - 0.5, 0.0), 1.0)
     cut = earlier.end + share * (later.start - earlier.end)
@@ -52,7 +58,7 @@ def choose_cut(shop: Shop, solution: Solution, earlier: Array, later: Array) -> 
 
 
 @inner_kernel
-def estimate(shop: Shop, solution: Solution, part: Array, at: int, position: int) -> None:
+def estimate(shop: Shop, solution: Solution, part: Part, at: int, position: int) -> None:
     """Give a saved part its member, and the times that it would have at about this position."""
     column = solution.members[at].machine
     length = shop.times[part.job, column] * part.share + shop.setups[part.job, column]

@@ -5,29 +5,31 @@ import math
 import numpy as np
 
 from makespan.compiling import inner_kernel
-from makespan.methods.limited.local_search.kernels.arrays import (
+from makespan.methods.limited.local_search.kernels.records import (
     MOST_EDITED,
     NONE,
-    Array,
+    Edit,
     Move,
+    Settings,
     Shop,
     Solution,
+    State,
 )
-from makespan.methods.limited.local_search.kernels.timing import time_edit
+from makespan.methods.limited.local_search.kernels.timing import apply_edit
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 _SPARE_BITS = np.uint64(11)
 
 
 @inner_kernel
-def draw(settings: Array) -> float:
+def draw(settings: Settings) -> float:
     """A number from 0 to 1, from Knuth's linear congruential generator."""
     settings.random = settings.random * _MULTIPLIER + _INCREMENT
     return float(np.int64(settings.random >> _SPARE_BITS) * 2.0**-53)
 
 
 @inner_kernel
-def below(settings: Array, count: int) -> int:
+def below(settings: Settings, count: int) -> int:
     return int(draw(settings) * count)
 
 
@@ -51,7 +53,7 @@ def edit_of(solution: Solution, move: Move, at: int) -> int:
 
 
 @inner_kernel
-def mark_range(edit: Array, first: int, last: int) -> None:
+def mark_range(edit: Edit, first: int, last: int) -> None:
     edit.first, edit.tail = min(edit.first, first), min(edit.tail, edit.length - last)
 
 
@@ -67,7 +69,7 @@ def remove(move: Move, number: int, position: int) -> int:
 
 
 @inner_kernel
-def insert(settings: Array, move: Move, number: int, position: int, index: int) -> None:
+def insert(settings: Settings, move: Move, number: int, position: int, index: int) -> None:
     edit = move.edits[number]
     if edit.length == move.order.shape[1]:
         settings.is_invalid = True
@@ -128,11 +130,10 @@ def undo(solution: Solution, move: Move) -> None:
 @inner_kernel
 def commit(shop: Shop, solution: Solution, move: Move) -> None:
     settings = solution.settings[0]
-    settings.is_committing = True
     for number in range(settings.edit_count):
         at = move.edits[number].member
         _tally(settings, solution.states[at, solution.members[at].length], -1)
-        time_edit(shop, solution, move, number, math.inf)
+        apply_edit(shop, solution, move, number)
         _tally(settings, solution.states[at, solution.members[at].length], 1)
     if settings.created != NONE:
         settings.free_count -= 1
@@ -146,7 +147,7 @@ def commit(shop: Shop, solution: Solution, move: Move) -> None:
 
 
 @inner_kernel
-def _tally(settings: Array, state: Array, sign: int) -> None:
+def _tally(settings: Settings, state: State, sign: int) -> None:
     settings.overrunning += sign * (state.overrun > 0)
     settings.total_cost += sign * state.cost
     settings.total_charges += sign * state.charges
@@ -159,4 +160,4 @@ def _clear(solution: Solution, move: Move) -> None:
         solution.members[move.edits[number].member].edit = NONE
     settings.edit_count = settings.saved_count = 0
     settings.created = settings.deleted = NONE
-    settings.is_invalid = settings.is_committing = False
+    settings.is_invalid = False

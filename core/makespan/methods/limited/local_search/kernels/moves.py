@@ -3,14 +3,6 @@
 import math
 
 from makespan.compiling import inner_kernel
-from makespan.methods.limited.local_search.kernels.arrays import (
-    MOST_SAVED,
-    NONE,
-    Array,
-    Move,
-    Shop,
-    Solution,
-)
 from makespan.methods.limited.local_search.kernels.choosing import (
     choose_member,
     choose_position,
@@ -27,6 +19,14 @@ from makespan.methods.limited.local_search.kernels.edits import (
     insert,
     mark_range,
     remove,
+)
+from makespan.methods.limited.local_search.kernels.records import (
+    MOST_SAVED,
+    NONE,
+    Move,
+    Part,
+    Shop,
+    Solution,
 )
 from makespan.methods.limited.local_search.kernels.timing import LARGEST
 
@@ -78,7 +78,7 @@ def relocate(shop: Shop, solution: Solution, move: Move, index: int, budget: flo
 
 
 @inner_kernel
-def _least_rise(shop: Shop, solution: Solution, part: Array, target: int) -> float:
+def _least_rise(shop: Shop, solution: Solution, part: Part, target: int) -> float:
     """The energy that moving a part adds even if that ends its member's overrun, if that is all."""
     settings, member = solution.settings[0], solution.members[part.member]
     if settings.aggregate != LARGEST or settings.minimises_charges:
@@ -146,7 +146,7 @@ def exchange_segments(shop: Shop, solution: Solution, move: Move, index: int) ->
 
 
 @inner_kernel
-def _batch(shop: Shop, solution: Solution, part: Array) -> tuple[int, int]:
+def _batch(shop: Shop, solution: Solution, part: Part) -> tuple[int, int]:
     """The positions of the run of parts of one family in which a part lies."""
     at, member = part.member, solution.members[part.member]
     rows, order, parts = (

@@ -3,16 +3,7 @@
 import math
 
 from makespan.compiling import inner_kernel
-from makespan.methods.limited.local_search.kernels.arrays import (
-    NONE,
-    Move,
-    Shop,
-    Solution,
-)
-from makespan.methods.limited.local_search.kernels.choosing import (
-    choose_member,
-    position_at,
-)
+from makespan.methods.limited.local_search.kernels.choosing import choose_member, position_at
 from makespan.methods.limited.local_search.kernels.cuts import choose_cut, estimate, link, unlink
 from makespan.methods.limited.local_search.kernels.edits import (
     can_run,
@@ -22,13 +13,19 @@ from makespan.methods.limited.local_search.kernels.edits import (
     insert,
     remove,
 )
+from makespan.methods.limited.local_search.kernels.records import (
+    NONE,
+    Move,
+    Shop,
+    Solution,
+)
 
 _LEAST_SHARE = 1e-6  # of a job; a smaller part would be a sliver
 
 
 @inner_kernel
 def split(shop: Shop, solution: Solution, move: Move, index: int) -> bool:
-    """Give some of a part to a new one: what its member overruns, what fills a gap, or any."""
+    """Give some of a part to a new one: what its member overruns, what fills idle time, or any."""
     settings, parts = solution.settings[0], solution.parts
     part = parts[index]
     home, column = part.member, solution.members[part.member].machine
@@ -42,8 +39,8 @@ def split(shop: Shop, solution: Solution, move: Move, index: int) -> bool:
     if (settings.is_no_split and target == home) or not can_run(shop, solution, index, target):
         return False
     job, length = shop.jobs[part.job], solution.members[target].length
-    first = max(job.release, settings.window_start)
-    last = min(solution.states[target, length].time, job.latest, settings.window_end)
+    first = max(job.release, settings.moves_from)
+    last = min(solution.states[target, length].time, job.latest, settings.moves_until)
     position = position_at(solution, target, first + 1.1 * draw(settings) * (last - first))
     kind, share = draw(settings), 0.0
     if target == home and kind < 0.4 and part.position + 1 < length:

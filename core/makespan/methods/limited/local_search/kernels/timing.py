@@ -4,19 +4,35 @@ A part that ends after its latest end adds the difference to the member's *overr
 goes on as if it had been in time. That keeps the effect of one late part from spreading.
 """
 
-from makespan.compiling import inner_kernel
-from makespan.methods.limited.local_search.kernels.arrays import NONE, Array, Move, Shop, Solution
+from typing import NamedTuple
+
+from makespan.compiling import inlined_kernel, inner_kernel
+from makespan.methods.limited.local_search.kernels.downtime import (
+    ULPS,
+    around_downtime,
+    up_time_past,
+)
+from makespan.methods.limited.local_search.kernels.records import (
+    NONE,
+    Machine,
+    Member,
+    Move,
+    Part,
+    Settings,
+    Shop,
+    Solution,
+    State,
+)
 from makespan.model.objective import Aggregate
 from makespan.model.tolerances import NOISE
 
 LARGEST, SUM = int(Aggregate.LARGEST), int(Aggregate.SUM)
 
-_ULPS = 4 * 2.0**-53  # of a time: at most the verifier's `resolution`
 _LATE_LOAD = 0.5  # a job that is late anyway hardly matters, but should not go just anywhere
 
 
 @inner_kernel
-def changeover(shop: Shop, member: Array, machine: Array, before: int, job: int) -> float:
+def changeover(shop: Shop, member: Member, machine: Machine, before: int, job: int) -> float:
     """Between two different jobs on a machine that has changeovers; `before` may be NONE."""
     row = member.first_row if before == NONE else shop.rows[machine.row_set, before]
     if row == NONE:
@@ -28,79 +44,7 @@ def changeover(shop: Shop, member: Array, machine: Array, before: int, job: int)
 
 
 @inner_kernel
-def _locate(gaps: Array, machine: Array, gap: int, time: float) -> int:
-    """The first gap that ends after `time`, found from a gap nearby."""
-    while time >= gaps[gap].down and gap < machine.last_gap:
-        gap += 1
-    while gap > machine.first_gap and time < gaps[gap - 1].down:
-        gap -= 1
-    return gap
-
-
-@inner_kernel
-def _run(gaps: Array, gap: int, start: float, length: float) -> tuple[float, int]:
-    """When `length` of up time is over, and in which gap. The start lies in `gap`."""
-    end = start + length
-    while end - NOISE * length > gaps[gap].down * (1 + _ULPS):
-        end += gaps[gap + 1].up - gaps[gap].down
-        gap += 1
-    return min(end, gaps[gap].down), gap
-
-
-@inner_kernel
-def _fit(gaps: Array, machine: Array, gap: int, start: float, length: float) -> tuple[float, int]:
-    """The first start of an unbroken stretch of this length, and its gap."""
-    needed = length * (1 - NOISE)
-    while start + needed > gaps[gap].down * (1 + _ULPS):
-        gap = machine.last_gap if needed > machine.longest_gap else gap + 1
-        start = gaps[gap].up
-    return start, gap
-
-
-@inner_kernel
-def _around_downtime(
-    gaps: Array,
-    machine: Array,
-    gap: int,
-    free: float,
-    release: float,
-    lengths: tuple[float, float, float],
-    is_unbroken: bool,
-    waits: bool,
-) -> tuple[float, float, int, int]:
-    """The start of a part's setup, its end, the gap of that end, and its pauses."""
-    change, setup, work = lengths
-    if change > 0:
-        gap = _locate(gaps, machine, gap, free)
-        free, gap = _run(gaps, gap, max(free, gaps[gap].up), change)
-    gap = _locate(gaps, machine, gap, max(free, release))
-    start = max(free, release, gaps[gap].up)
-    if is_unbroken:
-        start, gap = _fit(gaps, machine, gap, start, setup + work)
-        return start, start + setup + work, gap, 0
-    begin = start
-    if setup > 0:
-        begin, gap = _run(gaps, gap, start, setup)
-        if work > 0 and begin >= gaps[gap].down:
-            gap += 1
-            begin = gaps[gap].up
-    if waits:
-        later, last = _fit(gaps, machine, gap, begin, work)
-        return start if last == gap else later - setup, later + work, last, 0
-    end, last = _run(gaps, gap, begin, work)
-    return start, end, last, last - gap
-
-
-@inner_kernel
-def _overrun(gaps: Array, machine: Array, gap: int, end: float, latest: float) -> float:
-    """The up time from `latest` to `end`, but never nothing."""
-    before = _locate(gaps, machine, gap, latest)
-    down = gaps[gap].downtime_before - gaps[before].downtime_before
-    return float(max(end - max(latest, gaps[before].up) - down, 1e-3 * (end - latest)))
-
-
-@inner_kernel
-def _window(
+def _between_cuts(
     shop: Shop, solution: Solution, move: Move, number: int, position: int
 ) -> tuple[float, float]:
     """When a part of a split job may start, and when it must end.
@@ -139,133 +83,173 @@ def small_part_charge(move_charge: float, piece_charge: float) -> float:
     return max(move_charge - 0.5 * piece_charge, 0.0)
 
 
-@inner_kernel
-def energy(settings: Array, member: Array, machine: Array, state: Array) -> float:
-    return float(
-        member.penalty * state.overrun
-        + settings.cost_weight * state.cost
-        + machine.price * state.load
-        + state.charges
-    )
+class _Sums(NamedTuple):
+    """A `State` that is passed by value."""
+
+    time: float
+    overrun: float
+    cost: float
+    load: float
+    charges: float
+    last_part: int
+    stretch: int
 
 
-@inner_kernel
-def time_edit(shop: Shop, solution: Solution, move: Move, number: int, budget: float) -> float:
-    """How much an edit raises its member's energy; or something above `budget`, if it exceeds that.
-
-    While it is being committed, the edit's sequence and its times become the member's.
-    """
-    settings, edit, parts, gaps = (
-        solution.settings[0],
-        move.edits[number],
-        solution.parts,
-        shop.gaps,
-    )
-    at, keep = edit.member, settings.is_committing
-    member = solution.members[at]
-    column = member.machine
-    machine, states = shop.machines[column], solution.states
-    has_downtime, has_changeovers = machine.last_gap > machine.first_gap, machine.width != NONE
-    shift, unchanged = member.length - edit.length, edit.length - edit.tail
-    former, state = states[at, member.length], states[at, edit.first]
-    former_energy = energy(settings, member, machine, former)
-    time, overrun, cost, load, charges = (
+@inlined_kernel
+def _sums_of(state: State) -> _Sums:
+    return _Sums(
         state.time,
         state.overrun,
         state.cost,
         state.load,
         state.charges,
+        state.last_part,
+        state.stretch,
     )
-    last_part, gap = state.last_part, state.gap
 
+
+@inlined_kernel
+def _energy(settings: Settings, member: Member, machine: Machine, sums: _Sums) -> float:
+    return (
+        member.penalty * sums.overrun
+        + settings.cost_weight * sums.cost
+        + machine.price * sums.load
+        + sums.charges
+    )
+
+
+@inlined_kernel
+def _lead_in(
+    shop: Shop, solution: Solution, member: Member, part: Part, last_part: int
+) -> tuple[float, float]:
+    """The changeover and the setup that a part needs after another, which may be NONE."""
+    machine, setup = shop.machines[member.machine], shop.setups[part.job, member.machine]
+    before = NONE if last_part == NONE else solution.parts[last_part].job
+    if before == NONE and member.running == part.job:
+        return 0.0, member.setup_left if part.earlier == NONE else setup
+    if before == part.job:
+        return 0.0, 0.0 if part.earlier == last_part else setup
+    if machine.width == NONE:
+        return 0.0, setup
+    if before == NONE and member.prepared == part.job:
+        return member.changeover_left, setup
+    return changeover(shop, member, machine, before, part.job), setup
+
+
+@inlined_kernel
+def _charge(shop: Shop, solution: Solution, at: int, part: Part, last_part: int) -> float:
+    """For being a further piece, or else for leaving the planned member or the planned order."""
+    settings, job = solution.settings[0], shop.jobs[part.job]
+    if part.earlier != NONE:
+        return settings.piece_charge
+    if job.planned != NONE and job.planned != at:
+        return settings.move_charge
+    if part.share < job.least_share:
+        return small_part_charge(settings.move_charge, settings.piece_charge)
+    if job.planned == at and last_part != NONE:
+        previous = solution.parts[last_part]
+        other = shop.jobs[previous.job]
+        if previous.earlier == NONE and other.planned == at and other.rank > job.rank:
+            return settings.order_charge
+    return 0.0
+
+
+@inlined_kernel
+def _time_part(
+    shop: Shop, solution: Solution, move: Move, number: int, position: int, before: _Sums
+) -> tuple[float, float, float, _Sums]:
+    """The start, end and latest end of an edit's part at a position, and the sums after it."""
+    settings, at = solution.settings[0], move.edits[number].member
+    member, index = solution.members[at], move.order[number, position]
+    machine, part = shop.machines[member.machine], solution.parts[index]
+    job, has_downtime = shop.jobs[part.job], machine.last_stretch > machine.first_stretch
+    time, overrun, cost, load, charges, last_part, stretch = before
+
+    work = shop.times[part.job, member.machine] * part.share
+    change, setup = _lead_in(shop, solution, member, part, last_part)
+    is_instant = work == 0 and shop.setups[part.job, member.machine] == 0
+    takes_room = not is_instant or machine.width != NONE or member.running == part.job
+    release, latest = part.release, job.latest
+    if part.earlier != NONE or part.later != NONE:
+        release, latest = _between_cuts(shop, solution, move, number, position)
+    free = time if takes_room else release
+    if has_downtime:
+        lengths = (change, setup, work)
+        start, end, stretch, pauses = around_downtime(
+            shop.stretches,
+            machine,
+            stretch,
+            free,
+            release,
+            lengths,
+            settings.is_unbroken,
+            part.waits,
+        )
+        charges += pauses * settings.piece_charge
+    else:
+        start = max(free + change, release)
+        end = start + setup + work
+
+    spent = change + setup + work
+    charges += _charge(shop, solution, at, part, last_part)
+    if part.later == NONE and settings.aggregate != LARGEST and end - job.offset > job.grace:
+        cost += job.weight * (end - job.offset if settings.aggregate == SUM else 1.0)
+        spent *= 1.0 if settings.aggregate == SUM else _LATE_LOAD
+    if end > latest and end - latest > NOISE * work + ULPS * end + settings.tolerance:
+        overrun += (
+            up_time_past(shop.stretches, machine, stretch, end, latest)
+            if has_downtime
+            else end - latest
+        )
+    if takes_room:
+        time, last_part = min(end, latest), index
+    return start, end, latest, _Sums(time, overrun, cost, load + spent, charges, last_part, stretch)
+
+
+@inner_kernel
+def price_edit(shop: Shop, solution: Solution, move: Move, number: int, budget: float) -> float:
+    """How much an edit raises its member's energy; any number above `budget` if it is more."""
+    settings, edit = solution.settings[0], move.edits[number]
+    member, states = solution.members[edit.member], solution.states
+    machine = shop.machines[member.machine]
+    shift, unchanged = member.length - edit.length, edit.length - edit.tail
+    former = _sums_of(states[edit.member, member.length])
+    sums = _sums_of(states[edit.member, edit.first])
     for position in range(edit.first, edit.length):
-        if not keep and position >= unchanged:
-            # The rest is as before. It costs no less from a later start, and no more from an
-            # earlier.
-            state = states[at, position + shift]
-            if state.last_part == last_part:
-                so_far = member.penalty * overrun + settings.cost_weight * cost
-                so_far += machine.price * load + charges
-                rise = so_far - energy(settings, member, machine, state)
-                if time >= state.time:
-                    if rise > budget or time - state.time <= _ULPS * time:
-                        return float(rise)
-                elif former.overrun == state.overrun and former.cost == state.cost:
-                    return float(rise)
-        index = move.order[number, position]
+        if (
+            position >= unchanged
+            and states[edit.member, position + shift].last_part == sums.last_part
+        ):
+            # The rest is as before. It costs no less from a later start, nor more from an earlier.
+            old = _sums_of(states[edit.member, position + shift])
+            rise = _energy(settings, member, machine, sums) - _energy(
+                settings, member, machine, old
+            )
+            if sums.time >= old.time:
+                if rise > budget or sums.time - old.time <= ULPS * sums.time:
+                    return rise
+            elif former.overrun == old.overrun and former.cost == old.cost:
+                return rise
+        sums = _time_part(shop, solution, move, number, position, sums)[3]
+    return _energy(settings, member, machine, sums) - _energy(settings, member, machine, former)
+
+
+@inner_kernel
+def apply_edit(shop: Shop, solution: Solution, move: Move, number: int) -> None:
+    """Make an edit's sequence and its times the member's. A cut gives way where a part needs it."""
+    edit, parts = move.edits[number], solution.parts
+    sums = _sums_of(solution.states[edit.member, edit.first])
+    for position in range(edit.first, edit.length):
+        start, end, latest, sums = _time_part(shop, solution, move, number, position, sums)
+        index = solution.order[edit.member, position] = move.order[number, position]
         part = parts[index]
-        job = shop.jobs[part.job]
-        work, setup = shop.times[part.job, column] * part.share, shop.setups[part.job, column]
-        change = 0.0
-        takes_room = work > 0 or setup > 0 or has_changeovers or member.running == part.job
-        if last_part == NONE and member.running == part.job:
-            setup = member.setup_left if part.earlier == NONE else setup
-        elif last_part != NONE and parts[last_part].job == part.job:
-            setup = 0.0 if part.earlier == last_part else setup
-        elif has_changeovers and last_part == NONE and member.prepared == part.job:
-            change = member.changeover_left
-        elif has_changeovers:
-            before = NONE if last_part == NONE else parts[last_part].job
-            change = changeover(shop, member, machine, before, part.job)
-
-        release, latest = part.release, job.latest
-        if part.earlier != NONE or part.later != NONE:
-            release, latest = _window(shop, solution, move, number, position)
-        free = time if takes_room else release
-        if has_downtime:
-            start, end, gap, pauses = _around_downtime(
-                gaps,
-                machine,
-                gap,
-                free,
-                release,
-                (change, setup, work),
-                settings.is_unbroken,
-                part.waits,
-            )
-            charges += pauses * settings.piece_charge
-        else:
-            start = max(free + change, release)
-            end = start + setup + work
-        if keep:
-            part.member, part.position, part.start, part.end = at, position, start, end
-            solution.order[at, position] = index
-            if part.earlier != NONE and start < part.release:
-                parts[part.earlier].cut = part.release = start
-            if part.later != NONE and min(end, latest) > part.cut:
-                parts[part.later].release = part.cut = min(end, latest)
-
-        spent = change + setup + work
-        if part.earlier != NONE:
-            charges += settings.piece_charge
-        elif job.planned != NONE and job.planned != at:
-            charges += settings.move_charge
-        elif part.share < job.least_share:
-            charges += small_part_charge(settings.move_charge, settings.piece_charge)
-        elif job.planned == at and last_part != NONE:
-            other = shop.jobs[parts[last_part].job]
-            is_first = parts[last_part].earlier == NONE
-            charges += settings.order_charge * (
-                is_first and other.planned == at and other.rank > job.rank
-            )
-        if part.later == NONE and settings.aggregate != LARGEST and end - job.offset > job.grace:
-            cost += job.weight * (end - job.offset if settings.aggregate == SUM else 1.0)
-            spent *= 1.0 if settings.aggregate == SUM else _LATE_LOAD
-        load += spent
-        if end > latest:
-            if end - latest > NOISE * work + _ULPS * end + settings.tolerance:
-                overrun += (
-                    _overrun(gaps, machine, gap, end, latest) if has_downtime else end - latest
-                )
-            end = latest
-        if takes_room:
-            time, last_part = end, index
-        if keep:
-            state = states[at, position + 1]
-            state.time, state.overrun, state.cost, state.load = time, overrun, cost, load
-            state.charges, state.last_part, state.gap = charges, last_part, gap
-
-    if keep:
-        member.length = edit.length
-    total = member.penalty * overrun + settings.cost_weight * cost + machine.price * load + charges
-    return float(total - former_energy)
+        part.member, part.position, part.start, part.end = edit.member, position, start, end
+        if part.earlier != NONE and start < part.release:
+            parts[part.earlier].cut = part.release = start
+        if part.later != NONE and min(end, latest) > part.cut:
+            parts[part.later].release = part.cut = min(end, latest)
+        state = solution.states[edit.member, position + 1]
+        state.time, state.overrun, state.cost = sums.time, sums.overrun, sums.cost
+        state.load, state.charges = sums.load, sums.charges
+        state.last_part, state.stretch = sums.last_part, sums.stretch
+    solution.members[edit.member].length = edit.length

@@ -68,10 +68,10 @@ def solve(
 
 def precompile() -> None:
     """Compile now what solves would compile on first use. It is quick if that has been done."""
-    from makespan.methods.limited.assignment import breakout
-    from makespan.methods.limited.beam import beam
-    from makespan.methods.limited.bounds import lagrangian
-    from makespan.methods.limited.local_search import run
+    from makespan.methods.searching.assignment import breakout
+    from makespan.methods.searching.beam import beam
+    from makespan.methods.searching.bounds import lagrangian
+    from makespan.methods.searching.local_search import run
 
     for load in (run.load, breakout.load, beam.load, lagrangian.load, exact.precompile):
         load(Monitor(math.inf))

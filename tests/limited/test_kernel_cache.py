@@ -112,7 +112,7 @@ def test_a_load_that_failed_is_tried_again():
 def test_a_process_ends_without_finishing_the_compilation_that_it_stopped_waiting_for(tmp_path):
     script = (
         "from makespan.compiling.loading import off_the_clock\n"
-        "from makespan.methods.limited.local_search.run import load\n"
+        "from makespan.methods.searching.local_search.run import load\n"
         "from makespan.compiling import cache\n"
         "from makespan.model.monitor import Monitor\n"
         "from pathlib import Path\n"

@@ -8,12 +8,12 @@ import pytest
 from benchmarks import shops
 from makespan import Instance, generate, solve
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.limited.assignment.breakout import profiles_of
-from makespan.methods.limited.assignment.kernels.profiles import end_after_both
-from makespan.methods.limited.assignment.loads import Loads
-from makespan.methods.limited.local_search import search as local_search
-from makespan.methods.limited.local_search.search import LocalSearch
-from makespan.methods.limited.start import new_incumbent, start_greedily
+from makespan.methods.searching.assignment.breakout import profiles_of
+from makespan.methods.searching.assignment.kernels.profiles import end_after_both
+from makespan.methods.searching.assignment.loads import Loads
+from makespan.methods.searching.local_search import search as local_search
+from makespan.methods.searching.local_search.search import LocalSearch
+from makespan.methods.searching.start import new_incumbent, start_greedily
 from makespan.model.monitor import Monitor
 from makespan.model.objective import LATENESS, MAKESPAN
 from makespan.model.rules import Rules

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import shops
 from makespan import InputError, Instance, Machine, Options, solve
-from makespan.methods.limited import searches
+from makespan.methods.searching import searches
 from makespan.model import features, support
 
 OVENS = frozenset({"batch ovens"})
@@ -76,8 +76,8 @@ def test_the_searches_that_suit_a_problem_get_their_shares(monkeypatch, shop, op
     monkeypatch.setattr(searches, "round_robin", record)
     monkeypatch.setattr("makespan.methods.incumbent.ScheduleIncumbent.settled", False)
     monkeypatch.setattr(searches.LocalSearch, "__call__", lambda *_: False)
-    monkeypatch.setattr("makespan.methods.limited.split_jobs._FEW_JOBS", 0)
-    monkeypatch.setattr("makespan.methods.limited.split_jobs.search_whole_jobs", lambda *_: None)
+    monkeypatch.setattr("makespan.methods.searching.split_jobs._FEW_JOBS", 0)
+    monkeypatch.setattr("makespan.methods.searching.split_jobs.search_whole_jobs", lambda *_: None)
     with pytest.raises(Started) as started:
         solve(shop, options)
     shares = dict.fromkeys(expected, 0)

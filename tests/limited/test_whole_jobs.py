@@ -7,11 +7,11 @@ import pytest
 import makespan
 from benchmarks import awkward, brute_force, soak
 from makespan.methods.horizon import horizons
-from makespan.methods.limited.bounds.changeovers import ChangeoverBound
-from makespan.methods.limited.bounds.lagrangian import Lagrangian
-from makespan.methods.limited.cp_sat.search import search_cp_sat
-from makespan.methods.limited.local_search.search import LocalSearch
-from makespan.methods.limited.start import new_incumbent, start_greedily
+from makespan.methods.searching.bounds.changeovers import ChangeoverBound
+from makespan.methods.searching.bounds.lagrangian import Lagrangian
+from makespan.methods.searching.cp_sat.search import search_cp_sat
+from makespan.methods.searching.local_search.search import LocalSearch
+from makespan.methods.searching.start import new_incumbent, start_greedily
 from makespan.model.monitor import Monitor
 from makespan.model.objective import OBJECTIVES
 from makespan.model.remaining import remaining

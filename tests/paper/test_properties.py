@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from makespan import InputError, Machine, generate, solve
-from makespan.methods.limited.no_split import program as no_split_program
+from makespan.methods.searching.no_split import program as no_split_program
 from tests.paper.cases import (
     best_order,
     best_without_preemption,

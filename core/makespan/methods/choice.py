@@ -114,12 +114,12 @@ def _solve(
         if given is None:
             return solve_program(instance, options, monitor)
         return solve_distribution(given, options, monitor)
-    from makespan.methods.limited.method import solve_limited
+    from makespan.methods.searching.method import solve_by_search
 
-    return solve_limited(instance, given, options, rules, monitor)
+    return solve_by_search(instance, given, options, rules, monitor)
 
 
 def _annealed(instance: Instance, options: Options, monitor: Monitor) -> Timetable | None:
-    from makespan.methods.limited.whole_jobs import annealed
+    from makespan.methods.searching.whole_jobs import annealed
 
     return annealed(instance, options.goal, options.seed, monitor)

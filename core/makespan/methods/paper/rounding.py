@@ -14,10 +14,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.limited.assignment.loads import Loads
-from makespan.methods.limited.assignment.relaxation import Pricing, relax
-from makespan.methods.limited.assignment.search import assignment_of, loads_of, timetable_of
-from makespan.methods.limited.start import start_greedily
+from makespan.methods.searching.assignment.loads import Loads
+from makespan.methods.searching.assignment.relaxation import Pricing, relax
+from makespan.methods.searching.assignment.search import assignment_of, loads_of, timetable_of
+from makespan.methods.searching.start import start_greedily
 from makespan.model.arrays import Floats, Ints
 from makespan.model.outcome import Outcome
 from makespan.model.tolerances import NOISE

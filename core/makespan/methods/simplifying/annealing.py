@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.limited.local_search.kernels.records import NONE
-from makespan.methods.limited.local_search.kernels.timing import small_part_charge
-from makespan.methods.limited.local_search.parts import parts_from
-from makespan.methods.limited.local_search.problem import AnnealingProblem
-from makespan.methods.limited.local_search.run import Cooling, Run, load
 from makespan.methods.reshaping import least_value
+from makespan.methods.searching.local_search.kernels.records import NONE
+from makespan.methods.searching.local_search.kernels.timing import small_part_charge
+from makespan.methods.searching.local_search.parts import parts_from
+from makespan.methods.searching.local_search.problem import AnnealingProblem
+from makespan.methods.searching.local_search.run import Cooling, Run, load
 from makespan.methods.simplifying.preemptions import fewer_pieces
 from makespan.methods.simplifying.repair.rounds import repaired
 from makespan.model.arrays import Bools

@@ -3,13 +3,13 @@
 import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.limited.beam.reassignment import (
+from makespan.methods.searching.beam.reassignment import (
     FIRST_WIDTH,
     MOST_WIDTH,
     Reassignment,
     most_members,
 )
-from makespan.methods.limited.sampling import log_uniform
+from makespan.methods.searching.sampling import log_uniform
 from makespan.model import support
 from makespan.model.arrays import Bools, Ints
 from makespan.model.monitor import Monitor

@@ -1,0 +1,94 @@
+"""Starts the searches that the table of `support.py` chooses for an incumbent's problem."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+from makespan.builders.greedy import deal
+from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.searching.assignment.search import AssignmentSearch
+from makespan.methods.searching.beam.search import BeamSearch, fits_beam
+from makespan.methods.searching.bounds.changeovers import ChangeoverBound
+from makespan.methods.searching.bounds.lagrangian import Lagrangian
+from makespan.methods.searching.bounds.subsets import Subsets
+from makespan.methods.searching.cp_sat.search import search_cp_sat
+from makespan.methods.searching.enumeration import Enumeration, is_quick_to_enumerate
+from makespan.methods.searching.given_parts import dispatching
+from makespan.methods.searching.local_search.search import LocalSearch
+from makespan.methods.searching.no_split.search import milp_search
+from makespan.methods.searching.round_robin import Search, round_robin
+from makespan.model import support
+from makespan.model.distribution import DistributionMatrix
+from makespan.model.features import DISTRIBUTION
+from makespan.model.schedule import Timetable
+
+
+class Searches:
+    """The searches that improve an incumbent from a `start`, which may miss deadlines."""
+
+    def __init__(
+        self, best: ScheduleIncumbent, start: Timetable, given: DistributionMatrix | None = None
+    ) -> None:
+        self.best, self.start, self.given = best, start, given
+        self._features = best.features if given is None else best.features | DISTRIBUTION
+
+    def has(self, row: support.Row) -> bool:
+        return row.takes(self._features, self.best.instance)
+
+    @cached_property
+    def annealing(self) -> LocalSearch:
+        return LocalSearch(self.best, self.start)
+
+    @cached_property
+    def subsets(self) -> Subsets:
+        return Subsets(self.best, self.start, _exact_search)
+
+    def take_turns(self) -> None:
+        """Until the incumbent is done."""
+        shares: dict[Search, float] = {}
+        for row, start in _STARTS.items():
+            if self.has(row) and not self.best.done:
+                shares |= dict.fromkeys(start(self), row.share_for(self.best.instance))
+        round_robin(self.best, shares)
+
+
+def _exact_search(best: ScheduleIncumbent) -> Search | None:
+    if is_quick_to_enumerate(best):
+        return Enumeration(best)
+    is_taken = best.features <= support.CP_SAT.supports
+    is_small = len(best.instance.jobs) <= support.CP_SAT.most_jobs
+    return partial(search_cp_sat, best) if is_taken and is_small else None
+
+
+def _beam(of: Searches) -> list[Search]:
+    return [BeamSearch(of.best, of.start)] if fits_beam(of.best, of.start) else []
+
+
+def _conflicts(of: Searches) -> list[Search]:
+    return [Subsets(of.best, of.start, milp_search)] if of.best.solution is None else []
+
+
+def _dispatching(of: Searches) -> list[Search]:
+    assert of.given is not None
+    return [dispatching(of.best, deal(of.given))]
+
+
+def _milp(of: Searches) -> list[Search]:
+    milp = milp_search(of.best, None if of.given is None else of.given.amounts)
+    return [milp] if milp else []
+
+
+# A row gives no search if its model turns out too large.
+_STARTS: dict[support.Row, Callable[[Searches], list[Search]]] = {
+    support.LOADS: lambda of: AssignmentSearch(of.best).searches(),
+    support.BEAM: _beam,
+    support.ASSIGNMENT: lambda of: AssignmentSearch(of.best).searches(),
+    support.LAGRANGIAN: lambda of: [Lagrangian(of.best)],
+    support.CHANGEOVER_BOUND: lambda of: [ChangeoverBound(of.best)],
+    support.SUBSETS: lambda of: [of.subsets],
+    support.CONFLICTS: _conflicts,
+    support.ENUMERATION: lambda of: [Enumeration(of.best)],
+    support.CP_SAT: lambda of: [partial(search_cp_sat, of.best)],
+    support.DISPATCHING: _dispatching,
+    support.NO_SPLIT_MILP: _milp,
+    support.ANNEALING: lambda of: [of.annealing],
+}

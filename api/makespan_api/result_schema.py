@@ -23,7 +23,7 @@ class Setup(Piece):
 
 
 class JobSummary(BaseModel):
-    """When a job starts and ends, and how late that is."""
+    """When a job or an order starts and ends, and how late that is."""
 
     start: float | None = None
     finish: float
@@ -53,6 +53,7 @@ class Result(Summary):
     certificate: dict[str, Any] | None
     explanation: dict[str, Any] | None
     jobs: dict[str, JobSummary]
+    orders: dict[str, JobSummary] | None = None
     machines: dict[str, dict[str, float]]
     changes: Changes | None = None
     tradeoff: dict[str, float] | None = None

@@ -56,6 +56,7 @@ def solve(
         options = Options.from_dict(options.to_dict() | settings)
     monitor = Monitor(options.time_limit, progress, stop)
     options.check(instance)
+    options = options.for_instance(instance)
     is_large = len(instance.jobs) > _MANY_JOBS
     with _ctrl_c_stops(monitor), _no_collection(is_large and options.time_limit <= _BRIEF):
         planned, outcome = choice.run(remaining(instance, options.preemption), options, monitor)

@@ -6,7 +6,14 @@ from typing import Any
 from makespan.builders.setups import place_setups
 from makespan.explanation import calendar_warnings, explain_conflict, explain_limit
 from makespan.model.instance import Instance
-from makespan.model.measures import Measures, job_summaries, machine_summaries, measure, tolerance
+from makespan.model.measures import (
+    Measures,
+    job_summaries,
+    machine_summaries,
+    measure,
+    order_summaries,
+    tolerance,
+)
 from makespan.model.objective import Objective
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
@@ -87,10 +94,11 @@ def _scheduled(
         "preemptions": measures.preemptions,
         "migrations": measures.migrations,
         "schedule": schedule,
-        "setups": place_setups(instance, schedule),
+        "setups": place_setups(instance, schedule) if merged.setups is None else merged.setups,
         "distribution": measures.distribution,
         "explanation": why,
         "jobs": job_summaries(instance, measures),
+        "orders": order_summaries(instance, measures),
         "machines": machine_summaries(instance, measures),
         "tradeoff": _tradeoff(instance, objective, outcome.best_before_trading, measures),
     }
@@ -104,5 +112,5 @@ def _tradeoff(
     value = measures.value(instance, objective)
     least = min(best.value(instance, objective), value)
     excess = objective.excess(value, least, measures.span)
-    preemptions = len(best.merged().jobs) - len(instance.jobs)
+    preemptions = measure(instance, best.merged()).preemptions
     return Tradeoff(least, preemptions, excess if excess > 10 * NOISE else 0.0)

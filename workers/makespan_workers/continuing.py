@@ -19,7 +19,7 @@ def continued(
     now = _time_of_firing(instance, datetime.fromisoformat(continuation["now"]))
     if "result" in continuation:
         options = replace(options, previous=continuation["result"])
-    if options.previous is None and options.preemption in WHOLE_JOB_RULES:
+    if options.previous is None and options.for_instance(instance).preemption in WHOLE_JOB_RULES:
         options = replace(options, max_excess=None)  # it buys fewer moves, from the next firing
     return as_of(instance, options.previous, now), options
 

@@ -30,6 +30,13 @@ BEGUN_CHANGEOVERS = frozenset({"changeovers under way"})
 RUNNING = frozenset({"running jobs"})
 RUNNING_MAY_LEAVE = frozenset({"running jobs that may leave their machines"})
 
+LINKS = frozenset({"links"})
+ORDERS = frozenset({"orders"})
+RESOURCES = frozenset({"resources"})
+WIDTHS = frozenset({"widths"})
+PINNED_MACHINES = frozenset({"pinned machines"})
+PINNED_STARTS = frozenset({"pinned starts"})
+
 DISTRIBUTION = frozenset({"a given distribution"})
 PREVIOUS = frozenset({"previous"})
 MAX_EXCESS = frozenset({"max_excess"})
@@ -38,7 +45,7 @@ MAX_EXCESS = frozenset({"max_excess"})
 def features_of(instance: Instance, objective: Objective, rules: Rules) -> Features:
     """All that a search has to heed."""
     features = of_instance(instance, rules.pins_running) | of_objective(objective) | of_rules(rules)
-    if features & LATENESS and instance.dues.min() < instance.dues.max():
+    if features & LATENESS and instance.counted.dues.min() < instance.counted.dues.max():
         features |= DUES
         if features & (RELEASES | RUNNING):  # a running job goes first, as if released earlier
             features |= RELEASES_WITH_DUES
@@ -55,6 +62,12 @@ def of_instance(instance: Instance, pins_running: bool) -> Features:
         (CHANGEOVERS, instance.has_changeovers),
         (BEGUN_CHANGEOVERS, instance.has_changeovers and instance.changeover_left),
         (RUNNING if pins_running else RUNNING_MAY_LEAVE, instance.running_on),
+        (LINKS, instance.after),
+        (ORDERS, instance.order_of),
+        (RESOURCES, instance.resources),
+        (WIDTHS, instance.widths),
+        (PINNED_MACHINES, any(pin.machine is not None for pin in instance.pins.values())),
+        (PINNED_STARTS, any(pin.start is not None for pin in instance.pins.values())),
     )
 
 

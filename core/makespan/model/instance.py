@@ -13,6 +13,7 @@ from makespan.model.arrays import Floats, Ints
 from makespan.model.calendar import Calendar, Timeline
 from makespan.model.changeovers import ChangeoverMatrix, Changeovers
 from makespan.model.clock import Clock
+from makespan.model.counted import Counted, counted_in
 from makespan.model.eligibility import ineligible_jobs
 from makespan.model.instance_json import instance_json
 from makespan.model.machine import Machine
@@ -212,6 +213,16 @@ class Instance:
         """For each job, the position of its order in `orders`, or -1."""
         numbers = {order.name: number for number, order in enumerate(self.orders)}
         return self._by_row({job: numbers[order] for job, order in self.order_of.items()}, -1)
+
+    @cached_property
+    def counted(self) -> Counted:
+        return counted_in(self)
+
+    @cached_property
+    def has_routing(self) -> bool:
+        """Whether it has links, orders, resources, widths or pinned starts, and so whole jobs."""
+        has_starts = any(pin.start is not None for pin in self.pins.values())
+        return bool(self.after or self.order_of or self.resources or self.widths or has_starts)
 
     @cached_property
     def job_widths(self) -> Ints:

@@ -35,7 +35,10 @@ class Measures:
 
 
 def measure(instance: Instance, schedule: Sequence[Piece] | Timetable) -> Measures:
-    """Measure a schedule in which every job of the instance has a piece."""
+    """Measure a schedule in which every job of the instance has a piece.
+
+    A wide job's pieces count as preemptions on one of its members only.
+    """
     table = schedule if isinstance(schedule, Timetable) else Timetable.of(instance, schedule)
     order = np.lexsort((table.ends, table.starts, table.jobs))
     jobs, members, starts = table.jobs[order], table.members[order], table.starts[order]
@@ -51,11 +54,19 @@ def measure(instance: Instance, schedule: Sequence[Piece] | Timetable) -> Measur
         *(each[later].tolist() for each in (jobs, members, lengths)), strict=True
     ):
         by_job[job][names[member]] = by_job[job].get(names[member], 0.0) + length
+    if instance.widths:
+        lowest = np.full(len(finishes), len(names))
+        np.minimum.at(lowest, jobs, members)
+        is_counted = (members == lowest[jobs]) | (instance.job_widths[jobs] == 1)
+        preemptions = int(is_counted.sum()) - len(finishes)
+        later = later[instance.job_widths[jobs[later]] == 1]
+    else:
+        preemptions = len(later)
     makespan = float(finishes.max())
     return Measures(
         makespan=makespan,
         span=makespan - instance.earliest_release,
-        preemptions=len(later),
+        preemptions=preemptions,
         migrations=int(np.count_nonzero(members[later] != members[later - 1])),
         starts=starts[firsts],
         finishes=finishes,
@@ -66,23 +77,39 @@ def measure(instance: Instance, schedule: Sequence[Piece] | Timetable) -> Measur
 
 def job_figures(instance: Instance, measures: Measures) -> dict[str, Floats]:
     """Each field of the jobs' summaries, in the order of the jobs; NaN where there is none."""
-    past = measures.finishes - instance.dues
+    return _figures(measures.starts, measures.finishes, instance.dues, grace(instance))
+
+
+def order_figures(instance: Instance, measures: Measures) -> dict[str, Floats]:
+    """The same for the orders, each from its first step that is left to its last."""
+    counted = instance.counted
+    starts, finishes = counted.earliest(measures.starts), counted.latest(measures.finishes)
+    figures = _figures(starts, finishes, counted.dues, counted.graces)
+    return {name: column[: counted.order_count] for name, column in figures.items()}
+
+
+def _figures(starts: Floats, finishes: Floats, dues: Floats, graces: Floats) -> dict[str, Floats]:
+    past = finishes - dues
     return {
-        "finish": measures.finishes,
-        "lateness": np.where(instance.dues < math.inf, past, math.nan),
-        "start": measures.starts,
-        "tardiness": np.where(past > grace(instance), past, 0.0),
+        "finish": finishes,
+        "lateness": np.where(dues < math.inf, past, math.nan),
+        "start": starts,
+        "tardiness": np.where(past > graces, past, 0.0),
     }
 
 
 def job_summaries(instance: Instance, measures: Measures) -> dict[str, JobSummary]:
-    finishes, past, starts, tardiness = (
-        each.tolist() for each in job_figures(instance, measures).values()
-    )
+    return _summaries(instance.jobs, job_figures(instance, measures))
+
+
+def order_summaries(instance: Instance, measures: Measures) -> dict[str, JobSummary]:
+    return _summaries([order.name for order in instance.orders], order_figures(instance, measures))
+
+
+def _summaries(names: Sequence[str], figures: dict[str, Floats]) -> dict[str, JobSummary]:
+    finishes, past, starts, tardiness = (each.tolist() for each in figures.values())
     lateness = [None if math.isnan(each) else each for each in past]
-    return dict(
-        zip(instance.jobs, map(JobSummary, finishes, lateness, starts, tardiness), strict=True)
-    )
+    return dict(zip(names, map(JobSummary, finishes, lateness, starts, tardiness), strict=True))
 
 
 def machine_summaries(instance: Instance, measures: Measures) -> dict[str, MachineSummary]:
@@ -121,6 +148,8 @@ def tolerance(instance: Instance, objective: Objective, bound: float, span: floa
     if span > implied * (1 + 2 * OPTIMAL_GAP):
         finishes = solo_finishes(instance)
         lengths = np.take_along_axis(least_times(instance), finishes.argmin(axis=1)[:, None], 1)
-        serial = float(finishes.min(axis=1).max() - first + lengths.sum())
+        serial = float(
+            finishes.min(axis=1).max() - first + lengths.sum() + instance.links.lags.sum()
+        )
         span = min(span, max(implied, _SERIAL_SPANS * serial))
     return OPTIMAL_GAP * span

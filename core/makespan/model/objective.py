@@ -10,7 +10,6 @@ import numpy as np
 from makespan.model.arrays import Floats
 from makespan.model.choices import ObjectiveName
 from makespan.model.instance import Instance
-from makespan.model.tolerances import NOISE
 
 
 class Aggregate(IntEnum):
@@ -25,7 +24,8 @@ class Aggregate(IntEnum):
 class Objective:
     """An `aggregate` of the jobs' finishes, each counted from its job's `offset`.
 
-    Sums and counts are weighted, and leave out jobs that finish by their offsets.
+    Sums and counts are weighted, and leave out jobs that finish by their offsets. An order
+    counts as one job, which finishes with its last step.
     """
 
     name: ObjectiveName
@@ -46,25 +46,34 @@ class Objective:
         """Whether the value is in the instance's unit of time, rather than a count."""
         return self.aggregate is not Aggregate.COUNT
 
+    def group_offsets(self, instance: Instance) -> Floats:
+        """The time from which the finish of each group of `instance.counted` is counted."""
+        if self.offset == "zero":
+            return np.zeros(len(instance.counted.names))
+        return instance.counted.dues if self.uses_dues else instance.counted.arrivals
+
     def offsets(self, instance: Instance) -> Floats:
-        """The time from which each job's finish is counted."""
-        if self.offset == "release":
-            return instance.releases if instance.arrivals is None else instance.arrivals
-        return instance.dues if self.uses_dues else np.zeros(len(instance.jobs))
+        """The same for each job. A step has its order's."""
+        offsets = self.group_offsets(instance)
+        return offsets[instance.counted.groups] if instance.order_of else offsets
 
     def costs(self, instance: Instance, finishes: Floats) -> Floats:
-        """What each job adds to a sum, or its candidate for the largest."""
-        past = finishes - self.offsets(instance)
+        """What each group adds to a sum, or its candidate for the largest, from the jobs' finishes.
+
+        Without orders, the groups are the jobs.
+        """
+        counted = instance.counted
+        past = counted.latest(finishes) - self.group_offsets(instance)
         if not self.is_summed:
             return past
-        counted = past > (grace(instance) if self.uses_dues else 0)
-        return instance.weights * np.where(counted, past if self.is_time else 1.0, 0.0)
+        counts = past > (counted.graces if self.uses_dues else 0)
+        return counted.weights * np.where(counts, past if self.is_time else 1.0, 0.0)
 
     def cost_function(self, instance: Instance) -> Callable[[int, float], float]:
-        """The same for one job and one finish at a time."""
-        offsets: list[float] = self.offsets(instance).tolist()
-        weights: list[float] = instance.weights.tolist()
-        graces, is_time = (grace(instance) * self.uses_dues).tolist(), self.is_time
+        """The same for one group and its finish at a time."""
+        offsets: list[float] = self.group_offsets(instance).tolist()
+        weights: list[float] = instance.counted.weights.tolist()
+        graces, is_time = (instance.counted.graces * self.uses_dues).tolist(), self.is_time
 
         def past(job: int, finish: float) -> float:
             return finish - offsets[job]
@@ -100,8 +109,7 @@ class Objective:
 
 def grace(instance: Instance) -> Floats:
     """How far past its due date each job may end, from rounding alone, and still be on time."""
-    dues = np.where(np.isfinite(instance.dues), np.abs(instance.dues), 0)
-    return np.asarray(NOISE * instance.times.min(axis=1) + 4 * np.spacing(dues))
+    return instance.counted.graces[instance.counted.groups]
 
 
 MAKESPAN = Objective("makespan", "makespan", Aggregate.LARGEST, "zero")

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -42,12 +42,22 @@ _METHODS = {"interval-lp": support.INTERVAL_LP, "rounding": support.ROUNDING}
 _METHODS |= dict.fromkeys(PROGRAMS, support.PAPER_PROGRAMS)
 
 
+class _Unstated(str):
+    """A default that reads as its text, and yet can be told from the same text given."""
+
+    __slots__ = ()
+
+
+_FULL_UNLESS_ROUTED = cast(Preemption, _Unstated("full"))
+
+
 @dataclass(frozen=True, slots=True)
 class Options:
     """The options of `makespan.solve`. Building one checks them; `check` adds the instance.
 
     Args:
-        preemption: How a job may be interrupted.
+        preemption: How a job may be interrupted. Unless it is given, it is `pause` for an instance
+            with links, orders, resources, widths or pinned starts.
         objective: What to minimise.
         method: How to solve; only `auto` honours every field of an instance.
         builder: How a distribution is made into a schedule.
@@ -61,7 +71,7 @@ class Options:
         previous: An earlier result, or its JSON form, to start from and to stay close to.
     """
 
-    preemption: Preemption = "full"
+    preemption: Preemption = _FULL_UNLESS_ROUTED
     objective: ObjectiveName = "makespan"
     method: Method = "auto"
     builder: Builder | None = None
@@ -106,12 +116,14 @@ class Options:
         return cls(**{key: value for key, value in given.items() if value is not None})
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form of the options that differ from their defaults."""
+        """The JSON form of the options that differ from their defaults, and of a given rule."""
         given = {
             field.name: getattr(self, field.name)
             for field in dataclasses.fields(self)
             if getattr(self, field.name) != field.default
         }
+        if not isinstance(self.preemption, _Unstated):
+            given = {"preemption": self.preemption} | given
         if isinstance(self.previous, Result):
             given["previous"] = dataclasses.replace(self.previous, certificate=None).to_dict()
         return given
@@ -127,9 +139,19 @@ class Options:
         is_whole = self.preemption in WHOLE_JOB_RULES
         return Rules(self.preemption, self.max_preemptions, is_whole, seed=self.seed)
 
+    def for_instance(self, instance: Instance) -> "Options":
+        """The same, with the rule of preemption that this instance has unless one is given."""
+        if not isinstance(self.preemption, _Unstated):
+            return self
+        # The other methods and builders then refuse the instance's fields by name.
+        pauses = instance.has_routing and self.method == "auto" and self.builder in (None, "exact")
+        return dataclasses.replace(self, preemption="pause" if pauses else "full")
+
     def check(self, instance: Instance) -> None:
         """Refuse, without solving, options that cannot be applied to this instance."""
-        _refuse_first(_inapplicable(self, instance))
+        if instance.has_routing and self.preemption not in WHOLE_JOB_RULES:
+            _refuse_first(_split_steps(self))
+        _refuse_first(_inapplicable(self.for_instance(instance), instance))
         if isinstance(self.previous, Result):
             check_comparable(instance, self.previous)
         if self.distribution is not None and (left := remaining(instance, self.preemption)).jobs:
@@ -188,19 +210,36 @@ def _meaningless(options: Options) -> Iterator[Problem]:
     yield from _unsupported(options, _asked(options))
 
 
+def _split_steps(options: Options) -> Iterator[Problem]:
+    if not isinstance(options.preemption, _Unstated):
+        yield Problem(
+            "preemption",
+            f"'{options.preemption}' cannot honour links, orders, resources, widths or pinned"
+            " starts; 'pause' and 'none' can",
+        )
+
+
+def _undated(instance: Instance) -> Iterator[Problem]:
+    """The jobs and orders that have work left, and no due date."""
+    for job in np.flatnonzero(LATENESS.offsets(instance) == math.inf).tolist():
+        name, order = instance.jobs[job], instance.order_numbers.item(job)
+        if instance.done.get(name) != 1:
+            kind, place = ("job", job) if order < 0 else ("order", order)
+            yield Problem(
+                f"{kind}s[{place}].due",
+                f"the lateness objective needs a due date on every {kind},"
+                f" and {kind} {quote(instance.order_of.get(name, name))} has none",
+            )
+
+
 def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
     """What the instance lacks, or has and the method would have to ignore."""
     has_trades = options.preemption not in WHOLE_JOB_RULES or options.previous is not None
     if options.max_excess is not None and not has_trades:  # a plan may be added to valid options
         cause = "applies only when preemption is 'full' or 'no-split', or there is a previous plan"
         yield Problem("max_excess", cause)
-    undated = np.flatnonzero(instance.dues == math.inf).tolist() if options.goal is LATENESS else []
-    for job in (job for job in undated if instance.done.get(instance.jobs[job]) != 1):
-        yield Problem(
-            f"jobs[{job}].due",
-            "the lateness objective needs a due date on every job,"
-            f" and job {quote(instance.jobs[job])} has none",
-        )
+    if options.goal is LATENESS:
+        yield from _undated(instance)
     present = _present(options, instance)
     yield from _unsupported(options, present)
     if options.method != "auto" and not _METHODS[options.method].takes(present, instance):

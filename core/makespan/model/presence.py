@@ -76,7 +76,7 @@ def _covering(windows: Sequence[UnitWindow], times: Floats, count: int) -> Ints:
     units = np.array([count if each.units is None else each.units for each in windows], np.intp)
     np.add.at(changes, np.searchsorted(times, [window.start for window in windows]), units)
     np.add.at(changes, np.searchsorted(times, [window.end for window in windows]), -units)
-    return np.minimum(changes.cumsum(), count)
+    return np.asarray(np.minimum(changes.cumsum(), count))
 
 
 def _check_window_count(

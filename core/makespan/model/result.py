@@ -66,7 +66,7 @@ class _Finish(NamedTuple):
 
 
 class JobSummary(_Finish):
-    """When a job finishes, and that time minus its due date if it has one. It unpacks as those two.
+    """When a job or order finishes, and that minus its due date if it has one. It unpacks so.
 
     Attributes:
         start: When its work starts.
@@ -147,6 +147,7 @@ class Result:
     warnings: tuple[str, ...] = ()
     state: ShopState | None = None
     clock: Clock | None = field(default=None, compare=False)
+    orders: dict[str, JobSummary] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.instance is not None and self.instance.clock is not None:
@@ -171,6 +172,11 @@ class Result:
     def taken_for_finished(self) -> tuple[str, ...]:
         """The jobs that are left out because an earlier plan had them finished by `now`."""
         return self.state.taken_for_finished if self.state else ()
+
+    @property
+    def late_orders(self) -> dict[str, float]:
+        """The tardiness of each order that finishes after its due date."""
+        return {name: order.tardiness for name, order in self.orders.items() if order.tardiness}
 
     @property
     def steps(self) -> list[Step]:

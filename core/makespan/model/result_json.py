@@ -55,6 +55,7 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
             "sufficient_shift": why.sufficient_shift,
         },
         "jobs": {name: summary.to_dict() for name, summary in result.jobs.items()},
+        "orders": {name: summary.to_dict() for name, summary in result.orders.items()},
         "machines": {name: summary._asdict() for name, summary in result.machines.items()},
         "changes": result.changes
         and {key: list(jobs) for key, jobs in result.changes._asdict().items()},
@@ -117,6 +118,15 @@ _trace: parsers.Parser[dict[str, Any]] = parsers.record(
     ),
     steps=parsers.tuple_of(parse_step),
 )
+_summaries = parsers.by_name(
+    parsers.record(
+        JobSummary,
+        finish=parsers.number,
+        lateness=_maybe_number,
+        start=_maybe_number,
+        tardiness=_maybe_number,
+    )
+)
 _RESULT: dict[str, parsers.Parser[Any]] = {
     "name": parsers.name,
     "status": lambda value, place: fields.choice(value, place, STATUSES),
@@ -152,15 +162,8 @@ _RESULT: dict[str, parsers.Parser[Any]] = {
         deadline_shift=_maybe_number,
         sufficient_shift=_maybe_number,
     ),
-    "jobs": parsers.by_name(
-        parsers.record(
-            JobSummary,
-            finish=parsers.number,
-            lateness=_maybe_number,
-            start=_maybe_number,
-            tardiness=_maybe_number,
-        )
-    ),
+    "jobs": _summaries,
+    "orders": _summaries,
     "machines": parsers.by_name(
         parsers.record(MachineSummary, busy=parsers.number, utilisation=parsers.number)
     ),

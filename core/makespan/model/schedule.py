@@ -33,12 +33,16 @@ class Setup(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Timetable:
-    """Pieces by position: `jobs` index `Instance.jobs`, and `members` index `Instance.members`."""
+    """Pieces by position: `jobs` index `Instance.jobs`, and `members` index `Instance.members`.
+
+    It has `setups` if its method placed them, as it must where they take resources or are wide.
+    """
 
     jobs: Ints
     members: Ints
     starts: Floats
     ends: Floats
+    setups: tuple[Setup, ...] | None = None
     _is_merged: bool = field(default=False, init=False, repr=False, compare=False)
 
     @classmethod
@@ -85,7 +89,7 @@ class Timetable:
         if touching.any():
             ends[lasting[kept[lasting]]] = ends[lasting[np.append(~touching, True)]]
         order = np.flatnonzero(kept)[np.argsort(starts[kept], kind="stable")]
-        merged = Timetable(jobs[order], members[order], starts[order], ends[order])
+        merged = Timetable(jobs[order], members[order], starts[order], ends[order], self.setups)
         object.__setattr__(merged, "_is_merged", True)
         return merged
 

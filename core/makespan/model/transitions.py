@@ -29,8 +29,9 @@ class Transitions:
         self.families = [instance.family_of(job) for job in instance.jobs]
         self.first_families = [each for machine in instance.machines for each in machine.families]
         self.running = [NO_JOB] * len(self._machines)
-        for job, member in instance.running_on.items():
-            self.running[instance.member_numbers[member]] = instance.rows[job]
+        for job in instance.running_on:
+            for member in instance.running_members(job):
+                self.running[instance.member_numbers[member]] = instance.rows[job]
         self.changeovers_left = {
             (instance.member_numbers[member], instance.rows[job]): time
             for job, times in instance.changeover_left.items()

@@ -22,7 +22,7 @@ from makespan.model.outcome import Outcome
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, SHORTFALL, resolution
-from makespan.model.transitions import soonest_ends
+from makespan.model.transitions import soonest_ends, without_changeovers
 
 _BOUND_ERROR = 1e-7  # the share of the span by which a solver's bound may be too high
 
@@ -225,13 +225,6 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         if self.owes_certificate:
             return Outcome(self.solution, proof.lower_bound, proof.certificate)
         return Outcome(self.solution, self.bound)
-
-
-def without_changeovers(instance: Instance) -> Instance:
-    if not instance.has_changeovers:
-        return instance
-    machines = tuple(replace(machine, changeovers=None) for machine in instance.machines)
-    return replace(instance, machines=machines, changeovers=None)
 
 
 def by_urgency(

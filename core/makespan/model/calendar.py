@@ -136,7 +136,7 @@ class Calendar:
     """
 
     def __init__(self, machines: Sequence[Machine], origin: float = 0.0) -> None:
-        assert all(machine.repeat is None for machine in machines), "unroll the instance first"
+        assert all(machine.is_listed for machine in machines), "unroll the instance first"
         shared = {key: Timeline(key, origin) for key in {each.unavailable for each in machines}}
         self.timelines = [shared[machine.unavailable] for machine in machines]
         self.edges = np.array(sorted({edge for line in shared.values() for edge in line.edges}))

@@ -16,7 +16,7 @@ from makespan.model.clock import Clock
 from makespan.model.counted import Counted, counted_in
 from makespan.model.eligibility import ineligible_jobs
 from makespan.model.instance_json import instance_json
-from makespan.model.machine import Machine
+from makespan.model.machine import Machine, Window
 from makespan.model.parsing import matrix_document, parse_instance
 from makespan.model.parsing.entries import refuse
 from makespan.model.resources import USES, Resource, Units, Uses
@@ -68,6 +68,7 @@ class Instance:
         needs: Those that it takes while it works.
         setup_needs: Those that it takes during its changeover and setup.
         also_running_on: The members that a wide job is on beside its `running_on`, by job.
+        holidays: Windows in which every machine is down, but for its overtime.
     """
 
     name: str
@@ -102,6 +103,9 @@ class Instance:
     needs: Mapping[str, Units] = field(default_factory=dict)
     setup_needs: Mapping[str, Units] = field(default_factory=dict)
     also_running_on: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    holidays: tuple[Window, ...] = ()
+    # The jobs that state a release at the clock's origin. Others may have run before it.
+    released_at_zero: frozenset[str] = field(default=frozenset(), compare=False)
 
     def __post_init__(self) -> None:
         if len(self.weights) != len(self.jobs) and (self.weights == 1).all():
@@ -315,6 +319,8 @@ class Instance:
 
     @cached_property
     def calendar(self) -> Calendar:
+        """When machines are up. Ask it of what `shifts.unrolled` returns."""
+        assert not self.holidays, "unroll the instance first"
         return Calendar(self.machines)
 
     @cached_property
@@ -323,7 +329,8 @@ class Instance:
 
     @cached_property
     def has_downtime(self) -> bool:
-        return any(machine.unavailable or machine.outages for machine in self.machines)
+        is_down = any(machine.unavailable or machine.outages for machine in self.machines)
+        return is_down or bool(self.holidays)
 
     @cached_property
     def has_deadlines(self) -> bool:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from makespan.model.changeovers import changeovers_json
 from makespan.model.fields import plain
+from makespan.model.machine import windows_json
 from makespan.model.resources import USES
 from makespan.model.steps import Pin
 
@@ -35,6 +36,7 @@ def instance_json(instance: "Instance") -> dict[str, Any]:
         "changeovers": None if changeovers is None else changeovers_json(changeovers),
         "warnings": list(instance.warnings) or None,
         "advanced_from": instance.advanced_from and instance.advanced_from.to_given_dict(),
+        "holidays": windows_json(instance.holidays) or None,
         "resources": [resource.to_json() for resource in instance.resources] or None,
         "machines": [machine.to_json() for machine in instance.machines],
         "orders": [order.to_json() for order in instance.orders] or None,
@@ -54,6 +56,8 @@ def _jobs(instance: "Instance") -> list[dict[str, Any]]:
         for job, number in zip(jobs, column.tolist(), strict=True):
             if number != default:
                 job[key] = plain(float(number))
+    for name in instance.released_at_zero.intersection(instance.jobs):
+        jobs[instance.rows[name]].setdefault("release", 0)
     for key, (attribute, write) in _BY_JOB.items():
         for name, given in getattr(instance, attribute).items():
             jobs[instance.rows[name]][key] = write(given)

@@ -1,7 +1,9 @@
 """A machine, or a pool of identical ones."""
 
-from collections.abc import Iterable
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from makespan.model.changeovers import Changeovers, changeovers_json
@@ -11,15 +13,44 @@ from makespan.model.resources import USES, Units, Uses
 Window = tuple[float, float]
 
 
+class _Merged(tuple[Window, ...]):
+    """Many machines may share one long calendar, which is then merged and hashed only once."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
 def merge_windows(windows: Iterable[Window]) -> tuple[Window, ...]:
     """The same time as sorted windows that neither touch nor are empty."""
+    if isinstance(windows, _Merged):
+        return windows
     merged: list[Window] = []
     for start, end in sorted(windows):
         if merged and start <= merged[-1][1]:
             merged[-1] = (merged[-1][0], max(merged[-1][1], end))
         elif start < end:
             merged.append((start, end))
-    return tuple(merged)
+    return _Merged(merged) if merged else ()
+
+
+def windows_without(windows: Iterable[Window], gone: Sequence[Window]) -> tuple[Window, ...]:
+    """The time that lies in some of `windows`, and in none of the merged windows `gone`."""
+    if not gone:
+        return merge_windows(windows)
+    edges, left = [time for window in gone for time in window], []
+    for start, end in windows:
+        first, last = bisect_right(edges, start), bisect_left(edges, end)
+        cuts = [start, *edges[first:last], end][first % 2 :]
+        left += list(zip(cuts[::2], cuts[1::2], strict=False))
+    return merge_windows(left)
+
+
+def windows_json(windows: Iterable[Window]) -> list[list[float]]:
+    return [[plain(float(time)) for time in window] for window in windows]
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,10 +65,11 @@ class Machine:
         changeovers: Its own changeover times, in place of the instance's.
         family: What it is set up for at the start; for a pool, perhaps one for each member.
         repeat: The period with which `unavailable` comes again, for ever.
-        outages: Downtime that happens once. Without `repeat`, it joins `unavailable`.
+        outages: Downtime that happens once. Without `repeat` or `overtime`, it joins `unavailable`.
         holds: Units by resource that each job here takes from its changeover to its finish.
         needs: Those that it takes while it works.
         setup_needs: Those that it takes during its changeover and setup.
+        overtime: Windows in which it is up despite `unavailable` and the instance's holidays.
     """
 
     name: str
@@ -51,11 +83,20 @@ class Machine:
     holds: Units = field(default_factory=dict, hash=False)
     needs: Units = field(default_factory=dict, hash=False)
     setup_needs: Units = field(default_factory=dict, hash=False)
+    overtime: tuple[Window, ...] = ()
 
     def __post_init__(self) -> None:
-        joining, apart = (self.outages, ()) if self.repeat is None else ((), self.outages)
-        object.__setattr__(self, "unavailable", merge_windows([*self.unavailable, *joining]))
-        object.__setattr__(self, "outages", merge_windows(apart))
+        object.__setattr__(self, "overtime", merge_windows(self.overtime))
+        unavailable, outages = self.unavailable, self.outages
+        if outages and self.is_listed:
+            unavailable, outages = (*unavailable, *outages), ()
+        object.__setattr__(self, "unavailable", merge_windows(unavailable))
+        object.__setattr__(self, "outages", merge_windows(outages))
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether `unavailable` has all of its own downtime."""
+        return self.repeat is None and not self.overtime
 
     @property
     def families(self) -> tuple[str | None, ...]:
@@ -85,9 +126,9 @@ class Machine:
         entry: dict[str, Any] = {"name": self.name}
         if self.count != 1:
             entry["count"] = self.count
-        for key, windows in (("unavailable", self.unavailable), ("outages", self.outages)):
-            if windows:
-                entry[key] = [[plain(float(time)) for time in down] for down in windows]
+        for key in ("unavailable", "outages", "overtime"):
+            if getattr(self, key):
+                entry[key] = windows_json(getattr(self, key))
         if self.repeat is not None:
             entry["repeat"] = plain(float(self.repeat))
         if self.setup:

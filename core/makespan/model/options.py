@@ -34,6 +34,7 @@ from makespan.model.previous import as_previous, check_comparable
 from makespan.model.remaining import remaining
 from makespan.model.result import Result
 from makespan.model.rules import Rules
+from makespan.model.sizes import check_schedule_size
 from makespan.model.tolerances import OPTIMAL_GAP
 
 __all__ = ["BUILDERS", "METHODS", "PREEMPTIONS", "PROGRAMS", "Options", "check_little_preemptive"]
@@ -154,6 +155,8 @@ class Options:
         _refuse_first(_inapplicable(self.for_instance(instance), instance))
         if isinstance(self.previous, Result):
             check_comparable(instance, self.previous)
+        if instance.has_downtime or instance.resources:
+            check_schedule_size(remaining(instance, self.preemption), self.preemption)
         if self.distribution is not None and (left := remaining(instance, self.preemption)).jobs:
             _refuse_first(_unschedulable(self, apply_distribution(left, self.distribution)))
 

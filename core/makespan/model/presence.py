@@ -10,13 +10,10 @@ import numpy as np
 
 from makespan.model.arrays import Floats, Ints
 from makespan.model.clock import Clock
-from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
-from makespan.model.limits import MAX_WINDOWS
 from makespan.model.machine import Window
-from makespan.model.numbers import show
 from makespan.model.resources import Resource, UnitWindow
-from makespan.model.shifts import repeated
+from makespan.model.shifts import check_listable, repeated
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +35,8 @@ class Presence:
 
 def presences(instance: Instance, start: float, end: float) -> list[Presence]:
     """What is present of each resource from `start` to `end`. Outside, it may show more."""
-    calendars = {replace(resource, name=""): resource for resource in instance.resources}
-    _check_window_count(instance, list(calendars.values()), start, end)
+    check_listable(instance, start, end)
+    calendars = {replace(resource, name="") for resource in instance.resources}
     listed = {key: presence(key, instance.clock, start, end) for key in calendars}
     return [listed[replace(resource, name="")] for resource in instance.resources]
 
@@ -77,21 +74,3 @@ def _covering(windows: Sequence[UnitWindow], times: Floats, count: int) -> Ints:
     np.add.at(changes, np.searchsorted(times, [window.start for window in windows]), units)
     np.add.at(changes, np.searchsorted(times, [window.end for window in windows]), -units)
     return np.asarray(np.minimum(changes.cumsum(), count))
-
-
-def _check_window_count(
-    instance: Instance, resources: Sequence[Resource], start: float, end: float
-) -> None:
-    counts = {
-        resource: len(resource.unavailable) * max(0.0, end - start) / resource.repeat
-        for resource in resources
-        if resource.repeat
-    }
-    if sum(counts.values()) > MAX_WINDOWS:
-        name = max(counts, key=counts.__getitem__).name
-        raise InputError(
-            f"from {show(start)} to {show(end)} the shifts repeat into about"
-            f" {sum(counts.values()):,.0f} windows, above the limit of {MAX_WINDOWS:,}"
-            f" (resource {quote(name)})",
-            f"resources[{instance.resource_numbers[name]}].repeat",
-        )

@@ -9,6 +9,7 @@ from makespan.model.arrays import Floats
 from makespan.model.eligibility import eligible_times
 from makespan.model.instance import Instance
 from makespan.model.running import with_running_jobs_placed
+from makespan.model.shifts import without_holidays
 from makespan.model.tolerances import NOISE
 from makespan.model.wording import named
 
@@ -22,7 +23,7 @@ def remaining(instance: Instance, preemption: str) -> Instance:
     cannot is planned as a waiting one, and a warning says why. Steps have the dates of their
     orders, and wait only for what is not done. An order whose steps are done is left out with them.
     """
-    instance = _with_dates_of_orders(_where_allowed(instance))
+    instance = _with_dates_of_orders(_where_allowed(without_holidays(instance)))
     if instance.now is None and not (instance.done or instance.running_on or instance.setup_left):
         return instance
     left = np.array([1 - instance.done.get(job, 0.0) for job in instance.jobs])

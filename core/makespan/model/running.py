@@ -9,7 +9,7 @@ from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.errors import quote, suggest
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
-from makespan.model.shifts import downtime, unrolled
+from makespan.model.shifts import downtime, longest_listable, regular_from, unrolled
 from makespan.model.steps import Pin
 from makespan.model.stops import Stops, Taking, shortages, takings
 from makespan.model.tolerances import NOISE, resolution
@@ -38,7 +38,7 @@ class _RunningJobs:
     def __init__(self, instance: Instance, preemption: str) -> None:
         self._instance, self._preemption, self._now = instance, preemption, instance.now or 0.0
         self._jobs: dict[str, str] = {}
-        self._claims = _Claims(instance, preemption)
+        self._claims, self._listable = _Claims(instance, preemption), longest_listable(instance)
         self.members: dict[str, tuple[str, ...]] = {}
         self.warnings: list[str] = []
 
@@ -113,7 +113,8 @@ class _RunningJobs:
 
     def _line(self, row: int, column: int) -> Timeline:
         machine = self._instance.machines[column]
-        until = self._now + min(self._needed(row, column), 2 * (machine.repeat or math.inf))
+        first_stop = max(self._now, regular_from(machine)) + 2 * (machine.repeat or math.inf)
+        until = min(self._now + min(self._needed(row, column), self._listable), first_stop)
         return Timeline(downtime(machine, self._instance.clock, self._now, until))
 
     def machines(self) -> tuple[Machine, ...]:

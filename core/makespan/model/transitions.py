@@ -1,6 +1,7 @@
 """What a machine needs before a job: a changeover from the job before, and a setup."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -94,6 +95,13 @@ def least_times(instance: Instance) -> Floats:
 def soonest_ends(instance: Instance) -> Floats:
     """When each job could end if it were alone, and no machine were down."""
     return np.asarray(instance.releases + least_times(instance).min(axis=1))
+
+
+def without_changeovers(instance: Instance) -> Instance:
+    if not instance.has_changeovers:
+        return instance
+    machines = tuple(replace(machine, changeovers=None) for machine in instance.machines)
+    return replace(instance, machines=machines, changeovers=None)
 
 
 def _between(changeovers: Changeovers, one: str, other: str) -> float:

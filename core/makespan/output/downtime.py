@@ -1,11 +1,11 @@
 """The downtime that a chart shows, with repeating shifts written out."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from makespan.model.instance import Instance
-from makespan.model.limits import MAX_WINDOWS
 from makespan.model.machine import Window
-from makespan.model.shifts import downtime, window_count
+from makespan.model.shifts import longest_listable, unrolled
 
 
 class Downtime(NamedTuple):
@@ -17,13 +17,16 @@ class Downtime(NamedTuple):
 
 def downtime_between(instance: Instance, start: float, end: float) -> Downtime:
     """The windows that reach into the stretch from `start` to `end`, by machine or pool."""
-    is_complete = window_count(instance, start, end) <= MAX_WINDOWS
-    calendars: dict[object, tuple[Window, ...]] = {}
-    windows = {}
-    for machine in instance.machines:
-        if (key := (machine.unavailable, machine.repeat, machine.outages)) not in calendars:
-            can_list = is_complete or machine.repeat is None
-            listed = downtime(machine, instance.clock, start, end) if can_list else machine.outages
-            calendars[key] = tuple((down, up) for down, up in listed if up > start and down < end)
-        windows[machine.name] = calendars[key]
-    return Downtime(windows, is_complete)
+    is_complete = end - start <= longest_listable(instance)
+    if not is_complete:
+        machines = (
+            replace(each, unavailable=(), repeat=None) if each.repeat else each
+            for each in instance.machines
+        )
+        instance = replace(instance, machines=tuple(machines))
+    listed = {each.name: each.unavailable for each in unrolled(instance, start, end).machines}
+    within = {
+        windows: tuple((down, up) for down, up in windows if up > start and down < end)
+        for windows in set(listed.values())
+    }
+    return Downtime({name: within[windows] for name, windows in listed.items()}, is_complete)

@@ -66,7 +66,7 @@ class Past:
         """A job that gives none may have run before today's time 0."""
         row = self._instance.rows.get(job)
         release = 0.0 if row is None else self._instance.releases.item(row)
-        return release if release > 0 else -math.inf
+        return release if release > 0 or job in self._instance.released_at_zero else -math.inf
 
     def column(self, member: str) -> int | None:
         """The member's machine today. A pool that has shrunk still lends its times."""

@@ -29,7 +29,8 @@ def horizon(instance: Instance) -> float:
     work = float(times.max(axis=1, where=times < math.inf, initial=0).sum())
     count, last, lengths = len(instance.jobs), float(instance.releases.max()), []
     for machine in instance.machines:
-        last = max([last, *(up for _, up in (*machine.unavailable[-1:], *machine.outages[-1:]))])
+        windows = (*machine.unavailable[-1:], *machine.outages[-1:], *machine.overtime[-1:])
+        last = max([last, *(up for _, up in windows)])
         length = work + count * longest_changeover(instance.changeovers_of(machine))
         if machine.repeat is not None:
             up = machine.repeat - sum(end - start for start, end in machine.unavailable)

@@ -9,14 +9,13 @@ from makespan.model.arrays import Floats
 from makespan.model.choices import METHODS
 from makespan.model.errors import InputError, VerificationError, quote
 from makespan.model.instance import Instance
-from makespan.model.limits import MAX_WINDOWS
 from makespan.model.measures import Measures, tolerance
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
 from makespan.model.options import Options
 from makespan.model.result import Certificate, Result
-from makespan.model.shifts import never_fitting, unrolled, window_count
-from makespan.model.tolerances import resolution
+from makespan.model.shifts import longest_listable, never_fitting, unrolled
+from makespan.model.tolerances import NOISE, resolution
 from makespan.model.transitions import least_times, soonest_ends
 from makespan.verifier.allowances import horizon
 from makespan.verifier.certificate import check_certificate
@@ -95,8 +94,7 @@ def _check(instance: Instance, certificate: Certificate, ends: Floats, claim: st
 def _listed(instance: Instance, end: float) -> Instance:
     """As much of the downtime until `end` as can be listed. Leaving some out proves only less."""
     start = instance.earliest_release
-    if rate := window_count(instance, 0, 1):
-        end = min(end, start + (MAX_WINDOWS - 1) / rate)
+    end = min(end, start + (1 - NOISE) * longest_listable(instance) - resolution(end))
     return unrolled(instance, start, max(start, end))
 
 

@@ -26,7 +26,7 @@ from makespan.model.parsing.entries import (
     refuse,
 )
 from makespan.model.parsing.jobs import Job, parse_job
-from makespan.model.parsing.machines import check_machines, parse_machine
+from makespan.model.parsing.machines import check_machines, parse_holidays, parse_machine
 from makespan.model.parsing.resources import check_resources, impossible_uses, parse_resource
 from makespan.model.parsing.steps import (
     check_link_count,
@@ -43,6 +43,7 @@ _INSTANCE_KEYS = (
     "jobs",
     "orders",
     "resources",
+    "holidays",
     "clock",
     "changeovers",
     "now",
@@ -106,6 +107,12 @@ def parse_instance(data: object) -> dict[str, Any]:
         "advanced_from": parse_given(document.get("advanced_from"), "advanced_from"),
         "orders": orders,
         "resources": resources,
+        "holidays": parse_holidays(document.get("holidays"), machines),
+        "released_at_zero": frozenset(
+            job.name
+            for job, entry in zip(jobs, job_entries if document.get("clock") else (), strict=False)
+            if entry.get("release") == 0
+        ),
         **by_name,
     }
 

@@ -6,7 +6,7 @@ from typing import Any
 from makespan.model import fields, limits
 from makespan.model.changeovers import parse_changeovers
 from makespan.model.errors import InputError
-from makespan.model.machine import Machine, Window
+from makespan.model.machine import Machine, Window, merge_windows
 from makespan.model.numbers import show
 from makespan.model.parsing.entries import check_unique, without_nulls
 from makespan.model.parsing.resources import parse_uses
@@ -14,7 +14,7 @@ from makespan.model.resources import USES
 from makespan.model.tolerances import resolution
 
 _MACHINE_KEYS = (
-    *("name", "count", "speed", "unavailable", "repeat", "outages"),
+    *("name", "count", "speed", "unavailable", "repeat", "outages", "overtime"),
     *("setup", "changeovers", "family"),
     *USES,
 )
@@ -41,6 +41,7 @@ def parse_machine(entry: object, _position: int) -> tuple[Machine, float]:
         if "repeat" in given
         else None,
         outages=_windows(given, "outages"),
+        overtime=_windows(given, "overtime"),
         **parse_uses(given),
     )
     _check_period(machine)
@@ -74,6 +75,18 @@ def _check_period(machine: Machine) -> None:
         raise InputError(cause, "repeat")
 
 
+def parse_holidays(entry: object, machines: Sequence[Machine]) -> tuple[Window, ...]:
+    holidays = merge_windows(_windows({"holidays": () if entry is None else entry}, "holidays"))
+    calendars = len({(each.unavailable, each.outages, each.overtime) for each in machines})
+    if len(holidays) * calendars > limits.MAX_UNROLLED:
+        raise InputError(
+            f"{len(holidays):,} holidays in each of {calendars:,} different calendars are above"
+            f" the limit of {limits.MAX_UNROLLED:,} windows",
+            "holidays",
+        )
+    return holidays
+
+
 def _windows(given: Mapping[str, Any], key: str) -> tuple[Window, ...]:
     windows = fields.sequence(given.get(key, ()), key)
     _check_window_count(len(windows), key)
@@ -99,7 +112,8 @@ def check_machines(machines: Sequence[Machine]) -> None:
     if (members := sum(machine.count for machine in machines)) > limits.MAX_MEMBERS:
         cause = f"the counts add up to {members:,}, above the limit of {limits.MAX_MEMBERS:,}"
         raise InputError(cause, "machines")
-    _check_window_count(sum(len(each.unavailable + each.outages) for each in machines), "machines")
+    windows = sum(len(each.unavailable + each.outages + each.overtime) for each in machines)
+    _check_window_count(windows, "machines")
     check_unique(
         (
             (position, name)

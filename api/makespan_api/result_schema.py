@@ -60,4 +60,6 @@ class Result(Summary):
     warnings: list[str] | None = None
     taken_for_finished: list[str] | None = None
     state: dict[str, Any] | None = None
+    options: dict[str, Any] | None = None
+    version: str | None = None
     clock: dict[str, str] | None = None

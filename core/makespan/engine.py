@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from makespan.checkpoints import Checkpoints
 from makespan.methods import choice, exact
 from makespan.model import fields
 from makespan.model.instance import Instance
@@ -29,6 +30,8 @@ def solve(
     *,
     progress: Callable[[Progress], None] | None = None,
     stop: Callable[[], bool] | None = None,
+    checkpoint: Callable[[Result], None] | None = None,
+    resume: Result | None = None,
     **settings: Any,
 ) -> Result:
     """Find the best schedule, with a bound on all others. The result has passed `verify`.
@@ -39,6 +42,9 @@ def solve(
         progress: Hears of every better bound or schedule.
         stop: The solve ends early, with the best so far, once this is true. So it does on Ctrl-C;
             a second Ctrl-C raises as usual.
+        checkpoint: Is given the best result so far, verified, every few seconds while it improves.
+        resume: A result of this instance and these options to go on from, such as a checkpoint. Its
+            `seconds` count against the time limit, and the solve ends no worse.
         **settings: Fields of `Options`, which override `options`.
 
     Returns:
@@ -57,12 +63,18 @@ def solve(
     monitor = Monitor(options.time_limit, progress, stop)
     options.check(instance)
     options = options.for_instance(instance)
+    checkpoints = None
+    if checkpoint is not None or resume is not None:
+        checkpoints = monitor.keeper = Checkpoints(instance, options, monitor, checkpoint, resume)
     is_large = len(instance.jobs) > _MANY_JOBS
     with _ctrl_c_stops(monitor), _no_collection(is_large and options.time_limit <= _BRIEF):
-        planned, outcome = choice.run(remaining(instance, options.preemption), options, monitor)
+        left = remaining(instance, options.preemption)
+        planned, outcome = choice.run(left, options, monitor, checkpoints)
         with _no_collection(is_large):
             result = summarise(instance, planned, options, outcome)
             verify(instance, result)
+    if checkpoints is not None:
+        result = checkpoints.no_worse(result)
     monitor.close(result.lower_bound, result.value)
     return dataclasses.replace(result, seconds=monitor.elapsed, search=tuple(monitor.search))
 

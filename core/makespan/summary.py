@@ -1,6 +1,7 @@
 """Turns a method's outcome into a result: names, figures, status and explanation."""
 
 import math
+from functools import cache
 from typing import Any
 
 from makespan.builders.setups import place_setups
@@ -54,8 +55,17 @@ def summarise(given: Instance, instance: Instance, options: Options, outcome: Ou
         instance=given,
         warnings=warnings,
         state=planned_state(given, instance),
+        options=options.stated(),
+        version=_version(),
         **findings,
     )
+
+
+@cache
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("makespan")
 
 
 def _nothing_left(instance: Instance, objective: Objective) -> dict[str, Any]:

@@ -6,6 +6,7 @@ Each method is imported when it is chosen, so that a default solve does not wait
 from dataclasses import replace
 from functools import partial
 
+from makespan.checkpoints import Checkpoints
 from makespan.explanation import explain_short_shifts
 from makespan.methods.carrying import with_previous
 from makespan.methods.conflict import explain_conflict
@@ -30,7 +31,9 @@ _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and ver
 _FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.25, 0.09
 
 
-def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instance, Outcome]:
+def run(
+    instance: Instance, options: Options, monitor: Monitor, checkpoints: Checkpoints | None = None
+) -> tuple[Instance, Outcome]:
     """Solve a `remaining` instance with options that have passed their check.
 
     Returns the instance with as much of its downtime listed as the schedule needs, and the outcome.
@@ -43,6 +46,8 @@ def run(instance: Instance, options: Options, monitor: Monitor) -> tuple[Instanc
     for listed, rules in horizons(instance, options.rules, monitor):
         if isinstance(options.previous, Result):
             rules = with_previous(listed, rules, lined_up(listed, options.previous), monitor)
+        if checkpoints is not None:
+            rules = checkpoints.follow(listed, rules)
         outcome = _run(listed, options, rules, monitor)
         if outcome.timetable is None or outcome.timetable.ends.max() <= rules.horizon * (1 + NOISE):
             break
@@ -105,7 +110,14 @@ def _solve(
     method = method_for(options, instance)
     if method is support.EXACT:
         whole_jobs = partial(_annealed, instance, options)
-        return solve_exact(instance, options.goal, monitor, options.gap, whole_jobs=whole_jobs)
+        return solve_exact(
+            instance,
+            options.goal,
+            monitor,
+            options.gap,
+            whole_jobs=whole_jobs,
+            resumed=rules.resumed,
+        )
     if method is support.INTERVAL_LP and given is None:
         return solve_exact(instance, options.goal, monitor, options.gap, whole=True)
     if method in (support.INTERVAL_LP, support.TWO_STAGE, support.PAPER_PROGRAMS):

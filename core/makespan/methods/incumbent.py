@@ -74,6 +74,7 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         self.gap, self.granularity, self._step = max(gap, NOISE), float(granularity), granularity
         self.offsets: Floats = objective.offsets(instance)
         self.conflict: Ints | None = None
+        self.also_for: ScheduleIncumbent | None = None  # one with looser rules, that keeps them too
         self._proof = Outcome(None)
         self._allowed = 0.0  # by the verifier, for a schedule to be called optimal
 
@@ -189,6 +190,9 @@ class ScheduleIncumbent(Incumbent[Timetable]):
             self.bound = min(self.bound, value)
             self._allowed = tolerance(self.instance, self.objective, value, span)
             self.accept(timetable, value, span)
+            self.monitor.offer(value, self.outcome)
+            if self.also_for is not None:
+                self.also_for.keep(timetable)
 
     def prove(self, bound: float) -> None:
         """Take a bound on the schedules that beat the best one; infinite if there are none."""

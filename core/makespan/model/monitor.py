@@ -4,7 +4,9 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from typing import Protocol
 
+from makespan.model.outcome import Outcome
 from makespan.model.result import Progress
 
 
@@ -20,6 +22,14 @@ def extend_time_limits(seconds: float) -> None:
     _extension.seconds += seconds
 
 
+class Keeper(Protocol):
+    """Keeps the best schedule of a solve, for its checkpoints."""
+
+    def offer(self, value: float, outcome: Callable[[], Outcome]) -> None: ...
+
+    def save_if_due(self) -> None: ...
+
+
 class Monitor:
     """Tells a method when to stop, and takes its reports of better bounds and values."""
 
@@ -31,6 +41,7 @@ class Monitor:
     ) -> None:
         self.search: list[Progress] = []
         self.interrupted = False
+        self.keeper: Keeper | None = None
         self._started = time.perf_counter()
         self._time_limit, self._extended = time_limit, _extension.seconds
         self._progress = progress
@@ -50,6 +61,8 @@ class Monitor:
 
     @property
     def is_stopped(self) -> bool:
+        if self.keeper is not None:
+            self.keeper.save_if_due()
         return self.interrupted or (self._stop is not None and self._stop())
 
     @property
@@ -73,7 +86,18 @@ class Monitor:
             self.report(bound, math.inf if point.value is None else point.value)
 
         remaining = self.remaining
-        return Monitor(max(remaining - seconds, remaining / 10), report, lambda: self.expired)
+        early = Monitor(max(remaining - seconds, remaining / 10), report, lambda: self.expired)
+        early.keeper = self.keeper
+        return early
+
+    def go_on_from(self, seconds: float) -> None:
+        """Count these seconds, of an earlier solve, as used."""
+        self._started -= seconds
+
+    def offer(self, value: float, outcome: Callable[[], Outcome]) -> None:
+        """Tell of a better schedule of the whole problem. `outcome` gives it, if it is wanted."""
+        if self.keeper is not None:
+            self.keeper.offer(value, outcome)
 
     def report(self, lower_bound: float = -math.inf, value: float = math.inf) -> None:
         """Record a proven bound or the value of a valid schedule, if it is an improvement."""

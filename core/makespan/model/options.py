@@ -129,6 +129,12 @@ class Options:
             given["previous"] = dataclasses.replace(self.previous, certificate=None).to_dict()
         return given
 
+    def stated(self) -> dict[str, Any]:
+        """The JSON form of every option but `previous`, as a result records them."""
+        return {
+            name: getattr(self, name) for name in self.__dataclass_fields__ if name != "previous"
+        }
+
     @property
     def goal(self) -> Objective:
         """The objective as a value that scores schedules."""

@@ -148,6 +148,8 @@ class Result:
     state: ShopState | None = None
     clock: Clock | None = field(default=None, compare=False)
     orders: dict[str, JobSummary] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    version: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.instance is not None and self.instance.clock is not None:

@@ -63,6 +63,8 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
         "warnings": list(result.warnings),
         "taken_for_finished": list(result.taken_for_finished),
         "state": result.state and result.state.to_dict(),
+        "options": dict(result.options),
+        "version": result.version,
     }
     if result.clock:
         document["clock"] = result.clock.to_dict()
@@ -183,5 +185,7 @@ _RESULT: dict[str, parsers.Parser[Any]] = {
     ),
     "warnings": parsers.tuple_of(parsers.text),
     "state": parse_state,
+    "options": lambda value, place: dict(fields.mapping(value, place)),
+    "version": parsers.text,
     "clock": lambda value, _place: Clock.from_dict(value),
 }

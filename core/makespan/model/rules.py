@@ -16,7 +16,8 @@ class Rules:
     count on the time after it, but only for the jobs and machines that `fit_later`.
 
     `planned` has each job's member in the previous plan, or -1, and `carried` is what is left of
-    that plan, as a schedule of this instance that may miss deadlines.
+    that plan, as a schedule of this instance that may miss deadlines. `resumed` is a valid
+    schedule to go on from, which nothing need stay close to.
     """
 
     preemption: str = "none"
@@ -27,6 +28,7 @@ class Rules:
     seed: int = 0
     planned: Ints | None = None
     carried: Timetable | None = None
+    resumed: Timetable | None = None
 
     @property
     def splits(self) -> bool:
@@ -36,4 +38,4 @@ class Rules:
     def for_jobs(self, jobs: Ints) -> "Rules":
         """The rules for `Instance.only` these jobs, with no previous plan."""
         fit_later = None if self.fit_later is None else self.fit_later[jobs]
-        return replace(self, fit_later=fit_later, planned=None, carried=None)
+        return replace(self, fit_later=fit_later, planned=None, carried=None, resumed=None)

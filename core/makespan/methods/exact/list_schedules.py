@@ -57,17 +57,17 @@ def meet_deadlines(
         order = jobs[np.argsort(keys, kind="stable")]
         schedule = ListSchedule(instance)
         assign_greedily(schedule, instance, order, np.zeros(len(problem.counts)), monitor)
-        _offer(incumbent, instance, jobs, schedule.finish())
+        offer_timetable(incumbent, instance, jobs, schedule.finish())
 
 
 def offer_found(
     incumbent: CertifiedIncumbent, instance: Instance, jobs: Ints, find: WholeJobs, monitor: Monitor
 ) -> None:
     if (timetable := find(monitor)) is not None:
-        _offer(incumbent, instance, jobs, timetable)
+        offer_timetable(incumbent, instance, jobs, timetable)
 
 
-def _offer(
+def offer_timetable(
     incumbent: CertifiedIncumbent, instance: Instance, jobs: Ints, timetable: Timetable
 ) -> None:
     """Offer a valid schedule of the instance, unless it does one of `jobs` in no time."""

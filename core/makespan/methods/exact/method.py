@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,7 +12,13 @@ from makespan.methods.exact import start
 from makespan.methods.exact.descent import search as descent
 from makespan.methods.exact.incumbent import CertifiedIncumbent
 from makespan.methods.exact.interior.normal_equations import load_kernels
-from makespan.methods.exact.list_schedules import WholeJobs, hurry, meet_deadlines, offer_found
+from makespan.methods.exact.list_schedules import (
+    WholeJobs,
+    hurry,
+    meet_deadlines,
+    offer_found,
+    offer_timetable,
+)
 from makespan.methods.exact.lp.prices import Proof
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.methods.exact.timing import Run
@@ -38,13 +45,21 @@ def solve_exact(
     gap: float,
     whole: bool = False,
     whole_jobs: WholeJobs | None = None,
+    resumed: Timetable | None = None,
 ) -> Outcome:
     """The best schedule with free preemption, and its certificate. `whole` builds the entire LP.
 
     A solve that is slow to close asks `whole_jobs` once for a schedule to fall back on.
     """
     task = _Task(
-        instance, objective, instance.times, monitor, gap, whole=whole, whole_jobs=whole_jobs
+        instance,
+        objective,
+        instance.times,
+        monitor,
+        gap,
+        whole=whole,
+        whole_jobs=whole_jobs,
+        resumed=resumed,
     )
     outcome = task.solve()
     return _with_shift(task, outcome) if outcome.infeasible else outcome
@@ -81,6 +96,7 @@ class _Task:
     whole: bool = False
     given: bool = False
     whole_jobs: WholeJobs | None = None
+    resumed: Timetable | None = None
 
     def solve(self) -> Outcome:
         """Bisect over how many of the optional instants to wait for; there are hardly ever any."""
@@ -120,13 +136,13 @@ class _Task:
         last = max(sure, key=lambda instant: instant.value, default=None)
         floor = last.value if last else -math.inf
         reached = max((instant.value for instant in instants), default=-math.inf)
-        bound, certificate = floor, self._lone_proof(last) if last else None
+        certificate = self._lone_proof(last) if last else None
         jobs = np.arange(len(instance.jobs))
         if instants:
             jobs = np.delete(jobs, [instant.job for instant in instants])
         if not len(jobs):
-            self.monitor.report(bound, reached)
-            return Outcome(Timetable.from_rows(rows), bound, certificate)
+            self.monitor.report(floor, reached)
+            return Outcome(Timetable.from_rows(rows), floor, certificate)
 
         times = np.where(self.times > 0, self.times, math.inf)
         problem = IntervalProblem.of(instance, self.objective, jobs, times, given=self.given)
@@ -134,36 +150,39 @@ class _Task:
         def report(lower_bound: float, value: float) -> None:
             lower_bound = max(floor, min(lower_bound + problem.shift, ceiling))
             self.monitor.report(lower_bound, max(value + problem.shift, reached))
+            if value < math.inf:
+                self.monitor.offer(max(value + problem.shift, reached), outcome)
+
+        def outcome(listed: Sequence[Run] = ()) -> Outcome:
+            """Of the incumbent as it is now, or of a list schedule with the incumbent's bound."""
+            proven = min(incumbent.proof.value + problem.shift, ceiling)
+            if incumbent.infeasible:
+                proven = ceiling
+            proof = certificate
+            if proven > floor:
+                proof = self._certificate(problem, jobs, incumbent.proof)
+            if not listed and incumbent.solution is not None:
+                numbers = jobs.tolist()
+                tidied = tidy(problem, incumbent.solution.runs, incumbent.value, self.monitor)
+                listed = [(numbers[job], member, start, end) for job, member, start, end in tidied]
+            timetable = Timetable.from_rows([*rows, *listed]) if listed else None
+            return Outcome(
+                timetable, max(proven, floor), proof, infeasible=not listed and proven == math.inf
+            )
 
         monitor = self.monitor.part(self.monitor.remaining - _WRAP_UP * len(jobs))
         incumbent = CertifiedIncumbent(problem, floor - problem.shift, report)
         hurried = _WRAP_UP * len(jobs) > self.monitor.remaining + _GRACE
         if self.whole:
             start.check_whole_size(incumbent)
+        if self.resumed is not None:
+            offer_timetable(incumbent, instance, jobs, self.resumed)
         if hurried:
-            listed = hurry(incumbent, instance, jobs, self.monitor)
-        else:
-            rescue = partial(meet_deadlines, incumbent, instance, jobs)
-            extra = self.whole_jobs and partial(
-                offer_found, incumbent, instance, jobs, self.whole_jobs
-            )
-            start.run(
-                incumbent, self.gap, monitor, whole=self.whole, rescue=rescue, whole_jobs=extra
-            )
-        proven = (
-            ceiling if incumbent.infeasible else min(incumbent.proof.value + problem.shift, ceiling)
-        )
-        if proven > floor:
-            bound, certificate = proven, self._certificate(problem, jobs, incumbent.proof)
-        if hurried and listed:
-            rows += listed
-        elif incumbent.solution is not None:
-            numbers = jobs.tolist()
-            tidied = tidy(problem, incumbent.solution.runs, incumbent.value, self.monitor)
-            rows += [(numbers[job], member, start, end) for job, member, start, end in tidied]
-        else:
-            return Outcome(None, bound, certificate, infeasible=bound == math.inf)
-        return Outcome(Timetable.from_rows(rows), bound, certificate)
+            return outcome(hurry(incumbent, instance, jobs, self.monitor))
+        rescue = partial(meet_deadlines, incumbent, instance, jobs)
+        extra = self.whole_jobs and partial(offer_found, incumbent, instance, jobs, self.whole_jobs)
+        start.run(incumbent, self.gap, monitor, whole=self.whole, rescue=rescue, whole_jobs=extra)
+        return outcome()
 
     def _certificate(self, problem: IntervalProblem, jobs: Ints, proof: Proof) -> Certificate:
         """The proof in the instance's terms, scaled so that the highest price is 1."""

@@ -53,9 +53,8 @@ def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | N
             lambda: whole_best.value <= best.bound + best.tolerance,
         )
         whole_best.prove(best.bound)
+        whole_best.also_for = best
         search_whole_jobs(whole_best, whole_start)
-        if whole_best.solution:
-            best.keep(whole_best.solution)
     searches.take_turns()
 
 
@@ -64,7 +63,7 @@ def _whole_jobs(best: ScheduleIncumbent) -> ScheduleIncumbent | None:
     rule = "pause" if best.rules.preemption == "full" else "none"
     if len(never_fitting(best.instance, rule)):
         return None
-    rules = replace(best.rules, preemption=rule, max_preemptions=None, carried=None)
+    rules = replace(best.rules, preemption=rule, max_preemptions=None, carried=None, resumed=None)
     return new_incumbent(
         best.instance, best.objective, rules, best.monitor.part(math.inf), best.gap
     )

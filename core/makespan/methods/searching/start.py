@@ -46,6 +46,7 @@ def new_incumbent(
         instance = replace(instance, times=times)
     step = Fraction(0) if rules.splits and objective.is_time else value_step(instance, objective)
     best = ScheduleIncumbent(instance, objective, monitor, gap, rules, step)
+    best.offer(rules.resumed)
     best.prove(solo_bound(best))
     if not objective.is_summed:
         best.prove(work_bound(best))
@@ -77,7 +78,7 @@ def start_greedily(best: ScheduleIncumbent) -> Timetable:
             greedy if monitor.expired or not parts else offer_in_order(best, parts)
         )
     assert timetable is not None
-    return timetable
+    return best.rules.resumed or timetable
 
 
 def relax(

@@ -180,6 +180,12 @@ def check_little_preemptive(given: DistributionMatrix) -> None:
     _refuse_first(_shared_by_split_jobs(given))
 
 
+def check_dues(instance: Instance, objective: Objective) -> None:
+    """Refuse an objective that the instance lacks due dates for."""
+    if objective is LATENESS:
+        _refuse_first(_undated(instance))
+
+
 def _refuse_first(problems: Iterator[Problem]) -> None:
     if problem := next(problems, None):
         raise InputError([problem])

@@ -1,6 +1,7 @@
 """When a job stands still, and what it takes of the resources while it is on a machine."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from makespan.model.instance import Instance
 from makespan.model.machine import Window, merge_windows
 from makespan.model.presence import Presence, presences
 from makespan.model.resources import Units, Uses
+from makespan.model.schedule import Piece, Setup
 
 
 class Stops:
@@ -57,6 +59,29 @@ def takings(
             for start, end in stretches:
                 if start < end:
                     yield Taking(resource, job, start, end, units)
+
+
+def all_takings(
+    instance: Instance,
+    pieces_of: Mapping[str, Sequence[Piece]],
+    setups_of: Mapping[str, Sequence[Setup]],
+) -> dict[str, list[Taking]]:
+    """By resource, what a schedule takes. A wide job is given on one of its members only."""
+    taken: dict[str, list[Taking]] = defaultdict(list)
+    for job, pieces in pieces_of.items():
+        setups = setups_of.get(job, ())
+        for member in {piece.machine for piece in pieces} | {setup.machine for setup in setups}:
+            uses = instance.uses(instance.rows[job], instance.machine_numbers[member])
+            if not any(uses):
+                continue
+            working = [(each.start, each.end) for each in pieces if each.machine == member]
+            setting = [(each.start, each.end) for each in setups if each.machine == member]
+            start, end = min(working + setting)[0], max(end for _, end in working + setting)
+            if job in instance.running_on and member in instance.running_members(job):
+                start = instance.now or 0.0
+            for taking in takings(job, uses, (start, end), setting, working):
+                taken[taking.resource].append(taking)
+    return taken
 
 
 def units_taken(presence: Presence, taken: Sequence[Taking]) -> tuple[Floats, Ints]:

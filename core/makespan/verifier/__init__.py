@@ -1,8 +1,10 @@
 """Checks a result against its instance by arithmetic alone. Nothing here solves anything."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.errors import VerificationError
 from makespan.model.instance import Instance
 from makespan.model.measures import measure
@@ -47,6 +49,8 @@ def is_proven(instance: Instance | Mapping[str, Any], result: Result | Mapping[s
     if not isinstance(result, Result):
         result = Result.from_dict(result)
     check_options(instance, result)
+    if instance.has_routing and result.preemption not in WHOLE_JOB_RULES:
+        result = replace(result, preemption="pause")  # a bare schedule names no rule
     left = remaining(instance, result.preemption)
     if not left.jobs:
         check_nothing_left(left, result)

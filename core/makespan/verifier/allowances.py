@@ -8,6 +8,7 @@ from heapq import nlargest
 from makespan.model.changeovers import longest_changeover
 from makespan.model.errors import VerificationError, quote
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_WINDOWS
 from makespan.model.numbers import show
 from makespan.model.schedule import Piece, Setup
 from makespan.model.tolerances import WORK, resolution
@@ -36,7 +37,13 @@ def horizon(instance: Instance) -> float:
             up = machine.repeat - sum(end - start for start, end in machine.unavailable)
             length = (length / max(up, WORK * machine.repeat) + count + 1) * machine.repeat
         lengths.append(length)
-    return last + max(lengths)
+    length = max(lengths) + float(instance.links.lags.sum())
+    last = max([last, *(pin.start or 0 for pin in instance.pins.values())])
+    periods = [0.0]
+    for resource in instance.resources:
+        last = max([last, *(each.end for each in (*resource.unavailable, *resource.outages))])
+        periods.append(resource.repeat or 0.0)
+    return last + length + max(periods) * MAX_WINDOWS  # no schedule spans more of their windows
 
 
 class Allowances:
@@ -56,7 +63,10 @@ class Allowances:
         return resolution(min(abs(time), self._horizon))
 
     def check_work(self, pieces: Sequence[Piece], times: Sequence[float]) -> None:
-        """The pieces of a job, with its whole time on the machine of each, must add up to it."""
+        """The pieces of a job, with its whole time on the machine of each, must add up to it.
+
+        A last piece where the job takes no time does whatever is left.
+        """
         done = running = of_empty = 0.0
         roundings = []
         for piece, time in zip(pieces, times, strict=True):
@@ -65,7 +75,11 @@ class Allowances:
                 raise VerificationError(f"{describe(piece)}, where it cannot run")
             if time == 0 and length > 0:
                 raise VerificationError(f"{describe(piece)}, where it takes no time")
-            done += length / time if time else 1.0
+            if time:
+                done += length / time
+            else:
+                is_last = piece is pieces[-1] and all(each.end <= piece.start for each in pieces)
+                done = 1.0 if is_last and done < 1 else done + 1.0
             running += length
             if length:
                 roundings.append(self.rounding(piece.end) / time)

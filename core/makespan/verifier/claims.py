@@ -12,7 +12,8 @@ from makespan.model.instance import Instance
 from makespan.model.measures import Measures, tolerance
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
-from makespan.model.options import Options
+from makespan.model.options import Options, check_dues
+from makespan.model.paths import ends_with_tails, heads
 from makespan.model.result import Certificate, Result
 from makespan.model.shifts import longest_listable, never_fitting, unrolled
 from makespan.model.tolerances import NOISE, resolution
@@ -23,7 +24,7 @@ from makespan.verifier.certificate import check_certificate
 
 def check_options(instance: Instance, result: Result) -> None:
     """A result that claims more than a schedule must come from a method that could give it."""
-    _options(result.objective).check(instance)
+    check_dues(instance, OBJECTIVES[result.objective])
     if result.status == "feasible" and result.lower_bound is None:
         return
     if result.method not in METHODS:
@@ -37,7 +38,7 @@ def check_options(instance: Instance, result: Result) -> None:
 
 
 @cache
-def _options(objective: str, method: str = "auto", preemption: str = "full") -> Options:
+def _options(objective: str, method: str, preemption: str) -> Options:
     return Options.from_dict({"objective": objective, "method": method, "preemption": preemption})
 
 
@@ -52,9 +53,8 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
     if objective.is_summed:
         if result.certificate is not None:
             raise VerificationError(f"no certificate can prove a bound on the {objective.noun}")
-        return bound <= objective.value(instance, soonest_ends(instance)) + tolerance(
-            instance, objective, bound, 0
-        )
+        alone = heads(instance) + least_times(instance).min(axis=1)
+        return bound <= objective.value(instance, alone) + tolerance(instance, objective, bound, 0)
     if (certificate := _certificate(instance, result, "its lower bound")) is None:
         return False
     # Without a schedule there is no span, and the longest that any one job needs stands in for it.
@@ -73,7 +73,8 @@ def check_infeasibility(instance: Instance, result: Result) -> bool:
     if result.certificate is None and len(never_fitting(instance, result.preemption)):
         return True
     is_unbroken = result.preemption in ("none", "no-split")
-    if not instance.has_deadlines and not (is_unbroken and instance.has_repeats):
+    may_clash = instance.pins or instance.resources or (is_unbroken and instance.has_repeats)
+    if not instance.has_deadlines and not may_clash:
         raise VerificationError("the status is infeasible, but no job has a deadline")
     if (certificate := _certificate(instance, result, "infeasibility")) is None:
         return False
@@ -82,6 +83,9 @@ def check_infeasibility(instance: Instance, result: Result) -> bool:
 
 
 def _check(instance: Instance, certificate: Certificate, ends: Floats, claim: str) -> None:
+    if instance.after:
+        ends = ends_with_tails(instance, ends)
+        instance = replace(instance, releases=heads(instance))
     listed, rows = instance, instance.rows
     if instance.has_repeats:
         valued = [rows[job] for job in certificate.job_values if job in rows]

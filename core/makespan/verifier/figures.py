@@ -9,7 +9,13 @@ import numpy as np
 from makespan.model.arrays import Floats
 from makespan.model.errors import VerificationError, quote
 from makespan.model.instance import Instance
-from makespan.model.measures import Measures, job_figures, machine_summaries, tolerance
+from makespan.model.measures import (
+    Measures,
+    job_figures,
+    machine_summaries,
+    order_figures,
+    tolerance,
+)
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
 from makespan.model.result import MachineSummary, Result
@@ -53,7 +59,7 @@ def check_figures(instance: Instance, result: Result, measures: Measures, end: f
 
 
 def check_summaries(instance: Instance, result: Result, measures: Measures, end: float) -> None:
-    """So must the distribution, and what is said of each job and machine."""
+    """So must the distribution, and what is said of each job, order and machine."""
     time_slack = _time_slack(instance, measures, end)
     if result.distribution and result.distribution != measures.distribution:
         _check_distribution(result, measures, resolution(measures.makespan))
@@ -61,6 +67,10 @@ def check_summaries(instance: Instance, result: Result, measures: Measures, end:
         _check_summaries(
             "job", result.jobs, instance.rows, job_figures(instance, measures), time_slack
         )
+    if result.orders:
+        orders = dict.fromkeys(order.name for order in instance.orders)
+        figures = order_figures(instance, measures)
+        _check_summaries("order", result.orders, orders, figures, time_slack)
     if result.machines:
         machines = machine_summaries(instance, measures)
         figures = dict(
@@ -86,7 +96,9 @@ def check_no_figures(result: Result) -> None:
     if result.schedule or result.setups:
         raise VerificationError(f"the status is {result.status}, yet there is a schedule")
     stated = [name for name in _OF_A_SCHEDULE if getattr(result, name) is not None]
-    stated += [name for name in ("distribution", "jobs", "machines") if getattr(result, name)]
+    stated += [
+        name for name in ("distribution", "jobs", "orders", "machines") if getattr(result, name)
+    ]
     if result.status == "infeasible" and result.lower_bound is not None:
         stated.append("lower_bound")
     if stated:
@@ -95,7 +107,7 @@ def check_no_figures(result: Result) -> None:
 
 def check_nothing_left(instance: Instance, result: Result) -> None:
     """Every job is done, so the empty schedule ends at `now`."""
-    if result.schedule or result.setups or result.jobs or result.distribution:
+    if result.schedule or result.setups or result.jobs or result.orders or result.distribution:
         raise VerificationError("every job is done, yet there is a schedule")
     if result.status not in ("optimal", "feasible"):
         raise VerificationError(f"every job is done, yet the status is {result.status}")

@@ -16,9 +16,18 @@ from makespan.model.machine import Machine
 from makespan.model.numbers import show
 from makespan.model.schedule import Piece, Setup, Timetable
 from makespan.model.shifts import unrolled
+from makespan.model.stops import Stops
 from makespan.verifier.allowances import Allowances, Stretch, describe
 from makespan.verifier.entries import check_entries
+from makespan.verifier.no_length import check_jobs_of_no_length
+from makespan.verifier.resources import check_resources
 from makespan.verifier.screening import doubtful_pieces
+from makespan.verifier.steps import (
+    check_links,
+    check_pinned_machines,
+    check_pinned_starts,
+    fold_wide_jobs,
+)
 
 _SCREENED_FROM = 500  # pieces
 _BY_TIME = attrgetter("start", "end")
@@ -48,6 +57,8 @@ def check_schedule(
         rows = sorted(set(table.jobs[doubtful].tolist()))
     pieces_of, pieces_on = _grouped(instance, schedule, columns)
     setups_of, setups_on = _grouped(instance, setups, columns)
+    check_pinned_machines(instance, pieces_of)
+    fold_wide_jobs(instance, pieces_of, setups_of)
     allowances = Allowances(instance, columns)
     for row in rows:
         job, window = (
@@ -69,8 +80,10 @@ def check_schedule(
     for setup in setups:
         if not allowances.covers(setup, (instance.now or 0) - setup.start):
             raise VerificationError(f"{describe(setup)}, before {show(instance.now or 0)}")
+    check_links(instance, pieces_of, setups_of, allowances)
+    check_pinned_starts(instance, pieces_of, allowances)
 
-    listed = _with_downtime_listed(instance, [*schedule, *setups])
+    listed, stops = _calendars(instance, [*schedule, *setups])
     on_machine = {
         member: _merged(pieces_on.get(member, []), setups_on.get(member, []))
         for member in pieces_on | setups_on
@@ -79,8 +92,12 @@ def check_schedule(
         _check_apart(stretches, allowances)
         if (machine := listed.machines[columns[member]]).unavailable:
             _check_downtime(stretches, machine, allowances)
+    if instance.times.min() == 0:
+        check_jobs_of_no_length(listed, on_machine, allowances)
+    if instance.resources:
+        check_resources(instance, stops, pieces_of, setups_of, allowances)
     if has_entries or preemption == "pause":
-        check_entries(listed, on_machine, preemption, allowances)
+        check_entries(listed, stops, on_machine, preemption, allowances)
     return listed, table
 
 
@@ -107,12 +124,13 @@ def _merged(pieces: Sequence[Piece], setups: Sequence[Setup]) -> Sequence[Stretc
     return sorted([*lasting, *pieces], key=_BY_TIME) if lasting else pieces
 
 
-def _with_downtime_listed(instance: Instance, stretches: Sequence[Stretch]) -> Instance:
-    if not instance.has_repeats:
-        return instance
-    first = min(instance.earliest_release, *(each.start for each in stretches))
+def _calendars(instance: Instance, stretches: Sequence[Stretch]) -> tuple[Instance, Stops]:
+    """The instance with its downtime listed, and what else stops work, for these stretches."""
+    first = min([instance.earliest_release, *(each.start for each in stretches)])
+    last = max((each.end for each in stretches), default=first)
     try:
-        return unrolled(instance, first, max(each.end for each in stretches))
+        listed = unrolled(instance, first, last)
+        return listed, Stops(listed, first, last)
     except InputError as error:
         raise VerificationError(f"the schedule is too long to check: {error}") from None
 

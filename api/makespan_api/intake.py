@@ -7,13 +7,14 @@ from functools import partial
 from itertools import chain, islice
 from typing import IO, Any
 
-from makespan.files import Reading, ReadOptions, parse_json, read_bytes
+from makespan.files import Reading, ReadOptions, parse_json, read_bytes, read_together
 from makespan.files.limits import MAX_FILE_BYTES, MAX_PROBLEMS, check_bytes
 from makespan.files.options import Attachment
 from makespan.model import fields
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 from makespan.model.options import Options
+from makespan.model.result import Result
 from makespan_api.context import Context
 from makespan_api.solve_settings import SolveSettings, parse_notify, parse_priority
 from makespan_api.uploads import Part, Upload, mappings_of
@@ -40,6 +41,8 @@ def submission(
     settings = SolveSettings.parse(
         service, options, given.get("now"), given.get("current_progress")
     )
+    if upload.form == "files":
+        entries = _file_entries(upload, settings.options.previous, single=single)
     name = fields.name(given.get("name", ""), "name", may_be_empty=True)
     priority = parse_priority(given.get("priority"))
     notify = parse_notify(service, given.get("notify"))
@@ -54,12 +57,17 @@ def named_instance(upload: Upload, name: str) -> NewRun:
     if upload.form == "json":
         entries: Iterable[_Entry] = [partial(_from_document, "", json_body(upload))]
     else:
-        entries = _file_entries(upload)
+        entries = _file_entries(upload, None, single=True)
     return _only_one(_checked(entries, SolveSettings(Options())), name)
 
 
-def readings(upload: Upload) -> Iterator[Reading | InputError]:
-    """What the uploaded files hold. Other parts are their table of `machines` and `mapping`."""
+def readings(
+    upload: Upload, previous: Result | None = None, *, single: bool = False
+) -> Iterator[Reading | InputError]:
+    """What the uploaded files hold. Other parts are their table of `machines` and `mapping`.
+
+    The files of a `single` instance are one set of tables.
+    """
     files, read_fields = [], {key: upload.fields.get(key) for key in READ_FIELDS}
     attached = {}
     for part in upload.parts:
@@ -73,6 +81,15 @@ def readings(upload: Upload) -> Iterator[Reading | InputError]:
     if not files:
         raise InputError("is missing; upload one or more files under this name", "file")
     options = ReadOptions.from_dict(read_fields | attached)
+    options = options.planned_from(None, previous.clock if previous else None)
+    if files[1:] and (single or options.together):
+        try:
+            mapping = next(filter(None, mappings_of(upload, files)), None)
+            tables = [(_whole(part), part.filename) for part in files]
+            yield read_together(tables, options.updated({"mapping": mapping}))
+        except InputError as error:
+            yield error
+        return
     for part, mapping in zip(files, mappings_of(upload, files), strict=True):
         try:
             own = options.updated({"mapping": mapping})
@@ -93,7 +110,7 @@ def json_body(upload: Upload) -> Any:
 def _contents(upload: Upload, key: str) -> tuple[Mapping[str, Any], Iterable[_Entry]]:
     """The batch fields that the body itself gives, and its instances."""
     if upload.form == "files":
-        return {}, _file_entries(upload)
+        return {}, ()
     if upload.form == "lines":
         return _json_lines(upload.parts[0].stream)
     body = fields.mapping(json_body(upload), "body")
@@ -128,8 +145,8 @@ def _lines(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
             yield number, line
 
 
-def _file_entries(upload: Upload) -> Iterator[_Entry]:
-    return (partial(_from_reading, reading) for reading in readings(upload))
+def _file_entries(upload: Upload, previous: Result | None, *, single: bool) -> Iterator[_Entry]:
+    return (partial(_from_reading, each) for each in readings(upload, previous, single=single))
 
 
 def _from_line(position: int, number: int, line: bytes, settings: SolveSettings) -> NewRun:

@@ -8,7 +8,16 @@ import typer
 
 from makespan.files import ReadOptions
 from makespan.files.mapping import ROLES
-from makespan.files.options import DATE_ORDERS, DECIMALS, HIDDEN, LAYOUTS, SHEET_ROLES, ZEROS
+from makespan.files.options import (
+    DATE_ORDERS,
+    DECIMALS,
+    DUE_AT,
+    HIDDEN,
+    LAYOUTS,
+    REPEATS,
+    SHEET_ROLES,
+    ZEROS,
+)
 from makespan.files.sources import local_options
 
 _PANEL = "Reading files"
@@ -61,7 +70,7 @@ def read_flags(
         str | None, _flag("The zone of the dates, such as Europe/Berlin.", "ZONE")
     ] = None,
     origin: Annotated[
-        str | None, _flag("The date of time 0 (default: the earliest release).", "DATE")
+        str | None, _flag("The date of time 0 (default: the earliest release, or --now).", "DATE")
     ] = None,
     decimal: Annotated[str | None, _choice("The decimal mark", DECIMALS)] = None,
     separator: Annotated[str | None, _flag("What separates cells: ';', tab, ...", "CHAR")] = None,
@@ -78,6 +87,11 @@ def read_flags(
         list[str] | None, _flag(f"What another sheet holds: {', '.join(SHEET_ROLES)}.", "NAME=ROLE")
     ] = None,
     hidden: Annotated[str | None, _choice("For hidden rows and columns", HIDDEN)] = None,
+    due_at: Annotated[str | None, _choice("When in its day a bare date is due", DUE_AT)] = None,
+    repeats: Annotated[str | None, _choice("What the rows of one name are", REPEATS)] = None,
+    together: Annotated[
+        bool, _flag("The files are one set of tables, not an instance each.", "", "--together")
+    ] = False,
     mapping: Annotated[str | None, _flag("Read tables as this saved mapping says.", "FILE")] = None,
     save_mapping: Annotated[
         Path | None, _flag("Save how the table was read, as a .json file.", "FILE")

@@ -3,12 +3,20 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rich.table import Table
 
-from makespan.files import Reading, ReadOptions, TableError, TableMapping, read_all, read_json
+from makespan.files import (
+    Reading,
+    ReadOptions,
+    TableError,
+    TableMapping,
+    read_all,
+    read_json,
+    read_together,
+)
 from makespan.files.questions import Answer, Question
 from makespan.model.errors import InputError, Problem
 from makespan_cli.console import err, printable, say
@@ -17,13 +25,17 @@ from makespan_cli.read_flags import CommandReadOptions
 _MOST_SHOWN_COLUMNS = 60
 _SHOWN_CELLS = 3
 
+_File = str | os.PathLike[str]
+_Files = _File | Sequence[_File]
 
-def read_and_report(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[Reading]:
-    """Every instance in a file, after its notes and warnings were printed."""
+
+def read_and_report(file: _Files, options: ReadOptions) -> Iterator[Reading]:
+    """Every instance in a file or a set of tables, after its notes and warnings were printed."""
+    files = [file] if isinstance(file, str | os.PathLike) else file
     own = options if isinstance(options, CommandReadOptions) else CommandReadOptions()
     if own.save_mapping:
-        _check_target(own.save_mapping, file)
-    for reading in _settled(file, options):
+        _check_target(own.save_mapping, files)
+    for reading in _settled(files, options):
         for note in reading.notes:
             say(f"{reading.place}: {note}")
         if reading.mapping and own.show_mapping:
@@ -35,13 +47,15 @@ def read_and_report(file: str | os.PathLike[str], options: ReadOptions) -> Itera
         yield reading
 
 
-def _settled(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[Reading]:
+def _settled(files: Sequence[_File], options: ReadOptions) -> Iterator[Reading]:
     """In a terminal each question is asked, and the file is read again with the answer."""
-    can_ask = Path(file).is_file() and all(s and s.isatty() for s in (sys.stdin, sys.stderr))
+    is_terminal = all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))
+    can_ask = is_terminal and all(Path(file).is_file() for file in files)
     answers: list[Answer] = []
     while True:
         try:
-            for reading in read_all(file, options):
+            together = [read_together(files, options)] if files[1:] else None
+            for reading in together or read_all(files[0], options):
                 if answers:
                     flags = " ".join(answer.flags for answer in answers)
                     say(f"To read it so again, give {flags}; --save-mapping FILE keeps them.")
@@ -52,7 +66,7 @@ def _settled(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[Rea
             if error.mapping and (is_wanted or (is_asked and not answers)):
                 _show(error.mapping)
             if not is_asked or not (answer := _ask(error, error.questions[0], options)):
-                raise _with_flags(error) from None
+                raise
             answers.append(answer)
             options = options.updated(answer.options)
         else:
@@ -61,7 +75,8 @@ def _settled(file: str | os.PathLike[str], options: ReadOptions) -> Iterator[Rea
 
 def _ask(error: TableError, question: Question, options: ReadOptions) -> Answer | None:
     """The user's answer, or None if they give none."""
-    say(str(next((p for p in error.problems if p.message == question.message), question.message)))
+    places = (each.place for each in error.problems if each.message == question.message)
+    say(str(Problem(next(places, ""), question.text)))
     choices = {str(number): answer for number, answer in enumerate(question.answers, 1)}
     for number, answer in choices.items():
         say(f"  {number}) {answer.meaning}  [{answer.flags}]")
@@ -88,19 +103,6 @@ def _prompt(text: str) -> str:
     return sys.stdin.readline().strip()
 
 
-def _with_flags(error: TableError) -> InputError:
-    """The faults, each question followed by those of its answers that it does not spell out."""
-    answers = {question.message: question.answers for question in error.questions}
-    problems = []
-    for problem in error.problems:
-        own = answers.pop(problem.message, ())
-        if any(a.flags not in problem.message and a.meaning not in problem.message for a in own):
-            lines = (f"\n  {each.flags}  (if {each.meaning})" for each in own)
-            problem = Problem(problem.place, problem.message + "".join(lines))
-        problems.append(problem)
-    return InputError(problems)
-
-
 def _show(mapping: TableMapping) -> None:
     table = Table("Column", "First cells", "Role", "Unit", "Because", box=None, pad_edge=False)
     for column in mapping.columns[:_MOST_SHOWN_COLUMNS]:
@@ -114,12 +116,12 @@ def _show(mapping: TableMapping) -> None:
         say(f"and {more:,} more columns")
 
 
-def _check_target(path: Path, file: str | os.PathLike[str]) -> None:
+def _check_target(path: Path, files: Sequence[_File]) -> None:
     """A mapping replaces only an earlier mapping."""
     from makespan.output.saving import check_apart, check_suffix
 
     check_suffix(path, ("json",))
-    check_apart(path, [file])
+    check_apart(path, files)
     try:
         if path.is_file() and path.stat().st_size:
             TableMapping.from_dict(read_json(path))

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from makespan.files import read_json
+from makespan.files import ReadOptions, read_json
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 from makespan.model.options import Options
@@ -31,6 +31,10 @@ class Replan:
     def options(self, options: Options) -> Options:
         """The options, told to stay close to the earlier result."""
         return replace(options, previous=self.previous) if self.previous else options
+
+    def reading(self, options: ReadOptions) -> ReadOptions:
+        """The read options, told when the plan starts."""
+        return options.planned_from(self.now, self.previous.clock if self.previous else None)
 
     def instance(self, instance: Instance) -> Instance:
         """The instance as it stands at `now`."""
@@ -91,7 +95,8 @@ Now = Annotated[
     str | None,
     typer.Option(
         "--now",
-        help="Nothing new starts before this: a number, or a date such as '2027-01-12 09:30'."
+        help="Nothing new starts before this: a number, a date such as '2027-01-12 09:30',"
+        " or 'now'."
         " The earlier result counts as followed until then.",
         metavar="TIME",
         rich_help_panel=_PANEL,

@@ -184,5 +184,5 @@ def test_a_table_that_may_mean_something_else_says_so(text, told):
 
 def test_advice_can_name_a_column_whose_title_has_a_comma():
     text = table('job,"Predecessor, if any",M1 / A,,3 / B,A,4')
-    flag, value = shlex.split(re.search("--ignore .*", refusal(text))[0])
+    flag, value = shlex.split(re.search("--ignore '.*?'", refusal(text))[0])
     assert (flag, times_of(instance(text, ignore=value))["B"]) == ("--ignore", {"M1": 4})

@@ -133,7 +133,7 @@ def test_a_table_of_bare_numbers_is_a_matrix_and_says_so():
         ("job,M1,Finish / A,3,4", ["'Finish'", "--machine-columns"]),
         ("job,M1,Relase / A,3,4", ["'Relase'", "--columns"]),
         ("Widget,Lathe / 101,3 / 102,4 / 105,1 / 109,2", ["'Widget'", "--columns"]),
-        ("job,M1,Wanted / A,3,2026-03-02", ["'Wanted'", "--columns release|due|deadline"]),
+        ("job,M1,Wanted / A,3,2026-03-02", ["'Wanted'", "--columns due=Wanted"]),
         ("job,release,arrival,M1 / A,1,2,3", ["'release', 'arrival'", "--columns release="]),
         ("job,Aufwand,M1,M2 / A,3,1, / B,4,1,1 / C,5,,1", ["'Aufwand'", "--columns time="]),
         ("job,duration,M1,M2 / A,3,1,2", ["row 2, column 'M2'", "flag"]),

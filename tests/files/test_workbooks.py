@@ -63,7 +63,7 @@ def test_the_only_sheet_with_a_table_is_found(book):
 
 def test_two_sheets_with_tables_need_a_choice(book):
     data = book({"Week 1": JOBS, "Week 2": OTHER_JOBS})
-    assert "'Week 1', 'Week 2'; choose with --sheet" in refusal(data)
+    assert "'Week 1', 'Week 2'; give --sheet 'Week 1'" in refusal(data)
     assert instance(data, sheet="week 2").jobs == instance(data, sheet=2).jobs == ("Z",)
     assert "did you mean 'Week" in refusal(data, sheet="Week 3")
 
@@ -114,7 +114,7 @@ def test_a_file_of_machines_that_is_not_given_is_pointed_out(tmp_path):
     (tmp_path / "jobs.csv").write_text(table("job,Mill / A,12"))
     (tmp_path / "machines.csv").write_text(table("machine,count / Mill,2"))
     (read,) = read_all(tmp_path / "jobs.csv")
-    assert "machines.csv is not read unless given with --machines" in read.assumptions[0]
+    assert "machines.csv is not read; give --machines" in read.assumptions[0]
 
 
 @pytest.mark.parametrize(
@@ -134,4 +134,4 @@ def test_a_fault_in_the_table_of_machines_is_placed(machines, told):
 
 
 def test_a_count_that_contradicts_the_table_is_refused():
-    assert "--machines is 3" in refusal(table("job,Lathe,Mill / A,3,4"), machines=3)
+    assert "3 machines are given" in refusal(table("job,Lathe,Mill / A,3,4"), machines=3)

@@ -37,9 +37,10 @@ class PreviewAnswer(BaseModel):
 
 
 class PreviewQuestion(BaseModel):
-    """One of the `errors`, with the answers that would settle it."""
+    """An error, a warning or a note. `text` is its `message` without the command's flags."""
 
     message: str
+    text: str
     answers: list[PreviewAnswer]
 
 
@@ -61,6 +62,7 @@ class Preview(BaseModel):
     warnings: list[str]
     errors: list[replies.Fault]
     questions: list[PreviewQuestion]
+    doubts: list[PreviewQuestion]
     mapping: dict[str, Any] | None
     columns: list[PreviewColumn]
     instance: PreviewInstance | None
@@ -68,18 +70,16 @@ class Preview(BaseModel):
 
 @router.post("/preview", response_model=Preview, openapi_extra=bodies.FILES)
 def preview_file(upload: Received) -> Record:
-    """Show how one file would be read, and store nothing.
+    """Show how one file, or one set of tables, would be read, and store nothing.
 
     For a table, `mapping` has each column's role, even if there are `errors`. Correct it, and
     send it with the file as `mapping`, here or in any upload.
     """
     fields.mapping(upload.fields, "", intake.READ_FIELDS)
-    if sum(part.field in ("file", "files") for part in upload.parts) > 1:
-        raise InputError("is given several times; a preview is of one file", "file")
     first: Reading | None = None
     error: InputError | None = None
     total = 0
-    for reading in intake.readings(upload):
+    for reading in intake.readings(upload, single=True):
         if isinstance(reading, InputError):
             error = reading
         else:
@@ -91,6 +91,7 @@ def preview_file(upload: Received) -> Record:
         "warnings": first.instance.warnings if first else [],
         "errors": fault_records(error.problems) if error else [],
         "questions": [_question(each) for each in asked.questions] if asked else [],
+        "doubts": [_question(each) for each in first.doubts] if first else [],
         "instance": first and _start(first.instance),
         **_mapping(first.mapping if first else asked.mapping if asked else None),
     }
@@ -109,7 +110,7 @@ def _question(question: Question) -> Record:
         {"meaning": each.meaning, "options": each.options, "placeholder": each.placeholder}
         for each in question.answers
     ]
-    return {"message": question.message, "answers": answers}
+    return {"message": question.message, "text": question.text, "answers": answers}
 
 
 def _start(instance: Instance) -> Record:

@@ -30,7 +30,12 @@ _PANEL = "Files"
 @app.command(rich_help_panel=_PANEL)
 @with_flags(reading=read_flags)
 def convert(
-    file: Annotated[Path, typer.Argument(help="Any instance file, or - for standard input.")],
+    paths: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="Any instance file, several tables, or - for standard input."
+        ),
+    ],
     reading: ReadOptions,
     out: Annotated[
         Path | None,
@@ -43,14 +48,14 @@ def convert(
     """Show how a file is read, and write it as JSON or as a clean table."""
     kind = check_suffix(out, (*INSTANCE_KINDS, "jsonl")) if out else "json"
     if out:
-        check_apart(out, [file])
-    instances = [each.instance for each in read_and_report(file, reading)]
+        check_apart(out, paths)
+    instances = [each.instance for each in read_and_report(paths, reading)]
     if len(instances) == 1 and kind != "jsonl":
         _deliver(render_instance(instances[0], kind), out)
     elif kind == "jsonl" or not out:
         _deliver("".join(json.dumps(each.to_dict()) + "\n" for each in instances).encode(), out)
     else:
-        raise InputError(f"holds {len(instances):,} instances; write them as .jsonl", str(file))
+        raise InputError(f"holds {len(instances):,} instances; write them as .jsonl", str(paths[0]))
 
 
 @app.command(rich_help_panel=_PANEL)

@@ -66,8 +66,9 @@ def trace(
     current_progress: CurrentProgress = False,
 ) -> None:
     """Show a schedule step by step, as matrices of the time that is left."""
-    given, result = _one_instance(instance_file, reading), read_result(str(result_file))
     replan = read_replan(previous, now, current_progress=current_progress)
+    given = _one_instance(instance_file, replan.reading(reading))
+    result = read_result(str(result_file))
     instance = replan.instance_of(result, given)
     if is_open_shop:
         instance, _ = open_shop(instance)

@@ -26,13 +26,14 @@ from makespan_cli.solve_flags import solve_flags
 app = typer.Typer()
 
 _INSTANCE = "An instance: JSON, a table, a workbook or benchmark text; - for standard input."
+_INSTANCE += " Several files are one set of tables."
 _MOST_GENERATED = 10_000_000
 
 
 @app.command()
 @with_flags(options=solve_flags, replan=replan_flags, reading=read_flags)
 def solve(
-    file: Annotated[str, typer.Argument(help=_INSTANCE, show_default=False)],
+    files: Annotated[list[str], typer.Argument(help=_INSTANCE, show_default=False)],
     options: Options,
     replan: Replan,
     reading: ReadOptions,
@@ -53,12 +54,12 @@ def solve(
 
     for output in outputs or ():
         check_installed(check_suffix(output))
-        check_apart(output, [file, replan.file or file])
+        check_apart(output, [*files, replan.file or files[0]])
     options = replan.options(options)
-    instances = [each.instance for each in read_and_report(file, reading)]
+    instances = [each.instance for each in read_and_report(files, replan.reading(reading))]
     if outputs and len(instances) > 1:
         cause = f"holds {len(instances):,} instances and -o takes one; use `makespan submit --out`"
-        raise InputError(cause, file)
+        raise InputError(cause, files[0])
     tasks = []
     for position, given in enumerate(instances, 1):
         try:

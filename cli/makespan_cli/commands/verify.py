@@ -20,8 +20,11 @@ from makespan_cli.replan_flags import Replan, replan_flags, replan_hint
 
 @with_flags(replan=replan_flags, reading=read_flags)
 def verify(
-    instance_file: Annotated[
-        str, typer.Argument(metavar="INSTANCE", help="The instance; - for standard input.")
+    instance_files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="INSTANCE...", help="The instance, or its tables; - for standard input."
+        ),
     ],
     result_file: Annotated[
         str, typer.Argument(metavar="RESULT", help="A result as JSON; only `schedule` is needed.")
@@ -40,9 +43,13 @@ def verify(
     from makespan import constructions
     from makespan.verifier import is_proven
 
-    instance, *others = (each.instance for each in read_and_report(instance_file, reading))
+    instance, *others = (
+        each.instance for each in read_and_report(instance_files, replan.reading(reading))
+    )
     if others:
-        raise InputError(f"holds {len(others) + 1:,} instances, and one is needed", instance_file)
+        raise InputError(
+            f"holds {len(others) + 1:,} instances, and one is needed", instance_files[0]
+        )
     result = read_result(result_file)
     instance = replan.instance_of(result, instance)
     if open_shop:

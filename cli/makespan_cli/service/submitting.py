@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,10 +12,12 @@ import typer
 
 from makespan.files import ReadOptions, find_files
 from makespan.files.limits import MAX_PROBLEMS
-from makespan.model.errors import InputError, Problem
+from makespan.model.clock import Clock
+from makespan.model.errors import InputError, MakespanError, Problem
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_NAME_LENGTH
 from makespan.model.options import Options
+from makespan.model.previous import as_previous
 from makespan.model.wording import counted
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
@@ -25,6 +27,7 @@ from makespan_cli.replan_flags import CurrentProgress, Replan, read_plan
 from makespan_cli.service import delivery, hosting
 from makespan_cli.service.flags import AsJson, Notify, Priority, Remote
 from makespan_cli.solve_flags import solve_flags
+from makespan_client import Client
 
 
 @with_flags(options=solve_flags, reading=read_flags, remote=Remote)
@@ -85,6 +88,7 @@ def submit(
         if local:
             remote = Remote(stack.enter_context(hosting.local_service(workers)))
         client = stack.enter_context(remote.client(retry_seconds=delivery.WAIT_RETRY_SECONDS))
+        reading = reading.planned_from(now, _clock_of(earlier_plan.get("previous"), client))
         batch = client.submit(
             checked_instances(files, reading, checked, now),
             options,
@@ -115,7 +119,7 @@ def checked_instances(
 ) -> Iterator[Instance]:
     """The files' instances, saying how each was read. The faults of all are raised at the end."""
     problems: list[Problem] = []
-    for file in files:
+    for file in [files] if reading.together else files:
         try:
             for found in read_and_report(file, reading):
                 try:
@@ -141,6 +145,14 @@ def _earlier_plan(given: str | None) -> dict[str, Any]:
         cause = f"needs a run, and {given} is a batch; its first run is {given}-0"
         raise InputError(cause, "--from")
     return {"previous": given if found else read_plan(Path(given))}
+
+
+def _clock_of(previous: Any, client: Client) -> Clock | None:
+    """The service says what is wrong with a plan that has none."""
+    with suppress(MakespanError):
+        is_run = isinstance(previous, str)
+        return (client.run(previous).result() if is_run else as_previous(previous)).clock
+    return None
 
 
 def _default_name(paths: Sequence[Path]) -> str:

@@ -6,7 +6,7 @@ from makespan.files.mapping import ColumnMapping, TableMapping
 from makespan.files.options import ReadOptions
 from makespan.files.questions import TableError
 from makespan.files.reading import Reading, ReadWarning
-from makespan.files.sources import read, read_all, read_bytes
+from makespan.files.sources import read, read_all, read_bytes, read_together
 
 __all__ = [
     "ColumnMapping",
@@ -21,4 +21,5 @@ __all__ = [
     "read_all",
     "read_bytes",
     "read_json",
+    "read_together",
 ]

@@ -63,7 +63,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ..
     else:
         guess = _code_page(data)
         text = data.decode(guess, "surrogateescape").translate(_STRAY_BYTES)
-    return text, (f"not UTF-8, so read as {guess}; if names look wrong, give --encoding",)
+    return text, (f"not UTF-8, so read as {guess}, which may misspell names; give --encoding NAME",)
 
 
 def _code_page(data: bytes) -> str:

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -33,11 +34,11 @@ def read_by_content(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iter
     """The suffix only tells a job shop's text, and how broken JSON is reported."""
     head, stream = peek(stream)
     if is_workbook(head):
-        return iter([_read_table(read_workbook(read_whole(stream)), options)])
+        return iter([read_table(read_workbook(read_whole(stream)), options)])
     if is_json_lines(head, suffix):
         return _without_table_options(read_json_lines(stream, head, options.encoding), options)
     data = read_whole(stream)
-    text, notes = _text(data, options)
+    text, notes = _text(data, options.encoding)
     if TWO_JSON_LINES.match(text):  # the first line was longer than the head
         readings = read_json_lines(io.BytesIO(data), head, options.encoding)
     elif _JSON_START.match(text) or suffix == ".json":
@@ -47,42 +48,55 @@ def read_by_content(stream: BinaryIO, suffix: str, options: ReadOptions) -> Iter
     elif not (table := commented_table(text)) and (benchmark := read_benchmark(text, options)):
         readings = iter([benchmark])
     else:
-        return iter([_read_table(table or text, options).assuming(*notes)])
+        return iter([read_table(table or text, options).assuming(*notes)])
     return _without_table_options(readings, options)
 
 
-def _text(data: bytes, options: ReadOptions) -> tuple[str, tuple[str, ...]]:
-    text, notes = decode(data, options.encoding)
+def _text(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    text, notes = decode(data, encoding)
     if not (text := unwrap(text)).strip():
         raise InputError("the file is empty")
     return text, notes
 
 
-def _read_table(source: str | list[Sheet], options: ReadOptions) -> Reading:
+def read_table(source: str | list[Sheet], options: ReadOptions) -> Reading:
     # Loaded on first use, so that commands which read no table start sooner.
     from makespan.files.sheets.delimited import read_delimited
     from makespan.files.tables.reader import read_sheets
 
     sheets = [read_delimited(source, options.separator)] if isinstance(source, str) else source
-    if not isinstance(options.machines, Attachment):
-        return read_sheets(sheets, options)
-    filename = options.machines.filename or "machines"
+    machines = options.machines
+    return read_sheets(
+        sheets,
+        options,
+        sheets_of(machines, options.encoding) if isinstance(machines, Attachment) else [],
+    )
+
+
+def sheets_of(
+    file: Attachment, encoding: str | None = None, separator: str | None = None
+) -> list[Sheet]:
+    """The sheets of one file among others."""
+    from makespan.files.sheets.delimited import read_delimited
+
+    filename = file.filename or "machines"
     try:
-        data = read_whole(unpacked(io.BytesIO(options.machines.data)))
+        data = read_whole(unpacked(io.BytesIO(file.data)))
         if is_workbook(data):
-            machines = read_workbook(data)
+            sheets = read_workbook(data)
+        elif _JSON_START.match(text := _text(data, encoding)[0]):
+            raise InputError("is JSON, and only tables are read together")
         else:
-            machines = [read_delimited(_text(data, options)[0], None)]
+            sheets = [read_delimited(text, separator)]
     except InputError as error:
         raise error.within(filename, ", ") from None
-    return read_sheets(sheets, options, (filename, machines))
+    return [replace(sheet, filename=filename) for sheet in sheets]
 
 
 def _without_table_options(readings: Iterator[Reading], options: ReadOptions) -> Iterator[Reading]:
     notes = [
-        *["--machines is left out: it is for tables, and this file has its own machines"]
-        * bool(options.machines),
-        *["--mapping is left out: it is for tables"] * bool(options.mapping),
+        *["the machines given are left out, as this file has its own"] * bool(options.machines),
+        *["the mapping is left out: it is for tables"] * bool(options.mapping),
     ]
     return (reading.assuming(*notes) for reading in readings) if notes else readings
 
@@ -90,7 +104,7 @@ def _without_table_options(readings: Iterator[Reading], options: ReadOptions) ->
 def read_values(source: Any, options: ReadOptions) -> Reading:
     """A matrix of numbers is all times; anything else in Python is read as a table."""
     if is_frame(source):
-        return _read_table([read_frame(source)], options)
+        return read_table([read_frame(source)], options)
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf" and source.ndim == 2:
         times = source.T if options.layout == "machines-as-rows" else source
         check_size(*times.shape)
@@ -99,4 +113,4 @@ def read_values(source: Any, options: ReadOptions) -> Reading:
         times[gaps | ((times == 0) & (options.zero == "ineligible"))] = np.inf
         reading = Reading(Instance.from_matrix(times))
         return reading.assuming("NaN is read as 'cannot run here'") if gaps.any() else reading
-    return _read_table([read_rows(source)], options)
+    return read_table([read_rows(source)], options)

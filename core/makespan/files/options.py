@@ -10,7 +10,7 @@ from makespan.files.json_text import parse_json
 from makespan.files.limits import MAX_ROWS
 from makespan.files.mapping import ROLES, TableMapping, check_role, check_unit
 from makespan.model import fields as checks
-from makespan.model.clock import UNIT_SECONDS
+from makespan.model.clock import UNIT_SECONDS, Clock
 from makespan.model.errors import InputError, quote
 from makespan.model.limits import MAX_MACHINES
 
@@ -19,6 +19,8 @@ ZEROS = ("ineligible", "instant")
 DATE_ORDERS = ("day-first", "month-first")
 DECIMALS = ("point", "comma")
 HIDDEN = ("read", "skip")
+DUE_AT = ("start", "end")
+REPEATS = ("steps", "alternatives")
 SHEET_ROLES = ("machines", "changeovers", "columns", "ignore")
 
 _SPELLINGS = {
@@ -68,6 +70,11 @@ class ReadOptions:
     sheets: Mapping[str, str] = field(default_factory=dict)
     hidden: str | None = None
     mapping: TableMapping | None = None
+    now: str | None = None
+    previous_origin: str | None = None
+    due_at: str | None = None
+    repeats: str | None = None
+    together: bool = False
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "ReadOptions":
@@ -105,6 +112,18 @@ class ReadOptions:
             return self
         saved = ReadOptions.from_dict(self.mapping.options)
         return replace(self, **(saved.given() | _merged(saved, self.given())))
+
+    def planned_from(self, now: object, clock: Clock | None) -> Self:
+        """Let a table without dated releases take its time 0 from the plan.
+
+        Args:
+            now: When the plan starts, or None.
+            clock: That of the previous plan, or None. Its time 0 comes before `now`.
+
+        Returns:
+            The new options.
+        """
+        return self.updated({"now": now, "previous_origin": clock and clock.origin.isoformat()})
 
     def given(self) -> dict[str, Any]:
         """List the options that are set.
@@ -265,4 +284,9 @@ _CHECKS: dict[str, Callable[[object, str], Any]] = {
     "sheets": _sheets,
     "hidden": _choice(HIDDEN),
     "mapping": _mapping,
+    "now": lambda value, place: checks.name(str(value), place),
+    "previous_origin": checks.name,
+    "together": _switch,
+    "due_at": _choice(DUE_AT),
+    "repeats": _choice(REPEATS),
 }

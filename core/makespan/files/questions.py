@@ -1,11 +1,13 @@
 """What the reader asks when a table could mean two things."""
 
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from makespan.files.mapping import TableMapping
 from makespan.model.errors import InputError, Problem
+
+_ADVICE = "; give --"  # starts the last clause of a message, the only one that names flags
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,10 +48,26 @@ class Answer:
 
 @dataclass(frozen=True, slots=True)
 class Question:
-    """One of an error's `problems`, by its `message`, and the `answers` that would settle it."""
+    """A fault, a warning or a note, by its `message`, and the `answers` that would settle it."""
 
     message: str
     answers: tuple[Answer, ...]
+
+    @classmethod
+    def of(cls, text: str, answers: Sequence[Answer]) -> "Question":
+        """The question whose message says `text`, and then gives the flags of the `answers`."""
+        ways = ", or ".join(f"{each.flags} if {each.meaning}" for each in answers)
+        return cls(f"{text}; give {ways}" if ways else text, tuple(answers))
+
+    @property
+    def text(self) -> str:
+        """The message without its flags."""
+        return without_advice(self.message)
+
+
+def without_advice(message: str) -> str:
+    """A message of the reader, for somebody who has no command line."""
+    return message.partition(_ADVICE)[0]
 
 
 class TableError(InputError):

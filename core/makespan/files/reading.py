@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from makespan.files.mapping import TableMapping
+from makespan.files.questions import Question
 from makespan.model.instance import Instance
 
 HOLDS_RESULT = "this is a result, not an instance"
@@ -18,6 +19,7 @@ class Reading:
         place: Where it was found, such as `jobs.jsonl, line 3`.
         assumptions: Those of the `notes` that say what was left out or assumed.
         mapping: The role of each column, if it was read from a table.
+        doubts: Those of the warnings and notes that a read option would settle.
     """
 
     instance: Instance
@@ -25,6 +27,7 @@ class Reading:
     place: str = ""
     assumptions: tuple[str, ...] = ()
     mapping: TableMapping | None = None
+    doubts: tuple[Question, ...] = ()
 
     def assuming(self, *notes: str) -> "Reading":
         """The same reading, with the phrases `notes` added to its notes and assumptions."""

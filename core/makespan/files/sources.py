@@ -4,17 +4,19 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from makespan.files.folders import machines_beside
-from makespan.files.formats import read_by_content, read_values
+from makespan.files.formats import read_by_content, read_table, read_values, sheets_of
+from makespan.files.limits import check_table
 from makespan.files.options import Attachment, ReadOptions, is_count
 from makespan.files.reading import HOLDS_RESULT, Reading, ReadWarning
 from makespan.files.sheets.frames import is_frame
+from makespan.files.sheets.sheet import Sheet
 from makespan.files.streams import open_source, read_whole, unpacked
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
@@ -28,7 +30,7 @@ def read(source: Any, **read_options: Any) -> Instance:
 
     Args:
         source: A path, an open file, bytes, a dict in the JSON form, a NumPy matrix of times, a
-            pandas frame, or a list of rows or records.
+            pandas frame, or a list of rows or records. A list of paths is one set of tables.
         **read_options: The fields of `ReadOptions`, such as `sheet`, `zero` or `columns`.
             `machines` and `mapping` may be paths, and `mapping` also a dict or a `TableMapping`.
 
@@ -65,12 +67,16 @@ def local_options(values: Mapping[str, Any]) -> ReadOptions:
             continue
         if is_count(path) if key == "machines" else str(path).lstrip().startswith("{"):
             continue
-        try:
-            with open_source(path) as stream:
-                values = {**values, key: Attachment(read_whole(stream), str(path))}
-        except InputError as error:
-            raise error.within(str(path)) from None
+        values = {**values, key: _attached(path)}
     return ReadOptions.from_dict(values)
+
+
+def _attached(path: str | os.PathLike[str]) -> Attachment:
+    try:
+        with open_source(path) as stream:
+            return Attachment(read_whole(stream), str(path))
+    except InputError as error:
+        raise error.within(str(path)) from None
 
 
 def read_all(
@@ -97,7 +103,7 @@ def read_all(
     with opened as stream:
         for reading in _read_stream(stream, filename, options):
             if reading.mapping and not is_given and (unread := machines_beside(source)):
-                reading = reading.assuming(f"{unread} is not read unless given with --machines")
+                reading = reading.assuming(f"{unread} is not read; give --machines FILE to read it")
             yield reading
 
 
@@ -124,7 +130,40 @@ def read_bytes(data: bytes, filename: str, options: ReadOptions | None = None) -
     return _read_stream(io.BytesIO(data), filename, options)
 
 
+def read_together(
+    files: Sequence[str | os.PathLike[str] | tuple[bytes, str]], options: ReadOptions | None = None
+) -> Reading:
+    """Read several files as one set of tables, as if each were a sheet with the file's name.
+
+    Args:
+        files: Each is a path, or a file's content and its name.
+        options: The choices that settle how they are read.
+
+    Returns:
+        The instance, with notes on how it was read.
+    """
+    options = (options or ReadOptions()).with_mapping()
+    attached = [Attachment(*each) if isinstance(each, tuple) else _attached(each) for each in files]
+    sheets: dict[str, Sheet] = {}
+    for file in attached:
+        own, stem = (
+            sheets_of(file, options.encoding, options.separator),
+            _split_name(file.filename)[0],
+        )
+        for sheet in own:
+            name = sheet.name if len(own) > 1 else stem or "table"
+            name = f"{name} {len(sheets) + 1}" if name in sheets else name
+            sheets[name] = replace(sheet, name=name)
+        check_table(0, sum(sum(map(len, sheet.rows)) for sheet in sheets.values()))
+    first = attached[0].filename
+    place = f"{first} and {len(attached) - 1:,} more" if attached[1:] else first
+    return _labelled(read_table(list(sheets.values()), options), place, _split_name(first)[0])
+
+
 def _readings(source: Any, options: ReadOptions) -> Iterator[Reading]:
+    is_list = isinstance(source, list | tuple) and len(source) > 0
+    if is_list and all(isinstance(each, str | os.PathLike) for each in source):
+        return iter([read_together(source, options)])
     if isinstance(source, str | os.PathLike):
         return read_all(source, options)
     if isinstance(source, bytes | bytearray):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import datetime
 from itertools import chain, zip_longest
 from typing import Any
 
@@ -174,6 +175,10 @@ def _moments(instance: Instance, times: list[float]) -> list[Value]:
     """Dates if every time falls on a whole second of the clock, and else the numbers."""
     dates = {time: _date(instance, time) for time in times if time < math.inf}
     is_dated = None not in dates.values()
+    if all(
+        isinstance(date, datetime) and not (date.hour or date.minute) for date in dates.values()
+    ):
+        dates = {time: str(date) for time, date in dates.items()}  # or they would be whole days
     return [dates.get(time) if is_dated or time == math.inf else time for time in times]
 
 

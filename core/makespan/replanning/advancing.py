@@ -137,6 +137,9 @@ def time_of(instance: Instance, now: float | datetime | str | None) -> float:
         if instance.now is None:
             raise InputError("is missing, and the instance has none either", "now")
         return instance.now
+    if now == "now":
+        origin = instance.clock.origin if instance.clock else None
+        now = datetime.now(origin and origin.tzinfo).replace(second=0, microsecond=0)
     if isinstance(now, str):
         text = now.strip()
         try:
@@ -153,5 +156,5 @@ def time_of(instance: Instance, now: float | datetime | str | None) -> float:
         raise InputError("is a date, but the instance has no clock; give a number", "now")
     if (time := instance.clock.time(now)) < 0:
         cause = f"is before the instance's time 0, {moment(0, instance.clock)}"
-        raise InputError(f"{cause}; give the instance an earlier origin (a table: --origin)", "now")
+        raise InputError(f"{cause}; give --origin DATE, or in JSON an earlier origin", "now")
     return time

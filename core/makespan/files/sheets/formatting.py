@@ -4,14 +4,17 @@ import posixpath
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import lru_cache
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from makespan.files.sheets.sheet import Cell, Formatted, Sheet, column_number
+from makespan.files.sheets.sheet import Cell, Formatted, Sheet, Timed, column_number
 from makespan.files.units import sign_in
 
-_BUILT_IN_FORMATS = {"9": "%", "10": "%", **dict.fromkeys(("5", "6", "7", "8", "42", "44"), "¤")}
+_TIMED = "with a time of day"  # in place of a suffix
+_BUILT_IN_FORMATS = {"9": "%", "10": "%", "22": _TIMED}
+_BUILT_IN_FORMATS |= dict.fromkeys(("5", "6", "7", "8", "42", "44"), "¤")
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(.)')
 _HIDDEN = re.compile(
     rb"""<(?:\w+:)?(row|col)\s([^<>]{0,999}?\bhidden=["'](?:1|true)[^<>]{0,999})>"""
@@ -41,8 +44,7 @@ class Formatting:
     def mark_numbers(self, rows: list[list[Cell]]) -> None:
         for top, left, suffix in self.cells:
             if 0 < top <= len(rows) and left <= len(row := rows[top - 1]):
-                cell = row[left - 1]
-                row[left - 1] = Formatted.of(cell, suffix) if isinstance(cell, float) else cell
+                row[left - 1] = as_shown(row[left - 1], suffix)
         for (top, bottom), (left, right), suffix in self.areas:
             for row in rows[top - 1 : bottom]:
                 for at in range(left - 1, min(right, len(row))):
@@ -56,6 +58,12 @@ class Formatting:
         return replace(sheet, hidden_rows=rows, hidden_columns=columns)
 
 
+def as_shown(cell: Cell, suffix: str) -> Cell:
+    if suffix == _TIMED:
+        return Timed.combine(cell, cell.time()) if isinstance(cell, datetime) else cell
+    return Formatted.of(cell, suffix) if suffix and isinstance(cell, float) else cell
+
+
 def _within(ranges: list[_Range], size: int) -> Iterator[int]:
     done = 0
     for first, last in sorted(ranges):
@@ -66,6 +74,8 @@ def _within(ranges: list[_Range], size: int) -> Iterator[int]:
 @lru_cache(maxsize=1024)
 def format_suffix(code: str) -> str:
     """The words and signs that a number format adds: `h` for `0.0" h"`, `€` for `[$€-407]0`."""
+    if re.search("[dy].* h+:mm", code[:200], re.IGNORECASE):
+        return _TIMED
     shown = ""
     for quoted, escaped, currency, plain in _LITERAL.findall(code[:200]):
         if plain == ";":

@@ -9,6 +9,8 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from itertools import chain
 
+from makespan.model.errors import quote
+
 Cell = str | float | datetime | timedelta  # an empty cell is ""
 Row = Sequence[Cell]
 
@@ -32,6 +34,10 @@ class Formatted(float):
         return cell
 
 
+class Timed(datetime):
+    """A date that its workbook shows with a time of day, so that 00:00 is meant."""
+
+
 @dataclass(frozen=True, slots=True)
 class Sheet:
     """Rows of trimmed cells, of any lengths. `rows[0]` is row `first_row` of a spreadsheet."""
@@ -44,6 +50,12 @@ class Sheet:
     starts_with_header: bool = False
     hidden_rows: frozenset[int] = frozenset()  # counted from 1, as are the columns
     hidden_columns: frozenset[int] = frozenset()
+    filename: str = ""  # if several files are read together
+
+    @property
+    def place(self) -> str:
+        is_named = self.name and not self.separator
+        return ", ".join(filter(None, (self.filename, is_named and f"sheet {quote(self.name)}")))
 
 
 def tidy(text: str) -> str:

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from makespan.files import limits
-from makespan.files.sheets.formatting import Formatting, format_suffix, package_formatting
+from makespan.files.sheets.formatting import Formatting, as_shown, format_suffix, package_formatting
 from makespan.files.sheets.packages import checked_package
-from makespan.files.sheets.sheet import Cell, Formatted, Sheet, as_cell
+from makespan.files.sheets.sheet import Cell, Sheet, as_cell
 from makespan.model.errors import InputError
 
 _ZIP_MAGIC, _XLS_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -100,10 +100,10 @@ def _xls_cell(cell: Any, book: Any) -> Cell:
     if cell.ctype == xlrd.XL_CELL_DATE:
         if cell.value < 1 or any(part in style.lower() for part in ("[h", "[m", "[s")):
             return timedelta(seconds=round(cell.value * 86400, 3))
-        return _cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
-    return (
-        Formatted.of(cell.value, suffix) if (suffix := format_suffix(style)) else _cell(cell.value)
-    )
+        return as_shown(
+            _cell(xlrd.xldate_as_datetime(cell.value, book.datemode)), format_suffix(style)
+        )
+    return as_shown(_cell(cell.value), format_suffix(style))
 
 
 def _cell(value: object) -> Cell:

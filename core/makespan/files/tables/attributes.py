@@ -110,7 +110,7 @@ class JobAttributes:
         for row, number in enumerate(series.numbers.tolist()):
             is_early = number < 0 and series.role != "due"
             if is_early and isinstance(series.values[row], datetime):
-                cause = "is before time 0, which is the earliest release unless --origin is given"
+                cause = "is before time 0, by default the earliest release; give --origin DATE"
                 series.reject(row, cause, self._findings)
                 number = math.nan
             is_never = number == math.inf and series.role in ("due", "deadline")

@@ -144,8 +144,8 @@ class Builder:
             row, series = min(zeros, key=lambda zero: zero[0])
             self.findings.fault(
                 series.place(row),
-                "a time of 0 may mean 'cannot run here' or 'takes no time';"
-                " give --zero ineligible|instant",
+                "a time of 0 may mean 'cannot run here' or 'takes no time'"
+                "; give --zero ineligible|instant",
             )
 
     def _times(self, times: Times) -> Floats:
@@ -178,7 +178,7 @@ class Builder:
             hint = "; leave the cell empty where a job cannot run" * ("negative" in message)
             return Problem(series.place(rows[at] if rows else row), message + hint)
         if field[3] == "times" and sum(cell != "" for cell in self.table.row(row)) == 1:
-            message += "; if the row is a heading, leave it out with --ignore"
+            message += f"; give --ignore {self.table.row_label(row)!r} if the row is a heading"
         column = self.attributes.roles.named(field[3])
         return Problem(self.table.place(row, column), message)
 

@@ -10,7 +10,7 @@ from makespan.files.tables.amounts import Span
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.series import Series
 from makespan.files.tables.table import is_value
-from makespan.files.tables.timeline import Timeline
+from makespan.files.tables.timeline import ORIGIN, Timeline
 from makespan.model.clock import UNIT_SECONDS
 from makespan.model.machine import Window, merge_windows
 
@@ -56,7 +56,7 @@ class CalendarCells:
                 findings.fault(place, cause)
                 return {}
             if not timeline.clock:
-                findings.assume("time 0 is taken to be a Monday, 00:00; --origin settles it")
+                findings.assume("time 0 is taken to be a Monday, 00:00", ORIGIN)
             period = week
         if self.shifts and period is None:
             if not timeline.unit or not all(map(_is_time_of_day, self.shifts)):

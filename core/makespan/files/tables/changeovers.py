@@ -237,12 +237,11 @@ def by_machine(
         if written and not machine:
             cause = f"{quote(written)} is not one of the machines {listed(machines)}"
             if len(matrices) > 1:
-                advice = "give --sheets SHEET=changeovers:MACHINE, or --sheets SHEET=ignore"
-                findings.fault(matrix.place, f"{cause}; {advice}")
+                findings.fault(matrix.place, f"{cause}; give --sheets SHEET=changeovers:MACHINE")
                 continue
             findings.warn(f"the changeovers of {matrix.place} apply to every machine, as {cause}")
         if (first := found.setdefault(machine, matrix)) is not matrix:
             owner = quote(machine) if machine else "all machines"
             cause = f"the changeovers of {owner} are also in {first.place}"
-            findings.fault(matrix.place, f"{cause}; give --sheets SHEET=ignore for one of them")
+            findings.fault(matrix.place, f"{cause}; give --sheets SHEET=ignore")
     return found

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from makespan.files.sheets.sheet import Cell
+from makespan.files.sheets.sheet import Cell, Timed
 from makespan.files.tables.amounts import Unreadable
 from makespan.files.units import fold
 
@@ -77,6 +77,12 @@ def is_date(cell: Cell) -> bool:
     return parse_date(cell, None) is not None
 
 
+def is_day(cell: Cell) -> bool:
+    """Whether a date that falls on a midnight is written without a time of day."""
+    parts = _parts(cell)
+    return not (parts and parts["hour"]) and not isinstance(cell, Timed)
+
+
 def orders_shown(cells: Iterable[Cell]) -> set[str]:
     """The day-month orders that some date, such as 31/01/2026, can only be in."""
     shown = set()
@@ -115,7 +121,9 @@ def _place_day_and_month(
     first, second = parts["first"], parts["second"]
     may_lead_with_year = len(parts["year"]) == 2 and 20 <= int(first) <= 31 and parts["mark"] != "."
     if may_lead_with_year and not is_order_given and not 24 <= int(parts["year"]) <= 31:
-        cause = "may start with its year; write the year in full, or give --date-order day-first"
+        cause = (
+            "may start with its year, which is best written in full; give --date-order day-first"
+        )
         return Unreadable(cause, is_numeric=True)
     if order is None and parts["mark"] != "." and int(first) != int(second):
         cause = "may have the day or the month first; give --date-order day-first|month-first"

@@ -7,9 +7,9 @@ from makespan.files.questions import Answer
 from makespan.files.tables import evidence
 from makespan.files.tables.contents import content
 from makespan.files.tables.evidence import SOME, STRONG, Sign, total_strength
-from makespan.files.tables.findings import Findings, flags
+from makespan.files.tables.findings import Findings
 from makespan.files.tables.roles import ColumnRole, Roles
-from makespan.files.tables.shapes import IDENTICAL_MACHINES, NAME_THE_MACHINES, as_role
+from makespan.files.tables.shapes import IDENTICAL_MACHINES, NAME_THE_MACHINES
 from makespan.files.tables.table import Column, names_of
 from makespan.files.units import fold
 from makespan.files.vocabulary import MOMENTS, other_words, parse_title
@@ -23,15 +23,14 @@ def leave_out(entry: ColumnRole, reason: str, roles: Roles, findings: Findings) 
     """Leave out a column that may matter."""
     entry.set("ignore", reason)
     entry.doubt = "it may matter"
-    confirm = flags(ignore=roles.reference(entry))
-    findings.warn(f"{entry.column.label} is left out, as {reason}; give {confirm} to confirm it")
+    findings.warn(f"{entry.column.label} is left out, as {reason}", roles.ignoring(entry))
 
 
 def other_roles(entry: ColumnRole, roles: Roles) -> list[Answer]:
     is_by_piece = any(each.column.title.unit.basis != "job" for each in roles.entries)
     wanted = (*["quantity"] * is_by_piece, *MOMENTS, "weight", "setup")
     free = [role for role in wanted if not roles.named(role)]
-    return [as_role(role, entry, roles) for role in free]
+    return [roles.as_role(role, entry) for role in free]
 
 
 def reconsider_last_words(roles: Roles, findings: Findings) -> None:
@@ -67,10 +66,8 @@ def reconsider_last_words(roles: Roles, findings: Findings) -> None:
             entry.doubt = "has a title that may describe the jobs"
         elif not (is_measure and is_of_machine):
             entry.doubt = "its numbers are like the machines'"
-            findings.warn(
-                f"{entry.column.label} is left out for its title, though {entry.doubt}; give"
-                f" {flags(ignore=roles.reference(entry))} to confirm it, or --machine-columns"
-            )
+            doubt = f"{entry.column.label} is left out for its title, though {entry.doubt}"
+            findings.warn(doubt, roles.ignoring(entry), NAME_THE_MACHINES)
 
 
 def check_machines(roles: Roles, options: ReadOptions, findings: Findings) -> None:
@@ -106,16 +103,16 @@ def check_machines(roles: Roles, options: ReadOptions, findings: Findings) -> No
     )
     rest = [*suspects[_MOST_EXPLAINED:], *unsure]
     told += f". Check {names_of(entry.column for entry in rest)} too" if rest else ""
-    ignore = Answer("they are not machines", {"ignore": roles.reference(*suspects[:50])})
-    advice = "Name the machines with --machine-columns, or give a role with --columns"
+    answers = [NAME_THE_MACHINES]
+    if len(suspects) < len(machines):
+        answers.append(roles.ignoring(*suspects, meaning="they are not machines"))
+    answers += other_roles(suspects[0], roles) if len(suspects) == 1 else []
     strengths = [total_strength(signs[entry]) for entry in suspects]
     is_strong = max(strengths) >= STRONG or sum(s > SOME for s in strengths) > 2
     if is_titled and (is_strong or any(entry.column.group for entry in suspects)):
-        answers = [ignore] * (len(suspects) < len(machines))
-        answers += other_roles(suspects[0], roles) if len(suspects) == 1 else []
-        cause = f"some columns may not be machines: {told}. {advice}"
-        raise findings.question(roles.table.place(), cause, NAME_THE_MACHINES, *answers)
-    findings.warn(f"some columns are read as machines, but may not be: {told}. {advice}")
+        cause = f"some columns may not be machines: {told}"
+        raise findings.question(roles.table.place(), cause, *answers)
+    findings.warn(f"some columns are read as machines, but may not be: {told}", *answers)
 
 
 def _add_signs_of_position(
@@ -173,8 +170,8 @@ def _check_beside_others(
             entry.doubt = "it is among columns that are not machines"
         findings.warn(
             f"{names_of(entry.column for entry in bare)}: read as machines, though"
-            f" {names_of(entry.column for entry in others)} are not. Name the machines with"
-            " --machine-columns"
+            f" {names_of(entry.column for entry in others)} are not",
+            NAME_THE_MACHINES,
         )
 
 
@@ -190,7 +187,5 @@ def _check_lone_machine(
     if options.machines or name in _MACHINE_WORDS or len(entry.column.cells) < 2:
         return
     entry.doubt = "it may be the duration on identical machines"
-    findings.warn(
-        f"{entry.column.label} is read as the only machine; if it is the duration, give"
-        f" {IDENTICAL_MACHINES.flags} for N identical machines, or --machines 1 for one"
-    )
+    doubt = f"{entry.column.label} is read as the only machine, but may be the duration"
+    findings.warn(doubt, IDENTICAL_MACHINES, Answer("there is one machine", {"machines": "1"}))

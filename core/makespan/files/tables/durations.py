@@ -9,10 +9,9 @@ from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import Formatted
 from makespan.files.tables.contents import content, holds_flags
 from makespan.files.tables.evidence import correlation, sample, shown_suffix
-from makespan.files.tables.findings import Findings, flags
+from makespan.files.tables.findings import Findings
 from makespan.files.tables.given import BY_MAPPING
 from makespan.files.tables.roles import ColumnRole, Roles
-from makespan.files.tables.shapes import as_role
 from makespan.files.tables.table import Column, Table, names_of
 from makespan.files.units import Unit, fold, parse_unit
 from makespan.files.vocabulary import LEAST_SURE
@@ -82,11 +81,11 @@ def find_quantity(roles: Roles, findings: Findings) -> None:
     )
     raise findings.question(
         roles.table.place(),
-        f"{told}; name its column with --columns quantity=NAME, or give --units NAME=UNIT if"
-        " they hold the whole job's time",
-        *(as_role("quantity", entry, roles) for entry in counts[:8]),
+        told,
+        *(roles.as_role("quantity", entry) for entry in counts[:8]),
+        Answer("NAME is the quantity", {"columns": "quantity=NAME"}, "NAME"),
         Answer("they hold the whole job's time", {"units": whole}),
-        Answer("they do not matter", {"ignore": roles.reference(*by_piece[:50])}),
+        roles.ignoring(*by_piece),
     )
 
 
@@ -97,13 +96,11 @@ def check_quantity(roles: Roles, findings: Findings) -> None:
             names = names_of(each.column for each in by_piece)
             findings.notes.append(f"the times come from {names}, with {entry.column.label}")
             if entry.doubt:
-                findings.warn(
-                    f"{entry.column.label} is read as the quantity, though {entry.doubt}; give"
-                    f" {as_role('quantity', entry, roles).flags} to confirm it"
-                )
+                doubt = f"{entry.column.label} is read as the quantity, though {entry.doubt}"
+                findings.warn(doubt, roles.as_role("quantity", entry))
             continue
         times = roles.having("time", "machine_time")
-        is_said = entry.reason.startswith("--")
+        is_said = entry.is_given
         entry.set("ignore", "the times are for the whole job")
         entry.doubt = ""
         if is_said or _may_be_per_piece(entry.column, [e.column for e in times], roles.table):
@@ -117,9 +114,10 @@ def check_quantity(roles: Roles, findings: Findings) -> None:
             )
             findings.warn(
                 f"{entry.column.label} is left out, and {names_of(e.column for e in times)} are"
-                f" read as times of the whole job; give {flags(units=per_piece)} if they are for"
-                f" one piece, {flags(units=rates)} if they are rates, or else"
-                f" {flags(ignore=roles.reference(entry))}"
+                " read as times of the whole job",
+                Answer("they are for one piece", {"units": per_piece}),
+                Answer("they are rates", {"units": rates}),
+                roles.ignoring(entry, meaning="they are the whole job's"),
             )
 
 
@@ -134,14 +132,12 @@ def check_units(roles: Roles, findings: Findings) -> None:
             entry.doubt = f"its unit {quote(text)} is not known"
             unknown.append(entry)
     if unknown:
-        example = flags(units=f"{roles.reference(unknown[0])}=pieces/hour")
         others = [e for e in roles.having("machine_time") if e not in unknown]
-        findings.warn(
-            f"{names_of(entry.column for entry in unknown)}: read as times of the whole job, but"
-            f" {unknown[0].doubt}; give each a unit, as in {example}"
-            + f". Check {names_of(entry.column for entry in others)} too"
-            * bool(others)
-        )
+        doubt = f"{names_of(e.column for e in unknown)}: read as times of the whole job, but"
+        doubt += f" {unknown[0].doubt}"
+        doubt += f". Check {names_of(e.column for e in others)} too" if others else ""
+        unit = {"units": f"{roles.reference(unknown[0])}=UNIT"}
+        findings.warn(doubt, Answer("UNIT is its unit, such as pieces/hour", unit, "UNIT"))
 
 
 def _may_be_per_piece(quantity: Column, times: list[Column], table: Table) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from makespan.files.mapping import ColumnMapping
 from makespan.files.options import ReadOptions
+from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import has_content
 from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
@@ -15,6 +16,8 @@ from makespan.files.vocabulary import LEAST_SURE, LETTER_ROLES, Title, corner_ro
 from makespan.model.errors import InputError, quote, suggest
 
 BY_MAPPING = "the mapping says so"
+BY_OPTION = "an option says so"
+NOT_CHOSEN = "it is not among the machines given"
 BY_MACHINES = "the table of machines lists it"
 MACHINE = "machine_time_or_allowed"  # surely a machine; its cells tell which
 
@@ -43,22 +46,20 @@ def with_given_roles(
 
     for name in options.ignore:
         for column in matching(list(columns), name):
-            columns[column] = column.with_role("ignore", "--ignore says so")
+            columns[column] = column.with_role("ignore", BY_OPTION)
     if options.machine_columns:
         for old, new in columns.items():
             if new.title.role in ("machine_time", "machine_allowed"):
-                columns[old] = new.with_role("ignore", "it is not among --machine-columns")
+                columns[old] = new.with_role("ignore", NOT_CHOSEN)
     for column in map(named, options.machine_columns):
-        columns[column] = columns[column].with_role(MACHINE, "--machine-columns says so")
+        columns[column] = columns[column].with_role(MACHINE, BY_OPTION)
     for key, name in options.columns.items():
         role, _, machine = key.replace("setup:", "machine_setup:", 1).partition(":")
         for old, new in columns.items():
             if new.title.role == role and not machine:
-                columns[old] = new.with_role("ignore", f"--columns names another {role}")
+                columns[old] = new.with_role("ignore", f"another column is given as the {role}")
         column = named(name)
-        columns[column] = replace(
-            columns[column].with_role(role, "--columns says so"), machine=machine
-        )
+        columns[column] = replace(columns[column].with_role(role, BY_OPTION), machine=machine)
     for name, unit in options.units.items():
         column = named(name)
         columns[column] = _with_unit(columns[column], unit)
@@ -134,17 +135,15 @@ def _by_mapping(
     gone = [entry for entries in saved.values() for entry in entries]
     for entry in gone:
         if entry.role in _NEEDED and entry.role not in options.columns:
-            cause = (
-                f"the mapping's column {quote(entry.name)}, the {entry.role}, is gone; name another"
-                f" with --columns {entry.role}=NAME"
-            )
-            raise InputError(cause + f". New here: {names_of(new)}" * bool(new), place)
+            cause = f"the mapping's column {quote(entry.name)}, the {entry.role}, is gone"
+            cause += f". New here: {names_of(new)}" if new else ""
+            raise InputError(f"{cause}; give --columns {entry.role}=NAME", place)
     if gone:
         names = listed(entry.name for entry in gone)
         findings.warn(f"the mapping has columns that are gone from the table: {names}")
     if new := [column for column in new if column.heading or has_content(column.cells)]:
         findings.warn(
-            f"the table has columns that are new to the mapping, and are left out: {names_of(new)};"
-            " add them to the mapping, or give --ignore"
+            f"the table has columns that are new to the mapping, and are left out: {names_of(new)}",
+            Answer("they do not matter", {"ignore": ",".join(column.name for column in new)}),
         )
     return found

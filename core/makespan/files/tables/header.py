@@ -43,7 +43,7 @@ def find_table(sheet: Sheet, findings: Findings, options: ReadOptions | None = N
     """The table under the sheet's header, without its empty rows and columns."""
     options = options or ReadOptions()
     rows = [(at, row) for at, row in enumerate(sheet.rows, sheet.first_row) if has_content(row)]
-    place = sheet_place(sheet)
+    place = sheet.place
     if not rows:
         raise InputError("the table is empty", place)
     limits.check_table(len(rows), len(rows) * max(len(row) for _, row in rows))
@@ -61,7 +61,7 @@ def find_table(sheet: Sheet, findings: Findings, options: ReadOptions | None = N
     if not body:
         raise InputError("there are no jobs: the table has a header and no rows under it", place)
     if sheet.separator:
-        _check_widths(body, header, sheet.separator, findings)
+        _check_widths(body, header, sheet, findings)
     blank = ("",) * len(body)
     cells_under = columns_of([row for _, row in body])
     columns = {
@@ -79,10 +79,6 @@ def find_table(sheet: Sheet, findings: Findings, options: ReadOptions | None = N
     return Table(grouped, numbers, place, False, header_row, sheet.hidden_rows, caption)
 
 
-def sheet_place(sheet: Sheet) -> str:
-    return f"sheet {quote(sheet.name)}" if sheet.name else ""
-
-
 def _top(sheet: Sheet, rows: list[_Numbered], options: ReadOptions) -> int | None:
     """The header's place among the rows: as given, as the columns that were named, or as found."""
     if options.header == 0:
@@ -91,7 +87,7 @@ def _top(sheet: Sheet, rows: list[_Numbered], options: ReadOptions) -> int | Non
         numbers = [at for at, _ in rows]
         if options.header not in numbers:
             cause = f"row {options.header} is empty, or not among the first {_HEADER_ROWS} rows"
-            raise InputError(cause, "--header")
+            raise InputError(cause, "header")
         return numbers.index(options.header)
     if sheet.starts_with_header:
         return 0
@@ -225,16 +221,12 @@ def _first_row_as_names(
             Answer("it numbers the machines", {**titles.options, "layout": "jobs-as-rows"}),
             Answer("it holds times", {"header": "none"}),
         )
-        advice = ", or ".join(f"{each.flags} if {each.meaning}" for each in answers)
         if len(first) >= _SURELY_NUMBERING:
-            raise findings.question(place, f"counts 1, 2, 3, ...; give {advice}", *answers)
-        findings.warn(f"row {number} counts 1, 2, 3, but is read as times; give {advice}")
+            raise findings.question(place, "counts 1, 2, 3, ...", *answers)
+        findings.warn(f"row {number} counts 1, 2, 3, but is read as times", *answers)
     leading = [row[0] for _, row in rows]
     if options.header is None and (is_numbering(leading) or _holds_names(leading)):
-        cause = (
-            f"there is no header; give {titles.flags} if this row holds the titles, --header none"
-            " if there are none, or add a first row such as job,release,M1,M2"
-        )
+        cause = "there is no header, such as job,release,M1,M2"
         raise findings.question(place, cause, titles, Answer("it has none", {"header": "none"}))
     rows_are, columns_are = ("machine", "job") if is_turned else ("job", "machine")
     findings.assume(
@@ -256,9 +248,9 @@ def _numbered_machines(rows: list[_Numbered]) -> Row:
     return [""] * has_names + titles
 
 
-def _check_widths(body: list[_Numbered], header: Row, separator: str, findings: Findings) -> None:
+def _check_widths(body: list[_Numbered], header: Row, sheet: Sheet, findings: Findings) -> None:
     """A row with a separator too many or too few has its cells under the wrong titles."""
-    width = len(header)
+    width, separator = len(header), sheet.separator
     body_widths = {len(row) for _, row in body}
     if body_widths == {width}:
         return
@@ -271,7 +263,8 @@ def _check_widths(body: list[_Numbered], header: Row, separator: str, findings: 
         is_over = len(row) > width and (has_content(row[width:]) or not are_even)
         if separator == " " or (is_over and separator == ","):
             hint = "write - in empty cells" if separator == " " else "is a comma not in quotes?"
-            findings.fault(f"row {at}", f"has {len(row)} cells under {width} titles; {hint}")
+            place = ", ".join(filter(None, (sheet.place, f"row {at}")))
+            findings.fault(place, f"has {len(row)} cells under {width} titles; {hint}")
         elif len(row) < titles:
             short.append(str(at))
     findings.raise_faults()

@@ -10,12 +10,12 @@ from itertools import compress
 
 from makespan.files.mapping import ALL_ROLES, ROLES
 from makespan.files.options import ReadOptions
-from makespan.files.questions import Answer
+from makespan.files.questions import Answer, without_advice
 from makespan.files.sheets.sheet import has_content, text_of
 from makespan.files.tables import doubts, durations, setups, shapes
 from makespan.files.tables.contents import content, holds_flags, is_text, same_name, shares
-from makespan.files.tables.findings import Findings, flags, listed
-from makespan.files.tables.given import MACHINE
+from makespan.files.tables.findings import Findings, listed
+from makespan.files.tables.given import BY_OPTION, MACHINE, NOT_CHOSEN
 from makespan.files.tables.roles import UNUSED, ColumnRole, Roles
 from makespan.files.tables.table import Column, Table, is_numbering, names_of
 from makespan.files.units import fold, unit_of
@@ -112,7 +112,7 @@ def _drop_unfitting(roles: Roles, options: ReadOptions, findings: Findings) -> N
     for entry in roles.having(*_OPTIONAL, "machine_setup"):
         column, role = entry.column, entry.role
         if options.ignore_setups and "setup" in role:
-            entry.set("ignore", "--ignore-setups says so")
+            entry.set("ignore", BY_OPTION)
         if entry.is_given or entry.role == "ignore":
             continue
         holds = content(column)
@@ -163,24 +163,24 @@ def _keep_one(roles: Roles, role: str, findings: Findings) -> None:
     names = names_of(entry.column for entry in claimants)
     raise findings.question(
         roles.table.place(),
-        f"the columns {names} could each be the {role}; choose with --columns {role}=NAME",
-        *(shapes.as_role(role, entry, roles) for entry in claimants),
+        f"the columns {names} could each be the {role}",
+        *(roles.as_role(role, entry) for entry in claimants),
     )
 
 
 def _by_cells(entry: ColumnRole, roles: Roles, options: ReadOptions, findings: Findings) -> None:
     column, table = entry.column, roles.table
     holds = content(column)
-    ignore = Answer("it does not matter", {"ignore": roles.reference(entry)})
+    ignore = roles.ignoring(entry)
     if refusal := _unsupported(entry, roles, options):
-        is_ignorable = "--ignore" in refusal
+        is_ignorable = without_advice(refusal) == refusal
         findings.fault(table.place(None, column), refusal, *[ignore] * is_ignorable)
         entry.set("ignore", "it cannot be honoured")
     if entry.role == "ignore":
         return
     is_index = column is table.columns[0] or is_numbering(column.cells)
     if options.machine_columns:
-        entry.set("ignore", "it is not among --machine-columns")
+        entry.set("ignore", NOT_CHOSEN)
     elif column.source:
         entry.set("ignore", "it is on another sheet")
     elif not column.heading and (is_index or holds in ("text", "empty")):
@@ -202,29 +202,27 @@ def _unsupported(entry: ColumnRole, roles: Roles, options: ReadOptions) -> str |
     column, title = entry.column, fold(entry.column.heading)
     is_step = shapes.STEP.fullmatch(title) and roles.named("machine")
     if (column.title.role == "unsupported" or is_step) and content(column) != "empty":
-        ignore = flags(ignore=roles.reference(entry))
-        return f"puts work in an order, which is outside this model; leave it out with {ignore}"
+        return "puts work in an order, which is outside this model"
     option = _OPTION_COLUMNS.get(title)
     values = {text_of(cell) for cell in column.cells} - {""} if option else set()
     if not option or not values or (option == "unit" and not any(map(unit_of, values))):
         return None
     if len(values) > 1:
-        return f"is not read; write each {option} into its cell, and --ignore the column"
-    return None if getattr(options, option) else f"is not read; give --{option}"
+        return f"is not read; write each {option} into its cell"
+    return None if getattr(options, option) else f"is not read; give --{option} NAME"
 
 
 def _doubt(entry: ColumnRole, holds: str, roles: Roles) -> tuple[str, list[Answer]] | None:
     column = entry.column
     is_doubtful = column.title.role == "doubtful"
     if not column.heading:
-        return f"without a title; add one, or give --ignore {column.position.split()[-1]}", []
+        return "without a title", []
     if holds == "dates" and (is_doubtful or not roles.named("release")):
-        cause = "of dates; say which with --columns release|due|deadline=NAME, or --ignore it"
-        return cause, [shapes.as_role(role, entry, roles) for role in MOMENTS]
+        return "of dates", [roles.as_role(role, entry) for role in MOMENTS]
     if holds == "mixed":
-        return "that also holds numbers; mend it if it is a machine, or else --ignore it", []
+        return "that also holds numbers; mend it if it is a machine", []
     if holds == "numbers" and is_doubtful and not column.title.unit.measure:
-        cause = "that may not be a machine; give --ignore, --machine-columns or --columns"
+        cause = "that may not be a machine"
         return cause, [*doubts.other_roles(entry, roles), shapes.NAME_THE_MACHINES]
     return None
 

@@ -6,7 +6,7 @@ from makespan.files.sheets.sheet import Cell, has_content, text_of
 from makespan.files.tables.blocks import Block
 from makespan.files.tables.contents import content, same_name
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.header import find_table, sheet_place
+from makespan.files.tables.header import find_table
 from makespan.files.tables.table import Column, Table, is_value, make_column
 from makespan.files.vocabulary import MOMENTS, Title, count_roles, parse_title
 from makespan.model.errors import InputError, quote
@@ -75,7 +75,7 @@ def _list_of_values(block: Block, named: Title) -> Table | None:
         return None
     if len(names) != len(values) or not all(map(is_value, values)):
         return None
-    place = sheet_place(block.sheet)
+    place = block.sheet.place
     column = Column(block.title, named, "the list", values, source=(place, numbers))
     return Table([make_column("", "the names", names), column], numbers, place)
 

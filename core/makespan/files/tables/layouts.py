@@ -46,7 +46,7 @@ def find_times(
     if duration and (machine := roles.named("machine")):
         return _long(table, job, machine, duration, findings)
     if options.layout == "long":
-        cause = "a long table needs a column of machines; name it with --columns machine=NAME"
+        cause = "a long table needs a column of machines; give --columns machine=NAME"
         raise InputError(cause, table.place())
     names = _row_names(table, job, findings)
     if duration and not any(map(is_list, duration.cells)):
@@ -96,8 +96,8 @@ def _one_duration(
     else:
         raise findings.question(
             roles.table.place(None, series.column),
-            "each job has one time, but the table does not say how many machines there are;"
-            " give --machines N, or --machines FILE for a table of them",
+            "each job has one time, but the table does not say how many machines there are,"
+            " as a table of machines would",
             IDENTICAL_MACHINES,
         )
     machines = [(name, Times(series, rows)) for name, rows in allowed]

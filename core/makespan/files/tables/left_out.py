@@ -3,17 +3,19 @@
 import re
 from collections import defaultdict
 
+from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import has_content, text_of
 from makespan.files.tables.contents import content, names_in, same_name, shares
-from makespan.files.tables.findings import Findings, flags, listed
+from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.roles import ColumnRole, Roles
-from makespan.files.tables.shapes import UNEXPLAINED, as_role
+from makespan.files.tables.shapes import UNEXPLAINED
 from makespan.files.tables.table import Column, names_of
 from makespan.files.units import fold
 
 _SAMPLE_CELLS = 500
 _MOST_STATES = 20
 _PROGRESS = re.compile(r"\b(done|completed?|finished|produced|remaining)\b")
+_PAST = re.compile(r"\b(created|entered|updated|modified|exported|actual|order date|erstellt)\b")
 _ENDED = frozenset(
     {"done", "complete", "completed", "finished", "closed", "cancelled", "canceled", "on hold"}
     | {"erledigt", "fertig", "abgeschlossen", "storniert", "termine", "annule", "terminado"}
@@ -29,59 +31,58 @@ def check_left_out(roles: Roles, machines: list[str], findings: Findings) -> Non
         column = entry.column
         if entry.is_given or not has_content(column.cells):
             continue
-        ignore = flags(ignore=roles.reference(entry))
+        ignore = roles.ignoring(entry)
         if entry.role == "machine_time" and _names_earlier_jobs(column, jobs):
             entry.doubt = "it may name jobs that must come first"
-            findings.warn(
-                f"{column.label} is read as a machine, but {entry.doubt}; give {ignore} if it does"
-            )
+            findings.warn(f"{column.label} is read as a machine, but {entry.doubt}", ignore)
         if entry.role != "ignore" or entry.doubt not in ("", UNEXPLAINED):
             continue
         if cause := _misreading(entry, roles, jobs):
-            entry.doubt, advice = cause
-            findings.warn(
-                f"{column.label} is left out, but {entry.doubt}; {advice}, or give {ignore}"
-            )
+            entry.doubt, answers = cause
+            findings.warn(f"{column.label} is left out, but {entry.doubt}", *answers, ignore)
         elif entry.doubt:
             unexplained.append(entry)
         elif constraint := _constraint(column, jobs, machines):
             entry.doubt = constraint
-            findings.warn(
-                f"{column.label} is left out, but {constraint}, which the schedule will not honour;"
-                f" give {ignore} to confirm it"
-            )
+            doubt = f"{column.label} is left out, but {constraint}"
+            findings.warn(f"{doubt}, which the schedule will not honour", ignore)
     if unexplained:
-        findings.warn(
-            f"left out {names_of(entry.column for entry in unexplained)}, whose numbers may matter;"
-            f" give a role with --columns, or {flags(ignore=roles.reference(*unexplained[:12]))}"
-        )
+        names = names_of(entry.column for entry in unexplained)
+        findings.warn(f"left out {names}, whose numbers may matter", roles.ignoring(*unexplained))
 
 
-def _misreading(entry: ColumnRole, roles: Roles, jobs: list[str]) -> tuple[str, str] | None:
+def _misreading(
+    entry: ColumnRole, roles: Roles, jobs: list[str]
+) -> tuple[str, list[Answer]] | None:
     """What a column shows about the reading of the others, and what to do about it."""
     column, holds = entry.column, content(entry.column)
     texts = [same_name(text_of(cell)) for cell in column.cells[:_SAMPLE_CELLS]]
     if _numbers_steps(texts, roles, jobs):
         cause = "may number a job's steps, while its rows are read as alternatives"
-        return cause, "steps are outside this model, so keep one step of each job"
+        return cause, []
     later = roles.entries[roles.entries.index(entry) :]
     is_key = column.title.role == "job" and any(each.role != "ignore" for each in later)
     if is_key and texts != jobs[: len(texts)] and len(set(texts)) > 1 and set(texts) <= set(jobs):
-        advice = "put the table that it starts on a sheet of its own"
-        return "lists the jobs in another order", advice
+        return "lists the jobs in another order, as a table for a sheet of its own would", []
+    if holds == "dates" and not roles.named("due") and not _PAST.search(fold(column.heading)):
+        free = [role for role in ("due", "deadline", "release") if not roles.named(role)]
+        return "holds dates, and no due date is read", [roles.as_role(r, entry) for r in free]
     if roles.named("done") or not jobs:
         return None
     if holds == "text" and all(t.endswith("%") for t in texts if t) and None not in shares(column):
-        advice = f"give {as_role('done', entry, roles).flags} if they are the shares done"
-        return "holds percentages", advice
+        return "holds percentages", [roles.as_role("done", entry)]
     if holds == "numbers" and _PROGRESS.search(fold(column.heading)):
-        return "may say how much is done", "add a column 'done' with the share of each job"
+        return "may say how much is done", []
     states = set(column.cells) if holds == "text" and len(set(texts)) <= _MOST_STATES else ()
     endings = {cell for cell in states if isinstance(cell, str) and fold(cell) in _ENDED}
     if endings and (job := roles.named("job")):
-        ended = (text_of(n) for n, c in zip(job.cells, column.cells, strict=True) if c in endings)
-        cause = f"says {listed(sorted(endings))} of {listed(dict.fromkeys(ended))}"
-        return f"{cause}, and every job is scheduled", "leave out such jobs with --ignore"
+        pairs = zip(job.cells, column.cells, strict=True)
+        ended = dict.fromkeys(text_of(name) for name, state in pairs if state in endings)
+        cause, rows = (
+            f"says {listed(sorted(endings))} of {listed(ended)}",
+            {"ignore": ",".join(ended)},
+        )
+        return f"{cause}, and every job is scheduled", [Answer("they are over", rows)]
     return None
 
 

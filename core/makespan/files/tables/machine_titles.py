@@ -7,7 +7,7 @@ from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import Cell, Row, has_content, text_of
 from makespan.files.tables.calendars import weekdays
-from makespan.files.tables.findings import Findings, flags
+from makespan.files.tables.findings import Findings
 from makespan.files.tables.table import Column, Table, is_value, names_of
 from makespan.files.units import fold
 from makespan.files.vocabulary import parse_title
@@ -114,13 +114,11 @@ def _check_unknown(table: Table, column: Column, findings: Findings) -> None:
         raise findings.question(
             table.place(None, column),
             "is not one of count, speed, setup, changeovers, family, available from, unavailable,"
-            f" shifts and repeat; rename it, or leave it out with {ignore.flags}",
+            " shifts and repeat",
             ignore,
         )
     if role in ("restriction", "time", "doubtful") or any(
         re.search(r"\d-\d|\d:\d", text_of(c)) for c in column.cells
     ):
-        findings.warn(
-            f"{column.label} of the machines is left out, but may limit when they run; give"
-            f" {flags(ignore=column.name)} to confirm it"
-        )
+        doubt = f"{column.label} of the machines is left out, but may limit when they run"
+        findings.warn(doubt, ignore)

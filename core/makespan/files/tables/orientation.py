@@ -15,6 +15,10 @@ from makespan.model.errors import InputError, quote
 from makespan.model.parsing import check_size
 
 _MOST_TURNED_ROWS = 500  # a longer table is turned only if its corner or --layout says so
+_LAYOUTS = (
+    Answer("each row is a job", {"layout": "jobs-as-rows"}),
+    Answer("each column is a job", {"layout": "machines-as-rows"}),
+)
 _MOST_FACTS = 10  # rows that describe jobs which are columns
 _MACHINE_LIKE = re.compile(r"(m|mach|machine|maschine|gpu|cpu|line)[ _#-]?\d+", re.IGNORECASE)
 _JOB_LIKE = re.compile(r"(j|job|t|task|order)[ _#-]?\d+", re.IGNORECASE)
@@ -62,10 +66,8 @@ def _by_labels(table: Table, machines: list[str], findings: Findings) -> bool:
         if says_jobs and row and not starts_at_zero:
             raise findings.question(
                 table.place(row),
-                f"{quote(labels[row])} may be a job, or a row of times for jobs that are columns;"
-                " give --layout jobs-as-rows|machines-as-rows",
-                Answer("each row is a job", {"layout": "jobs-as-rows"}),
-                Answer("each column is a job", {"layout": "machines-as-rows"}),
+                f"{quote(labels[row])} may be a job, or a row of times for jobs that are columns",
+                *_LAYOUTS,
             )
         findings.assume(
             f"{table.row_label(row)} is {quote(labels[row])}, so the jobs are the columns"
@@ -76,17 +78,17 @@ def _by_labels(table: Table, machines: list[str], findings: Findings) -> bool:
     )
     columns_look_like_jobs = all(_JOB_LIKE.fullmatch(column.heading) for column in others)
     if rows_look_like_machines + columns_look_like_jobs > says_jobs:
-        findings.assume("by their names, the rows are machines; --layout settles it")
+        findings.assume("by their names, the rows are machines", *_LAYOUTS)
         return True
     is_numbered = bool(others) and all(is_value(column.heading) for column in others)
     if is_numbered and first.heading and not says_jobs and not is_value(first.heading):
         findings.warn(
             f"the columns {names_of(others)} are read as machines, and those under"
-            f" {quote(first.heading)} as jobs; give --layout jobs-as-rows to confirm it,"
-            " or --layout machines-as-rows"
+            f" {quote(first.heading)} as jobs",
+            *_LAYOUTS,
         )
     elif not first.heading:
-        findings.assume("no title says so, but the rows are read as jobs; --layout settles it")
+        findings.assume("no title says so, but the rows are read as jobs", *_LAYOUTS)
     return False
 
 

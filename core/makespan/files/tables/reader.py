@@ -1,7 +1,6 @@
 """Takes sheets through every step: first to a mapping, and from that to the instance."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 from makespan.files.mapping import TableMapping
@@ -29,38 +28,41 @@ from makespan.files.tables.rows import check_hidden, only_jobs, without_hidden
 from makespan.files.tables.sections import Sections, machine_blocks, report_unread, sort_sheets
 from makespan.files.tables.settings import Settings, read_settings
 from makespan.files.tables.table import Table
-from makespan.files.tables.timeline import Timeline
-from makespan.model.errors import InputError, Problem, quote
+from makespan.files.tables.timeline import ORIGIN, Timeline
+from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
 from makespan.model.parsing import check_size
 from makespan.model.wording import counted
 
-_CHOICE = re.compile(r"give --(zero|unit|date-order|decimal) ([a-z|-]+)$")
-_IN_COLUMNS = ("columns", "machine_columns", "units", "mapping")  # a mapping's columns hold these
+_VALUES = re.compile(r"; give --([a-z-]+) ([a-z|-]+|(?:\w+=)?([A-Z]+))$")
+_IN_COLUMNS = (
+    "columns",
+    "machine_columns",
+    "units",
+    "mapping",
+    "together",
+)  # a mapping's columns hold these
+_OF_THE_DAY = ("origin", "now", "previous_origin")  # these would make tomorrow's plan start today
 
-MachinesFile = tuple[str, list[Sheet]]
 
-
-def read_sheets(
-    sheets: list[Sheet], options: ReadOptions, machines_file: MachinesFile | None = None
-) -> Reading:
+def read_sheets(sheets: list[Sheet], options: ReadOptions, machines_file: list[Sheet]) -> Reading:
     reader = _Reader(options)
     try:
         return reader.read(sheets, machines_file)
     except InputError as error:
-        questions = (*reader.findings.questions, *_choices(error.problems))
+        questions = reader.findings.questions + _implied([each.message for each in error.problems])
         raise TableError(error.problems, questions, reader.mapping()) from None
 
 
-def _choices(problems: tuple[Problem, ...]) -> Iterator[Question]:
-    """A fault of a single cell may end in the values of an option that settles all such cells."""
+def _implied(messages: list[str]) -> list[Question]:
+    """A message without answers may end in the values of one option, or a word for its value."""
     found = {}
-    for problem in reversed(problems):
-        if choice := _CHOICE.search(problem.message):
-            key = choice[1].replace("-", "_")
-            answers = tuple(Answer(value, {key: value}) for value in choice[2].split("|"))
-            found[key] = Question(problem.message, answers)
-    return reversed(found.values())
+    for message in messages:
+        if ending := _VALUES.search(message):
+            key, values, placeholder = ending[1].replace("-", "_"), ending[2], ending[3] or ""
+            answers = (Answer(each, {key: each}, placeholder) for each in values.split("|"))
+            found.setdefault(key, Question(message, tuple(answers)))
+    return list(found.values())
 
 
 class _Reader:
@@ -73,7 +75,15 @@ class _Reader:
         self._roles: Roles | None = None
         self._unread: list[Block] = []
 
-    def read(self, sheets: list[Sheet], machines_file: MachinesFile | None) -> Reading:
+    def read(self, sheets: list[Sheet], machines_file: list[Sheet]) -> Reading:
+        origin = self._options.origin
+        if (
+            origin
+            and self._options.mapping
+            and self._options.mapping.options.get("origin") is origin
+        ):
+            doubt = f"the plan starts on {origin}, the day that the mapping was saved with"
+            self.findings.warn(doubt, ORIGIN)
         sections = sort_sheets(sheets, self._options, self.findings)
         settings = read_settings([block.sheet for block in sections.of("settings")])
         self._options = settings.filling(self._options)
@@ -82,7 +92,9 @@ class _Reader:
         instance, cells = self._build(sections, settings, roles, available)
         notes = (_summary(instance, cells), *self.findings.notes, *self.findings.assumptions)
         assumptions = tuple(self.findings.assumptions)
-        return Reading(instance, notes, assumptions=assumptions, mapping=self.mapping())
+        return Reading(
+            instance, notes, "", assumptions, self.mapping(), tuple(self.findings.doubts)
+        )
 
     def mapping(self) -> TableMapping | None:
         if not self._roles:
@@ -91,7 +103,7 @@ class _Reader:
         options = self.findings.settled | {
             key: value
             for key, value in given.items()
-            if key not in _IN_COLUMNS and not isinstance(value, Attachment)
+            if key not in _IN_COLUMNS + _OF_THE_DAY and not isinstance(value, Attachment)
         }
         options["sheet"] = self.findings.settled.get("sheet")
         options["layout"] = given.get("layout") or ("machines-as-rows" if table.is_turned else None)
@@ -101,18 +113,13 @@ class _Reader:
         kept = {key: value for key, value in options.items() if value or value == 0}
         return TableMapping(columns, kept, table.header_row)
 
-    def _read_machines(self, sections: Sections, machines_file: MachinesFile | None) -> None:
-        filename, sheets = machines_file or ("", [])
-        own, changeovers = machine_blocks(sheets)
+    def _read_machines(self, sections: Sections, machines_file: list[Sheet]) -> None:
+        own, changeovers = machine_blocks(machines_file)
         sections.blocks += changeovers
         for block in own or sections.of("machines"):
             if sum(map(has_content, block.sheet.rows)) < 2:
                 continue
-            try:
-                table = find_table(block.sheet, self.findings)
-            except InputError as error:
-                raise (error.within(filename, ", ") if filename else error) from None
-            table = replace(table, sheet=", ".join(filter(None, (filename, table.sheet))))
+            table = find_table(block.sheet, self.findings)
             table = without_hidden(table, self._options, self.findings)
             self._machines.add(table, block.title, self._options, self.findings)
 
@@ -204,7 +211,7 @@ def _check_machine_count(table: Table, cells: TimeCells, options: ReadOptions) -
     check_size(len(cells.jobs), len(cells.machines))
     if isinstance(options.machines, int) and options.machines != len(cells.machines):
         names = listed(name for name, _ in cells.machines)
-        cause = f"--machines is {options.machines}, but the table has its own machines: {names}"
+        cause = f"{options.machines} machines are given, but the table has its own: {names}"
         raise InputError(cause, table.place())
     if not cells.machines:
         raise InputError("the table names no machines", table.place())

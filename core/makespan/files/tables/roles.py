@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 
 from makespan.files.mapping import MACHINE_ROLES, ColumnMapping
+from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import Formatted, text_of
 from makespan.files.tables.table import Column, Table
+from makespan.model.errors import quote
 
 UNUSED = "it is not filled in"  # so its role stays open for a table in which it is
 
+_NOUNS = {"time": "duration", "due": "due date", "done": "share done"}
+_MOST_IGNORED = 50
 _SHOWN_ROWS = 6
 _SHOWN_CHARACTERS = 80
 
@@ -66,3 +70,11 @@ class Roles:
 
     def reference(self, *entries: ColumnRole) -> str:
         return self.table.reference(*(entry.column for entry in entries))
+
+    def as_role(self, role: str, entry: ColumnRole) -> Answer:
+        meaning = f"{quote(entry.column.name)} is the {_NOUNS.get(role, role)}"
+        return Answer(meaning, {"columns": f"{role}={self.reference(entry)}"})
+
+    def ignoring(self, *entries: ColumnRole, meaning: str = "") -> Answer:
+        usual = "it does not matter" if len(entries) == 1 else "they do not matter"
+        return Answer(meaning or usual, {"ignore": self.reference(*entries[:_MOST_IGNORED])})

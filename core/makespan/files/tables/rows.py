@@ -6,10 +6,10 @@ from dataclasses import replace
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import text_of, texts_of
-from makespan.files.tables.findings import Findings, flags, listed
+from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.machine_titles import fact_of
 from makespan.files.tables.table import Column, Table, first_text, is_value
-from makespan.files.tables.totals import find_totals, sums_up
+from makespan.files.tables.totals import find_totals, job_or_not, sums_up
 from makespan.files.units import Unit, fold, parse_unit
 from makespan.files.vocabulary import MOMENTS, parse_title
 from makespan.model.errors import InputError, quote
@@ -45,7 +45,7 @@ def only_jobs(
             findings.notes.append(f"{table.row_label(row)} says when each machine is available")
             table, names = table.without({row}), names[:row] + names[row + 1 :]
             dropped = {at - (at > row) for at in dropped}
-        dropped |= find_totals(table, names, dropped)
+        dropped |= find_totals(table, names, dropped, findings)
     if shown := _shown(table, dropped):
         findings.assume(f"left out, as not jobs: {shown}")
     if len(dropped) == len(names):
@@ -79,8 +79,9 @@ def check_hidden(table: Table, used: list[Column], findings: Findings) -> None:
     where = f" in {table.sheet}" if table.sheet else ""
     if any(parts):
         findings.warn(
-            f"read although hidden or filtered out{where}: {', '.join(filter(None, parts))}; give"
-            " --hidden skip to leave out what is hidden, or --hidden read to confirm it"
+            f"read although hidden or filtered out{where}: {', '.join(filter(None, parts))}",
+            Answer("what is hidden does not count", {"hidden": "skip"}),
+            Answer("it counts", {"hidden": "read"}),
         )
 
 
@@ -102,10 +103,7 @@ def _check_first_row(table: Table, job: int | None, findings: Findings) -> None:
 
 
 def _doubt_row(table: Table, row: int, cause: str, findings: Findings) -> None:
-    findings.warn(
-        f"{_shown(table, {row})} is read as a job, but {cause}; give"
-        f" {flags(ignore=table.row_label(row))} if it is none, or --keep-rows"
-    )
+    findings.warn(f"{_shown(table, {row})} is read as a job, but {cause}", *job_or_not(table, row))
 
 
 def _check_last_row(table: Table, job: int | None, findings: Findings) -> None:
@@ -204,11 +202,6 @@ def _machine_facts(
         if fact_of(name) == "available" and available is None:
             available = at
             continue
-        raise findings.question(
-            table.place(at),
-            f"{quote(name)} seems to describe the machines; move it to a table of machines,"
-            " leave it out with --ignore, or give --keep-rows if it is a job",
-            Answer("it does not matter", {"ignore": table.row_label(at)}),
-            Answer("it is a job", {"keep_rows": "yes"}),
-        )
+        cause = f"{quote(name)} seems to describe the machines; move it to a table of machines"
+        raise findings.question(table.place(at), cause, *job_or_not(table, at))
     return available

@@ -50,7 +50,7 @@ def sort_sheets(sheets: list[Sheet], options: ReadOptions, findings: Findings) -
         findings.settled["sheet"] = jobs.name
     jobs, stacked = split_blocks(jobs)
     if not any(map(has_content, jobs.rows)) and any(b.kind == "machines" for b in stacked):
-        raise InputError("this is a table of machines, not of jobs; give it with --machines FILE")
+        raise InputError("this is a table of machines, not of jobs; give --machines FILE")
     jobs, beside = split_side(jobs, options, findings)
     return Sections(jobs, [*blocks, *stacked, *beside])
 
@@ -131,10 +131,10 @@ def _jobs_sheet(sheets: list[Sheet], findings: Findings) -> Sheet:
     if len(sheets) > 1:
         names = listed(sheet.name for sheet in sheets)
         answers = (Answer(f"they are on {quote(s.name)}", {"sheet": s.name}) for s in sheets[:20])
-        cause = f"the jobs could be on any of the sheets {names}; choose with --sheet"
+        cause = f"the jobs could be on any of the sheets {names}"
         raise findings.question("", cause, *answers)
     if not sheets:
-        raise InputError("the workbook has no sheet of jobs; if it has, choose it with --sheet")
+        raise InputError("the workbook has no sheet of jobs; give --sheet NAME")
     return sheets[0]
 
 
@@ -199,11 +199,12 @@ def report_unread(blocks: list[Block], jobs: Sheet, names: set[str], findings: F
             )
         else:
             role = "changeovers" if is_square(sheet.rows) else "columns"
-            use, ignore = (Answer("", {"sheets": f"{sheet.name}={r}"}) for r in (role, "ignore"))
             meaning = "holds changeovers" if role == "changeovers" else "adds columns to the jobs"
             findings.warn(
                 f"the {'hidden ' * sheet.is_hidden}sheet {quote(sheet.name)} holds a table that is"
-                f" not read; give {use.flags} if it {meaning}, or {ignore.flags}"
+                " not read",
+                Answer(f"it {meaning}", {"sheets": f"{sheet.name}={role}"}),
+                Answer("it does not matter", {"sheets": f"{sheet.name}=ignore"}),
             )
     if plain:
         findings.assume(f"read the sheet {quote(jobs.name)}, and left out {listed(plain)}")

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time, timedelta
 
 import numpy as np
 
 from makespan.files.sheets.sheet import text_of
 from makespan.files.tables.amounts import Amount, Span
+from makespan.files.tables.dates import is_day
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.table import Column, Table
 from makespan.model.arrays import Floats
@@ -64,6 +65,22 @@ class Series:
                 self.reject(row, "is a time, in a column of rates", findings)
             elif isinstance(value, Span):
                 values[row] = value._replace(amount=value.amount * quantity / pieces)
+
+    def days(self) -> list[int]:
+        """The rows with a day and no time of day. A workbook may show 00:00 for a whole column."""
+        dates = {at: value for at, value in enumerate(self.values) if isinstance(value, datetime)}
+        midnights = [at for at, date in dates.items() if date.time() == time()]
+        cells, is_all = self.column.cells, len(midnights) == len(dates) and self.role != "downtime"
+        return [
+            at
+            for at in midnights
+            if is_day(cells[at]) or (is_all and isinstance(cells[at], datetime))
+        ]
+
+    def end_days(self, rows: list[int]) -> None:
+        for row in rows:
+            if isinstance(day := self.values[row], datetime):
+                self.values[row] = day + timedelta(days=1)
 
     def first_bare(self) -> int | None:
         """The first row with a number that lacks a unit. 0 and infinity need none."""

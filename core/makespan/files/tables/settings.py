@@ -5,13 +5,13 @@ from itertools import islice
 
 from makespan.files.options import ReadOptions
 from makespan.files.sheets.sheet import Sheet, has_content, text_of
-from makespan.files.tables.header import sheet_place
 from makespan.files.tables.series import Series
 from makespan.files.tables.table import Table, make_column
 from makespan.files.units import fold
 from makespan.model.errors import InputError, quote, suggest
 
 _OPTIONS = ("zero", "unit", "origin", "timezone", "date_order", "decimal", "keep_rows")
+_OPTIONS += ("due_at", "repeats")
 _TIMES = {"now": "now", "changeovers": "setup"}  # with the role of the series
 _KEYS = ("name", *_OPTIONS, *_TIMES, "warning")
 
@@ -48,7 +48,7 @@ def read_settings(sheets: list[Sheet]) -> Settings:
                 settings.warnings += filter(None, [text_of(cell)])
             elif key in _TIMES:
                 column = make_column(key, "column B", [cell])
-                table = Table([column], [number], sheet_place(sheet))
+                table = Table([column], [number], sheet.place)
                 settings.times[key] = Series(table, column, _TIMES[key])
             else:
                 settings.options[key] = text_of(cell)

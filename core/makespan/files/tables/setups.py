@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
+from makespan.files.questions import Answer
 from makespan.files.tables.contents import same_name
-from makespan.files.tables.findings import Findings, flags
+from makespan.files.tables.findings import Findings
 from makespan.files.tables.roles import ColumnRole, Roles
 from makespan.files.units import fold
 from makespan.files.vocabulary import Title, beside_setup, parse_title
@@ -15,6 +16,7 @@ SETUP_PREFIX = "setup: "  # before a machine's name, whatever that is
 
 _NAMES = ("", "other?")  # the roles of titles that may be machines
 _MOST_WORDS = 8
+_MOST_OFFERED = 4
 
 
 class _Machines:
@@ -102,12 +104,13 @@ def match_machine_setups(roles: Roles, listed: list[str], findings: Findings) ->
         cause = (
             f"{quote(name)} has its setups already" if machine else f"no machine is {quote(name)}"
         )
-        reference = roles.reference(entry)
-        advice = f"give {flags(columns=f'setup:MACHINE={reference}')} for one machine's setups"
-        advice += f", {flags(columns=f'setup={reference}')} for all, or {flags(ignore=reference)}"
+        answers = [roles.as_role("setup", entry), roles.ignoring(entry)]
+        for each in roles.having("machine_time", "machine_allowed")[:_MOST_OFFERED]:
+            role = f"setup:{each.column.title.name}={roles.reference(entry)}"
+            answers.append(Answer(f"it is that of {quote(each.column.name)}", {"columns": role}))
         if entry.is_given:
-            findings.fault(roles.table.place(None, entry.column), f"{cause}; {advice}")
+            findings.fault(roles.table.place(None, entry.column), cause, *answers)
         entry.set("ignore", cause)
         entry.doubt = "it may hold setups"
-        findings.warn(f"{entry.column.label} is left out, as {cause}; {advice}")
+        findings.warn(f"{entry.column.label} is left out, as {cause}", *answers)
     findings.raise_faults()

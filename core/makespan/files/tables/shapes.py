@@ -8,7 +8,7 @@ from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import Cell, text_of
 from makespan.files.tables.contents import content, flag, holds_flags, is_list, lists_names
-from makespan.files.tables.findings import Findings, flags
+from makespan.files.tables.findings import Findings
 from makespan.files.tables.given import BY_MAPPING
 from makespan.files.tables.roles import UNUSED, ColumnRole, Roles
 from makespan.files.tables.table import names_of
@@ -21,18 +21,12 @@ IDENTICAL_MACHINES = Answer("there are N identical machines", {"machines": "N"},
 NAME_THE_MACHINES = Answer("only these are machines", {"machine_columns": "A,B"}, "A,B")
 UNEXPLAINED = "its numbers may matter"
 
-_NOUNS = {"time": "duration", "due": "due date", "done": "share done"}
 _MOST_ANSWERS = 8
 _FULL_GRID = 0.6  # the share of all pairs of two columns' values that marks a long table
 
 
-def as_role(role: str, entry: ColumnRole, roles: Roles) -> Answer:
-    meaning = f"{quote(entry.column.name)} is the {_NOUNS.get(role, role)}"
-    return Answer(meaning, {"columns": f"{role}={roles.reference(entry)}"})
-
-
 def _as_duration(entries: list[ColumnRole], roles: Roles) -> list[Answer]:
-    return [as_role("time", entry, roles) for entry in entries[:_MOST_ANSWERS]]
+    return [roles.as_role("time", entry) for entry in entries[:_MOST_ANSWERS]]
 
 
 def _repeats(cells: Sequence[Cell]) -> bool:
@@ -98,7 +92,8 @@ def _find_long_keys(roles: Roles, findings: Findings) -> None:
         swapped = f"job={roles.reference(found)},machine={roles.reference(known[0])}"
         findings.warn(
             f"{known[0].column.label} is read as the jobs, and {found.column.label} as the"
-            f" machines; give {flags(columns=swapped)} for the other way round"
+            " machines",
+            Answer("it is the other way round", {"columns": swapped}),
         )
         return
     if known or (not times and any(re.search(r"\d", e.column.heading) for e in pairs[0])):
@@ -110,11 +105,10 @@ def _find_long_keys(roles: Roles, findings: Findings) -> None:
         )
         for job, machine in (pairs[0], pairs[0][::-1])
     ]
-    ignore = Answer("each row is a job of its own", {"ignore": roles.reference(*pairs[0])})
+    ignore = roles.ignoring(*pairs[0], meaning="each row is a job of its own")
     cause = (
         f"each pair of {names_of(entry.column for entry in pairs[0])} has a row, so one may be the"
-        f" job and the other the machine; give {answers[0].flags}, {answers[1].flags},"
-        f" or {ignore.flags} if {ignore.meaning}"
+        " job and the other the machine"
     )
     raise findings.question(roles.table.place(), cause, *answers, ignore)
 
@@ -149,17 +143,12 @@ def _find_job_numbers(roles: Roles, options: ReadOptions, findings: Findings) ->
             findings.assume(note)
         else:
             first.doubt = "it may be a machine"
-            findings.warn(f"{note}; give {as_role('job', first, roles).flags} to confirm it")
+            findings.warn(note, roles.as_role("job", first))
     elif (len(numbers) > 3 and min(steps) > 0) or others[0].role in MOMENTS:
         first.doubt = "it may number the jobs"
-        answer = as_role("job", first, roles)
-        raise findings.question(
-            roles.table.place(0, first.column),
-            f"{quote(texts[0])} is in a column that may not be a machine; give {answer.flags} if"
-            " it numbers the jobs, or else --ignore or --machine-columns",
-            answer,
-            NAME_THE_MACHINES,
-        )
+        cause = f"{quote(texts[0])} is in a column that may number the jobs, and be no machine"
+        answers = roles.as_role("job", first), roles.ignoring(first), NAME_THE_MACHINES
+        raise findings.question(roles.table.place(0, first.column), cause, *answers)
 
 
 def settle(roles: Roles, listed: list[str], options: ReadOptions, findings: Findings) -> None:
@@ -177,8 +166,7 @@ def _without_duration(
     machines, table = roles.having("machine_time", "machine_allowed"), roles.table
     if not machines:
         numeric = [e for e in roles.having("ignore") if content(e.column) == "numbers"]
-        cause = f"found no column of times among {names_of(table.columns)}; name it with"
-        cause += " --columns time=NAME, or several with --machine-columns"
+        cause = f"found no column of times among {names_of(table.columns)}"
         raise findings.question(
             table.place(), cause, *_as_duration(numeric, roles), NAME_THE_MACHINES
         )
@@ -206,17 +194,15 @@ def _without_duration(
         raise findings.question(
             table.place(None, times[0].column if len(times) == 1 else None),
             f"{names_of(e.column for e in allowed)} hold only flags, so which of"
-            f" {names_of(e.column for e in times)} is the duration? Give --columns time=NAME,"
-            " or --machine-columns if the flags are times",
+            f" {names_of(e.column for e in times)} is the duration",
             *_as_duration(times, roles),
             NAME_THE_MACHINES,
         )
     elif count > 0 and count != len(machines):
         raise findings.question(
             table.place(),
-            f"--machines is {count}, but the table has {len(machines)} columns that may be"
-            f" machines: {names_of(e.column for e in machines)}; if one is the duration, give"
-            " --columns time=NAME",
+            f"{count} machines are given, but the table has {len(machines)} columns that may be"
+            f" machines: {names_of(e.column for e in machines)}",
             *_as_duration(times, roles),
         )
 
@@ -243,8 +229,12 @@ def _beside_duration(
         numbers = [e for e in roles.having("machine_time") if content(e.column) != "empty"]
         values = [e for e in roles.having("ignore") if e.column.heading.lower() == "value"]
         if len(numbers := numbers or values) != 1:
-            cause = "needs one column of times beside it; give --columns time=NAME, or --ignore it"
-            raise findings.question(table.place(None, names), cause, *_as_duration(numbers, roles))
+            cause = f"found {'more than one' if numbers else 'no'} column of times beside it"
+            answers = (
+                *_as_duration(numbers, roles),
+                roles.ignoring(*roles.having("machine", "eligible")),
+            )
+            raise findings.question(table.place(None, names), cause, *answers)
         _take_as_duration(numbers[0], "it is the only column of times", findings)
     duration = roles.having("time")[0]
     machines = roles.having("machine_time")
@@ -270,13 +260,10 @@ def _beside_duration(
             continue
         row = next((at for at, cell in enumerate(cells) if flag(cell) is None), 0)
         entry.doubt = f"the times are {duration.column.label}"
-        own = Answer("each machine has its own times", {"ignore": roles.reference(duration)})
-        ignore = Answer("these columns do not matter", {"ignore": roles.reference(*others)})
         findings.fault(
             table.place(row, entry.column),
-            f"{quote(text_of(cells[row]))} is not a 0/1 flag, and the times are in"
-            f" {duration.column.label}; give {own.flags} if {own.meaning}, or"
-            f" {flags(ignore=roles.reference(entry))}",
-            *(own, ignore),
+            f"{quote(text_of(cells[row]))} is not a 0/1 flag, and {entry.doubt}",
+            roles.ignoring(duration, meaning="each machine has its own times"),
+            roles.ignoring(*others),
         )
     findings.raise_faults()

@@ -30,7 +30,14 @@ from makespan.model.arrays import Floats
 from makespan.model.clock import UNIT_SECONDS, Clock
 from makespan.model.errors import InputError, quote
 
+ORIGIN = Answer("the plan starts on DATE", {"origin": "DATE"}, "DATE")
+
 _MINUTES_AND_SECONDS = re.compile(r"(?<!:)\bmm:ss", re.IGNORECASE)
+_DUE_AT = (
+    Answer("any time of that day is in time", {"due_at": "end"}),
+    Answer("it must be done the day before", {"due_at": "start"}),
+)
+_UNIT = Answer("they are in UNIT", {"unit": "UNIT"}, "UNIT")
 _LONGEST_PLAN_DAYS = 1000  # numbers that lie further apart are not taken for serial dates
 
 
@@ -56,6 +63,7 @@ class Timeline:
                 each.apply_quantities(findings)
         for each in self._moments:
             self._read_serial_dates(each)
+            self._settle_days(each)
         origin = self._origin()
         unit = options.unit or self._common_unit(has_dates=origin is not None)
         self.clock = Clock(origin, unit or "hour", options.timezone) if origin else None
@@ -86,7 +94,9 @@ class Timeline:
             mark = "point" if separator == "," or is_fixed_point else None
         if mark and marks.doubtful and ("," in marks.doubtful or mark == "comma"):
             (value,) = parse_amounts([marks.doubtful], mark)
-            self._findings.assume(f"{marks.doubtful} is read as {value:g}; --decimal settles it")
+            self._findings.assume(
+                f"{marks.doubtful} is read as {value:g}; give --decimal point|comma"
+            )
         return mark
 
     def _date_order(self) -> str | None:
@@ -152,12 +162,22 @@ class Timeline:
             if each.role != "setup"
         )
         if not is_calendar and "date" not in fold(series.column.heading):
-            meaning = f"if {series.quoted(row)} means {dates[row]}, give --unit for the times"
-            self._findings.assume(f"{label} is read as numbers; {meaning}")
+            meaning = f"{series.quoted(row)} means {dates[row]}, and UNIT is that of the times"
+            answer = Answer(meaning, {"unit": "UNIT"}, "UNIT")
+            self._findings.assume(f"{label} is read as numbers", answer)
             return
         self._findings.assume(f"in {label}, {series.quoted(row)} is read as {dates[row]}")
         for row, date in dates.items():
             self._set_date(series, row, date)
+
+    def _settle_days(self, series: Series) -> None:
+        """A due date without a time of day may mean the start of that day, or its end."""
+        rows = series.days() if series.role in ("due", "deadline") else []
+        if rows and not self._options.due_at:
+            tell = self._findings.warn if series.role == "due" else self._findings.assume
+            tell(f"a day in {series.column.label} means 00:00, its start", *_DUE_AT)
+        if self._options.due_at == "end":
+            series.end_days(rows)
 
     def _origin(self) -> datetime | None:
         dates = [
@@ -167,26 +187,38 @@ class Timeline:
             if isinstance(value, datetime)
         ]
         given = self._given_origin()
+        now, before = (self._start(self._options.now), self._start(self._options.previous_origin))
         if not given and not dates:
-            return None
+            return (before or now) if _units(self._series) else None
         is_zoned = (given or dates[0][2]).tzinfo is not None
         for series, row, date in dates:
             if (date.tzinfo is not None) != is_zoned:
-                cause = "is among dates with and without a time zone; give --timezone"
+                cause = "is among dates with and without a time zone; give --timezone ZONE"
                 raise InputError(f"{series.quoted(row)} {cause}", series.place(row))
         for series in self._moments:
             self._refuse_relative_moments(series, given)
         releases = [date for series, _, date in dates if series.role in ("release", "now")]
-        if not (origin := given or min(releases, key=_instant, default=None)):
+        starts = [*releases, now] if releases else [before or now]
+        zone_info = dates[0][2].tzinfo if dates else None
+        alike = [
+            each if (each.tzinfo is not None) == is_zoned else each.replace(tzinfo=zone_info)
+            for each in filter(None, starts)
+        ]
+        if not (origin := given or min(alike, key=_instant, default=None)):
             self._findings.raise_faults()
             series, row, _ = dates[0]
-            cause = "is a date, but no release is; give the date of time 0 with --origin"
-            answer = Answer("time 0 is DATE", {"origin": "DATE"}, "DATE")
-            raise self._findings.question(
-                series.place(row), f"{series.quoted(row)} {cause}", answer
-            )
+            cause = f"{series.quoted(row)} is a date, but nothing says when the plan starts"
+            raise self._findings.question(series.place(row), cause, ORIGIN)
         zone = self._options.timezone
         return origin.astimezone(ZoneInfo(zone)) if zone else origin
+
+    def _start(self, text: str | None) -> datetime | None:
+        """The start of a plan, if it is a date. Re-planning checks what else it may be."""
+        zone = ZoneInfo(self._options.timezone) if self._options.timezone else None
+        if text == "now":
+            return datetime.now(zone).replace(second=0, microsecond=0)
+        date = parse_date(text or "", None)
+        return date.replace(tzinfo=date.tzinfo or zone) if isinstance(date, datetime) else None
 
     def _given_origin(self) -> datetime | None:
         if (text := self._options.origin) is None:
@@ -194,7 +226,7 @@ class Timeline:
         date = parse_date(text, self._order or next(iter(orders_shown([text])), None))
         origin = self._zoned(date or Unreadable("is not a date such as 2026-03-02 08:00"))
         if isinstance(origin, Unreadable):
-            raise InputError(f"{quote(text)} {origin.cause}", "--origin")
+            raise InputError(f"{quote(text)} {origin.cause}", "origin")
         return origin
 
     def _refuse_relative_moments(self, series: Series, origin: datetime | None) -> None:
@@ -236,7 +268,7 @@ class Timeline:
         if unit and (bare := _bare(self._series if is_borrowed else others)):
             columns = names_of(dict.fromkeys(series.column for series, _ in bare))
             note = f"the numbers of {columns} have no unit, and are taken as {unit}s"
-            (self._findings.assume if is_titled else self._findings.warn)(f"{note}; see --unit")
+            (self._findings.assume if is_titled else self._findings.warn)(note, _UNIT)
         return unit
 
     def _numbers(self, series: Series, unit: str) -> Floats:
@@ -263,14 +295,6 @@ class Timeline:
             self._findings.notes.append(f"times are in {self.clock.unit}s from {origin}")
         elif unit:
             self._findings.notes.append(f"times are in {unit}s")
-        for each in self._moments:
-            days = [value for value in each.values if isinstance(value, datetime)]
-            if (
-                days
-                and each.role not in ("release", "now")
-                and all(day.time() == time() for day in days)
-            ):
-                self._findings.assume(f"a day in {each.column.label} means 00:00, its start")
 
 
 def _units(series: list[Series]) -> set[str]:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from makespan.files.questions import Answer
 from makespan.files.tables.amounts import Span, parse_amounts
 from makespan.files.tables.contents import decimal_mark
+from makespan.files.tables.findings import Findings
 from makespan.files.tables.given import MACHINE
 from makespan.files.tables.table import Column, Table, first_text
 from makespan.files.vocabulary import MOMENTS
 from makespan.model.arrays import Floats
-from makespan.model.errors import InputError, quote
+from makespan.model.errors import quote
 from makespan.model.limits import MAX_TIME
 
 _SUMS = (
@@ -58,7 +60,7 @@ class _Tally:
         )
 
 
-def find_totals(table: Table, names: list[str], dropped: set[int]) -> set[int]:
+def find_totals(table: Table, names: list[str], dropped: set[int], findings: Findings) -> set[int]:
     """Rows whose label and numbers show that they are no jobs. A doubtful one is refused."""
     labels = {
         at: name or first_text(table.row(at)) for at, name in enumerate(names) if at not in dropped
@@ -80,7 +82,11 @@ def find_totals(table: Table, names: list[str], dropped: set[int]) -> set[int]:
         between = _Tally.of(numbers[start:at])
         above, since, start = above + between, since + between, at
         groups = (above, since) if above.rows else (everything,)
-        if _is_total(table, at, labels[at], numbers[at], groups, is_at_end=at > last_job):
+        is_total = _is_total(labels[at], numbers[at], groups, is_at_end=at > last_job)
+        if not is_total and _WHOLE_LABEL.fullmatch(labels[at]):
+            cause = f"{quote(labels[at])} does not sum up the other rows"
+            raise findings.question(table.place(at), cause, *job_or_not(table, at))
+        if is_total:
             found.add(at)
             since, start = nothing, at + 1
     return found
@@ -103,20 +109,19 @@ def _stands_out(table: Table, names: list[str], last: int) -> bool:
     return any(cells[last] == "" and "" not in cells[max(last - 3, 0) : last] for cells in columns)
 
 
-def _is_total(
-    table: Table, at: int, label: str, row: Floats, groups: tuple[_Tally, ...], *, is_at_end: bool
-) -> bool:
+def job_or_not(table: Table, row: int) -> tuple[Answer, Answer]:
+    ignore = Answer("it is no job", {"ignore": table.row_label(row)})
+    return ignore, Answer("it is one", {"keep_rows": "yes"})
+
+
+def _is_total(label: str, row: Floats, groups: tuple[_Tally, ...], *, is_at_end: bool) -> bool:
     is_whole = bool(_WHOLE_LABEL.fullmatch(label))
     is_statistic = is_whole and not _SUM_WORD.search(label)
     least_rows = 1 if is_whole or label.lower().startswith("sub") else 2
     if any(g.rows >= least_rows and g.explains(row, is_statistic=is_statistic) for g in groups):
         return True
-    if not is_whole:
-        return False
-    if np.isnan(row).all() or (is_at_end and not is_statistic and not (row < groups[0].most).any()):
-        return True  # it is out of date, or holds formulas
-    cause = f"{quote(label)} does not sum up the other rows; give --keep-rows if it is a job"
-    raise InputError(f"{cause}, or leave it out with --ignore {quote(label)}", table.place(at))
+    is_out_of_date = is_at_end and not is_statistic and not (row < groups[0].most).any()
+    return is_whole and bool(np.isnan(row).all() or is_out_of_date)
 
 
 def _numbers(column: Column) -> Floats:

@@ -165,7 +165,8 @@ def test_files_are_taken_as_a_form_or_as_the_body(embedded_service, http):
         assert (result.name, result.makespan) == ("raw", value)
 
     assert http.put("/v1/instances/uploaded", files=files[:1]).json()["jobs"] == 2
-    assert "several" in faults(http.post("/v1/runs", files=files))["instance"]
+    (told,) = faults(http.post("/v1/runs", files=files)).values()
+    assert "an instance of its own" in told
 
 
 def test_reading_files_gives_notes_and_faults_and_stores_nothing(embedded_service, http):

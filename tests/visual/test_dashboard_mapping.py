@@ -60,4 +60,4 @@ def test_each_file_of_an_upload_has_its_own_mapping_and_doubts_reach_the_instanc
     a, b = httpx.post(f"{stack.url}/v1/read", files=parts).json()["items"]
     assert "Määräaika" in a["instance"]["warnings"][0]
     assert (b["instance"]["machines"], b["instance"].get("warnings")) == (["Sorvi", "Jyrsin"], None)
-    assert httpx.post(f"{stack.url}/v1/preview", files=parts).status_code == 422
+    assert httpx.post(f"{stack.url}/v1/preview", files=parts).json()["questions"]

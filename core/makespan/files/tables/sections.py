@@ -185,6 +185,10 @@ def report_unread(blocks: list[Block], jobs: Sheet, names: set[str], findings: F
         is_sibling = rows[0] == next(_top(jobs)) and not is_about_jobs
         if sheet.name == HELP_SHEET:
             continue
+        if sheet.filename not in ("", jobs.filename) and _has_times(sheet):
+            cause = f"has no key in common with {jobs.filename}, and may be an instance of its own"
+            ignore = Answer("it does not matter", {"sheets": f"{sheet.name}=ignore"})
+            raise findings.question(sheet.place, cause, ignore)
         if block.is_given:
             findings.warn(
                 f"the sheet {quote(sheet.name)} is not read, as it has no column that names the"

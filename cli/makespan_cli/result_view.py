@@ -11,13 +11,15 @@ from makespan.model.objective import MAKESPAN, OBJECTIVES
 from makespan.model.result import Result
 from makespan.model.wording import counted, length, moment, percent
 from makespan.output import wording
-from makespan.output.jobs import JobRow, job_rows, late_rows
+from makespan.output.gantt.description import describe
+from makespan.output.jobs import JobRow, counted_noun, label_columns, late_rows
 from makespan_cli.console import out, printable, say
 from makespan_cli.progress import value_and_bound
 from makespan_cli.text_gantt import text_gantt
 
 _MOST_JOBS = 20
 _MOST_LATE_JOBS = 10
+_MOST_LABELS = 2  # columns, beside dates in a terminal's width
 _MOST_STEPS = 200
 
 
@@ -28,11 +30,12 @@ def print_warnings(result: Result, already_printed: tuple[str, ...]) -> None:
 
 
 def print_result(instance: Instance, result: Result, *, trace: bool) -> None:
-    size = f"{counted(len(instance.jobs), 'job')} on {counted(len(instance.members), 'machine')}"
+    size = wording.size_of(instance)
     colour = {"optimal": "green", "feasible": "yellow"}.get(result.status, "red")
     title = f"{printable(result.name)}: " if result.name else ""
     out.print(Text.assemble((title, "bold"), (result.status, f"bold {colour}"), f" ({size})"))
-    jobs = job_rows(instance, result)
+    chart = describe(instance, result)
+    jobs = list(chart.jobs.values())
     remarks = wording.remarks(instance, result, jobs)
     late = remarks.pop("late", "")
     lines = (
@@ -46,10 +49,10 @@ def print_result(instance: Instance, result: Result, *, trace: bool) -> None:
         out.print(printable(line), soft_wrap=True)
     if result.schedule:
         out.print()
-        out.print(text_gantt(instance, result, jobs, out.width, plain=out.options.ascii_only))
+        out.print(text_gantt(instance, result, chart, out.width, plain=out.options.ascii_only))
         if late:
             out.print(printable(late), soft_wrap=True)
-        _print_jobs(instance, [job for job in jobs if job.pieces])
+        _print_jobs(instance, [row for row in chart.counted if row.pieces])
     if trace:
         _print_trace(result)
 
@@ -91,13 +94,15 @@ def _shifts(instance: Instance, result: Result) -> str:
 
 
 def _print_jobs(instance: Instance, jobs: list[JobRow]) -> None:
-    """Every job of a small plan, and the latest of a large one."""
+    """Every order or job of a small plan, and the latest of a large one."""
     if len(jobs) <= _MOST_JOBS:
         out.print(_job_table(instance, jobs))
         return
     if late := late_rows(jobs):
         if len(late) > _MOST_LATE_JOBS:
-            out.print(f"The {_MOST_LATE_JOBS} costliest of {len(late):,} late jobs:")
+            out.print(
+                f"The {_MOST_LATE_JOBS} costliest of {len(late):,} late {counted_noun(instance)}s:"
+            )
         out.print(_job_table(instance, late[:_MOST_LATE_JOBS]))
     out.print("For every piece, add --json or -o plan.xlsx; for a full chart, -o plan.html.")
 
@@ -110,7 +115,6 @@ def _job_table(instance: Instance, jobs: list[JobRow]) -> Table:
         return ["" if (value := getattr(job, field)) is None else write(value) for job in jobs]
 
     columns = {
-        "job": [job.name for job in jobs],
         "start": cells("start", when),
         "finish": cells("finish", when),
         "lateness": cells("lateness"),
@@ -121,14 +125,16 @@ def _job_table(instance: Instance, jobs: list[JobRow]) -> Table:
             for job in jobs
         ],
     }
-    filled = {heading: column for heading, column in columns.items() if any(column)}
+    names = [(counted_noun(instance), [job.name for job in jobs])]
+    names += list(label_columns(jobs).items())[:_MOST_LABELS]
+    filled = names + [(heading, column) for heading, column in columns.items() if any(column)]
     table = Table(box=None, pad_edge=False)
-    for heading in filled:
-        if heading in ("job", "machines"):
-            table.add_column(heading, overflow="fold")
+    for at, (heading, _) in enumerate(filled):
+        if at < len(names) or heading == "machines":
+            table.add_column(Text(printable(heading)), overflow="fold")
         else:
             table.add_column(heading, justify="right", no_wrap=True)
-    for row in zip(*filled.values(), strict=True):
+    for row in zip(*(column for _, column in filled), strict=True):
         table.add_row(*map(printable, row))
     return table
 

@@ -7,7 +7,7 @@ import pytest
 
 import makespan
 from makespan import Explanation, Result
-from makespan.output.jobs import job_rows
+from makespan.output.gantt.description import describe
 from makespan_cli.text_gantt import text_gantt
 from tests.engine.cases import job, shop
 from tests.visual.plans import SHOP, all_done, planned
@@ -40,8 +40,8 @@ def test_the_summary_has_the_sum_the_setups_the_changes_and_the_late_jobs(summar
 
 def test_the_text_chart_shows_setups_shifts_and_marks_with_a_key():
     result = planned()
-    jobs = job_rows(result.instance, result)
-    lines = text_gantt(result.instance, result, jobs, 56, plain=True).plain.splitlines()
+    chart = describe(result.instance, result)
+    lines = text_gantt(result.instance, result, chart, 56, plain=True).plain.splitlines()
     # Two columns to a unit of time, from 10 to 32.
     assert lines[0] == "booth ss|>doors---ccccxxxxccss|!rims------xxxx|!--  72%"
     assert lines[1] == "robot |+!rush-----........xxxxxxxx................  33%"

@@ -29,7 +29,10 @@ def _shortened(name: str) -> str:
 
 
 def moment(time: float, clock: Clock | None) -> str:
-    """A date if there is a clock, and otherwise the number."""
+    """A date if there is a clock, and otherwise the number.
+
+    In the hour that comes twice when the clocks go back, the date has its offset from UTC.
+    """
     if clock is None:
         return show(time)
     fine = clock.unit == "millisecond"
@@ -38,7 +41,8 @@ def moment(time: float, clock: Clock | None) -> str:
     if date is None:
         return show(time)
     digits = "milliseconds" if fine else "seconds" if date.second else "minutes"
-    return date.replace(tzinfo=None).isoformat(" ", digits)
+    is_repeated = date.replace(fold=0).utcoffset() != date.replace(fold=1).utcoffset()
+    return (date if is_repeated else date.replace(tzinfo=None)).isoformat(" ", digits)
 
 
 def period(start: float, end: float, clock: Clock | None) -> str:

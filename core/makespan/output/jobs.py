@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from makespan.model.instance import Instance
 from makespan.model.objective import grace
 from makespan.model.result import Result
 from makespan.model.schedule import Piece
+from makespan.model.steps import Order
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,7 +17,7 @@ class JobRow:
     """A job's dates and its place in the schedule; None for what it does not have.
 
     `setup` and `changeover` are the time spent on them for this job. `change` is "moved", "added"
-    or empty.
+    or empty. `order` is the one that it is a step of. `order_rows` gives an order such a row too.
     """
 
     name: str
@@ -33,6 +35,8 @@ class JobRow:
     changeover: float
     pieces: list[Piece]
     change: str
+    order: str | None
+    labels: Mapping[str, str]
 
 
 def job_rows(instance: Instance | None, result: Result) -> list[JobRow]:
@@ -79,9 +83,59 @@ def job_rows(instance: Instance | None, result: Result) -> list[JobRow]:
             changeover=spent.get((job, "changeover"), 0.0),
             pieces=own,
             change=changes.get(job, ""),
+            order=instance.order_of.get(job) if instance else None,
+            labels=instance.labels.get(job, {}) if instance else {},
         )
         rows.append(row)
     return rows
+
+
+def order_rows(instance: Instance, result: Result, jobs: list[JobRow]) -> list[JobRow]:
+    """Each order as one job, with the pieces of all its steps."""
+    steps: dict[str | None, list[JobRow]] = defaultdict(list)
+    for job in jobs:
+        steps[job.order].append(job)
+    return [_order_row(order, steps[order.name], result) for order in instance.orders]
+
+
+def _order_row(order: Order, steps: list[JobRow], result: Result) -> JobRow:
+    pieces = sorted((piece for step in steps for piece in step.pieces), key=lambda p: p.start)
+    finish = max((piece.end for piece in pieces), default=None)
+    summary = result.orders.get(order.name) if pieces and order.due < math.inf else None
+    return JobRow(
+        name=order.name,
+        family=None,
+        weight=order.weight,
+        done=float(all(step.done == 1 for step in steps)),
+        release=order.release,
+        due=order.due if order.due < math.inf else None,
+        deadline=order.deadline if order.deadline < math.inf else None,
+        start=pieces[0].start if pieces else None,
+        finish=finish,
+        lateness=summary.lateness if summary else None,
+        tardiness=summary.tardiness if summary else None,
+        setup=sum(step.setup for step in steps),
+        changeover=sum(step.changeover for step in steps),
+        pieces=pieces,
+        change="",
+        order=None,
+        labels=order.labels,
+    )
+
+
+def counted_rows(instance: Instance, result: Result, jobs: list[JobRow]) -> list[JobRow]:
+    """What objectives count, and what can be late: the orders, and the jobs that are in none."""
+    return order_rows(instance, result, jobs) + [job for job in jobs if job.order is None]
+
+
+def counted_noun(instance: Instance) -> str:
+    return "order" if instance.orders else "job"
+
+
+def label_columns(rows: list[JobRow]) -> dict[str, list[str]]:
+    """Each label that some row has, with every row's text."""
+    names = dict.fromkeys(name for row in rows for name in row.labels)
+    return {name: [row.labels.get(name, "") for row in rows] for name in names}
 
 
 def late_rows(rows: list[JobRow]) -> list[JobRow]:

@@ -8,7 +8,7 @@ from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
 from makespan.model.result import Result
 from makespan.model.wording import counted, length, moment, named, percent
-from makespan.output.jobs import JobRow, late_rows
+from makespan.output.jobs import JobRow, counted_noun, counted_rows, late_rows
 
 STATUS_WORDS = {
     "optimal": "Proven optimal",
@@ -21,7 +21,7 @@ _MOST_LATE_NAMED = 3
 
 
 def has_weights(instance: Instance) -> bool:
-    return bool((instance.weights != 1).any())
+    return bool((instance.weights != 1).any()) or any(o.weight != 1 for o in instance.orders)
 
 
 def is_all_done(result: Result) -> bool:
@@ -33,7 +33,8 @@ def objective_noun(instance: Instance, result: Result) -> str:
     """What the result's value is, such as "total weighted tardiness"."""
     objective = OBJECTIVES[result.objective]
     if not objective.is_time:
-        return objective.noun if has_weights(instance) else "number of late jobs"
+        measure = "weight" if has_weights(instance) else "number"
+        return f"{measure} of late {counted_noun(instance)}s"
     if objective.is_summed and has_weights(instance):
         return objective.noun.replace("total", "total weighted")
     return objective.noun
@@ -44,8 +45,15 @@ def amount(instance: Instance, result: Result, value: float) -> str:
     return length(value, instance.clock if OBJECTIVES[result.objective].is_time else None)
 
 
+def size_of(instance: Instance) -> str:
+    work = counted(len(instance.jobs), "job")
+    if instance.orders:
+        work = f"{counted(len(instance.orders), 'order')}, {work}"
+    return f"{work} on {counted(len(instance.members), 'machine')}"
+
+
 def headline(instance: Instance, result: Result) -> str:
-    size = f"{counted(len(instance.jobs), 'job')} on {counted(len(instance.members), 'machine')}"
+    size = size_of(instance)
     if is_all_done(result):
         return f"Every job is done · {size}"
     parts = [STATUS_WORDS[result.status]]
@@ -71,7 +79,7 @@ def remarks(instance: Instance, result: Result, rows: list[JobRow]) -> dict[str,
     if not result.schedule:
         return {"finished": _taken_for_finished(result)} if result.taken_for_finished else {}
     sentences = {
-        "late": _lateness(instance, result, rows),
+        "late": _lateness(instance, result, counted_rows(instance, result, rows)),
         "setups": _setups(instance, result),
         "tradeoff": _tradeoff(result),
         "now": _progress(instance),
@@ -82,8 +90,9 @@ def remarks(instance: Instance, result: Result, rows: list[JobRow]) -> dict[str,
 
 
 def _lateness(instance: Instance, result: Result, rows: list[JobRow]) -> str:
+    noun = counted_noun(instance)
     if not (late := late_rows(rows)):
-        return "No job is late." if any(row.lateness is not None for row in rows) else ""
+        return f"No {noun} is late." if any(row.lateness is not None for row in rows) else ""
     is_weighted = has_weights(instance)
     worst = [
         f"{named('job', [row.name]).removeprefix('job ')}"
@@ -94,7 +103,7 @@ def _lateness(instance: Instance, result: Result, rows: list[JobRow]) -> str:
     if others := len(late) - len(worst):
         worst.append(f"and {others:,} more")
     verb = "is" if len(late) == 1 else "are"
-    sentence = f"{counted(len(late), 'job')} {verb} late: {', '.join(worst)}."
+    sentence = f"{counted(len(late), noun)} {verb} late: {', '.join(worst)}."
     if OBJECTIVES[result.objective].uses_dues:
         return sentence
     return f"{sentence} The objective {result.objective} does not heed due dates."

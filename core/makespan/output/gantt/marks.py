@@ -8,26 +8,26 @@ from itertools import pairwise
 from makespan.model.instance import Instance
 from makespan.model.wording import counted, moment, period
 from makespan.output.gantt import palette, svg
-from makespan.output.gantt.geometry import STRIP_HEIGHT, WIDTH, Geometry, Strip, least_window
+from makespan.output.gantt.description import Mark, Strip
+from makespan.output.gantt.geometry import STRIP_HEIGHT, Geometry
 from makespan.output.gantt.lanes import row_label
+from makespan.output.gantt.spans import deadlines_of, least_window
 
 _LABEL_SIZE = 10.0
 _MOST_FLAGS = 60  # more marks than this are drawn as thin strokes
 
 
-def strips(geometry: Geometry, instance: Instance) -> Iterator[str]:
-    colours = palette.job_colours(instance)
-    for row, strip in enumerate(geometry.strips):
+def strips(geometry: Geometry) -> Iterator[str]:
+    noun = "order" if geometry.chart.orders else "job"
+    for row, strip in enumerate(geometry.chart.strips):
         middle = geometry.row_top(row) + STRIP_HEIGHT / 2
         yield row_label(geometry, strip.title, middle, 11, palette.MUTED)
-        places = _jobs_by_pixel(geometry, strip)
-        for x, following in pairwise([*sorted(places), WIDTH]):
-            jobs = places[int(x)]
-            alone = len(jobs) == 1
-            who = instance.jobs[jobs[0]] if alone else counted(len(jobs), "job")
-            when = moment(float(strip.times[jobs[0]]), instance.clock)
-            hint = svg.tooltip(f"{who}: {strip.noun} {when}")
-            fill = colours[who].fill if alone else palette.MUTED
+        places = _marks_by_pixel(geometry, strip)
+        for x, following in pairwise([*sorted(places), geometry.width]):
+            first, *others = places[int(x)]
+            who = counted(1 + len(others), noun) if others else first.name
+            hint = svg.tooltip(f"{who}: {strip.noun} {moment(first.time, geometry.chart.clock)}")
+            fill = palette.MUTED if others else palette.JOB_COLOURS[first.colour].fill
             if len(places) > _MOST_FLAGS:
                 yield svg.box(x - 0.5, middle - 5, 1, 10, hint, fill=palette.HATCH)
                 continue
@@ -39,11 +39,12 @@ def strips(geometry: Geometry, instance: Instance) -> Iterator[str]:
 
 def job_windows(geometry: Geometry, instance: Instance) -> Iterator[str]:
     """For each waiting job, a frame from release to deadline around the least time it needs."""
-    colours = palette.job_colours(instance) if geometry.waiting else {}
-    for row, job in enumerate(geometry.waiting):
+    deadlines = deadlines_of(instance)
+    for row, job in enumerate(geometry.chart.waiting):
         name, top, height = instance.jobs[job], geometry.row_top(row) + 3, STRIP_HEIGHT - 6
-        (release, soonest), deadline = least_window(instance, job), instance.deadlines.item(job)
-        left, fill = geometry.x(release), colours[name].fill
+        (release, soonest), deadline = least_window(instance, job), deadlines.item(job)
+        left = geometry.x(release)
+        fill = palette.JOB_COLOURS[geometry.chart.looks[name].colour].fill
         allowed = (
             period(release, deadline, instance.clock)
             if deadline < math.inf
@@ -62,9 +63,9 @@ def job_windows(geometry: Geometry, instance: Instance) -> Iterator[str]:
         )
 
 
-def _jobs_by_pixel(geometry: Geometry, strip: Strip) -> dict[int, list[int]]:
+def _marks_by_pixel(geometry: Geometry, strip: Strip) -> dict[int, list[Mark]]:
     places = defaultdict(list)
-    for job, time in enumerate(strip.times.tolist()):
-        if geometry.start <= time <= geometry.end:
-            places[round(geometry.x(time))].append(job)
+    for mark in strip.marks:
+        if geometry.chart.start <= mark.time <= geometry.chart.end:
+            places[round(geometry.x(mark.time))].append(mark)
     return places

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator
 
-from makespan.model.clock import Clock
 from makespan.model.machine import merge_windows
 from makespan.model.numbers import show
 from makespan.model.wording import length, period
 from makespan.output.gantt import palette, svg
 from makespan.output.gantt.geometry import Geometry
-from makespan.output.jobs import JobRow
 
 _MOST_SEPARATE = 2000  # beyond this many shapes of a kind, those of a lane share one path
 _SETUP_HEIGHT = 0.56  # of a bar's
@@ -17,19 +15,29 @@ _SETUP_STYLES: dict[str, dict[str, str | float]] = {
     "setup": {"fill": palette.SETUP},
     "changeover": {"fill": palette.PAPER, "stroke": palette.SETUP, "stroke_width": 1},
 }
-_CHANGE_WORDS = {"moved": "was moved here from another machine", "added": "is new in this plan"}
+_SIGN_WORDS = {
+    "moved": "was moved here from another machine",
+    "added": "is new in this plan",
+    "pinned": "is pinned",
+}
+_SIGN_STROKES = {
+    "moved": "m-3 0h6m-2.5 -2.5l2.5 2.5l-2.5 2.5",
+    "added": "m-3 0h6m-3 -3v6",
+    "pinned": "m-3 0.5h6m-4.3 0v-3.5h2.6v3.5m-1.3 0v3.5",
+}
 
 
-def setups(geometry: Geometry, clock: Clock | None) -> Iterator[str]:
-    crowded = sum(len(lane.setups) for lane in geometry.lanes) > _MOST_SEPARATE
-    for row, lane in enumerate(geometry.lanes):
+def setups(geometry: Geometry) -> Iterator[str]:
+    clock = geometry.chart.clock
+    crowded = sum(len(lane.setups) for lane in geometry.chart.lanes) > _MOST_SEPARATE
+    for row, lane in enumerate(geometry.chart.lanes):
         top, height = geometry.band(row)
         top, height = top + height * (1 - _SETUP_HEIGHT) / 2, height * _SETUP_HEIGHT
         for kind, style in _SETUP_STYLES.items():
             own = [each for each in lane.setups if each.kind == kind]
             if crowded and own:
                 spans = [(geometry.x(each.start), geometry.x(each.end)) for each in own]
-                yield _merged(spans, top, height, f"{kind.capitalize()}s of {lane.machine}", style)
+                yield _merged(spans, top, height, f"{kind.capitalize()}s of {lane.name}", style)
                 continue
             for job, machine, start, end, _ in own:
                 left = geometry.x(start)
@@ -38,47 +46,50 @@ def setups(geometry: Geometry, clock: Clock | None) -> Iterator[str]:
                 yield svg.box(left, top, width, height, svg.tooltip(hint), **style)
 
 
-def lateness(geometry: Geometry, jobs: list[JobRow], clock: Clock | None) -> Iterator[str]:
-    """A line under the work that is done after its job's due date."""
-    late = {job.name: job for job in jobs if job.tardiness}
-    crowded = len(late) > _MOST_SEPARATE
-    for row, lane in enumerate(geometry.lanes):
+def lateness(geometry: Geometry) -> Iterator[str]:
+    """A line under the work that is done after its due date."""
+    chart = geometry.chart
+    crowded = sum(look.late_after is not None for look in chart.looks.values()) > _MOST_SEPARATE
+    for row, lane in enumerate(chart.lanes):
         top, height = geometry.band(row)
         thickness = min(4, max(1, height / 7))
         top += height - thickness / 4
         spans = []
         for name, _, start, end in lane.pieces:
-            if (job := late.get(name)) is None or job.due is None or end <= job.due:
+            due = chart.looks[name].late_after
+            if due is None or end <= due:
                 continue
             right = geometry.x(end)
-            left = min(geometry.x(max(start, job.due)), right - 2)
+            left = min(geometry.x(max(start, due)), right - 2)
             if crowded:
                 spans.append((left, right))
                 continue
-            hint = f"{name} is late by {length(job.tardiness or 0, clock)}"
+            job = chart.counted_as(name)
+            hint = f"{job.name} is late by {length(job.tardiness or 0, chart.clock)}"
             hint += "" if job.weight == 1 else f", with weight {show(job.weight)}"
             yield svg.box(left, top, right - left, thickness, svg.tooltip(hint), fill=palette.LATE)
         if spans:
             yield _merged(spans, top, thickness, "Late work", {"fill": palette.LATE})
 
 
-def changes(geometry: Geometry, jobs: list[JobRow]) -> Iterator[str]:
-    """A sign on the first piece of each job that was moved or added."""
-    rows = {lane.machine: row for row, lane in enumerate(geometry.lanes)}
-    signs = {}
-    for job in jobs:
-        if job.change and job.pieces:
-            _, machine, start, _ = job.pieces[0]
-            x = geometry.x(start) + 5
-            signs[machine, round(x / 4), job.change] = x, job
-    for (machine, _, change), (x, job) in signs.items():
+def signs(geometry: Geometry) -> Iterator[str]:
+    """The signs on each job's first piece. Those that would cover each other are drawn once."""
+    chart = geometry.chart
+    rows = {lane.name: row for row, lane in enumerate(chart.lanes)}
+    places = {}
+    for job, look in chart.looks.items():
+        for at, sign in enumerate(look.signs):
+            _, machine, start, _ = chart.jobs[job].pieces[0]
+            x = geometry.x(start) + 5 + 13 * at
+            places[machine, round(x / 4), sign] = x, job
+    for (machine, _, sign), (x, job) in places.items():
         top, _ = geometry.band(rows[machine])
-        hint = svg.tooltip(f"{job.name} {_CHANGE_WORDS[change]}")
-        yield svg.element("g", hint + _sign(change, x, top + 2))
+        hint = svg.tooltip(f"{job} {_SIGN_WORDS[sign]}")
+        yield svg.element("g", hint + _sign(sign, x, top + 2))
 
 
 def legend_key(kind: str, x: float, middle: float) -> str:
-    """A sample, 12 pixels wide, of a setup, a changeover, or a late, moved or added job."""
+    """A sample, 12 pixels wide, of a setup, a changeover, late work, or a sign."""
     if kind in _SETUP_STYLES:
         return svg.box(x, middle - 4, 12, 8, "", **_SETUP_STYLES[kind])
     if kind == "late":
@@ -86,10 +97,9 @@ def legend_key(kind: str, x: float, middle: float) -> str:
     return _sign(kind, x + 6, middle)
 
 
-def _sign(change: str, x: float, y: float) -> str:
-    strokes = "m-3 0h6m-2.5 -2.5l2.5 2.5l-2.5 2.5" if change == "moved" else "m-3 0h6m-3 -3v6"
+def _sign(sign: str, x: float, y: float) -> str:
     disc = svg.element("circle", cx=x, cy=y, r=6, fill=palette.INK, stroke=palette.PAPER)
-    outline = f"M{svg.px(x)} {svg.px(y)}{strokes}"
+    outline = f"M{svg.px(x)} {svg.px(y)}{_SIGN_STROKES[sign]}"
     return disc + svg.element(
         "path", d=outline, fill="none", stroke=palette.PAPER, stroke_width=1.4
     )

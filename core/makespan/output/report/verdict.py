@@ -4,6 +4,7 @@ from makespan.model.instance import Instance
 from makespan.model.objective import OBJECTIVES
 from makespan.model.result import Result
 from makespan.model.wording import length, moment, percent
+from makespan.output.jobs import counted_noun
 from makespan.output.wording import amount, interruption, is_all_done, objective_noun, proof_note
 
 _RULES = {
@@ -75,6 +76,7 @@ def figures(instance: Instance, result: Result) -> dict[str, str]:
     if result.lower_bound is not None and not is_all_done(result):
         shown["Lower bound"] = amount(instance, result, result.lower_bound)
     counts = {
+        "Orders": len(instance.orders) or None,
         "Jobs": len(instance.jobs),
         "Machines": len(instance.members),
         f"{interruption(result).capitalize()}s": result.preemptions,
@@ -84,7 +86,7 @@ def figures(instance: Instance, result: Result) -> dict[str, str]:
 
 
 def _lateness(instance: Instance, value: float) -> str:
-    time = length(abs(value), instance.clock)
+    time, noun = length(abs(value), instance.clock), counted_noun(instance)
     if value > 0:
-        return f"No job is more than {time} late."
-    return f"Every job is at least {time} early." if value else "Every job is on time."
+        return f"No {noun} is more than {time} late."
+    return f"Every {noun} is at least {time} early." if value else f"Every {noun} is on time."

@@ -15,6 +15,7 @@ from makespan_api.guard import Guard, is_loopback
 from makespan_api.proxies import PrefixedLocations, parse_prefix
 from makespan_api.routes import (
     batches,
+    charts,
     downtime,
     instances,
     operating,
@@ -55,7 +56,17 @@ def create_app(context: Context) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context
-    for module in (submitting, previews, runs, downtime, batches, instances, routines, operating):
+    for module in (
+        submitting,
+        previews,
+        runs,
+        charts,
+        downtime,
+        batches,
+        instances,
+        routines,
+        operating,
+    ):
         app.include_router(module.router)
     for part in (problems, reference, dashboard):
         part.install(app)

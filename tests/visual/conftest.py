@@ -79,4 +79,6 @@ def page(window, refusals):
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("dialog", lambda dialog: dialog.accept())
         yield page
+        if page.url.startswith("http"):
+            page.evaluate("localStorage.clear()")  # it holds the mappings that were used
     assert faults == []

@@ -21,7 +21,7 @@ def test_the_page_shows_setups_shifts_late_jobs_and_changes(page, stack):
     open_run(page, stack, shop, previous=EARLIER, **options)
     expect(page.get_by_role("note")).to_have_text("Warning: Check the <b>robot</b>.")
     expect(figure(page, "Weighted tardiness")).to_have_text("6")
-    expect(page.locator(".late-jobs tbody tr")).to_have_text(["doors202551", "rush151611"])
+    expect(page.locator(".long-table tbody tr")).to_have_text(["doors202551", "rush151611"])
     expect(figure(page, "Moved")).to_have_text("doors")
     expect(figure(page, "Added")).to_have_text("rush")
     for words in ("Now 10", "Setup time: 1", "Changeover time: 3", "Not shown: 1 finished job"):

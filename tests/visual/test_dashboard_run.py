@@ -47,6 +47,7 @@ def test_a_job_can_be_found_by_name(page, stack):
     open_run(page, stack, BREAK)
     page.get_by_label("Find a job").fill("lat")
     expect(chart_of(page).locator(".lit .bar-name")).to_have_text(["Late"])
+    expect(page.get_by_text("Late on mill: 3 to 9")).to_be_visible()
     expect(page.get_by_text("Released 3 · done 9 · deadline 9 · 1 piece")).to_be_visible()
 
 
@@ -177,7 +178,10 @@ def test_labels_of_an_exported_chart_fit_their_bars(page, font):
     page.set_content(gantt_svg(instance, in_turn(instance)))
     page.add_style_tag(content=f"text {{ font-family: '{font}', sans-serif }}")
     spare = page.locator("rect + text[pointer-events]").evaluate_all(
-        "(all) => all.map((text) => text.previousSibling.getBBox().width - text.getBBox().width)"
+        """(all) => all.flatMap((text) => {
+            const [bar, own] = [text.previousSibling, text].map((e) => e.getBoundingClientRect());
+            return [bar.width - own.width, bar.height - own.height];
+        })"""
     )
-    assert len(spare) >= 10
+    assert len(spare) >= 20
     assert min(spare) >= 0

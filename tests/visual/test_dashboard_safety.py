@@ -114,7 +114,13 @@ def test_with_keys_on_the_dashboard_asks_for_one_and_keeps_to_its_rights(page, t
         expect(page.get_by_text("This key is read-only")).to_be_visible()
         expect(button(page, "Choose files")).to_be_hidden()
 
-        button(page, "Sign out").click()
+        with page.context.new_page() as other:
+            other.goto(stack.url)
+            other.get_by_label("API key").fill(reader)
+            button(other, "Sign in").click()
+            expect(button(other, "Sign out")).to_be_visible()
+            button(page, "Sign out").click()
+            expect(other.get_by_label("API key")).to_be_visible()
         sign_in(writer)
         upload(page, {"tiny.json": json.dumps(tiny(size=2))})
         button(page, "Solve").click()

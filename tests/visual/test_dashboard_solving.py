@@ -76,7 +76,9 @@ def test_a_corrected_file_replaces_the_faulty_one(page, stack):
 def test_an_ambiguous_table_offers_the_choice_that_settles_it(page, stack):
     page.goto(stack.url)
     upload(page, {"zeros.csv": "job,lathe,mill\nA,0,7\nB,2,0\n"})
-    expect(page.get_by_role("alert")).to_contain_text("--zero")
+    expect(page.get_by_role("alert")).not_to_contain_text("--zero")
+    button(page, "Set “A time of 0 means”").click()
+    expect(page.get_by_label("A time of 0 means")).to_be_focused()
     expect(page.get_by_label("Separator")).to_be_hidden()
     page.get_by_label("A time of 0 means").select_option("ineligible")
     button(page, "Solve").click()
@@ -121,7 +123,7 @@ def test_the_form_offers_every_option_and_choice_of_the_library(page, stack):
     )
     wanted = dataclasses.fields(options.Options) + dataclasses.fields(ReadOptions)
     assert set(controls) == {field.name for field in wanted} | {"name", "priority"}
-    assert controls["preemption"] == list(options.PREEMPTIONS)
+    assert controls["preemption"] == ["", *options.PREEMPTIONS]
     assert controls["objective"] == list(options.OBJECTIVES)
     assert controls["method"] == list(options.METHODS)
     assert controls["builder"] == ["", *options.BUILDERS]

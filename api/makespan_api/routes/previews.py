@@ -45,11 +45,14 @@ class PreviewQuestion(BaseModel):
 
 
 class PreviewInstance(BaseModel):
-    """An instance's size, and its machines and first jobs in their JSON form."""
+    """An instance's size, and its machines, first jobs and their orders in their JSON form."""
 
     job_count: int
     machine_count: int
     unit: str | None
+    clock: dict[str, str] | None
+    now: float | None
+    orders: list[dict[str, Any]]
     machines: list[dict[str, Any]]
     jobs: list[dict[str, Any]]
 
@@ -119,6 +122,9 @@ def _start(instance: Instance) -> Record:
         "job_count": len(instance.jobs),
         "machine_count": len(instance.members),
         "unit": instance.clock and instance.clock.unit,
+        "clock": instance.clock and instance.clock.to_dict(),
+        "now": instance.now,
+        "orders": [order.to_json() for order in first.orders],
         "machines": [{"name": each.name, "count": each.count} for each in instance.machines],
         "jobs": first.to_dict()["jobs"],
     }

@@ -9,7 +9,7 @@ import { routinesPage } from "./pages/routines.js";
 import { runPage } from "./pages/run.js";
 import { runsPage } from "./pages/runs.js";
 import { signInPage } from "./pages/sign-in.js";
-import { solvePage } from "./pages/solve.js";
+import { forgetDrafts, solvePage } from "./pages/solve.js";
 import { workersPage } from "./pages/workers.js";
 import { empty } from "./parts/layout.js";
 
@@ -26,6 +26,7 @@ const PAGES = new Map([
 const main = document.querySelector("main");
 let visit = new AbortController();
 let access;
+const tabs = new BroadcastChannel("makespan-sign-out");
 
 async function show() {
   visit.abort();
@@ -47,7 +48,8 @@ async function show() {
   } catch (error) {
     if (signal.aborted) return;
     visit.abort();
-    showFailure(root, error);
+    const isGone = error.status === 404 && id && PAGES.get(section);
+    showFailure(root, isGone ? { status: 404, message: gone(section) } : error);
   }
 }
 
@@ -57,9 +59,14 @@ async function learnAccess(signal) {
   document.body.classList.toggle("read-only", access.read_only === true);
   const account = [
     h("small", h("bdi", access.name), access.read_only && " (read-only)"),
-    h("button", { onclick: signOut }, "Sign out"),
+    h("button", { onclick: signOutEverywhere }, "Sign out"),
   ];
   put(document.getElementById("account"), storedKey() && account);
+}
+
+function gone(section) {
+  const noun = { runs: "run", batches: "batch", routines: "routine" }[section];
+  return `This ${noun} has been deleted, or there never was one at this address.`;
 }
 
 function showFailure(root, { status, message }) {
@@ -75,7 +82,13 @@ function showFailure(root, { status, message }) {
   );
 }
 
+function signOutEverywhere() {
+  tabs.postMessage(null);
+  signOut();
+}
+
 function signOut() {
+  forgetDrafts();
   storeKey(null);
   access = { keys: true };
   put(document.getElementById("account"));
@@ -88,6 +101,7 @@ function start() {
 }
 
 addEventListener("signed-out", signOut);
+tabs.addEventListener("message", signOut);
 addEventListener("hashchange", () => {
   scrollTo(0, 0);
   main.focus({ preventScroll: true });

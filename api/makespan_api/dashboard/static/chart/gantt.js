@@ -1,16 +1,18 @@
 // A Gantt chart that zooms, lights up jobs, and can stop at a step of the trace.
 
 import { h, put, s } from "../lib/dom.js";
-import { counted, number, percent } from "../lib/format.js";
+import { factsOf } from "./facts.js";
 import { geometryOf } from "./geometry.js";
 import { heading } from "./heading.js";
 import { bars, backgrounds, verticalLine } from "./lanes.js";
-import { overlays } from "./overlays.js";
-import { pieceAt } from "./plan.js";
+import { links, overlays } from "./overlays.js";
+import { pathOf, pieceAt } from "./plan.js";
 import { timeTicks } from "./ticks.js";
 import { Zoom } from "./zoom.js";
 
 const HOVER_SLACK = 3; // pixels
+const CLICK_SLACK = 4; // pixels: a press that moves further is a drag
+const LEAST_SHOWN = 0.03; // the share of the width that jobs take, at least, once they are gone to
 const TALL = 500; // pixels: above this, the axis stays in view while the lanes scroll
 
 export class Gantt {
@@ -24,7 +26,8 @@ export class Gantt {
   #step;
   #pending;
 
-  constructor(plan, label) {
+  /** `picked(job)` hears of a click: on a job, or with nothing, beside all. */
+  constructor(plan, label, picked = () => {}) {
     this.plan = plan;
     this.zoom = new Zoom(plan, () => this.#redraw());
     const about = `${label}. Plus and minus zoom, the arrow keys move, and 0 shows everything.`;
@@ -42,6 +45,11 @@ export class Gantt {
       "pointerleave",
       (event) => event.pointerType === "touch" || this.#unhover(),
     );
+    let pressedAt;
+    this.element.addEventListener("pointerdown", (event) => (pressedAt = event.clientX));
+    this.element.addEventListener("click", (event) => {
+      if (Math.abs(event.clientX - pressedAt) < CLICK_SLACK) picked(this.#pieceUnder(event)?.job);
+    });
     const resized = () => this.element.clientWidth !== this.#geometry?.width && this.#redraw();
     new ResizeObserver(resized).observe(this.element);
   }
@@ -50,6 +58,21 @@ export class Gantt {
   choose(jobs) {
     this.#chosen = jobs;
     this.#redraw();
+  }
+
+  /** Bring these jobs into view, and large enough to be seen. */
+  goTo(jobs) {
+    const { zoom } = this;
+    const start = jobs.reduce((first, job) => Math.min(first, job.start), Infinity);
+    const length = jobs.reduce((last, job) => Math.max(last, job.finish), start) - start;
+    const isTooSmall = length > 0 && length < LEAST_SHOWN * zoom.length;
+    if (isTooSmall || start < zoom.start || start + length > zoom.end) {
+      const shown = isTooSmall ? 6 * length : Math.max(zoom.length, 1.2 * length);
+      zoom.show(start + (length - shown) / 2, shown);
+    }
+    const top =
+      this.#body.getBoundingClientRect().top + this.#geometry?.barTop(jobs[0].pieces[0].lane);
+    if (top < 0 || top > innerHeight - 40) scrollBy(0, top - innerHeight / 2);
   }
 
   /** Draw the schedule only up to the end of a step, and keep that step in view. */
@@ -115,27 +138,33 @@ export class Gantt {
   #light(jobs) {
     const geometry = this.#geometry;
     const pieces = jobs.flatMap((job) => job.pieces).sort((a, b) => a.start - b.start);
+    const [whole, ...others] = new Set(jobs.map((job) => job.order ?? job));
+    const isOne = whole && !others.length;
     const dates =
-      jobs.length === 1
-        ? ["release", "due", "deadline"].map((kind) => verticalLine(kind, jobs[0][kind], geometry))
-        : [];
+      isOne &&
+      ["release", "due", "deadline"].map((kind) => verticalLine(kind, whole[kind], geometry));
     this.#base.classList.toggle("dimmed", jobs.length > 0);
     const until = this.#step?.end;
-    put(this.#lit, bars(pieces, geometry, until), overlays(jobs, geometry, until), dates);
+    const path = isOne && !this.#step && links(jobs, geometry);
+    put(this.#lit, path, bars(pieces, geometry, until), overlays(jobs, geometry, until), dates);
   }
 
-  #hover(event) {
+  #pieceUnder(event) {
     const geometry = this.#geometry;
-    if (!geometry) return;
+    if (!geometry) return null;
     const box = this.#body.getBoundingClientRect();
     const [x, y] = [event.clientX - box.left, event.clientY - box.top];
     const lane =
       x >= geometry.left - HOVER_SLACK && this.plan.lanes[Math.floor(y / geometry.laneHeight)];
-    const piece = lane && pieceAt(lane, geometry.timeAt(x), HOVER_SLACK / geometry.scale);
+    return lane ? pieceAt(lane, geometry.timeAt(x), HOVER_SLACK / geometry.scale) : null;
+  }
+
+  #hover(event) {
+    const piece = this.#pieceUnder(event);
     if (!piece || piece.start >= this.#step?.end) return this.#unhover();
-    this.#light([piece.job]);
+    this.#light(pathOf(piece.job));
     put(this.#tip, tipFor(piece, this.plan.clock));
-    this.#placeTip(event, box);
+    this.#placeTip(event, this.#body.getBoundingClientRect());
   }
 
   /** Outside the lanes if they leave room, so that the tip covers no lit piece. */
@@ -153,29 +182,11 @@ export class Gantt {
   }
 }
 
-/** A job's dates and pieces, in a line. */
-export function aboutJob(job, { moment, length }) {
-  return [
-    `Released ${moment(job.release)}`,
-    `done ${moment(job.pieces.at(-1).end)}`,
-    job.due != null && `due ${moment(job.due)}`,
-    job.deadline != null && `deadline ${moment(job.deadline)}`,
-    job.tardiness > 0 && `late by ${length(job.tardiness)}`,
-    job.weight !== 1 && `weight ${number(job.weight)}`,
-    job.family && `family ${job.family}`,
-    job.done > 0 && `${percent(job.done)} done before`,
-    counted(job.pieces.length, "piece"),
-    job.change,
-  ]
-    .filter(Boolean)
-    .join(" · ");
-}
-
 function tipFor({ job, lane, start, end, kind }, clock) {
   const purpose = { setup: "Setup for ", changeover: "Changeover for " }[kind];
   return [
     h("strong", purpose, job.name),
     h("div", h("bdi", lane.name), `: ${clock.moment(start)} to ${clock.moment(end)}`),
-    h("small", aboutJob(job, clock)),
+    h("small", factsOf(job, clock)),
   ];
 }

@@ -1,8 +1,8 @@
 // The lanes of a Gantt chart. All bars of a colour are one path, so 100,000 pieces stay quick.
 
 import { s } from "../lib/dom.js";
-import { FONT, LABEL_GAP, SMALLEST_FONT } from "./geometry.js";
-import { fit } from "./labels.js";
+import { FONT, LABEL_GAP, NARROWEST_LABELLED, RESOURCE_HEIGHT, SMALLEST_FONT } from "./geometry.js";
+import { fit, textWidth } from "./labels.js";
 
 const THINNEST_BAR = 1.5; // pixels: keeps a piece of no length in sight
 
@@ -37,13 +37,39 @@ export function backgrounds(plan, geometry, ticks) {
     }),
     s("path.downtime", { d: downtime.join("") }),
     plan.lanes.filter((lane) => lane.row % stride === 0).map(name),
+    plan.resources.map((lane, row) => resourceLane(lane, geometry.resourceTop(row), geometry)),
   ];
+}
+
+/** The lane's height is all of its units. Use rises from the bottom, absence hangs from the top. */
+function resourceLane({ title, units, used, away }, top, geometry) {
+  const { left, right, x } = geometry;
+  const height = RESOURCE_HEIGHT - 5;
+  const boxes = (stretches, edge, direction) =>
+    stretches
+      .filter(([start, end]) => end > geometry.start && start < geometry.end)
+      .map(([start, end, some]) =>
+        outline(
+          x(start),
+          edge,
+          Math.max(1, x(end) - x(start)),
+          (direction * height * some) / units,
+        ),
+      )
+      .join("");
+  const place = { x: left - LABEL_GAP, y: top + height / 2 };
+  return s(
+    "g.resource",
+    s("text.row-name.quiet", place, fit(title, left - LABEL_GAP, 11), s("title", title)),
+    s("path.lane", { d: outline(left, top, right - left, height) }),
+    s("path.away", { d: boxes(away, top, 1) }),
+    s("path.use", { d: boxes(used, top + height, -1) }),
+  );
 }
 
 /** Bars and labels for pieces in time order, cut off at `until`. */
 export function bars(pieces, geometry, until = Infinity) {
   const [paths, labels, covered] = [new Map(), [], new Map()];
-  const size = Math.min(FONT, geometry.barHeight - 0.5);
   for (const { job, lane, start, end } of pieces) {
     if (end < geometry.start || start > geometry.end || start >= until) continue;
     const left = geometry.x(start);
@@ -59,11 +85,26 @@ export function bars(pieces, geometry, until = Infinity) {
       inset && Math.min(3, geometry.barHeight / 8, width / 10),
     );
     paths.set(job.colour, (paths.get(job.colour) ?? "") + bar);
-    const label = size >= SMALLEST_FONT && fit(job.name, width - 6, size);
-    const place = { x: left + width / 2, y: top + geometry.barHeight / 2, "font-size": size };
-    if (label) labels.push(s(`text.bar-name.colour-${job.colour}`, place, label));
+    const height = geometry.barHeight;
+    labels.push(label(job, left + width / 2, top + height / 2, width, height));
   }
   return [[...paths].map(([colour, d]) => s(`path.bar.colour-${colour}`, { d })), labels];
+}
+
+/** Level or upright, whichever shows more, and smaller rather than shortened. */
+function label(job, x, y, width, height) {
+  if (width < NARROWEST_LABELLED) return null;
+  const unit = textWidth(job.label, 1);
+  const isUpright = unit * SMALLEST_FONT > width - 6 && width < height;
+  const [along, across] = isUpright ? [height, width] : [width, height];
+  const size = Math.min(
+    FONT,
+    across - 0.5,
+    Math.max(SMALLEST_FONT, Math.floor((along - 6) / unit)),
+  );
+  const words = size >= SMALLEST_FONT && fit(job.label, along - 6, size);
+  const place = { x, y, "font-size": size, transform: isUpright && `rotate(-90 ${x} ${y})` };
+  return words && s(`text.bar-name.colour-${job.colour}`, place, words);
 }
 
 /** A line down the chart at a time, if that is in view. */

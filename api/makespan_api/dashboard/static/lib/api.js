@@ -63,7 +63,18 @@ export async function send(
 }
 
 export async function get(route, settings) {
-  return (await send(route, settings)).json();
+  const response = await send(route, settings);
+  return response.json().catch((error) => {
+    throw settings?.signal?.aborted ? error : new ApiError(0, "The service's answer was cut off.");
+  });
+}
+
+/** False if the route names something that has been deleted. */
+export function exists(route, settings) {
+  return send(route, settings).then(
+    () => true,
+    (error) => error.status !== 404,
+  );
 }
 
 // The idempotency key of each form that was sent and has not been answered. It may have been stored
@@ -74,7 +85,10 @@ export async function post(route, body) {
   if (!(body instanceof FormData)) return get(route, { method: "POST", body });
   const describe = (value) =>
     value instanceof File ? [value.name, value.size, value.lastModified] : value;
-  const content = JSON.stringify([route, [...body].map(([name, value]) => [name, describe(value)])]);
+  const content = JSON.stringify([
+    route,
+    [...body].map(([name, value]) => [name, describe(value)]),
+  ]);
   const key = unanswered.get(content) ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
   unanswered.set(content, key);
   const reply = await get(route, { method: "POST", body, headers: { "Idempotency-Key": key } });

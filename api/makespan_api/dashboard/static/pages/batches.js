@@ -13,9 +13,9 @@ import { batchBadge, capital, ended, meter, RUN_STATES } from "../parts/status.j
 import { runListing } from "./runs.js";
 
 const FILES = {
-  Excel: ["summary.xlsx", "xlsx"],
-  CSV: ["summary.csv", "csv"],
-  "JSON Lines": ["results", "jsonl"],
+  Excel: ["summary.xlsx", "summary.xlsx"],
+  CSV: ["summary.csv", "summary.csv"],
+  "JSON Lines": ["results", "results.jsonl"],
 };
 
 const nameOf = (batch) => batch.name || batch.routine || `Batch ${batch.id}`;

@@ -2,6 +2,7 @@
 
 import { path, post, send } from "../lib/api.js";
 import { h, put } from "../lib/dom.js";
+import { stem } from "../lib/files.js";
 import { date, number } from "../lib/format.js";
 import { action, attempt, opener } from "../parts/actions.js";
 import { field, form, input, select, valuesOf } from "../parts/fields.js";
@@ -111,12 +112,18 @@ function namedInstances(page) {
     { hidden: true, onclick: () => attempt(store, alerts, storeAll) },
     "Store",
   );
-  const uploads = new Uploads(() => (store.hidden = !uploads.ready));
+  const uploads = new Uploads(() => (store.hidden = !uploads.ready), { single: true });
   const adding = h("div.stack", uploads.element, h("div", store));
 
   async function storeAll() {
-    for (const entry of uploads.entries) {
-      const name = entry.file.name.replace(/(?<=.)\.\w+(\.gz)?$/, "");
+    await uploads.settled();
+    const byName = Map.groupBy(uploads.entries, ({ file }) => stem(file.name));
+    for (const [name, alike] of byName) {
+      if (alike.length === 1) continue;
+      const files = alike.map((entry) => entry.name).join(" and ");
+      throw new Error(`${files} would be stored under one name, “${name}”. Remove or rename one.`);
+    }
+    for (const [name, [entry]] of byName) {
       await send(path`instances/${name}`, { method: "PUT", body: uploads.body([entry]) });
       uploads.remove([entry]);
     }

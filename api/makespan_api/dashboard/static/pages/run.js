@@ -1,11 +1,12 @@
 // One run: live while it waits or solves, and then its result.
 
-import { get, path } from "../lib/api.js";
 import { searchPlot } from "../chart/search-plot.js";
+import { exists, get, path } from "../lib/api.js";
 import { h, patch, put } from "../lib/dom.js";
 import { counted, date, duration, number } from "../lib/format.js";
 import { LATER, live, SOON } from "../lib/live.js";
-import { action, downloads, opener } from "../parts/actions.js";
+import { action, downloads, panels } from "../parts/actions.js";
+import { againForm, hasPlan } from "../parts/again.js";
 import { card, dotted, empty, figures, problem, title } from "../parts/layout.js";
 import { isBeingSent, notificationLine } from "../parts/notification.js";
 import { replanForm } from "../parts/replan.js";
@@ -15,57 +16,57 @@ import { runBadge } from "../parts/status.js";
 import { isUnderWay } from "./runs.js";
 
 const FILES = {
-  Report: ["report.html", "html"],
-  Excel: ["result.xlsx", "xlsx"],
-  CSV: ["result.csv", "csv"],
-  JSON: ["result", "json"],
-  SVG: ["gantt.svg", "svg"],
+  Report: ["report.html", "report.html"],
+  Excel: ["result.xlsx", "plan.xlsx"],
+  CSV: ["result.csv", "plan.csv"],
+  JSON: ["result", "plan.json"],
+  SVG: ["gantt.svg", "chart.svg"],
 };
 
 export function runPage({ root, id, signal }) {
   const route = path`runs/${id}`;
-  const [heading, alerts, body] = [h("div.stack"), h("div"), h("div.stack")];
+  const [heading, tools, alerts, body] = [h("div.stack"), h("div.stack"), h("div"), h("div.stack")];
   const showProgress = progressView(body);
-  let [shown, replan] = [false, null];
-  put(root, heading, alerts, body);
+  let [status, hasPrevious] = [];
+  put(root, heading, tools, alerts, body);
   return live(signal, async () => {
     const run = await get(route, { signal });
-    if (["optimal", "feasible"].includes(run.summary?.status) && !replan) {
-      const panel = replanForm(run);
-      replan = opener("Re-plan", panel);
-      alerts.after(panel);
-    }
+    hasPrevious ??= run.previous ? await exists(path`runs/${run.previous}`, { signal }) : false;
     patch(
       heading,
       title(run.name || `Run ${id}`, {
         badge: runBadge(run),
-        about: about(run),
-        actions: [replan, actionsOn(run, route, alerts)],
+        about: about(run, hasPrevious),
+        actions: actionsOn(run, route, alerts),
       }),
       notificationLine(run),
     );
-    if (run.status === "succeeded") {
-      if (!shown) {
+    if (run.status !== status) {
+      put(tools, !isUnderWay(run) && nextSteps(run, route, alerts));
+      if (run.status === "succeeded") {
         put(body, h("div.card", empty("Loading the result…")));
-        put(body, await resultView(route, signal));
-        shown = true;
+        put(body, await resultView(run, signal));
       }
-      return isBeingSent(run) && SOON;
+      status = run.status;
     }
+    if (run.status === "succeeded") return isBeingSent(run) && SOON;
     if (run.status === "running") showProgress(run.progress);
     else patch(body, h("div.card", withoutResult(run)));
     return isUnderWay(run) ? SOON / 2 : LATER;
   });
 }
 
-function about(run) {
+function about(run, hasPrevious) {
+  const before = hasPrevious
+    ? h("a", { href: path`#/runs/${run.previous}` }, "the plan before")
+    : "the plan before has been deleted";
   return dotted(
     `${counted(run.jobs, "job")} on ${counted(run.machines, "machine")}`,
     describeOptions(run.options),
     [`submitted ${date(run.created_at)}`, run.submitted_by && [" by ", h("bdi", run.submitted_by)]],
     run.worker && `${run.status === "succeeded" ? "solved by" : "on"} ${run.worker}`,
     run.attempts > 1 && `attempt ${run.attempts}`,
-    run.previous && h("a", { href: path`#/runs/${run.previous}` }, "the plan before"),
+    run.previous && before,
     run.batch && h("a", { href: path`#/batches/${run.batch}` }, "part of a batch"),
   );
 }
@@ -74,11 +75,24 @@ function actionsOn(run, route, alerts) {
   if (isUnderWay(run)) return action("Cancel run", `${route}/cancel`, alerts);
   const question = "Delete this run and its result? This cannot be undone.";
   return [
-    run.status === "succeeded"
-      ? downloads(route, run.name || run.id, FILES, alerts)
-      : action("Retry", `${route}/retry`, alerts),
+    run.status !== "succeeded" && action("Retry", `${route}/retry`, alerts),
     action("Delete", route, alerts, { method: "DELETE", question, leaveFor: "#/runs" }),
   ];
+}
+
+/** What can be done with a run that has ended. */
+function nextSteps(run, route, alerts) {
+  const { buttons, element } = panels(
+    {
+      ...(hasPlan(run) && { "Re-plan": () => replanForm(run) }),
+      "Solve again": () => againForm(run),
+    },
+    alerts,
+  );
+  for (const button of buttons) button.classList.add("writes");
+  const name = run.name || run.id;
+  const files = run.status === "succeeded" && downloads(route, name, FILES, alerts);
+  return [h("div.row.spread", h("div.row", buttons), h("div.row", files)), element];
 }
 
 function withoutResult(run) {

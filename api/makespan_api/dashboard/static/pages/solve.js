@@ -2,6 +2,7 @@
 
 import { path, post } from "../lib/api.js";
 import { h, put } from "../lib/dom.js";
+import { stem } from "../lib/files.js";
 import { counted } from "../lib/format.js";
 import { attempt } from "../parts/actions.js";
 import { field, form, input } from "../parts/fields.js";
@@ -11,7 +12,32 @@ import { Uploads } from "../parts/uploads.js";
 
 const EXAMPLE = "machine-shop.json";
 
+// The form of the latest visit, so that Back finds its files and choices. A new visit starts anew.
+let draft = null;
+
 export function solvePage({ root }) {
+  if (!draft || history.state?.draft !== draft.id) draft = { id: Math.random(), form: solveForm() };
+  history.replaceState({ ...history.state, draft: draft.id }, "");
+  const browse = h("a.button", { href: "#/batches" }, "See the batches");
+  put(
+    root,
+    title("Solve", {
+      about:
+        "Give the jobs and how long each takes on each machine. Get a schedule, and how good it is.",
+    }),
+    h(
+      "div.card.reads",
+      empty("This key is read-only", "It can see and download results, but cannot submit.", browse),
+    ),
+    draft.form,
+  );
+}
+
+export function forgetDrafts() {
+  draft = null;
+}
+
+function solveForm() {
   const [alerts, advice, options] = [h("div"), h("small"), solveOptions()];
   const solve = h("button.primary", { type: "submit" });
   const name = input("name", { placeholder: "Optional" });
@@ -21,7 +47,7 @@ export function solvePage({ root }) {
     { type: "button", onclick: () => attempt(example, alerts, addExample) },
     "Try an example",
   );
-  const uploads = new Uploads(refresh, example);
+  const uploads = new Uploads(refresh, { extra: example, plansNow: true });
   const total = () => uploads.entries.reduce((sum, entry) => sum + entry.total, 0);
 
   function refresh() {
@@ -37,41 +63,31 @@ export function solvePage({ root }) {
 
   async function addExample() {
     const response = await fetch(`static/${EXAMPLE}`);
-    uploads.add([new File([await response.blob()], EXAMPLE)]);
+    await uploads.add([new File([await response.blob()], EXAMPLE)]);
   }
 
   async function submit() {
+    await uploads.settled();
     const { options: chosen, priority } = await options.read();
-    const fields = { options: JSON.stringify(chosen), priority };
+    const fields = { options: JSON.stringify(chosen), priority, now: uploads.now };
     const section = total() > 1 ? "batches" : "runs";
     if (section === "batches") fields.name = name.value.trim() || nameAfter(uploads.entries);
     const { id } = await post(section, uploads.body(uploads.entries, fields));
-    if (root.isConnected) location.hash = path`#/${section}/${id}`;
+    if (element.isConnected) location.hash = path`#/${section}/${id}`;
   }
 
-  refresh();
-  const browse = h("a.button", { href: "#/batches" }, "See the batches");
-  put(
-    root,
-    title("Solve", {
-      about:
-        "Give the jobs and how long each takes on each machine. Get a schedule, and how good it is.",
-    }),
-    h(
-      "div.card.reads",
-      empty("This key is read-only", "It can see and download results, but cannot submit.", browse),
-    ),
-    h(
-      "div.writes.stack",
-      uploads.element,
-      form(
-        (button) => attempt(button, alerts, submit),
-        card("Options", null, naming, options.element, alerts, h("div.row", solve, advice)),
-      ),
+  const element = h(
+    "div.writes.stack",
+    uploads.element,
+    form(
+      (button) => attempt(button, alerts, submit),
+      card("Options", null, naming, options.element, alerts, h("div.row", solve, advice)),
     ),
   );
+  refresh();
+  return element;
 }
 
 function nameAfter([first, ...others]) {
-  return first.file.name + (others.length ? ` and ${others.length} more` : "");
+  return stem(first.file.name) + (others.length ? ` and ${others.length} more` : "");
 }

@@ -1,7 +1,8 @@
 // Buttons that ask the service for something, and say so when it refuses.
 
-import { send, storedKey } from "../lib/api.js";
+import { send } from "../lib/api.js";
 import { h, put } from "../lib/dom.js";
+import { saveAs } from "../lib/files.js";
 import { announceChange } from "../lib/live.js";
 import { problem } from "./layout.js";
 
@@ -45,23 +46,45 @@ export function opener(label, panel) {
   button.addEventListener("click", () => {
     button.ariaExpanded = panel.hidden;
     panel.hidden = !panel.hidden;
-    panel.querySelector("input:not([hidden]), button").focus();
+    focusIn(panel);
   });
   return button;
 }
 
-/** Links that save files under `route`, given as {label: [last part of the route, suffix]}. */
-export function downloads(route, name, files, alerts) {
-  const links = Object.entries(files).map(([label, [file, suffix]]) => {
-    const download = `${name}.${suffix}`;
-    // A plain link cannot carry the key.
-    async function save() {
-      const href = URL.createObjectURL(await (await send(`${route}/${file}`)).blob());
-      h("a", { href, download }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    }
+/** {buttons, element} for panels of which one is open at a time, given as {label: build()}. */
+export function panels(builders, alerts) {
+  const element = h("div");
+  const built = new Map(); // a closed panel keeps what was entered in it
+  async function toggle(button, build) {
+    const opens = button.ariaExpanded !== "true";
+    if (opens && !built.has(button)) built.set(button, await build());
+    for (const each of buttons) each.ariaExpanded = opens && each === button;
+    put(element, opens && built.get(button));
+    focusIn(element);
+  }
+  const buttons = Object.entries(builders).map(([label, build]) => {
+    const onclick = () => attempt(button, alerts, () => toggle(button, build));
+    const button = h("button", { "aria-expanded": "false", onclick }, label);
+    return button;
+  });
+  return { buttons, element };
+}
+
+function focusIn(panel) {
+  [...panel.querySelectorAll("input, select, button")]
+    .find((each) => each.checkVisibility())
+    ?.focus();
+}
+
+/**
+ * Links that save files under `route`, given as {label: [last part of the route, end of the name]}.
+ * The page fetches them: a plain link carries no key, and takes the service's name for the file.
+ */
+export function downloads(route, name, files, alerts, heading = "Download") {
+  const links = Object.entries(files).map(([label, [file, ending]]) => {
+    const download = `${name}-${ending}`;
+    const save = async () => saveAs(await (await send(`${route}/${file}`)).blob(), download);
     function onclick(event) {
-      if (!storedKey()) return;
       event.preventDefault();
       attempt(event.currentTarget, alerts, save);
     }
@@ -69,8 +92,8 @@ export function downloads(route, name, files, alerts) {
   });
   return h(
     "div.row",
-    { role: "group", "aria-label": "Download" },
-    h("small.wide-only", "Download"),
+    { role: "group", "aria-label": heading },
+    h("small", heading),
     h("div.joined", links),
   );
 }

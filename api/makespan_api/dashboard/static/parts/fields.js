@@ -1,5 +1,6 @@
 // Labelled form controls.
 
+import { zoneOf } from "../chart/clock.js";
 import { h } from "../lib/dom.js";
 
 let count = 0;
@@ -19,6 +20,55 @@ export function input(name, attributes = {}) {
   return h("input", { name, autocomplete: "off", spellcheck: "false", ...attributes });
 }
 
+/** A file's field, which can be cleared. It has the `file`, and `choose(file)` sets it. */
+export function fileField(label, name, hint, { accept, file } = {}) {
+  const picker = input(name, { type: "file", accept });
+  const clear = h("button", { type: "button", onclick: () => element.choose(null) }, "Clear");
+  const element = field(label, picker, hint);
+  const set = (chosen) => {
+    const transfer = new DataTransfer();
+    if (chosen) transfer.items.add(chosen);
+    picker.files = transfer.files;
+  };
+  const refresh = () => (clear.hidden = !(element.file = picker.files[0]));
+  element.choose = (chosen) => {
+    set(chosen);
+    picker.dispatchEvent(new Event("change", { bubbles: true }));
+  };
+  clear.setAttribute("aria-describedby", (element.firstChild.id = `label-${count}`));
+  picker.addEventListener("change", refresh);
+  picker.before(h("div.with-button"));
+  picker.previousSibling.append(picker, clear);
+  set(file);
+  refresh();
+  return element;
+}
+
+export function checkbox(name, label) {
+  return h("label.row", h("input", { type: "checkbox", name }), label);
+}
+
+/** A date and a time if there is a `clock`, and otherwise a number. */
+export function timeInput(name, clock, attributes = {}) {
+  const kind = clock ? { type: "datetime-local" } : { type: "number", min: 0, step: "any" };
+  return input(name, { ...kind, ...attributes });
+}
+
+export function timeHint(clock) {
+  if (!clock) return "In the instance's own numbers, since it has no dates.";
+  const zone = zoneOf(clock);
+  return zone ? `Shop time, in ${zone}.` : "Shop time. No time zone is set.";
+}
+
+/** A list gains the choice if it lacks it. */
+export function setValue(control, value) {
+  const isSame = (option) =>
+    option.value === String(value) || (option.value && +option.value === value);
+  const options = control.options && [...control.options];
+  if (options && !options.some(isSame)) control.append(h("option", { value }, String(value)));
+  control.value = options?.find(isSame)?.value ?? value;
+}
+
 /** `choices` maps each value to its label, or lists values that are their own labels. */
 export function select(name, choices, attributes = {}) {
   const pairs = Array.isArray(choices)
@@ -35,6 +85,7 @@ export function select(name, choices, attributes = {}) {
 export function valuesOf(element) {
   const entries = [...element.querySelectorAll("[name]")].map((control) => {
     if (control.type === "file") return [control.name, control.files[0]];
+    if (control.type === "checkbox") return [control.name, control.checked || null];
     const value = control.value.trim();
     return [control.name, value && control.type === "number" ? Number(value) : value];
   });
@@ -43,7 +94,7 @@ export function valuesOf(element) {
 
 export function formData(values, files = []) {
   const data = new FormData();
-  for (const [name, value] of Object.entries(values)) data.append(name, value);
+  for (const [name, value] of Object.entries(values)) if (value != null) data.append(name, value);
   for (const file of files) data.append("file", file);
   return data;
 }

@@ -2,69 +2,77 @@
 
 import { h } from "../lib/dom.js";
 import { counted, number } from "../lib/format.js";
-import { card, facts } from "./layout.js";
+import { card, facts, some } from "./layout.js";
+import { capital } from "./status.js";
 
 const MOST_NAMES = 12;
 const MOST_LATE = 50;
+const MOST_LABELS = 3; // columns
 
-export const chip = (name) => h("span.chip", { title: name }, name);
+export const chip = (name) => h("span.chip", name);
 
-export function chips(names) {
-  return h("div.chips", some(names, MOST_NAMES, chip));
+export function chips(names, most = MOST_NAMES) {
+  return h("div.chips", some(names, most, chip));
 }
 
-export function some(items, most, show) {
-  const hidden = items.length - most;
-  return [items.slice(0, most).map(show), hidden > 0 && h("small", `and ${number(hidden)} more`)];
-}
-
-/** Pressing a job's name calls `choose` with that job, and pressing it again with none. */
+/** Pressing a job's name calls `choose` with that job, and pressing it again with nothing. */
 export function jobButtons(names, plan, choose) {
   const button = (name) =>
-    plan.jobs.has(name) ? jobButton(plan.jobs.get(name), choose) : chip(name);
+    plan.jobs.has(name) ? chooser(plan.jobs.get(name), choose) : chip(name);
   return h("div.chips", some(names, MOST_NAMES, button));
 }
 
-function jobButton(job, choose) {
+/** The same for one job or order. */
+export function chooser(item, choose) {
   function onclick({ currentTarget }) {
     const pressed = currentTarget.ariaPressed !== "true";
-    for (const each of document.querySelectorAll("button.chip.job"))
-      each.ariaPressed = pressed && each === currentTarget;
-    choose(pressed ? [job] : []);
+    choose(pressed ? item : null);
+    currentTarget.ariaPressed = pressed;
   }
-  const attributes = { title: job.name, "aria-pressed": "false", onclick };
-  return h(`button.chip.job.colour-${job.colour}`, attributes, job.name);
+  return h(
+    `button.chip.job.colour-${item.colour}`,
+    { "aria-pressed": "false", onclick },
+    item.name,
+  );
 }
 
-export function lateCard({ jobs, clock, isWeighted }, choose) {
-  const cost = (job) => job.weight * job.tardiness;
-  const late = [...jobs.values()].filter((job) => job.tardiness).sort((a, b) => cost(b) - cost(a));
+export function lateCard({ counted: all, noun, clock, isWeighted }, choose) {
+  const cost = (item) => item.weight * item.tardiness;
+  const late = all.filter((item) => item.tardiness).sort((a, b) => cost(b) - cost(a));
   if (!late.length) return null;
-  const headings = ["Job", "Due", "Finish", "Late by", isWeighted && "Weight"].filter(Boolean);
-  const row = (job) =>
+  const labels = [...new Set(late.flatMap((item) => Object.keys(item.labels ?? {})))];
+  const columns = [
+    [capital(noun), (item) => chooser(item, choose)],
+    ...labels.slice(0, MOST_LABELS).map((name) => [name, (item) => item.labels?.[name]]),
+    ["Due", (item) => clock.moment(item.due)],
+    ["Finish", (item) => clock.moment(item.finish)],
+    ["Late by", (item) => clock.length(item.tardiness)],
+    isWeighted && ["Weight", (item) => number(item.weight)],
+  ].filter(Boolean);
+  return card(
+    `Late ${noun}s`,
+    h("span.quiet", `${number(late.length)} of ${counted(all.length, noun)}`),
+    longTable(`Late ${noun}s`, columns, late),
+  );
+}
+
+/** `columns` are [heading, cell(item)]. A long table scrolls, and opens a part at a time. */
+export function longTable(label, columns, items) {
+  const head = columns.map(([heading]) => h("th", { scope: "col" }, heading));
+  const row = (item) =>
     h(
       "tr",
-      h("td", jobButton(job, choose)),
-      h("td", clock.moment(job.due)),
-      h("td", clock.moment(job.pieces.at(-1).end)),
-      h("td", clock.length(job.tardiness)),
-      isWeighted && h("td", number(job.weight)),
+      columns.map(([, cell]) => h("td", cell(item))),
     );
-  const head = headings.map((heading) => h("th", { scope: "col" }, heading));
-  const table = h(
-    "table",
-    h("thead", h("tr", head)),
-    h("tbody", late.slice(0, MOST_LATE).map(row)),
-  );
-  return card(
-    "Late jobs",
-    h("span.quiet", `${number(late.length)} of ${counted(jobs.size, "job")}`),
-    h("div.scroll.late-jobs", { tabindex: 0 }, table),
-    late.length > MOST_LATE && h("small", `These ${MOST_LATE} cost most. The report lists all.`),
+  const lastRow = (button) => h("tr", h("td", { colspan: columns.length }, button));
+  return h(
+    "div.scroll.long-table",
+    { tabindex: 0, role: "group", "aria-label": label },
+    h("table", h("thead", h("tr", head)), h("tbody", some(items, MOST_LATE, row, lastRow))),
   );
 }
 
-export function changesCard({ changes }, plan, choose) {
+export function changesCard({ changes, taken_for_finished: finished = [] }, plan, choose) {
   if (!changes) return null;
   const { moved, added, removed } = changes;
   return card(
@@ -74,7 +82,12 @@ export function changesCard({ changes }, plan, choose) {
       ["Moved", moved.length ? jobButtons(moved, plan, choose) : "No job changed machine."],
       added.length && ["Added", jobButtons(added, plan, choose)],
       removed.length && ["Removed", chips(removed)],
-      plan.done && ["Done", counted(plan.done, "job")],
+      finishedFact(finished),
     ]),
   );
+}
+
+/** The planner must be able to check each of these, so only a huge list is cut. */
+export function finishedFact(finished = []) {
+  return finished.length && ["Taken for finished", chips(finished, 500)];
 }

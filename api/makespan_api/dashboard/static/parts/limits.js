@@ -2,8 +2,9 @@
 
 import { h } from "../lib/dom.js";
 import { percent } from "../lib/format.js";
-import { chip, chips, jobButtons, some } from "./job-lists.js";
-import { facts } from "./layout.js";
+import { chip, chips, jobButtons } from "./job-lists.js";
+import { facts, some } from "./layout.js";
+import { plain } from "./messages.js";
 
 const MOST_MACHINES = 4;
 
@@ -33,7 +34,7 @@ export function limits(result, clock, plan, choose) {
         `moving each of these by ${clock.length(sufficient_shift)}`,
       ],
   ]);
-  return [h("p", message), details];
+  return [h("p", plain(message)), details];
 }
 
 function asSeen({ schedule, makespan, machines }, plan, choose) {

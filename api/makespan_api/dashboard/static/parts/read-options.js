@@ -1,66 +1,175 @@
-// The choices that settle how a table is read. Each hint is the flag that an error would name.
+// The choices that settle how files are read, for all of them at once.
 
+import { present, zoneOf } from "../chart/clock.js";
 import { h } from "../lib/dom.js";
-import { field, input, select } from "./fields.js";
+import { field, fileField, input, select, setValue, timeHint, valuesOf } from "./fields.js";
+import { LABELS } from "./messages.js";
 
-// name: [label, choices or an example]
+// name: its choices, or an example
 const OPTIONS = {
-  sheet: ["Sheet", "Its name"],
-  layout: ["Layout", ["", "jobs-as-rows", "machines-as-rows", "long"]],
-  header: ["Row of titles", "3, or none"],
-  hidden: ["Hidden rows and columns", { "": "Warn of them", read: "Read them", skip: "Skip them" }],
-  zero: ["A time of 0 means", ["", "ineligible", "instant"]],
-  machines: ["Number of identical machines", "4"],
-  unit: ["Unit of plain numbers", ["", "millisecond", "second", "minute", "hour", "day", "week"]],
-  date_order: ["Date order", ["", "day-first", "month-first"]],
-  timezone: ["Time zone", "Europe/Berlin"],
-  origin: ["Date of time 0", "2026-03-02T08:00"],
-  columns: ["Roles of columns", "release=Start, job=Order"],
-  machine_columns: ["Machine columns", "lathe, mill"],
-  units: ["Units of columns", "Press=pieces/hour"],
-  sheets: ["Roles of other sheets", "Colours=changeovers"],
-  ignore: ["Columns to ignore", "Customer, Notes"],
-  keep_rows: ["Rows like totals or notes", { "": "Leave them out", yes: "Read them as jobs" }],
-  decimal: ["Decimal mark", ["", "point", "comma"]],
-  separator: ["Separator", "; or tab"],
-  encoding: ["Encoding", "cp1250"],
-  ignore_setups: ["Setups and changeovers", { "": "Read them", yes: "Ignore them" }],
+  sheet: "Its name",
+  layout: ["", "jobs-as-rows", "machines-as-rows", "long"],
+  header: "3, or none",
+  hidden: { "": "Warn of them", read: "Read them", skip: "Skip them" },
+  zero: { "": "Not set", ineligible: "The machine cannot do it", instant: "It takes no time" },
+  machines: "4",
+  unit: ["", "millisecond", "second", "minute", "hour", "day", "week"],
+  date_order: ["", "day-first", "month-first"],
+  timezone: "Europe/Berlin",
+  columns: "release=Start, job=Order",
+  machine_columns: "lathe, mill",
+  units: "Press=pieces/hour",
+  sheets: "Colours=changeovers",
+  ignore: "Customer, Notes",
+  keep_rows: { "": "Leave them out", yes: "Read them as jobs" },
+  decimal: ["", "point", "comma"],
+  separator: "; or tab",
+  encoding: "cp1250",
+  ignore_setups: { "": "Read them", yes: "Ignore them" },
 };
 
-// These are more easily settled above each column.
-const BY_COLUMN = ["--columns", "--machine-columns", "--ignore", "--units"];
+/** Most fields are folded away until a message calls for them. */
+export class ReadOptions {
+  #start = input("origin", { type: "datetime-local" });
+  #zone = h("span");
+  #fields = new Map();
+  #offered = h("div.fields");
+  #folded = h("div.fields");
+  #filled = new Map(); // by name, what the page has filled in by itself
+  #startIs = "origin"; // what the start is sent as: "origin", "now", or null for not at all
 
-/** {element, offer(message)}. The fields are folded away until a message names their flag. */
-export function readOptions(onchange) {
-  const fields = Object.entries(OPTIONS).map(([name, [label, kind]]) => {
-    const flag = `--${name.replace("_", "-")}`;
-    const control =
-      typeof kind === "string" ? input(name, { placeholder: kind }) : select(name, kind);
-    return [flag, field(label, control, h("code", flag))];
-  });
-  fields.push([
-    "--machines",
-    field("Table of machines", input("machines", { type: "file" }), "Counts and downtime."),
-  ]);
-  const mapping = input("mapping", { type: "file", accept: ".json" });
-  const offered = h("div.fields", field("Saved mapping", mapping, "To read a table as before."));
-  const folded = h(
-    "details",
-    h("summary", "Change how files are read"),
-    h(
-      "div.fields",
-      fields.map(([, each]) => each),
-    ),
-  );
-
-  function offer(message) {
-    const named = (message.match(/--[a-z-]+/g) ?? []).filter((flag) => !BY_COLUMN.includes(flag));
-    offered.append(
-      ...fields
-        .filter(([flag, each]) => named.includes(flag) && folded.contains(each))
-        .map(([, each]) => each),
+  /**
+   * `changed(name)` hears of each change, and `typing()` of each key before that. `clock` is that
+   * of the plan that the files go on from, if any.
+   */
+  constructor({ changed, typing, clock }) {
+    this.clock = clock;
+    this.#fields.set("origin", field(LABELS.origin, this.#start, this.#zone));
+    for (const [name, kind] of Object.entries(OPTIONS)) {
+      const control =
+        typeof kind === "string" ? input(name, { placeholder: kind }) : select(name, kind);
+      this.#fields.set(name, field(LABELS[name], control));
+    }
+    this.mapping = fileField(LABELS.mapping, "mapping", "To read a table as before.", {
+      accept: ".json",
+    });
+    this.#fields.set("table", fileField("Table of machines", "machines", "Counts and downtime."));
+    this.element = h(
+      "div.bar-above.stack",
+      this.#offered,
+      h("details", h("summary", "Change how files are read"), this.#folded),
     );
+    this.element.addEventListener("input", typing);
+    this.element.addEventListener("change", ({ target }) => {
+      if (target === this.#start) this.#startIs ??= "origin";
+      this.#nameZone();
+      changed(target.name);
+    });
+    this.reset();
   }
 
-  return { element: h("div.bar-below.stack", { onchange }, offered, folded), offer };
+  /** Take back what was filled in for files that are gone. Tomorrow's file gets no start of today's. */
+  reset() {
+    for (const [name, value] of this.#filled)
+      if (this.#control(name).value === value) this.#control(name).value = "";
+    this.#filled.clear();
+    [this.#start.value, this.#startIs] = ["", "origin"];
+    this.#offered.replaceChildren(this.mapping);
+    this.#folded.replaceChildren(...this.#fields.values());
+    if (this.clock?.timezone) this.#fill("timezone", this.clock.timezone);
+    this.#nameZone();
+  }
+
+  /** The read options for a request. */
+  values() {
+    const { mapping, origin, ...values } = valuesOf(this.element);
+    return origin && this.#startIs === "origin" ? { ...values, origin } : values;
+  }
+
+  /** What the user has set that holds on another day too. */
+  lasting() {
+    const isOwn = ([name, value]) => !(value instanceof File) && this.#filled.get(name) !== value;
+    const { origin, ...values } = Object.fromEntries(Object.entries(this.values()).filter(isOwn));
+    return values;
+  }
+
+  /** When the plan starts, for files that have a time 0 of their own. */
+  get now() {
+    return (this.#startIs === "now" && this.#start.value) || undefined;
+  }
+
+  offer(...names) {
+    const wanted = names.flatMap((name) => (name === "machines" ? [name, "table"] : name));
+    for (const each of wanted.map((name) => this.#fields.get(name)))
+      if (this.#folded.contains(each)) this.mapping.before(each);
+  }
+
+  /**
+   * Give the answer that a planner would, where the reader asks for one of these options. `own` are
+   * the file's own options. True if there was one, so that the files must be read again.
+   */
+  answer(names, own) {
+    const before = JSON.stringify(this.values());
+    if (names.includes("origin")) {
+      const timezone = this.clock ? this.clock.timezone : (own.timezone ?? browserZone());
+      if (!this.values().origin && !own.origin) {
+        if (timezone) this.#fill("timezone", timezone);
+        this.#startIs = "origin";
+        this.#fill(
+          "origin",
+          this.clock?.origin.slice(0, 19).replace(/:00$/, "") ?? present(this.values()),
+        );
+      }
+      if (!this.clock) this.offer("origin", "timezone");
+    }
+    if (names.includes("due_at") && !own.due_at) {
+      this.#fill("due_at", "end");
+      this.offer("due_at");
+    }
+    this.#nameZone();
+    return JSON.stringify(this.values()) !== before;
+  }
+
+  /** Show the day that an old mapping holds. The reader warns of it until the user sets one. */
+  showSaved(origin) {
+    if (this.clock || (this.#start.value && this.#start.value !== this.#filled.get("origin")))
+      return;
+    this.#start.value = origin.replace(" ", "T").padEnd(16, "T00:00").slice(0, 16);
+    this.#startIs = null;
+    this.offer("origin");
+  }
+
+  forgetSaved() {
+    if (this.#startIs === null) [this.#start.value, this.#startIs] = ["", "origin"];
+  }
+
+  /** For a table whose dates begin in the past, offer to plan from the present. */
+  offerStart(clock) {
+    if (this.#start.value || this.#filled.has("origin")) return;
+    const now = present(clock);
+    this.#startIs = "now";
+    this.#fill("origin", clock.origin.slice(0, 16) < now ? now : "");
+    this.#nameZone(clock);
+    this.offer("origin");
+  }
+
+  #control(name) {
+    return this.#fields.get(name).querySelector("[name]");
+  }
+
+  #fill(name, value) {
+    if (this.#control(name).value) return;
+    setValue(this.#control(name), value);
+    this.#filled.set(name, value);
+  }
+
+  #nameZone(clock = {}) {
+    const timezone = this.#control("timezone").value.trim() || zoneOf(clock);
+    const ifEmpty = this.#startIs === "now" ? " If empty, the earliest release." : "";
+    this.#zone.textContent = timeHint({ timezone }) + ifEmpty;
+  }
+}
+
+function browserZone() {
+  return Intl.DateTimeFormat().resolvedOptions().timeZone;
 }

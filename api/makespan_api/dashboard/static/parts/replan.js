@@ -1,10 +1,13 @@
 // Plans again from where a run's schedule stands at some time.
 
-import { path, post, send } from "../lib/api.js";
+import { clockOf, present } from "../chart/clock.js";
+import { get, path } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { attempt } from "./actions.js";
-import { field, form, input, select } from "./fields.js";
+import { plannableOptions, submitAgain } from "./again.js";
+import { checkbox, field, form, select, timeInput, timeHint, valuesOf } from "./fields.js";
 import { card } from "./layout.js";
+import { LABELS } from "./messages.js";
 import { WHOLE_JOB_RULES } from "./solve-options.js";
 import { Uploads } from "./uploads.js";
 
@@ -17,45 +20,62 @@ const EXCESSES = {
 };
 
 /** The new run has the options and the priority of `run`. */
-export function replanForm(run) {
+export async function replanForm(run) {
+  const [{ clock, now: began = 0 }, { preemption }] = await Promise.all(
+    ["instance", "result"].map((part) => get(path`runs/${run.id}/${part}`)),
+  );
   const alerts = h("div");
-  const now = input("now", { required: true });
-  const excess = WHOLE_JOB_RULES.includes(run.options.preemption) && select("max_excess", EXCESSES);
+  const now = timeInput("now", clock, { required: true });
+  if (clock) now.value = [present(clock), firstMinute(clock, began)].sort().at(-1);
+  const isWhole = WHOLE_JOB_RULES.includes(preemption);
+  const excess = isWhole && select("max_excess", EXCESSES);
   if (excess && run.options.max_excess in EXCESSES) excess.value = run.options.max_excess;
   const button = h("button.primary", { type: "submit" }, "Plan from then");
-  const uploads = new Uploads(
-    () => (button.disabled = uploads.entries.length > 0 && !uploads.ready),
+  const progress = checkbox("current_progress", LABELS.current_progress);
+  const uploads = new Uploads(refresh, { single: true, together: true, clock });
+  const fields = h(
+    "div.fields",
+    field("Now", now, timeHint(clock)),
+    isWhole &&
+      field(
+        LABELS.freeze_until,
+        timeInput("freeze_until", clock),
+        "Optional. Jobs planned to start before this keep their machines and their order.",
+      ),
+    excess && field("Move fewer jobs", excess),
   );
 
-  async function submit() {
-    const { distribution, builder, ...kept } = run.options;
-    if (excess) kept.max_excess = Number(excess.value) || undefined;
-    const body = uploads.body(uploads.entries, {
-      options: JSON.stringify({ ...kept, previous: run.id }),
-      priority: run.priority,
-      now: now.value.trim(),
-    });
-    if (!uploads.entries.length) {
-      const instance = await (await send(path`runs/${run.id}/instance`)).blob();
-      body.append("file", new File([instance], "instance.json", { lastModified: 0 }));
-    }
-    const { id } = await post("runs", body);
-    location.hash = path`#/runs/${id}`;
+  function refresh() {
+    button.disabled = uploads.isRefused;
+    progress.hidden = uploads.entries.length === 0;
   }
 
+  async function submit() {
+    const { now, freeze_until, max_excess } = valuesOf(fields);
+    const options = { ...plannableOptions(run), previous: run.id, freeze_until };
+    if (excess) options.max_excess = Number(max_excess) || undefined;
+    await submitAgain(run, {
+      options,
+      uploads,
+      now,
+      ...(progress.hidden ? {} : valuesOf(progress)),
+    });
+  }
+
+  refresh();
   const about =
     "Work that this plan has done by then is not planned again, and jobs stay where they are unless moving them helps. Give today's file, or none to keep the instance.";
-  const time = field(
-    "Now",
-    now,
-    "A number, or a date such as 2027-01-12 09:30 if the instance has dates.",
-  );
-  const fields = h("div.fields", time, excess && field("Move fewer jobs", excess));
   return card(
     "Re-plan",
     null,
     h("p.quiet", about),
     uploads.element,
-    form(() => attempt(button, alerts, submit), fields, alerts, h("div", button)),
+    form(() => attempt(button, alerts, submit), fields, progress, alerts, h("div", button)),
   );
+}
+
+/** The first whole minute from `time` on, for a date and time field. */
+function firstMinute(clock, time) {
+  const date = clockOf(clock).wall(time) ?? 0;
+  return new Date(Math.ceil(date / 6e4) * 6e4).toISOString().slice(0, 16);
 }

@@ -1,22 +1,11 @@
 // The options of a solve.
 
 import { h } from "../lib/dom.js";
-import { percent } from "../lib/format.js";
-import { field, input, select, valuesOf } from "./fields.js";
+import { jsonIn } from "../lib/files.js";
+import { number, percent } from "../lib/format.js";
+import { field, fileField, input, select, setValue, valuesOf } from "./fields.js";
+import { LABELS, OBJECTIVES, PREEMPTIONS } from "./messages.js";
 
-const PREEMPTIONS = {
-  full: "Jobs may be paused and moved",
-  "no-split": "One piece per job and machine",
-  pause: "Jobs stop only for breaks and nights",
-  none: "Jobs run without a break",
-};
-const OBJECTIVES = {
-  makespan: "Finish everything soonest",
-  lateness: "Keep the worst delay small",
-  tardiness: "Least delay in total, by weight",
-  "late-jobs": "Fewest late jobs, by weight",
-  "flow-time": "Shortest time in the shop, by weight",
-};
 const EXCESSES = {
   "": "No extra search",
   "0.0": "Yes, at no cost",
@@ -28,63 +17,74 @@ const EXCESSES = {
 export const WHOLE_JOB_RULES = ["pause", "none"];
 const METHODS = ["auto", "interval-lp", "lp1", "lp2", "lp3", "milp", "rounding"];
 const BUILDERS = ["", "exact", "decrementing", "little-preemptive"];
+const DOCUMENTS = {
+  distribution: "{job: {machine: time}} to schedule as given.",
+  previous: "A result's JSON, to start from and stay close to.",
+};
 
-/** {element, read()}, where `read` gives {options, priority}. */
-export function solveOptions() {
+/**
+ * {element, read()}, where `read` gives {options, priority}. The form starts with the options and
+ * the priority in `initial`. `previous` is a field to take the place of the earlier plan's file.
+ */
+export function solveOptions(initial = {}, { previous } = {}) {
+  const named = (control, hint) => field(LABELS[control.name], control, hint);
   const amount = (name, placeholder, step = "any") =>
     input(name, { type: "number", min: 0, step, placeholder });
+  const documentField = (name) =>
+    fileField(LABELS[name], name, DOCUMENTS[name], {
+      accept: ".json",
+      file: fileOf(initial[name]),
+    });
   const excess = select("max_excess", EXCESSES);
-  const onchange = ({ target }) => (excess.disabled = WHOLE_JOB_RULES.includes(target.value));
+  const rule = select("preemption", { "": "Whatever suits the jobs", ...PREEMPTIONS });
   const element = h(
     "div.stack",
+    { onchange: refresh },
     h(
       "div.fields",
-      field("Objective", select("objective", OBJECTIVES)),
-      field("Preemption", select("preemption", PREEMPTIONS, { onchange })),
-      field("Search for fewer interruptions", excess),
-      field("Time limit, in seconds", amount("time_limit", "60")),
+      named(select("objective", OBJECTIVES)),
+      named(rule, "Unless you choose, steps stop only for breaks, and other jobs at any time."),
+      named(excess),
+      named(amount("time_limit", "60")),
+      previous,
     ),
     h(
       "details",
       h("summary", "More options"),
       h(
         "div.fields",
-        field("Method", select("method", METHODS)),
-        field("Builder", select("builder", BUILDERS), "Turns a distribution into a schedule."),
-        field("Gap", amount("gap", "0.000001"), "0.01 stops within 1% of the best."),
-        field("Seed", amount("seed", "0", 1), "Another seed may find another schedule."),
-        field(
-          "Priority",
-          input("priority", { type: "number", placeholder: "0" }),
-          "Higher goes first.",
-        ),
-        field(
-          "Most preemptions",
-          amount("max_preemptions", "No limit", 1),
-          "With one piece per job and machine.",
-        ),
-        field(
-          "Distribution",
-          input("distribution", { type: "file", accept: ".json" }),
-          "{job: {machine: time}} to schedule as given.",
-        ),
-        field(
-          "Earlier plan",
-          input("previous", { type: "file", accept: ".json" }),
-          "A result's JSON, to start from and stay close to.",
-        ),
+        named(select("method", METHODS)),
+        named(select("builder", BUILDERS), "Turns a distribution into a schedule."),
+        named(amount("gap", "0.000001"), "0.01 stops within 1% of the best."),
+        named(amount("seed", "0", 1), "Another seed may find another schedule."),
+        named(input("priority", { type: "number", placeholder: "0" }), "Higher goes first."),
+        named(amount("max_preemptions", "No limit", 1), "With one piece per job and machine."),
+        documentField("distribution"),
+        !previous && documentField("previous"),
       ),
     ),
   );
+  const controls = [...element.querySelectorAll("[name]:not([type=file])")];
+  for (const control of controls.filter(({ name }) => name in initial))
+    setValue(control, initial[control.name]);
+  // An option that this form has no control for is passed on, and not lost.
+  const others = Object.entries(initial).filter(
+    ([key]) => !element.querySelector(`[name="${key}"]`),
+  );
+
+  function refresh() {
+    excess.disabled = WHOLE_JOB_RULES.includes(rule.value) && !valuesOf(element).previous;
+  }
 
   async function read() {
     const { priority = 0, max_excess, ...options } = valuesOf(element);
     if (max_excess && !excess.disabled) options.max_excess = Number(max_excess);
-    for (const name of ["distribution", "previous"])
-      if (options[name]) options[name] = await readJson(options[name]);
-    return { options, priority };
+    for (const name of Object.keys(DOCUMENTS).filter((name) => options[name] instanceof File))
+      options[name] = await documentIn(options[name], name);
+    return { options: { ...Object.fromEntries(others), ...options }, priority };
   }
 
+  refresh();
   return { element, read };
 }
 
@@ -94,16 +94,24 @@ export function describeOptions(options = {}) {
   const words = ([name, value]) => {
     if (name === "distribution") return "a given distribution";
     if (name === "previous") return "re-planned";
+    if (name === "freeze_until") return "its first jobs kept";
     if (name === "max_excess") return `fewest ${traded} within ${percent(value)}`;
-    return `${name.replace("_", " ")} ${value}`;
+    if (name === "time_limit") return `at most ${number(value)} s`;
+    if (name === "objective") return OBJECTIVES[value].toLowerCase();
+    if (name === "then") return `then ${(OBJECTIVES[value] ?? "nothing").toLowerCase()}`;
+    if (name === "preemption") return PREEMPTIONS[value].toLowerCase();
+    return `${(LABELS[name] ?? name).toLowerCase()} ${value}`;
   };
-  return Object.entries(options).map(words).join(", ");
+  return Object.entries(options).map(words).join("; ");
 }
 
-async function readJson(file) {
-  try {
-    return JSON.parse(await file.text());
-  } catch (error) {
-    throw new Error(`${file.name} is not JSON: ${error.message}`);
-  }
+function fileOf(content) {
+  return content && new File([JSON.stringify(content)], "as before");
+}
+
+async function documentIn(file, field) {
+  const content = await jsonIn(file);
+  if (content instanceof Object) return content;
+  const message = `${file.name} is not a JSON file. Choose another, or clear it.`;
+  throw Object.assign(new Error(message), { faults: [{ field, message }] });
 }

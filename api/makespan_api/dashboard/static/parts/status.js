@@ -15,7 +15,7 @@ const TONES = {
 };
 
 export function capital(word) {
-  return word[0].toUpperCase() + word.slice(1);
+  return word.charAt(0).toUpperCase() + word.slice(1);
 }
 
 export function badge(words, tone = "plain") {

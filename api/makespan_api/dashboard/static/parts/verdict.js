@@ -3,6 +3,7 @@
 import { h } from "../lib/dom.js";
 import { counted, duration, number, percent } from "../lib/format.js";
 import { figures } from "./layout.js";
+import { plain } from "./messages.js";
 import { WHOLE_JOB_RULES } from "./solve-options.js";
 
 const SUMS = {
@@ -61,6 +62,6 @@ export function tradeoff({ tradeoff: best, preemptions, preemption }) {
 }
 
 export function warnings({ warnings: all = [] }) {
-  const lines = all.map((warning) => h("p", h("strong", "Warning: "), warning));
+  const lines = all.map((warning) => h("p", h("strong", "Warning: "), plain(warning)));
   return all.length > 0 && h("div.result-warnings", { role: "note" }, lines);
 }

@@ -1,0 +1,141 @@
+// What a user has said about how a table is read, kept apart from what the service guessed.
+
+const MEMORY = "makespan-mappings";
+const MOST_REMEMBERED = 20;
+// Several columns may have one of these roles.
+const SHARED_ROLES = /^(machine_.*|label|wait|tool|crew|stage_time|resource_units|ignore)$/;
+
+export class Choices {
+  options = {};
+  /** Entries of a mapping. One for a column counts in `nth` the earlier columns of its name. */
+  tables = [];
+  columns = [];
+  /** Whether they are a saved mapping, which lists every column that it expects. */
+  isComplete = false;
+
+  static ofMapping({ options = {}, tables = [], columns = [] }) {
+    const content = { options, tables, columns: numbered(columns), isComplete: true };
+    return Object.assign(new Choices(), structuredClone(content));
+  }
+
+  /** {choices, name}: how the last file with this signature was read, if this browser knows. */
+  static recall(signature) {
+    const known = remembered().find((each) => each.signature === signature);
+    return known && { name: known.name, choices: Object.assign(new Choices(), known.choices) };
+  }
+
+  /** `shared` are the read options that were set for all files. No day is kept. */
+  remember(signature, name, shared = {}) {
+    const { origin, ...options } = { ...this.options, ...shared };
+    const choices = Object.assign(new Choices(), this, { options });
+    const others = remembered().filter((each) => each.signature !== signature);
+    const all = choices.isEmpty ? others : [{ signature, name, choices }, ...others];
+    try {
+      localStorage.setItem(MEMORY, JSON.stringify(all.slice(0, MOST_REMEMBERED)));
+    } catch {
+      // A full or forbidden store only means that nothing is offered next time.
+    }
+  }
+
+  get isEmpty() {
+    return !this.reshapes && this.columns.length === 0;
+  }
+
+  /** Whether they may give the table other columns than it has by itself. */
+  get reshapes() {
+    return Object.keys(this.options).length > 0 || this.tables.length > 0;
+  }
+
+  /** The mapping to send for a table with these columns. The rest is left to be worked out. */
+  mapping(present = []) {
+    const chosen = this.isComplete
+      ? this.columns
+      : numbered(present).map(
+          (column) => this.of(column) ?? { name: column.name, table: column.table },
+        );
+    const columns = chosen.map(({ nth, ...column }) => column);
+    return { options: this.options, ...(this.tables.length && { tables: this.tables }), columns };
+  }
+
+  of({ name, nth }) {
+    return this.columns.find((column) => column.name === name && column.nth === nth);
+  }
+
+  /** Lay `change` over a column's choices. A column that had the same role is worked out afresh. */
+  setColumn(column, change) {
+    const { name, table, nth } = column;
+    if (change.role && !SHARED_ROLES.test(change.role))
+      for (const other of this.columns.filter(({ role }) => role === change.role))
+        this.#replace(other, { name: other.name, table: other.table, nth: other.nth });
+    const { role, unit, machine } = "role" in change ? {} : { ...column, ...this.of(column) };
+    this.#replace(this.of(column), { name, table, nth, role, unit, machine, ...change });
+  }
+
+  setTable(entry) {
+    const others = this.tables.filter(({ name }) => name !== entry.name);
+    this.tables = [...others, entry];
+  }
+
+  /** Take an answer's read options. What is about a column goes to it, so that it can be changed there. */
+  answer({ columns, units, ignore, ...options }, present) {
+    const find = (name) => numbered(present).find((column) => column.name === name);
+    const each = (key, text, split) => {
+      const rest = [];
+      for (const item of text?.split(",") ?? []) {
+        const [name, change] = split(item);
+        if (find(name)) this.setColumn(find(name), change);
+        else rest.push(item);
+      }
+      if (rest.length) this.#extend(key, rest);
+    };
+    each("ignore", ignore, (name) => [name, { role: "ignore" }]);
+    each("units", units, (item) => {
+      const [, name, unit] = /^(.*)=(.*)$/s.exec(item);
+      return [name, { unit }];
+    });
+    each("columns", columns, (item) => {
+      const [, role, machine, name] = /^(\w+)(?::(.*?))?=(.*)$/s.exec(item);
+      return [name, machine ? { role: "machine_setup", machine } : { role }];
+    });
+    if (options.sheets) this.#extend("sheets", options.sheets.split(","));
+    const { sheets, ...plain } = options;
+    Object.assign(this.options, plain);
+  }
+
+  /** Add items such as "Colours=changeovers" to an option that is a list, or pairs by name. */
+  #extend(key, items) {
+    const old = this.options[key] ?? [];
+    const listed =
+      old.constructor === Object ? Object.entries(old).map((pair) => pair.join("=")) : old;
+    this.options[key] = [listed, items].flat();
+  }
+
+  #replace(old, column) {
+    if (old) this.columns[this.columns.indexOf(old)] = column;
+    else this.columns.push(column);
+  }
+}
+
+/** The columns of a mapping, each with `nth`. */
+export function numbered(columns) {
+  const counts = new Map();
+  return columns.map((column) => {
+    const nth = counts.get(column.name) ?? 0;
+    counts.set(column.name, nth + 1);
+    return { ...column, nth };
+  });
+}
+
+/** Whether this content of a JSON file is a saved mapping, rather than an instance. */
+export function isMapping(content) {
+  const columns = content?.columns;
+  return Array.isArray(columns) && !content.jobs && columns.every((column) => column?.name != null);
+}
+
+function remembered() {
+  try {
+    return JSON.parse(localStorage.getItem(MEMORY)) ?? [];
+  } catch {
+    return [];
+  }
+}

@@ -18,10 +18,10 @@ from pathlib import Path
 
 import makespan
 from makespan_migrations import migrate
-from makespan_store import metrics, queue, submissions
+from makespan_store import metrics, queue, reports, submissions
 from makespan_store.database import Database
 from makespan_store.documents import encode
-from makespan_store.leases import Report, Solved
+from makespan_store.leases import Report, Solved, Task
 from makespan_store.settings import Settings
 from makespan_workers.solver_process import answer
 from tests.service.servers import Postgres
@@ -40,7 +40,7 @@ def work(settings, chunk, solved, start, seconds, counts):
         while (began := time.perf_counter()) < deadline:
             if (lease := queue.claim(database, chunk, LEASE_SECONDS, "benchmark")) is None:
                 break
-            queue.report(database, lease, Report([Solved(task, *solved) for task in lease.tasks]))
+            reports.report(database, lease, Report([Solved(task, *solved) for task in lease.tasks]))
             rounds.append((time.perf_counter() - began, len(lease.tasks)))
     counts.put(rounds)
 
@@ -81,7 +81,7 @@ def main():
     arguments = parser.parse_args()
     document = encode(makespan.generate("uniform", jobs=10, machines=3, spread=1, seed=0).to_dict())
     run = submissions.NewRun("small", 10, 3, document)
-    solved = answer(document, b"{}", None, lambda _: None)[1:]
+    solved = answer(Task(0, "", document, b"{}"))[1:]
     print("| Database | Runs in a chunk | Workers | Runs per second | Claim and report, p95 (ms) |")
     print("|---|--:|--:|--:|--:|")
     for name in arguments.database or ("sqlite", "postgres"):

@@ -8,7 +8,7 @@ from typing import Any
 from makespan.model.objective import OBJECTIVES
 from makespan.model.options import BUILDERS, METHODS, PREEMPTIONS
 from makespan_api.intake import BATCH_FIELDS, READ_FIELDS, SOLVE_FIELDS
-from makespan_store.limits import MAX_PRIORITY
+from makespan_store.limits import MAX_PRIORITY, MAX_VARIANTS
 
 Schema = dict[str, Any]
 
@@ -72,6 +72,10 @@ _OPTIONS = _object(
     seed={"type": "integer", "minimum": 0},
     previous={"type": ["string", "object"], "description": "A run's id, or a result."},
 )
+_VARIANT = _object(
+    **{key: item for key, item in _OPTIONS["properties"].items() if key != "previous"}
+)
+_VARIANTS = _list(_VARIANT) | {"maxItems": MAX_VARIANTS}
 _NOW: dict[str, Schema] = {
     "now": {"type": ["number", "string"], "description": "Plan from this time, or this date, on."},
     "current_progress": {"type": "boolean", "description": "The progress given is that of `now`."},
@@ -95,7 +99,7 @@ RUN = _body(
 )
 BATCH = _body(
     _json(
-        _object("instances", instances=_list(_INSTANCE), **_NOW, **_SETTINGS),
+        _object("instances", instances=_list(_INSTANCE), variants=_VARIANTS, **_NOW, **_SETTINGS),
         {"instances": [_EXAMPLE], "options": {"time_limit": 10}},
     )
     | {"application/x-ndjson": {"schema": _FILE}}
@@ -108,7 +112,7 @@ ROUTINE_SCHEMA = _object(
     cron=_TEXT,
     timezone=_TEXT,
     instances=_list(_TEXT),
-    replan={"type": "boolean"},
+    **{flag: {"type": "boolean"} for flag in ("replan", "paused", "afresh")},
     **_SETTINGS,
 )
 ROUTINE = _body(
@@ -117,3 +121,4 @@ ROUTINE = _body(
         {"name": "nightly", "cron": "30 2 * * *", "timezone": "Europe/Berlin", "instances": ["*"]},
     )
 )
+ROUTINE_CHANGES = _body(_json(ROUTINE_SCHEMA | {"required": []}, {"cron": "0 6 * * MON-FRI"}))

@@ -1,11 +1,14 @@
 """What the routes share, and the parameters that many of them take."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated
 
-from fastapi import Depends, Query, Request
+from fastapi import Depends, HTTPException, Query, Request
+from starlette.concurrency import run_in_threadpool
 
 from makespan_api.waiting import Waiter
+from makespan_store import teams
+from makespan_store.access import Caller
 from makespan_store.broker import Publisher
 from makespan_store.database import Database
 from makespan_store.limits import MAX_PAGE
@@ -21,7 +24,8 @@ class Context:
     on_loopback: bool
     notify_hosts: AllowedHosts
     path_prefix: str
-    being_checked: list[str] = field(default_factory=list)  # idempotency keys, in this process
+    # The teams and idempotency keys of the submissions that this process is reading.
+    being_checked: list[tuple[str, str]] = field(default_factory=list)
 
 
 async def _context(request: Request) -> Context:
@@ -29,9 +33,19 @@ async def _context(request: Request) -> Context:
     return context
 
 
-async def _caller(request: Request) -> str | None:
-    key = request.scope["key"]
-    return None if key is None else str(key["name"])
+async def _callers_context(
+    request: Request,
+    team: Annotated[str | None, Query(description="For a key of no team: act as this one.")] = None,
+) -> Context:
+    """Its database shows only what the request's key may see."""
+    context, key = await _context(request), request.scope["key"] or {}
+    own_team = key.get("team")
+    if team and own_team and team != own_team:
+        raise HTTPException(404, "this API key sees no team but its own")
+    if team and not own_team:
+        await run_in_threadpool(teams.check_exists, context.database, team)
+    caller = Caller(key.get("name"), own_team or team or None)
+    return replace(context, database=context.database.for_caller(caller))
 
 
 async def _paging(
@@ -41,10 +55,10 @@ async def _paging(
     return Paging(limit, cursor)
 
 
-Service = Annotated[Context, Depends(_context)]
-Caller = Annotated[str | None, Depends(_caller)]  # the name of the request's API key
+Service = Annotated[Context, Depends(_callers_context)]
+PublicService = Annotated[Context, Depends(_context)]  # for a route that shows nobody's data
 Paged = Annotated[Paging, Depends(_paging)]
-Search = Annotated[str | None, Query(description="A part of the name, in any letter case.")]
+Search = Annotated[str | None, Query(description="A part of the name, in any case; or an id.")]
 Wait = Annotated[
     float, Query(ge=0, description="Hold the reply until it ends, for up to this many seconds.")
 ]

@@ -23,7 +23,7 @@ from makespan_store.submissions import NewBatch, NewRun, check_count
 
 READ_FIELDS = tuple(field.name for field in dataclasses.fields(ReadOptions))
 SOLVE_FIELDS = tuple(field.name for field in dataclasses.fields(Options))
-BATCH_FIELDS = ("options", "priority", "name", "notify", "now", "current_progress")
+BATCH_FIELDS = ("options", "priority", "name", "notify", "now", "current_progress", "variants")
 
 # Checks one instance against the options, or raises the faults of a part of the upload.
 _Entry = Callable[[SolveSettings], NewRun]
@@ -38,15 +38,19 @@ def submission(
     given = {**_from_text(upload.fields), **{k: v for k, v in heading.items() if v is not None}}
     loose = {key: given[key] for key in SOLVE_FIELDS if key in given}
     options = {**loose, **fields.mapping(given.get("options", {}), "options")}
+    if single and "variants" in given:
+        raise InputError("make several runs; POST /v1/batches takes them", "variants")
     settings = SolveSettings.parse(
-        service, options, given.get("now"), given.get("current_progress")
+        service, options, given.get("now"), given.get("current_progress"), given.get("variants")
     )
     if upload.form == "files":
-        entries = _file_entries(upload, settings.options.previous, single=single)
+        entries = _file_entries(upload, settings.alternatives[0].previous, single=single)
     name = fields.name(given.get("name", ""), "name", may_be_empty=True)
     priority = parse_priority(given.get("priority"))
     notify = parse_notify(service, given.get("notify"))
-    batch = NewBatch(name, settings.options.to_dict(), priority, single, notify=notify)
+    batch = NewBatch(
+        name, settings.shared, priority, single, notify=notify, variants=settings.variants
+    )
     new_runs = _checked(entries, settings)
     return batch, iter([_only_one(new_runs, name)]) if single else new_runs
 
@@ -58,7 +62,7 @@ def named_instance(upload: Upload, name: str) -> NewRun:
         entries: Iterable[_Entry] = [partial(_from_document, "", json_body(upload))]
     else:
         entries = _file_entries(upload, None, single=True)
-    return _only_one(_checked(entries, SolveSettings(Options())), name)
+    return _only_one(_checked(entries, SolveSettings([Options()])), name)
 
 
 def readings(
@@ -214,7 +218,13 @@ def _only_one(new_runs: Iterator[NewRun], name: str) -> NewRun:
 def _from_text(texts: Mapping[str, str]) -> dict[str, Any]:
     """Fields arrive as text; those that are not words are JSON: a number or an object."""
     values: dict[str, Any] = dict(texts)
-    for key in texts.keys() & {"options", "priority", "current_progress", *SOLVE_FIELDS}:
+    for key in texts.keys() & {
+        "options",
+        "priority",
+        "current_progress",
+        "variants",
+        *SOLVE_FIELDS,
+    }:
         with suppress(InputError):
             values[key] = parse_json(texts[key])
     return values

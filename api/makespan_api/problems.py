@@ -12,7 +12,7 @@ from starlette.requests import ClientDisconnect
 
 from makespan.model.errors import InputError, Problem
 from makespan_store.documents import encode
-from makespan_store.errors import ConflictError, NotFoundError, UnavailableError
+from makespan_store.errors import ConflictError, NotFoundError, QueueFullError, UnavailableError
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ _INPUT_STATUSES = {NotFoundError: 404, ConflictError: 409}
 
 
 def install(app: FastAPI) -> None:
-    expected = (InputError, UnavailableError, RequestValidationError, HTTPException)
+    expected = (InputError, QueueFullError, UnavailableError, RequestValidationError, HTTPException)
     for kind in (*expected, ClientDisconnect, OSError, Exception):
         app.add_exception_handler(kind, _handle)
 
@@ -36,6 +36,8 @@ def response_for(error: Exception) -> Response:
             return response_for(InputError(faults))
         case HTTPException():
             return _problem(error.status_code, error.detail, headers=error.headers)
+        case QueueFullError():
+            return _problem(429, str(error), headers={"Retry-After": "5"})
         case UnavailableError():
             log.warning(str(error))
             return _problem(503, "the database is unavailable", headers={"Retry-After": "1"})

@@ -6,6 +6,7 @@ from typing import Any, Generic, Literal, TypeVar
 from pydantic import BaseModel
 
 RunStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Outcome = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 _T = TypeVar("_T")
 
@@ -45,7 +46,7 @@ class Progress(BaseModel):
 class Summary(BaseModel):
     """The headline of a result."""
 
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    status: Outcome
     objective: str
     value: float | None
     makespan: float | None
@@ -67,6 +68,13 @@ class Notification(BaseModel):
     delivered_at: datetime | None
 
 
+class Checkpoint(BaseModel):
+    """The best result that a solve has saved so far, which `best` gives."""
+
+    value: float
+    saved_at: datetime
+
+
 class Run(BaseModel):
     """One queued solve. A proof of infeasibility is a run that succeeded."""
 
@@ -82,6 +90,10 @@ class Run(BaseModel):
     progress: Progress | None
     error: str | None
     summary: Summary | None
+    checkpoint: Checkpoint | None
+    stopped: bool
+    variant: dict[str, Any] | None
+    team: str | None
     worker: str | None
     submitted_by: str | None
     previous: str | None
@@ -99,7 +111,10 @@ class RunWithOptions(Run):
 
 
 class Batch(BaseModel):
-    """A set of runs. It is `done` when none is queued or running."""
+    """A set of runs. It is `done` when none is queued or running.
+
+    It is then `complete` if every run has a schedule, and its routine `left_out` nothing.
+    """
 
     id: str
     name: str
@@ -108,11 +123,34 @@ class Batch(BaseModel):
     total: int
     done: bool
     counts: dict[str, int]
+    outcomes: dict[str, int]
+    complete: bool | None
+    left_out: str | None
+    variants: list[dict[str, Any]] | None
+    team: str | None
     submitted_by: str | None
     notify: str | None
     notification: Notification | None
     created_at: datetime
     finished_at: datetime | None
+
+
+class VariantScore(BaseModel):
+    """Of the instances compared: those with a schedule, the best value, or a proof."""
+
+    options: dict[str, Any]
+    planned: int
+    wins: int
+    proofs: int
+    mean_distance: float | None
+    mean_seconds: float | None
+
+
+class Comparison(BaseModel):
+    """A batch's variants, over the `instances` on which they have all succeeded or failed."""
+
+    instances: int
+    variants: list[VariantScore]
 
 
 class Submission(BaseModel):
@@ -132,13 +170,15 @@ class Trace(BaseModel):
 
 
 class NamedInstance(BaseModel):
-    """A stored instance. Its version rises whenever its content changes."""
+    """A stored instance. Its version rises whenever its content changes. `routines` solve it."""
 
     name: str
     version: int
     jobs: int
     machines: int
     updated_at: datetime
+    team: str | None
+    routines: list[str]
 
 
 class Reading(BaseModel):
@@ -166,6 +206,8 @@ class Firing(BaseModel):
     outcome: Literal["submitted", "skipped"]
     message: str | None
     batch: Batch | None
+    outcomes: dict[str, int] | None
+    complete: bool | None
 
 
 class Routine(BaseModel):
@@ -179,6 +221,8 @@ class Routine(BaseModel):
     priority: int
     notify: str | None
     replan: bool
+    afresh: bool
+    team: str | None
     paused: bool
     error: str | None
     next_at: datetime | None
@@ -186,6 +230,12 @@ class Routine(BaseModel):
     created_by: str | None
     batches: list[str]
     last_firing: Firing | None
+
+
+class RoutineWithMatches(Routine):
+    """A routine, with those of its names and globs that match no instance at present."""
+
+    unmatched: list[str]
 
 
 class Worker(BaseModel):
@@ -199,6 +249,7 @@ class Worker(BaseModel):
     started_at: datetime
     last_seen: datetime
     runs: list[str]
+    run_names: dict[str, str]
 
 
 class Access(BaseModel):
@@ -207,6 +258,7 @@ class Access(BaseModel):
     keys: bool
     name: str | None
     read_only: bool
+    team: str | None
 
 
 class Readiness(BaseModel):

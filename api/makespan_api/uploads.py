@@ -59,7 +59,7 @@ async def _receive(request: Request) -> AsyncIterator[Upload]:
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     is_lines = media_type.endswith(_LINES_TYPES)
     request = _limited(request, MAX_STREAM_BYTES if is_lines else MAX_FILE_BYTES)
-    query = request.query_params.multi_items()
+    query = [entry for entry in request.query_params.multi_items() if entry[0] != "team"]
     if media_type == "multipart/form-data":
         async with request.form(max_files=MAX_FILES) as form:
             entries = form.multi_items()

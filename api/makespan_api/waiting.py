@@ -27,9 +27,9 @@ class Waiter:
         self._held: dict[Kind, dict[asyncio.Event, int]] = {"run": {}, "batch": {}}
         self._poller: asyncio.Task[None] | None = None
 
-    async def get(self, kind: Kind, target: str, wait: float) -> Record:
-        """The run or batch, once it has ended or after `wait` seconds."""
-        record = await run_in_threadpool(_READERS[kind], self._database, target)
+    async def get(self, database: Database, kind: Kind, target: str, wait: float) -> Record:
+        """The run or batch, as `database` shows it, once it has ended or after `wait` seconds."""
+        record = await run_in_threadpool(_READERS[kind], database, target)
         if not wait or record["finished_at"] is not None:
             return record
         ended = asyncio.Event()
@@ -41,7 +41,7 @@ class Waiter:
                 await asyncio.wait_for(ended.wait(), min(wait, MAX_WAIT_SECONDS))
         finally:
             del self._held[kind][ended]
-        return await run_in_threadpool(_READERS[kind], self._database, target)
+        return await run_in_threadpool(_READERS[kind], database, target)
 
     async def _poll(self) -> None:
         while any(self._held.values()):

@@ -28,15 +28,22 @@ class Client:
         url: The service's address. The default is `MAKESPAN_URL`, or `http://127.0.0.1:8000`.
         api_key: The default is `MAKESPAN_API_KEY`.
         retry_seconds: How long to repeat a request while the service is away.
+        team: With a key of no team, act as this one. The default is `MAKESPAN_TEAM`.
     """
 
     def __init__(
-        self, url: str | None = None, api_key: str | None = None, *, retry_seconds: float = 60.0
+        self,
+        url: str | None = None,
+        api_key: str | None = None,
+        *,
+        retry_seconds: float = 60.0,
+        team: str | None = None,
     ) -> None:
         self._transport = Transport(
             url or os.environ.get("MAKESPAN_URL") or _DEFAULT_URL,
             (api_key or os.environ.get("MAKESPAN_API_KEY", "")).strip(),
             retry_seconds,
+            team or os.environ.get("MAKESPAN_TEAM"),
         )
 
     def close(self) -> None:
@@ -56,6 +63,7 @@ class Client:
         *,
         priority: int = 0,
         name: str = "",
+        variants: Sequence[Mapping[str, Any]] | None = None,
         now: float | datetime | str | None = None,
         current_progress: bool = False,
         notify: str | None = None,
@@ -69,6 +77,7 @@ class Client:
             options: How to solve each of them.
             priority: Higher goes first.
             name: A name for the batch.
+            variants: Sets of options, each laid over `options`. Each instance has a run for each.
             now: Plan from this time or date on, after following the option `previous` until then.
             current_progress: As for `makespan.advance`.
             notify: A URL to POST the batch to when it ends.
@@ -86,6 +95,7 @@ class Client:
             option_keywords,
             priority=priority,
             name=name,
+            variants=variants,
             now=now,
             current_progress=current_progress or None,
             notify=notify,
@@ -139,7 +149,12 @@ class Client:
         return (Batch(self._transport, record) for record in records)
 
     def runs(
-        self, *, batch: str | None = None, status: str | None = None, name: str | None = None
+        self,
+        *,
+        batch: str | None = None,
+        status: str | None = None,
+        name: str | None = None,
+        outcome: str | None = None,
     ) -> Iterator[Run]:
         """Iterate over the runs, newest first.
 
@@ -147,8 +162,11 @@ class Client:
             batch: Only those of the batch with this id, in submission order.
             status: Only those that are `queued`, `running`, `succeeded`, `failed` or `cancelled`.
             name: Only those with exactly this name.
+            outcome: Only those whose result is `optimal`, `feasible`, `infeasible` or `unknown`.
         """
-        records = self._transport.pages("/v1/runs", batch=batch, status=status, name=name)
+        records = self._transport.pages(
+            "/v1/runs", batch=batch, status=status, name=name, outcome=outcome
+        )
         return (Run(self._transport, record) for record in records)
 
     def workers(self, *, lost: bool = False) -> list[dict[str, Any]]:
@@ -171,9 +189,10 @@ class Client:
         """Return the current version of the instance stored under `name`."""
         return Instance.from_dict(self._transport.json("GET", f"/v1/instances/{segment(name)}"))
 
-    def delete_instance(self, name: str) -> None:
-        """Delete the instance stored under `name`. Runs keep the version that they solved."""
-        self._transport.request("DELETE", f"/v1/instances/{segment(name)}", repeatable=False)
+    def delete_instance(self, name: str) -> list[str]:
+        """Delete the instance `name`, and return the names of the routines that used it."""
+        deleted = self._transport.json("DELETE", f"/v1/instances/{segment(name)}", repeatable=False)
+        return list(deleted["routines"]) if deleted else []
 
     def instances(self) -> Iterator[dict[str, Any]]:
         """Iterate over the named instances by name, each as `put_instance` returns it."""
@@ -210,6 +229,17 @@ class Client:
         settings = _settings(options, {}, priority=priority, notify=notify, replan=replan or None)
         return self._with_json("POST", "/v1/routines", routine | settings, repeatable=False)
 
+    def edit_routine(self, name: str, /, **changes: Any) -> dict[str, Any]:
+        """Change the routine `name`, keep its history, and return it.
+
+        Args:
+            **changes: New values for any arguments of `add_routine`; None gives one its default.
+                With `afresh=True`, the next firing does not continue the last plan.
+        """
+        if isinstance(changes.get("options"), Options):
+            changes["options"] = changes["options"].to_dict()
+        return self._with_json("PATCH", _routine(name), changes, repeatable="name" not in changes)
+
     def routine(self, name: str) -> dict[str, Any]:
         """Return the routine `name`: its settings, `next_at`, `last_firing` and `batches`."""
         return dict(self._transport.json("GET", _routine(name)))
@@ -221,7 +251,7 @@ class Client:
     def firings(self, name: str) -> Iterator[dict[str, Any]]:
         """Iterate over what the routine `name` did at each slot, newest first.
 
-        Each is `{slot, fired_at, manual, outcome, message, batch}`.
+        Each is `{slot, fired_at, manual, outcome, message, batch, outcomes, complete}`.
         """
         return self._transport.pages(f"{_routine(name)}/firings")
 
@@ -233,9 +263,10 @@ class Client:
         """Let the routine `name` fire again from its next slot on, and return it."""
         return dict(self._transport.json("POST", f"{_routine(name)}/resume"))
 
-    def run_routine(self, name: str) -> dict[str, Any]:
-        """Fire the routine `name` now, and return the firing."""
-        return dict(self._transport.json("POST", f"{_routine(name)}/run", repeatable=False))
+    def run_routine(self, name: str, *, afresh: bool = False) -> dict[str, Any]:
+        """Fire the routine `name` now, `afresh` or from its last plan, and return the firing."""
+        path, params = f"{_routine(name)}/run", {"afresh": afresh}
+        return dict(self._transport.json("POST", path, params=params, repeatable=False))
 
     def remove_routine(self, name: str) -> None:
         """Remove the routine `name` and its firings. Its batches stay."""

@@ -34,6 +34,7 @@ class RunResult:
         status: `queued`, `running`, `succeeded`, `failed` or `cancelled`.
         error: Why it failed, or why its last attempt did.
         result: None unless it succeeded.
+        variant: The options that its variant sets, if its batch has variants.
     """
 
     id: str
@@ -41,6 +42,7 @@ class RunResult:
     status: str
     error: str | None
     result: Result | None
+    variant: dict[str, Any] | None = None
 
 
 class _Handle:
@@ -50,6 +52,7 @@ class _Handle:
     name: str
     priority: int
     submitted_by: str | None
+    team: str | None
     notify: str | None
     notification: dict[str, Any] | None
     created_at: str
@@ -129,9 +132,24 @@ class Run(_Handle):
     progress: dict[str, float | None] | None
     error: str | None
     summary: dict[str, Any] | None
+    checkpoint: dict[str, Any] | None
+    stopped: bool
+    variant: dict[str, Any] | None
     worker: str | None
     previous: str | None
     started_at: str | None
+
+    def stop(self) -> Self:
+        """End the solve now, so that the run succeeds with its best so far. Return this object.
+
+        Raises `ServiceError` (409) unless it is running.
+        """
+        return self._ask("POST", "/stop", repeatable=False)
+
+    def best(self) -> Result:
+        """Fetch the last result that it has saved. Raises `ServiceError` (409) if there is none."""
+        document = self._transport.json("GET", f"{self._path}/best")
+        return Result.from_dict(document, self.instance())
 
     def instance(self) -> Instance:
         """Return the instance that it solves."""
@@ -167,6 +185,19 @@ class Batch(_Handle):
     total: int
     done: bool
     counts: dict[str, int]
+    outcomes: dict[str, int]
+    complete: bool | None
+    left_out: str | None
+    variants: list[dict[str, Any]] | None
+
+    def comparison(self) -> dict[str, Any]:
+        """Compare its variants, over the `instances` on which they have all ended.
+
+        Returns:
+            `{instances, variants}`, with `{options, planned, wins, proofs, mean_distance,
+            mean_seconds}` for each variant.
+        """
+        return dict(self._transport.json("GET", f"{self._path}/comparison"))
 
     def results(self) -> Iterator[RunResult]:
         """Iterate over each run's outcome so far, streamed in submission order.
@@ -175,10 +206,12 @@ class Batch(_Handle):
         """
         for run in self.result_dicts():
             result = run["result"] and Result.from_dict(run["result"])
-            yield RunResult(run["id"], run["name"], run["status"], run["error"], result)
+            yield RunResult(
+                run["id"], run["name"], run["status"], run["error"], result, run.get("variant")
+            )
 
     def result_dicts(self) -> Iterator[dict[str, Any]]:
-        """Iterate as `results` does, over `{id, name, status, error, result}`, which is faster."""
+        """Iterate as `results` does, over the lines of JSON, which is faster."""
         count, start, backoff = 0, 0, Backoff(self._transport.retry_seconds)
         while True:
             before = count

@@ -1,25 +1,28 @@
 """Requests that are repeated while the service is briefly away, and its errors as exceptions."""
 
+import logging
 import random
-import ssl
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
-from email.utils import parsedate_to_datetime
 from typing import Any
 
 import httpx
 
 from makespan.model.errors import InputError, MakespanError, Problem, quote
+from makespan.retry_after import retry_after_seconds
+from makespan_client.connecting import authorities, proxy_for, tls_fault
+
+log = logging.getLogger(__name__)
 
 _TRANSIENT = (429, 502, 503, 504)
+_TOO_MANY = 429
 _REFUSED = (400, 404, 409, 413, 415, 422)
 _FIRST_CONTACT_SECONDS = 5  # an address that has never answered is more likely wrong than away
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.1, 2.0
 _TIMEOUT = httpx.Timeout(90, connect=10)
 SUBMISSION_SECONDS = 3600  # the reply comes after the last check
 _SUBMISSION_TIMEOUT = httpx.Timeout(SUBMISSION_SECONDS, connect=10)
-_LOCAL_HOSTS = ("localhost", "127.0.0.1", "::1")
 
 
 class ServiceError(MakespanError):
@@ -62,20 +65,23 @@ class Backoff:
 class Transport:
     """The connection that a client and its runs and batches share."""
 
-    def __init__(self, url: str, api_key: str | None, retry_seconds: float) -> None:
+    def __init__(
+        self, url: str, api_key: str | None, retry_seconds: float, team: str | None
+    ) -> None:
         address = _parse_url(url)
         if api_key and not (api_key.isascii() and api_key.isprintable()):
             raise InputError("holds characters that no API key has", "api_key")
         self._url = address.copy_with(userinfo=b"")
         self.retry_seconds = retry_seconds
         self.has_answered = False
+        self._proxy = proxy_for(address)
         self._http = httpx.Client(
             base_url=address,
             headers={"Authorization": f"Bearer {api_key}"} if api_key else {},
+            params={"team": team} if team else None,
             timeout=_TIMEOUT,
-            # Reading the authorities takes a tenth of a second. An empty context trusts none.
-            verify=address.scheme == "https" or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
-            trust_env=address.host not in _LOCAL_HOSTS,  # no proxy leads back to this machine
+            verify=authorities(address),
+            trust_env=self._proxy is not None,
         )
 
     def close(self) -> None:
@@ -104,13 +110,15 @@ class Transport:
         """
         seconds = self.retry_seconds
         unheard = Backoff(seconds if self.has_answered else min(seconds, _FIRST_CONTACT_SECONDS))
-        backoff = Backoff(seconds)
+        backoff, has_warned = Backoff(seconds), False
         while True:
             if body is not None:
                 arguments |= {"content": body(), "timeout": _SUBMISSION_TIMEOUT}
             try:
                 reply = self._http.request(method, path, **arguments)
-            except (httpx.ConnectError, httpx.ConnectTimeout) as error:
+            except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+                if tls_fault(error):  # waiting does not mend it
+                    raise self._unreachable(error) from None
                 unheard.wait_or_raise(self._unreachable(error))
                 continue
             except httpx.TransportError as error:
@@ -124,6 +132,9 @@ class Transport:
                 return reply
             if reply.status_code in final:
                 raise _error_of(reply)
+            if reply.status_code == _TOO_MANY and not has_warned:
+                has_warned = True
+                log.warning("Waiting, since %s", _error_of(reply))
             _wait_or_raise(reply, backoff, repeatable=repeatable)
 
     def pages(self, path: str, **filters: Any) -> Iterator[dict[str, Any]]:
@@ -147,12 +158,17 @@ class Transport:
             raise TransientError(self._unreachable(error)) from None
         if reply.status_code not in _TRANSIENT:
             raise _error_of(reply)
-        raise TransientError(_error_of(reply), _asked_pause(reply.headers.get("Retry-After", "")))
+        raise TransientError(_error_of(reply), _asked_pause(reply))
 
     def _unreachable(self, error: Exception) -> ServiceError:
-        cause = f"cannot reach the service at {self._url} ({str(error) or type(error).__name__})"
+        through = f" through the proxy {self._proxy}" if self._proxy else ""
+        reason = str(error) or type(error).__name__
+        if fault := tls_fault(error):
+            return ServiceError(f"cannot make a TLS connection to {self._url}{through}: {fault}")
         hint = "" if self.has_answered else "; is `makespan serve` running there?"
-        return ServiceError(cause + hint)
+        if self._proxy:
+            hint = "; name its host in NO_PROXY to go there directly"
+        return ServiceError(f"cannot reach the service at {self._url}{through} ({reason}){hint}")
 
 
 def _parse_url(url: str) -> httpx.URL:
@@ -176,16 +192,11 @@ def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
 def _wait_or_raise(reply: httpx.Response, backoff: Backoff, *, repeatable: bool) -> None:
     if reply.status_code not in (_TRANSIENT if repeatable else (429, 503)):
         raise _error_of(reply)
-    backoff.wait_or_raise(_error_of(reply), _asked_pause(reply.headers.get("Retry-After", "")))
+    backoff.wait_or_raise(_error_of(reply), _asked_pause(reply))
 
 
-def _asked_pause(header: str) -> float:
-    """`Retry-After` holds seconds, or a date."""
-    with suppress(ValueError):
-        return float(header)
-    with suppress(ValueError):
-        return parsedate_to_datetime(header).timestamp() - time.time()
-    return 0.0
+def _asked_pause(reply: httpx.Response) -> float:
+    return retry_after_seconds(reply.headers.get("Retry-After", ""))
 
 
 def _error_of(reply: httpx.Response) -> ServiceError:

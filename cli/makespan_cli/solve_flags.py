@@ -1,5 +1,6 @@
 """The flags that choose what to solve and how."""
 
+import functools
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,7 +18,7 @@ def _choice(about: str, choices: tuple[str, ...]) -> Any:
     return _flag(f"{about}: {choices[0]} (default), {', '.join(choices[1:])}.", "NAME")
 
 
-def solve_flags(
+def given_flags(
     preemption: Annotated[str | None, _choice("How jobs may be interrupted", PREEMPTIONS)] = None,
     objective: Annotated[str | None, _choice("What to minimise", tuple(OBJECTIVES))] = None,
     method: Annotated[str | None, _choice("How to solve", METHODS)] = None,
@@ -37,20 +38,25 @@ def solve_flags(
         ),
     ] = None,
     seed: Annotated[int | None, _flag("For the searches that draw random numbers.", "N")] = None,
-) -> Options:
+) -> dict[str, Any]:
+    """The options that were given, unchecked."""
     from makespan.files import read_json
 
-    return Options.from_dict(
-        {
-            "preemption": preemption,
-            "objective": objective,
-            "method": method,
-            "builder": builder,
-            "distribution": read_json(distribution) if distribution else None,
-            "time_limit": time_limit,
-            "gap": gap,
-            "max_preemptions": max_preemptions,
-            "max_excess": max_excess,
-            "seed": seed,
-        }
-    )
+    flags = {
+        "preemption": preemption,
+        "objective": objective,
+        "method": method,
+        "builder": builder,
+        "distribution": read_json(distribution) if distribution else None,
+        "time_limit": time_limit,
+        "gap": gap,
+        "max_preemptions": max_preemptions,
+        "max_excess": max_excess,
+        "seed": seed,
+    }
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+@functools.wraps(given_flags)  # for its parameters
+def solve_flags(**flags: Any) -> Options:
+    return Options.from_dict(given_flags(**flags))

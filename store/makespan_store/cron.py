@@ -8,6 +8,7 @@ the hour, and so it loops in Pacific/Chatham and misses slots in Australia/Lord_
 """
 
 import math
+import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,6 +27,9 @@ _NICKNAMES = {
     "@monthly": "0 0 1 * *",
     "@yearly": "0 0 1 1 *",
 }
+_WEEKDAYS = ("SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT")
+_WEEKDAY = "|".join((*_WEEKDAYS, "[0-6]"))
+_WEEKDAY_RANGE = re.compile(rf"({_WEEKDAY})-({_WEEKDAY})(?:/([1-9]))?")
 _HORIZON_YEARS = 50
 _zones = cache(available_timezones)
 
@@ -77,8 +81,9 @@ class Cron:
 
     def _slots_by_wall_clock(self, moment: float) -> Iterator[tuple[float, ...]]:
         """For each matching wall-clock time that may come after a moment, when it fires."""
-        zone, expression = self.zone, _NICKNAMES.get(self.expression, self.expression)
-        parts = expression.split()
+        zone, parts = self.zone, _NICKNAMES.get(self.expression, self.expression).upper().split()
+        weekdays = [",".join(map(_through_sunday, part.split(","))) for part in parts[-1:]]
+        expression = " ".join(parts[:-1] + weekdays)
         fixed = len(parts) == 5 and not any(part.startswith("*") for part in parts[:2])
         local = datetime.fromtimestamp(math.floor(moment), zone)
         to_be_repeated = timedelta(seconds=local.replace(fold=1).timestamp() - local.timestamp())
@@ -93,6 +98,17 @@ class Cron:
                 yield (float(jump),)
             resumed = datetime.fromtimestamp(jump, zone).replace(tzinfo=None)
             times = CronSim(expression, resumed - timedelta(seconds=1))
+
+
+def _through_sunday(term: str) -> str:
+    """`cronsim` takes no range of weekdays that passes the week's end, such as SAT-SUN."""
+    match = _WEEKDAY_RANGE.fullmatch(term)
+    if match is None:
+        return term
+    first, last = (int(day) if day.isdigit() else _WEEKDAYS.index(day) for day in match.group(1, 2))
+    if first <= last:
+        return term
+    return ",".join(str(day % 7) for day in range(first, last + 8, int(match[3] or 1)))
 
 
 def _clock_change(zone: ZoneInfo, before: int, after: int) -> int:

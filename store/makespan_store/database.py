@@ -1,7 +1,9 @@
 """Connections and transactions. What differs between SQLite and PostgreSQL is here."""
 
+import copy
 import logging
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +14,7 @@ import sqlalchemy as sql
 from sqlalchemy import exc
 
 from makespan.model.errors import InputError
+from makespan_store.access import Caller
 from makespan_store.errors import RefusedError, SchemaError, UnavailableError
 from makespan_store.settings import Settings
 from makespan_store.tables import REVISION
@@ -90,25 +93,39 @@ class Change:
             self.connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
             return
         cursor: Any = self.connection.connection.cursor()
-        with cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT BINARY)") as copy:
-            copy.set_types([_POSTGRES_TYPES[type(table.c[name].type)] for name in columns])
+        with cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT BINARY)") as stream:
+            stream.set_types([_POSTGRES_TYPES[type(table.c[name].type)] for name in columns])
             for row in rows:
-                copy.write_row(row)
+                stream.write_row(row)
 
 
 class Database:
-    """A pool of connections, shared by a process's threads."""
+    """A pool of connections, shared by a process's threads. It acts for its `caller`."""
 
     def __init__(self, settings: Settings) -> None:
+        self.caller = Caller()
         self._engine = _create_engine(_url(settings))
-        self._schema_in_doubt = False
+        self._schema_in_doubt = threading.Event()
+
+    def for_caller(self, caller: Caller) -> "Database":
+        """The same pool, confined to what this caller may see, and logging under its name."""
+        confined = copy.copy(self)
+        confined.caller = caller
+        return confined
+
+    def log(self, message: str, level: int = logging.INFO, **about: Any) -> None:
+        if self.caller.name is not None:
+            about["key"] = self.caller.name
+        if self.caller.team is not None:
+            about["team"] = self.caller.team
+        log.log(level, message, extra=about)
 
     def require_schema(self) -> None:
         """From now on, check the schema after each new connection, before anything else is done.
 
         The database may be down at first, or come back from an outage as another one.
         """
-        self._schema_in_doubt = True
+        self._schema_in_doubt.set()
         sql.event.listen(self._engine, "connect", self._doubt_schema)
 
     @contextmanager
@@ -117,10 +134,10 @@ class Database:
         driver = self._engine.dialect.loaded_dbapi
         try:
             with self._engine.connect() as connection:
-                if self._schema_in_doubt:
+                if self._schema_in_doubt.is_set():
                     _check_schema(connection)
-                    self._schema_in_doubt = False
-                yield connection
+                    self._schema_in_doubt.clear()
+                yield connection.execution_options(caller=self.caller)
         except (exc.DBAPIError, exc.TimeoutError, driver.Error) as error:
             cause = getattr(error, "orig", error)
             code, reason = getattr(cause, "sqlstate", None) or "", str(cause).partition("\n")[0]
@@ -154,7 +171,7 @@ class Database:
             yield change
             connection.commit()
         for level, message, about in change.events:
-            log.log(level, message, extra=about)
+            self.log(message, level, **about)
 
     def check_schema(self) -> None:
         """Refuse a database that was not migrated to this version's tables."""
@@ -180,7 +197,7 @@ class Database:
         self._engine.dispose()
 
     def _doubt_schema(self, *_: object) -> None:
-        self._schema_in_doubt = True
+        self._schema_in_doubt.set()
 
 
 def current_time(connection: sql.Connection) -> float:

@@ -14,6 +14,10 @@ class ConflictError(InputError):
     """The request is well formed, but contradicts what is stored."""
 
 
+class QueueFullError(MakespanError):
+    """A team has as many runs queued as it may have."""
+
+
 class UnavailableError(MakespanError):
     """The database cannot be used at the moment."""
 

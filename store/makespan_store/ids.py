@@ -7,6 +7,7 @@ from typing import Literal
 
 import sqlalchemy as sql
 
+from makespan_store.access import visible
 from makespan_store.errors import NotFoundError
 from makespan_store.limits import MAX_BATCH
 from makespan_store.tables import batches, runs
@@ -46,6 +47,7 @@ def among(run: sql.ColumnElement[int], numbers: Collection[int]) -> sql.ColumnEl
 
 def batch_number(connection: sql.Connection, batch_id: str) -> int:
     query = sql.select(batches.c.number).where(batches.c.id == batch_id, ~batches.c.single)
+    query = query.where(visible(connection, batches))
     number: int | None = connection.scalar(query) if _BATCH_ID.fullmatch(batch_id) else None
     if number is None:
         raise NotFoundError("batch", batch_id)
@@ -57,6 +59,7 @@ def run_number(connection: sql.Connection, run_id: str) -> int:
         position = int(match[2])
         first = sql.select(batches.c.number * MAX_BATCH).where(batches.c.id == match[1])
         query = sql.select(runs.c.number).where(runs.c.number == first.scalar_subquery() + position)
+        query = query.where(visible(connection, runs))
         if position < MAX_BATCH and (number := connection.scalar(query)) is not None:
             return int(number)
     raise NotFoundError("run", run_id)

@@ -7,7 +7,7 @@ import sqlalchemy as sql
 
 from makespan.model import fields
 from makespan.model.errors import quote
-from makespan_store import ids
+from makespan_store import ids, teams
 from makespan_store.database import Database
 from makespan_store.errors import ConflictError, NotFoundError
 from makespan_store.paging import Record
@@ -17,14 +17,18 @@ _KEYS = sql.select(*(column for column in api_keys.c if column is not api_keys.c
 _VALID = api_keys.c.revoked_at.is_(None)
 
 
-def create(database: Database, name: str | None, *, read_only: bool) -> Record:
+def create(
+    database: Database, name: str | None, *, read_only: bool, team: str | None = None
+) -> Record:
     """A new key's record, with the secret under `key`. It cannot be shown again."""
     secret, key_id = f"msk_{secrets.token_urlsafe(32)}", ids.new_id()
     name = key_id if name is None else fields.name(name, "name")
-    record = {"id": key_id, "name": name, "read_only": read_only}
+    record = {"id": key_id, "name": name, "read_only": read_only, "team": team}
     with database.changing() as change:
         if change.connection.execute(_KEYS.where(_VALID, api_keys.c.name == name)).first():
             raise ConflictError(f"there is already a key {quote(name)}")
+        if team is not None:
+            teams.add(change, team)
         stored = record | {"digest": _digest(secret), "created_at": change.now}
         change.connection.execute(sql.insert(api_keys).values(stored))
     return record | {"key": secret}

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sqlalchemy as sql
 
 from makespan_store import metrics, views
+from makespan_store.access import NO_TEAM
 from makespan_store.database import Change, Database, current_time
 from makespan_store.documents import encode
 from makespan_store.paging import Record
@@ -20,14 +21,33 @@ RETRY_SECONDS = (1, 2, 5, 10, 30, 60, 300, 1_800, 7_200, 18_000, 36_000, 50_400)
 
 _LONGEST_ASKED_SECONDS = 3_600
 _PER_RECEIVER = 16  # attempts at a time, so that a slow receiver cannot crowd out the others
-_COLUMNS = ("id", "batch", "url", "receiver", "status", "attempts", "next_at", "payload")
+_COLUMNS = ("id", "batch", "url", "receiver", "status", "attempts", "next_at", "payload", "team")
 _TIMES = ("created_at", "started_at", "finished_at")
-_SHARED_FIELDS = ("id", "name", "priority", "submitted_by", "notify", "created_at", "finished_at")
-_BATCH_FIELDS = (*_SHARED_FIELDS, "routine", "total", "done", "counts")
+_SHARED_FIELDS = (
+    "id",
+    "name",
+    "priority",
+    "submitted_by",
+    "team",
+    "notify",
+    "created_at",
+    "finished_at",
+)
+_BATCH_FIELDS = (
+    *_SHARED_FIELDS,
+    "routine",
+    "total",
+    "done",
+    "counts",
+    "outcomes",
+    "complete",
+    "left_out",
+    "variants",
+)
 _RUN_FIELDS = (
     *_SHARED_FIELDS,
     *("batch", "position", "status", "attempts", "jobs", "machines", "progress", "error"),
-    *("summary", "worker", "previous", "started_at"),
+    *("summary", "worker", "previous", "started_at", "variant", "checkpoint", "stopped"),
 )
 
 
@@ -59,8 +79,9 @@ def add(change: Change, ended: Collection[int]) -> None:
     rows = []
     for batch, kind, record in views.endings(change.connection, ended):
         message_id, url = f"msg_{secrets.token_hex(12)}", record["notify"]
-        payload = _payload(kind, record)
-        rows.append((message_id, batch, url, receiver_of(url), "pending", 0, change.now, payload))
+        addressed = (message_id, batch, url, receiver_of(url))
+        payload, team = _payload(kind, record), record["team"] or NO_TEAM
+        rows.append((*addressed, "pending", 0, change.now, payload, team))
     change.insert_many(notifications, _COLUMNS, rows)
     link = sql.update(batches).where(batches.c.number == sql.bindparam("batch"))
     links = [{"notification": message_id, "batch": batch} for message_id, batch, *_ in rows]
@@ -119,18 +140,21 @@ def _record(change: Change, outcome: Outcome) -> None:
         payload=notifications.c.payload if next_at else None,
     )
     update = update.where(notifications.c.id == delivery.id, notifications.c.status == "pending")
-    if not change.connection.execute(update).rowcount:
+    team = change.connection.scalar(update.returning(notifications.c.team))
+    if team is None:
         return
     about = {"notification": delivery.id, "receiver": delivery.receiver, "cause": error}
     change.log(f"notification {status}", logging.WARNING if error else logging.INFO, **about)
     if not next_at:
-        metrics.add(change, {f"notifications_{status}": 1})
+        metrics.add(change, team, {f"notifications_{status}": 1})
 
 
 def _payload(kind: str, record: Record) -> bytes:
     """`data` is what the API shows at this moment."""
     data = {key: record[key] for key in (_RUN_FIELDS if kind == "run" else _BATCH_FIELDS)}
     data |= {key: _iso(data[key]) for key in _TIMES if data.get(key) is not None}
+    if checkpoint := data.get("checkpoint"):
+        data["checkpoint"] = checkpoint | {"saved_at": _iso(checkpoint["saved_at"])}
     event = f"run.{record['status']}" if kind == "run" else "batch.done"
     return encode({"type": event, "timestamp": data["finished_at"], "data": data})
 

@@ -9,10 +9,12 @@ import sqlalchemy as sql
 from makespan_store import ids
 from makespan_store.database import Change, Database
 from makespan_store.errors import ConflictError
-from makespan_store.limits import ROWS_PER_CHANGE
+from makespan_store.limits import MAX_VARIANTS, ROWS_PER_CHANGE
 from makespan_store.tables import (
     ACTIVE,
+    INPUT_OF_RUN,
     batches,
+    checkpoints,
     deleted_batches,
     firings,
     inputs,
@@ -28,11 +30,12 @@ def delete_run(database: Database, run_id: str) -> None:
     """Delete a run that has ended. Its batch counts one fewer, and goes with its last run."""
     with database.changing() as change:
         connection, number = change.connection, ids.run_number(change.connection, run_id)
-        query = sql.select(runs.c.status).where(runs.c.number == number)
-        if (status := connection.execute(query).scalar_one()) in ACTIVE:
-            raise ConflictError(f"run {run_id} is still {status}; cancel it first")
+        run = connection.execute(sql.select(runs).where(runs.c.number == number)).one()
+        if run.status in ACTIVE:
+            raise ConflictError(f"run {run_id} is still {run.status}; cancel it first")
         _remove_runs(change, number, number)
-        fewer = {name: batches.c[name] - 1 for name in ("total", status)}
+        _remove_unused_input(change, number - run.variant)
+        fewer = {name: batches.c[name] - 1 for name in ("total", run.status, run.outcome) if name}
         recount = sql.update(batches).values(**fewer, deleted=batches.c.deleted + 1)
         recount = recount.where(batches.c.number == ids.batch_of(number))
         if not connection.scalar(recount.returning(batches.c.total)):
@@ -98,11 +101,20 @@ def _purge(change: Change, batch: int) -> None:
     left = left.order_by(runs.c.number).limit(ROWS_PER_CHANGE)
     if numbers := change.connection.scalars(left).all():
         _remove_runs(change, numbers[0], numbers[-1])
+        theirs = inputs.c.run.between(ids.first_run(batch), numbers[-1])
+        change.connection.execute(sql.delete(inputs).where(theirs))
     if len(numbers) < ROWS_PER_CHANGE:
         done = sql.delete(deleted_batches).where(deleted_batches.c.number == batch)
         change.connection.execute(done)
 
 
 def _remove_runs(change: Change, first: int, last: int) -> None:
-    for run in (results.c.run, inputs.c.run, runs.c.number):
+    for run in (results.c.run, checkpoints.c.run, runs.c.number):
         change.connection.execute(sql.delete(run.table).where(run.between(first, last)))
+
+
+def _remove_unused_input(change: Change, number: int) -> None:
+    """The variants of an instance share its input."""
+    nearby = runs.c.number.between(number, number + MAX_VARIANTS - 1)
+    is_used = sql.exists().where(nearby, INPUT_OF_RUN.in_([number]))
+    change.connection.execute(sql.delete(inputs).where(inputs.c.run == number, ~is_used))

@@ -1,48 +1,54 @@
-"""What workers, beat and users do to the queue: claim, report, expire, cancel and retry."""
+"""The order of the queue, and what is taken from it or put back: claim, cancel, stop and retry."""
 
 import json
-import logging
 import secrets
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import takewhile
 from typing import Any
 
 import sqlalchemy as sql
 
-from makespan_store import ids, metrics
+from makespan_store import ids, teams
 from makespan_store.database import Change, Database
-from makespan_store.errors import RefusedError
+from makespan_store.documents import encode
+from makespan_store.errors import ConflictError
 from makespan_store.ids import Kind
-from makespan_store.leases import Failed, Lease, Report, Solved, Task
-from makespan_store.limits import MAX_ATTEMPTS, ROWS_PER_CHANGE
-from makespan_store.tables import ACTIVE, batches, inputs, results, runs
+from makespan_store.leases import Lease, Task
+from makespan_store.limits import ROWS_PER_CHANGE
+from makespan_store.tables import (
+    ACTIVE,
+    INPUT_OF_RUN,
+    IS_QUEUED,
+    batches,
+    checkpoints,
+    inputs,
+    runs,
+)
 from makespan_store.transitions import Condition, move, moving
-
-log = logging.getLogger(__name__)
 
 # An instance of up to this many job-machine pairs, and bytes, may share a chunk.
 _SMALL_CELLS, _SMALL_BYTES = 1_000, 100_000
-_QUEUED = runs.c.status == sql.literal_column("'queued'")  # a literal, to match the partial index
-_LEASE_EXPIRED = "its worker died or stopped answering"
-_BYTES = sql.select(sql.func.length(inputs.c.document)).where(inputs.c.run == runs.c.number)
+_RETRIED = ("failed", "cancelled")
+_BYTES = sql.select(sql.func.length(inputs.c.document)).where(inputs.c.run == INPUT_OF_RUN)
 _INPUTS = sql.select(*inputs.c["run", "document", "continuation"])
 _HEAD = (
-    sql.select(*runs.c["number", "rank", "attempts", "jobs", "machines"])
+    sql.select(*runs.c["number", "rank", "attempts", "jobs", "machines", "variant", "spent"])
     .add_columns(_BYTES.scalar_subquery().label("bytes"))
-    .where(_QUEUED)
+    .where(IS_QUEUED, runs.c.team == sql.bindparam("team"))
     .order_by(runs.c.rank, runs.c.turn, runs.c.number)
 )
 
 
-def first_turn(change: Change, rank: int) -> int:
+def first_turn(change: Change, team: str, rank: int) -> int:
     """The turn from which a new batch counts its own.
 
-    Batches of one priority are served round robin, and a run's turn is its round. A new batch joins
-    the current round, unless an older batch has already been served in it: if newcomers could keep
-    that round going, the older batch would starve.
+    A team's batches of one priority are served round robin, and a run's turn is its round. A new
+    batch joins the current round, unless an older batch has already been served in it: if newcomers
+    could keep that round going, the older batch would starve.
     """
-    query = sql.select(runs.c.turn, runs.c.number).where(_QUEUED, runs.c.rank == rank)
+    query = sql.select(runs.c.turn, runs.c.number)
+    query = query.where(IS_QUEUED, runs.c.team == team, runs.c.rank == rank)
     query = query.order_by(runs.c.turn, runs.c.number).limit(1)
     if (head := change.connection.execute(query).first()) is None:
         return 0
@@ -66,7 +72,7 @@ def claim(
     *,
     only_plain: bool = False,
 ) -> Lease | None:
-    """Lease the next runs: up to `most` small ones of one priority, or else one alone.
+    """Lease the next team's next runs: up to `most` small ones of one priority, or else one alone.
 
     A run that has lost an attempt goes alone, so that it cannot cost its neighbours another. The
     documents are read after the commit, so that one which cannot be read spends its attempts and
@@ -76,155 +82,81 @@ def claim(
     """
     token = secrets.token_hex(8)
     with moving(database) as change:
-        rows = change.connection.execute(_HEAD.limit(most + 1)).all()
-        if not rows:
+        if (turn := teams.take_turn(change)) is None:
             return None
-        chunk = list(takewhile(lambda row: _may_share(row, rows[0].rank), rows[:most]))
-        numbers = [row.number for row in chunk or rows[:1]]
-        if only_plain and not (numbers := _plain(change, numbers) if chunk else []):
+        team, others_wait = turn
+        rows = change.connection.execute(_HEAD.limit(most + 1), {"team": team}).all()
+        small = list(takewhile(lambda row: _may_share(row, rows[0].rank), rows[:most]))
+        chunk = _plain(change, small) if only_plain else small or rows[:1]
+        if not chunk:
             return None
         taken = {"token": token, "lease_until": change.now + lease_seconds, "worker": worker}
         begun = {"attempts": runs.c.attempts + 1, "started_at": change.now}
-        move(change, "queued", "running", ids.among(runs.c.number, numbers), **taken, **begun)
+        which = ids.among(runs.c.number, [row.number for row in chunk])
+        move(change, "queued", "running", which, **taken, **begun)
     with database.reading() as connection:
-        tasks = _tasks(connection, numbers)
-    return Lease(token, lease_seconds, tasks, worker, more_waiting=len(rows) > len(numbers))
-
-
-def report(database: Database, lease: Lease, news: Report) -> bool:
-    """Record a worker's news, and say whether the run that it is solving is still its own.
-
-    Nothing is written for a run that no longer carries the lease's token. A result that the
-    database refuses fails its run.
-    """
-    try:
-        return _report(database, lease, news)
-    except RefusedError:
-        if not news.solved:
-            raise
-    failed = list(news.failed)
-    for ending in news.solved:
-        try:
-            _report(database, lease, Report(solved=[ending]))
-        except RefusedError as error:
-            failed.append(Failed(ending.task, f"the result cannot be stored: {error}", final=True))
-    return _report(database, lease, replace(news, solved=[], failed=failed))
-
-
-def renew(database: Database, lease: Lease) -> None:
-    """Keep all of a lease's runs, while their results wait for room in the database."""
-    with database.changing() as change:
-        renewal = sql.update(runs).where(runs.c.status == "running", _held(lease, lease.tasks))
-        change.connection.execute(renewal.values(lease_until=change.now + lease.seconds))
-
-
-def release_expired(database: Database, by: float) -> float:
-    """Take back the runs whose lease had run out `by` that time, and return the time now.
-
-    They keep their token, so their worker can still go on with them until another claims them.
-    """
-    with moving(database) as change:
-        _lose_attempt(change, runs.c.lease_until < by, _LEASE_EXPIRED, token=runs.c.token)
-        return change.now
+        tasks = _tasks(connection, chunk)
+    more_waiting = others_wait or len(rows) > len(chunk)
+    return Lease(token, lease_seconds, tasks, team, worker, more_waiting)
 
 
 def cancel(database: Database, kind: Kind, target: str) -> None:
     """Cancel what has not ended. A worker learns of it when it next reports."""
-    for which in _parts(database, kind, target):
+    for which in _parts(database, _runs_of(database, kind, target)):
         with moving(database) as change:
             for status in ACTIVE:
                 move(change, status, "cancelled", which)
-    _log("cancelled", kind, target)
+    _log(database, "cancelled", kind, target)
+
+
+def stop(database: Database, run_id: str) -> None:
+    """Have a solve end with its best so far. Its worker learns of it when it next reports."""
+    with database.changing() as change:
+        this = runs.c.number == ids.run_number(change.connection, run_id)
+        status = change.connection.scalar(sql.select(runs.c.status).where(this))
+        if status != "running":
+            raise ConflictError(f"run {run_id} is not running; its status is {status}")
+        change.connection.execute(sql.update(runs).where(this).values(stopped=True))
+        change.log("stopped", runs=[run_id])
 
 
 def retry(database: Database, kind: Kind, target: str) -> None:
-    """Queue again what failed or was cancelled, with all its attempts, as if it were new."""
-    turn = None
-    for which in _parts(database, kind, target):
+    """Queue again what failed or was cancelled, with all its attempts and all its time."""
+    numbers, turn = _runs_of(database, kind, target), None
+    for which in _parts(database, numbers):
         with moving(database) as change:
             if turn is None:
-                rank = change.connection.scalar(sql.select(runs.c.rank).where(which).limit(1))
-                turn = None if rank is None else first_turn(change, rank)
-            for status in ("failed", "cancelled"):
-                turn = None if turn is None else turn + _queue_again(change, status, which, turn)
-    _log("retried", kind, target)
+                turn = _first_turn_again(change, numbers)
+            for status in _RETRIED:
+                turn += _queue_again(change, status, which, turn)
+    _log(database, "retried", kind, target)
 
 
 def _may_share(row: Any, rank: int) -> bool:
     small = row.jobs * row.machines <= _SMALL_CELLS and (row.bytes or 0) <= _SMALL_BYTES
-    return bool(small and row.attempts == 0 and row.rank == rank)
+    return bool(small and row.attempts == 0 and row.spent is None and row.rank == rank)
 
 
-def _plain(change: Change, numbers: Sequence[int]) -> list[int]:
+def _plain(change: Change, chunk: Sequence[Any]) -> list[Any]:
     """The first of these runs, up to one whose options set more than when to stop."""
-    owners = _owners(change.connection, numbers, batches.c.options)
-    options = {number: json.loads(owner.options).keys() for number, owner in owners.items()}
-    return list(takewhile(lambda run: options[ids.batch_of(run)] <= {"time_limit", "gap"}, numbers))
+    settings = _settings(change.connection, chunk)
+
+    def is_plain(row: Any) -> bool:
+        return bool(json.loads(settings[row.number][1]).keys() <= {"time_limit", "gap"})
+
+    return list(takewhile(is_plain, chunk))
 
 
-def _held(lease: Lease, tasks: Collection[Task]) -> Condition:
-    return (runs.c.token == lease.token) & ids.among(runs.c.number, {task.run for task in tasks})
-
-
-def _report(database: Database, lease: Lease, news: Report) -> bool:
-    with moving(database) as change:
-        if news.solved:
-            _succeed(change, lease, news.solved)
-        for failure in news.failed:
-            _fail(change, _held(lease, [failure.task]), failure)
-        if news.handed_back:
-            unspent = {"attempts": runs.c.attempts - 1, "started_at": None}
-            move(change, "running", "queued", _held(lease, news.handed_back), **unspent)
-        if news.solving is None:
-            return False
-        renewal = sql.update(runs).where(runs.c.status == "running", _held(lease, [news.solving]))
-        renewal = renewal.values(lease_until=change.now + lease.seconds, progress=news.progress)
-        renewed = change.connection.execute(renewal).rowcount == 1
-        return renewed or _resume(change, lease, [news.solving])
-
-
-def _resume(change: Change, lease: Lease, tasks: Collection[Task]) -> bool:
-    """Take up again those of the runs whose lease ran out, and that nobody has claimed since."""
-    taken = {"token": lease.token, "lease_until": change.now + lease.seconds}
-    which = _held(lease, tasks)
-    return bool(move(change, "queued", "running", which, **taken, worker=lease.worker, error=None))
-
-
-def _succeed(change: Change, lease: Lease, solved: Sequence[Solved]) -> None:
-    tasks = [ending.task for ending in solved]
-    moved = set(move(change, "running", "succeeded", _held(lease, tasks), error=None))
-    if len(moved) < len(tasks) and _resume(change, lease, tasks):
-        moved.update(move(change, "running", "succeeded", _held(lease, tasks)))
-    if accepted := [ending for ending in solved if ending.task.run in moved]:
-        rows = [(each.task.run, each.summary, each.document, each.trace) for each in accepted]
-        change.insert_many(results, ("run", "summary", "document", "trace"), rows)
-        metrics.add_solve_times(change, [ending.seconds for ending in accepted])
-        change.log("succeeded", runs=[ending.task.id for ending in accepted])
-    for ending in accepted:
-        if ending.instance is not None:
-            advanced = sql.update(inputs).values(document=ending.instance, continuation=None)
-            change.connection.execute(advanced.where(inputs.c.run == ending.task.run))
-    if refused := [task.id for task in tasks if task.run not in moved]:
-        change.log("results refused: they were cancelled, or the lease was lost", runs=refused)
-
-
-def _fail(change: Change, which: Condition, failure: Failed) -> None:
-    if not failure.final:
-        _lose_attempt(change, which, failure.cause)
-    elif move(change, "running", "failed", which, error=failure.cause):
-        change.log("failed", logging.ERROR, runs=[failure.task.id], cause=failure.cause)
-
-
-def _lose_attempt(change: Change, which: Condition, cause: str, **kept: Any) -> None:
-    spent = which & (runs.c.attempts >= MAX_ATTEMPTS)
-    verdict = f"gave up after {MAX_ATTEMPTS} attempts: {cause}"
-    failed = move(change, "running", "failed", spent, error=verdict)
-    requeued = move(change, "running", "queued", which, error=cause, **kept)
-    metrics.add(change, {"attempts_lost": len(failed) + len(requeued)})
-    if failed:
-        change.log("failed", logging.ERROR, runs=_ids(change, failed), cause=verdict)
-    if requeued:
-        change.log("attempt lost", logging.WARNING, runs=_ids(change, requeued), cause=cause)
+def _first_turn_again(change: Change, numbers: range) -> int:
+    """The first turn of those that are retried, if their team has room for them all."""
+    chosen = runs.c.number.between(numbers[0], numbers[-1]) & runs.c.status.in_(_RETRIED)
+    query = sql.select(runs.c.team, runs.c.rank, sql.func.count()).where(chosen)
+    found = change.connection.execute(query.group_by(runs.c.team, runs.c.rank)).first()
+    if found is None:
+        return 0
+    team, rank, count = found
+    teams.check_room(change.connection, team, count)
+    return first_turn(change, team, rank)
 
 
 def _queue_again(change: Change, status: str, which: Condition, turn: int) -> int:
@@ -232,11 +164,11 @@ def _queue_again(change: Change, status: str, which: Condition, turn: int) -> in
     places = sql.select(runs.c.number.label("run"), place.label("place"))
     chosen = places.where(runs.c.status == status, which).subquery()
     anew = {"turn": turn + chosen.c.place, "attempts": 0, "error": None, "started_at": None}
+    anew |= {"stopped": False, "spent": runs.c.spent * 0}  # it stays null without a checkpoint
     return len(move(change, status, "queued", which & (runs.c.number == chosen.c.run), **anew))
 
 
-def _parts(database: Database, kind: Kind, target: str) -> Iterator[Condition]:
-    """The runs of a run or a batch, as ranges that each make a short transaction."""
+def _runs_of(database: Database, kind: Kind, target: str) -> range:
     with database.reading() as connection:
         if kind == "run":
             first, count = ids.run_number(connection, target), 1
@@ -245,36 +177,57 @@ def _parts(database: Database, kind: Kind, target: str) -> Iterator[Condition]:
             positions = sql.select(batches.c.total + batches.c.deleted)
             first = ids.first_run(batch)
             count = connection.scalar(positions.where(batches.c.number == batch)) or 0
-    for start in range(0, count, ROWS_PER_CHANGE):
+    return range(first, first + count)
+
+
+def _parts(database: Database, numbers: range) -> Iterator[Condition]:
+    """Ranges of these runs that each make a short transaction."""
+    for start in range(0, len(numbers), ROWS_PER_CHANGE):
         if start:
             database.let_others_write()
-        yield runs.c.number.between(first + start, first + min(start + ROWS_PER_CHANGE, count) - 1)
+        part = numbers[start : start + ROWS_PER_CHANGE]
+        yield runs.c.number.between(part[0], part[-1])
 
 
-def _log(message: str, kind: Kind, target: str) -> None:
-    about = {"runs": [target]} if kind == "run" else {"batch": target}
-    log.info(message, extra=about)
+def _log(database: Database, message: str, kind: Kind, target: str) -> None:
+    about: dict[str, Any] = {"runs": [target]} if kind == "run" else {"batch": target}
+    database.log(message, **about)
 
 
-def _tasks(connection: sql.Connection, numbers: Sequence[int]) -> tuple[Task, ...]:
+def _tasks(connection: sql.Connection, chunk: Sequence[Any]) -> tuple[Task, ...]:
     """Without those that were cancelled and deleted a moment ago."""
-    query = _INPUTS.where(ids.among(inputs.c.run, numbers))
+    query = _INPUTS.where(ids.among(inputs.c.run, {row.number - row.variant for row in chunk}))
     stored = {row[0]: row[1:] for row in connection.execute(query)}
-    owners = _owners(connection, numbers, batches.c.options)
-    return tuple(
-        Task(run, ids.run_id(owner.id, run), stored[run][0], owner.options, stored[run][1])
-        for run in numbers
-        if run in stored and (owner := owners.get(ids.batch_of(run)))
-    )
+    settings = _settings(connection, chunk)
+    tasks = []
+    for row in chunk:
+        if row.number not in settings or row.number - row.variant not in stored:
+            continue
+        run_id, options = settings[row.number]
+        instance, continuation = stored[row.number - row.variant]
+        task = Task(row.number, run_id, instance, options, continuation)
+        if row.spent is not None:
+            saved = sql.select(checkpoints.c.document).where(checkpoints.c.run == row.number)
+            task = task._replace(checkpoint=connection.scalar(saved), spent=row.spent)
+        tasks.append(task)
+    return tuple(tasks)
 
 
-def _owners(connection: sql.Connection, numbers: Sequence[int], *columns: Any) -> dict[int, Any]:
-    """The batches of these runs."""
-    theirs = batches.c.number.in_(set(map(ids.batch_of, numbers)))
-    query = sql.select(batches.c.number, batches.c.id, *columns).where(theirs)
-    return {row.number: row for row in connection.execute(query)}
+def _settings(connection: sql.Connection, chunk: Sequence[Any]) -> dict[int, tuple[str, bytes]]:
+    """The id and the options of each run."""
+    theirs = batches.c.number.in_({ids.batch_of(row.number) for row in chunk})
+    query = sql.select(*batches.c["number", "id", "options", "variants"]).where(theirs)
+    owners = {batch.number: batch for batch in connection.execute(query)}
 
+    @cache
+    def options_of(number: int, variant: int) -> bytes:
+        batch = owners[number]
+        if batch.variants is None:
+            return bytes(batch.options)
+        return encode(json.loads(batch.options) | json.loads(batch.variants)[variant])
 
-def _ids(change: Change, numbers: Sequence[int]) -> list[str]:
-    owners = _owners(change.connection, numbers)
-    return [ids.run_id(owners[ids.batch_of(run)].id, run) for run in numbers]
+    return {
+        row.number: (ids.run_id(batch.id, row.number), options_of(batch.number, row.variant))
+        for row in chunk
+        if (batch := owners.get(ids.batch_of(row.number)))
+    }

@@ -1,63 +1,71 @@
-"""Routines, which submit the matching named instances at each slot of a cron timetable."""
+"""Routines: their settings and their history. `firing` submits their batches."""
 
-import logging
-from collections.abc import Mapping, Sequence
-from datetime import datetime
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import sqlalchemy as sql
 
-from makespan.model.errors import MakespanError, quote
-from makespan_store import instances, replanning, submissions
+from makespan.model.errors import quote
+from makespan_store import firing, instances
+from makespan_store.access import find_named, same_row
 from makespan_store.cron import Cron
 from makespan_store.database import Change, Database
-from makespan_store.errors import ConflictError, NotFoundError
+from makespan_store.errors import ConflictError
 from makespan_store.paging import Paging, Record
 from makespan_store.tables import batches, firings, routines
 from makespan_store.views import BATCHES, batch_record
 
 _BATCHES_SHOWN = 20
-_RETRY_SECONDS = 60
-_LONGEST_CAUSE = 300
+_DEFAULTS = {"timezone": "UTC", "options": {}, "priority": 0, "paused": False}
+_TIMETABLE = {"cron", "timezone", "paused"}
 
 
-def create(
+def create(database: Database, settings: Mapping[str, Any]) -> Record:
+    """`settings` are checked values of its columns, at least `name`, `cron` and `instances`."""
+    routine: dict[str, Any] = {**_DEFAULTS, **settings, "team": database.caller.own_team}
+    with database.changing() as change:
+        _check_name_is_free(change, routine)
+        made = {"created_at": change.now, "created_by": database.caller.name}
+        values = routine | made | {"next_at": _next_slot(change, routine)}
+        change.connection.execute(sql.insert(routines).values(values))
+        change.log("routine added", routine=routine["name"])
+        return _with_matches(change.connection, _find(change.connection, routine["name"]))
+
+
+def edit(
     database: Database,
     name: str,
-    cron: Cron,
-    patterns: Sequence[str],
-    options: Mapping[str, Any],
-    priority: int,
-    *,
-    notify: str | None = None,
-    replan: bool = False,
-    created_by: str | None = None,
+    settings: Mapping[str, Any],
+    check: Callable[[Record], None] | None = None,
 ) -> Record:
+    """Change some of its columns, unless `check` refuses the routine that this would make.
+
+    A new timetable counts from now, so slots that passed during a pause do not fire.
+    """
     with database.changing() as change:
-        cron.check(change.now)
-        if change.connection.scalar(sql.select(routines.c.name).where(routines.c.name == name)):
-            raise ConflictError(f"there is already a routine {quote(name)}", "name")
-        routine = sql.insert(routines).values(
-            name=name,
-            cron=cron.expression,
-            timezone=cron.timezone,
-            instances=patterns,
-            options=options,
-            priority=priority,
-            paused=False,
-            next_at=cron.after(change.now),
-            created_at=change.now,
-            created_by=created_by,
-            notify=notify,
-            replan=replan,
-        )
-        change.connection.execute(routine)
-    return get(database, name)
+        connection, found = change.connection, _find(change.connection, name)
+        values = {key: item for key, item in settings.items() if item != getattr(found, key)}
+        if not values:
+            return _with_matches(connection, found)
+        change.log("routine edited", routine=name, changed=sorted(values))
+        routine = found._asdict() | values
+        if check is not None:
+            check(routine)
+        if "name" in values:
+            _check_name_is_free(change, routine)
+            _rename_history(change, found, values["name"])
+        if values.keys() == {"paused"} and routine["paused"]:  # whatever is wrong with it
+            values["next_at"] = None
+        elif _TIMETABLE & values.keys():
+            values["next_at"] = _next_slot(change, routine)
+        update = sql.update(routines).where(same_row(routines, found))
+        update = update.values(**values, error=None, retry_at=None).returning(routines)
+        return _with_matches(connection, connection.execute(update).one())
 
 
 def get(database: Database, name: str) -> Record:
     with database.reading() as connection:
-        return _record(connection, _find(connection, name))
+        return _with_matches(connection, _find(connection, name))
 
 
 def list_routines(database: Database, paging: Paging) -> Record:
@@ -68,147 +76,79 @@ def list_routines(database: Database, paging: Paging) -> Record:
 
 def list_firings(database: Database, name: str, paging: Paging) -> Record:
     with database.reading() as connection:
-        _find(connection, name)
-        return _firings(connection, name, paging)
-
-
-def set_paused(database: Database, name: str, paused: bool) -> Record:
-    """Pause or resume. Slots that passed during a pause do not fire."""
-    with database.changing() as change:
-        routine = _find(change.connection, name)
-        if routine.paused != paused:
-            next_at = None if paused else _cron(routine).after(change.now)
-            _update(change, name, paused=paused, next_at=next_at, error=None, retry_at=None)
-    return get(database, name)
+        return _firings(connection, _find(connection, name), paging)
 
 
 def remove(database: Database, name: str) -> None:
     with database.changing() as change:
-        _find(change.connection, name)
-        change.connection.execute(sql.delete(routines).where(routines.c.name == name))
-        change.connection.execute(sql.delete(firings).where(firings.c.routine == name))
+        routine = _find(change.connection, name)
+        change.connection.execute(sql.delete(routines).where(same_row(routines, routine)))
+        change.connection.execute(sql.delete(firings).where(firing.its_firings(routine)))
+        change.log("routine deleted", routine=name)
 
 
-def fire_now(database: Database, name: str, asked_by: str | None = None) -> Record:
+def fire_now(database: Database, name: str, *, afresh: bool = False) -> Record:
     with database.changing() as change:
         routine = _find(change.connection, name)
-        _add_firing(change, name, change.now, *_submit(change, routine, asked_by), manual=True)
-        firing: Record = _firings(change.connection, name, Paging(1))["items"][0]
-        return firing
-
-
-def fire_next_due(change: Change) -> bool:
-    """Fire the latest slot of a routine that is due, if there is one.
-
-    One that cannot fire, for whatever reason, stays due but is set aside for a while, so that the
-    others go on. Another beat, or this one once the cause is gone, then fires it.
-    """
-    set_aside = sql.func.coalesce(routines.c.retry_at, 0) > change.now
-    due = sql.select(routines).where(routines.c.next_at <= change.now, ~set_aside).limit(1)
-    if (routine := change.connection.execute(due).first()) is None:
-        return False
-    try:
-        with change.savepoint():
-            _fire_latest(change, routine)
-    except Exception as error:
-        reason = error if isinstance(error, MakespanError) else repr(getattr(error, "orig", error))
-        cause = f"it cannot fire: {reason}"[:_LONGEST_CAUSE]
-        _update(change, routine.name, error=cause, retry_at=change.now + _RETRY_SECONDS)
-        change.log("routine failed", logging.ERROR, routine=routine.name, cause=cause)
-        if cause != routine.error:
-            _add_firing(change, routine.name, change.now, None, cause, manual=False)
-    return True
-
-
-def _fire_latest(change: Change, routine: Any) -> None:
-    cron = _cron(routine)
-    slot = cron.latest(routine.next_at, change.now)
-    fired = sql.select(firings).where(firings.c.routine == routine.name, firings.c.slot == slot)
-    if change.connection.execute(fired).first() is None:  # it has, if the clock was set back
-        batch, message = _submit(change, routine, routine.created_by)
-        _add_firing(change, routine.name, slot, batch, message, manual=False)
-    _update(change, routine.name, next_at=cron.after(change.now), error=None, retry_at=None)
-
-
-def _add_firing(
-    change: Change, name: str, slot: float, batch: int | None, message: str | None, *, manual: bool
-) -> None:
-    outcome = "skipped" if batch is None else "submitted"
-    firing = sql.insert(firings).values(
-        routine=name,
-        slot=slot,
-        fired_at=change.now,
-        manual=manual,
-        outcome=outcome,
-        message=message,
-        batch=batch,
-    )
-    change.connection.execute(firing)
-    change.log(f"routine {outcome}", routine=name, cause=message)
-
-
-def _submit(change: Change, routine: Any, sender: str | None) -> tuple[int | None, str | None]:
-    """The number of the new batch, if any, and what a user should know about it."""
-    connection = change.connection
-    going = sql.select(batches.c.id).where(
-        batches.c.finished_at.is_(None), batches.c.routine == routine.name
-    )
-    if previous := connection.scalar(going.limit(1)):
-        return None, f"the previous batch, {previous}, is still going"
-    matches = instances.matching(connection, routine.instances)
-    unmatched = [quote(pattern) for pattern, names in matches.items() if not names]
-    message = f"no instance matches {', '.join(unmatched)}" if unmatched else None
-    if not (names := sorted(set().union(*matches.values()))):
-        return None, message
-    batch = submissions.NewBatch(
-        routine.name,
-        routine.options,
-        routine.priority,
-        routine=routine.name,
-        notify=routine.notify,
-        submitted_by=sender,
-    )
-    new_runs = instances.current_versions(connection, names)
-    if routine.replan:
-        now = datetime.fromtimestamp(round(change.now), _cron(routine).zone)
-        new_runs = (replanning.continued(connection, routine.name, run, now) for run in new_runs)
-    return submissions.insert_batch(change, batch, submissions.in_groups(new_runs))[0], message
+        firing.fire(change, routine, sender=database.caller.name, afresh=afresh)
+        latest: Record = _firings(change.connection, routine, Paging(1))["items"][0]
+        return latest
 
 
 def _find(connection: sql.Connection, name: str) -> Any:
-    routine = connection.execute(sql.select(routines).where(routines.c.name == name)).first()
-    if routine is None:
-        raise NotFoundError("routine", name)
-    return routine
+    return find_named(connection, sql.select(routines), "routine", name)
 
 
-def _cron(routine: Any) -> Cron:
-    return Cron(routine.cron, routine.timezone)
+def _check_name_is_free(change: Change, routine: Record) -> None:
+    same = (routines.c.name == routine["name"]) & (routines.c.team == routine["team"])
+    if change.connection.scalar(sql.select(routines.c.name).where(same)):
+        raise ConflictError(f"there is already a routine {quote(routine['name'])}", "name")
 
 
-def _update(change: Change, name: str, **values: Any) -> None:
-    change.connection.execute(sql.update(routines).where(routines.c.name == name).values(**values))
+def _next_slot(change: Change, routine: Record) -> float | None:
+    cron = Cron(routine["cron"], routine["timezone"])
+    cron.check(change.now)
+    return None if routine["paused"] else cron.after(change.now)
+
+
+def _rename_history(change: Change, routine: Any, name: str) -> None:
+    """Batches that a former routine of the new name left behind do not become its own."""
+    former = (batches.c.routine == name) & (batches.c.team == routine.team)
+    change.connection.execute(sql.update(batches).where(former).values(routine=None))
+    its_own = firing.its_firings(routine)
+    submitted = batches.c.number.in_(sql.select(firings.c.batch).where(its_own))
+    change.connection.execute(sql.update(batches).where(submitted).values(routine=name))
+    change.connection.execute(sql.update(firings).where(its_own).values(routine=name))
+
+
+def _with_matches(connection: sql.Connection, routine: Any) -> Record:
+    matches = instances.matching(connection, routine.team, routine.instances)
+    unmatched = [pattern for pattern, names in matches.items() if not names]
+    return _record(connection, routine) | {"unmatched": unmatched}
 
 
 def _record(connection: sql.Connection, routine: Any) -> Record:
     submitted = sql.select(batches.c.id).join_from(
         firings, batches, batches.c.number == firings.c.batch
     )
-    submitted = submitted.where(firings.c.routine == routine.name).order_by(firings.c.number.desc())
-    latest = _firings(connection, routine.name, Paging(1))["items"]
+    submitted = submitted.where(firing.its_firings(routine)).order_by(firings.c.number.desc())
+    latest = _firings(connection, routine, Paging(1))["items"]
     return {
         **routine._asdict(),
+        "team": routine.team or None,
         "batches": list(connection.scalars(submitted.limit(_BATCHES_SHOWN))),
         "last_firing": latest[0] if latest else None,
     }
 
 
-def _firings(connection: sql.Connection, name: str, paging: Paging) -> Record:
-    query = sql.select(firings).where(firings.c.routine == name)
+def _firings(connection: sql.Connection, routine: Any, paging: Paging) -> Record:
+    query = sql.select(firings).where(firing.its_firings(routine))
     page = paging.read(connection, query, firings.c.number, sql.Row._asdict, newest_first=True)
-    theirs = batches.c.number.in_([firing["batch"] for firing in page["items"] if firing["batch"]])
+    theirs = batches.c.number.in_([each["batch"] for each in page["items"] if each["batch"]])
     rows = connection.execute(BATCHES.where(theirs))
     by_number = {row.number: batch_record(row) for row in rows}
-    for firing in page["items"]:
-        firing["batch"] = by_number.get(firing["batch"])
+    for each in page["items"]:
+        batch = each["batch"] = by_number.get(each["batch"])
+        each["outcomes"] = batch and batch["outcomes"]
+        each["complete"] = False if each["message"] else batch and batch["complete"]
     return page

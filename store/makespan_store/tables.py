@@ -2,7 +2,7 @@
 
 Every run belongs to a batch; a run that was submitted alone has a `single` batch that users never
 see. A run's number is its batch's number times `MAX_BATCH` plus its position, so the runs, inputs
-and results of a batch are one range of each primary key.
+and results of a batch are one range of each primary key. What belongs to no team has the team "".
 """
 
 from sqlalchemy import (
@@ -15,17 +15,21 @@ from sqlalchemy import (
     Integer,
     LargeBinary,
     MetaData,
+    PrimaryKeyConstraint,
     Table,
     Text,
     UniqueConstraint,
     false,
+    literal_column,
     text,
 )
 
-REVISION = "0002"  # the migration that builds these tables
+REVISION = "0003"  # the migration that builds these tables
 
 ACTIVE = ("queued", "running")
 STATUSES = (*ACTIVE, "succeeded", "failed", "cancelled")
+PLANNED = ("optimal", "feasible")
+OUTCOMES = (*PLANNED, "infeasible", "unknown")  # of a run that succeeded: its result's status
 
 metadata = MetaData(
     naming_convention={"uq": "%(table_name)s_%(column_0_N_name)s_key", "pk": "%(table_name)s_pkey"}
@@ -33,6 +37,11 @@ metadata = MetaData(
 
 # Only a primary key of type INTEGER is SQLite's row id, and it has 64 bits there.
 _Number = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _team() -> Column[str]:
+    return Column("team", Text, nullable=False, server_default="")
+
 
 batches = Table(
     "batches",
@@ -45,7 +54,7 @@ batches = Table(
     Column("priority", Integer, nullable=False),
     Column("total", Integer, nullable=False),
     *(Column(status, Integer, nullable=False, default=0) for status in STATUSES),
-    Column("idempotency_key", Text, unique=True),
+    Column("idempotency_key", Text),
     Column("fingerprint", Text),
     Column("created_at", Double, nullable=False),
     Column("finished_at", Double),
@@ -56,6 +65,11 @@ batches = Table(
     Column("submitted_by", Text),
     Column("notify", Text),
     Column("notification", Text),  # the one about its current ending
+    _team(),
+    *(Column(outcome, Integer, nullable=False, server_default="0") for outcome in OUTCOMES),
+    Column("variants", LargeBinary),  # a list of options, each laid over `options`
+    Column("left_out", Text),  # what its routine should have submitted, and could not
+    UniqueConstraint("idempotency_key", "team"),
     Index("batches_by_kind", "single", "number"),
     Index("batches_by_end", "finished_at"),
     sqlite_autoincrement=True,
@@ -70,7 +84,7 @@ runs = Table(
     Column("jobs", Integer, nullable=False),
     Column("machines", Integer, nullable=False),
     Column("status", Text, nullable=False),
-    # The queue is in order of `rank`, which is minus the priority, and then of `turn`.
+    # A team's queue is in order of `rank`, which is minus the priority, and then of `turn`.
     Column("rank", Integer, nullable=False),
     Column("turn", BigInteger, nullable=False),
     Column("attempts", Integer, nullable=False),
@@ -82,15 +96,31 @@ runs = Table(
     Column("finished_at", Double),
     Column("worker", Text),
     Column("previous", Text),  # the id of the run that it re-plans
+    _team(),
+    Column("outcome", Text),
+    # Its place among the batch's variants. The run that many before it has the input.
+    Column("variant", Integer, nullable=False, server_default="0"),
+    Column("stopped", Boolean, nullable=False, server_default=false()),  # a user has asked to
+    Column("spent", Double),  # of its time limit, by the attempts that led to its checkpoint
+    Index("runs_by_team", "team", "number"),
+    Index(
+        "runs_by_outcome",
+        *("outcome", "number"),
+        sqlite_where=text("outcome IS NOT NULL"),
+        postgresql_where=text("outcome IS NOT NULL"),
+    ),
     Index("runs_by_status", "status", "number"),
     Index("runs_by_name", "name", "number"),
     Index(
         "runs_in_queue",
-        *("status", "rank", "turn", "number"),
+        *("status", "team", "rank", "turn", "number"),
         sqlite_where=text("status = 'queued'"),
         postgresql_where=text("status = 'queued'"),
     ),
 )
+
+IS_QUEUED = runs.c.status == literal_column("'queued'")  # a literal, to match the partial index
+INPUT_OF_RUN = runs.c.number - runs.c.variant
 
 inputs = Table(
     "inputs",
@@ -110,21 +140,38 @@ results = Table(
     Column("trace", LargeBinary, nullable=False),
 )
 
+# The best result so far of each long solve that has not succeeded.
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    Column("run", _Number, primary_key=True, autoincrement=False),
+    Column("saved_at", Double, nullable=False),
+    Column("value", Double, nullable=False),
+    Column("outcome", Text, nullable=False),
+    Column("seconds", Double, nullable=False),
+    Column("summary", LargeBinary, nullable=False),
+    Column("document", LargeBinary, nullable=False),
+    Column("trace", LargeBinary, nullable=False),
+    Column("instance", LargeBinary),  # if the run's own was first advanced to a later time
+)
+
 named_instances = Table(
     "named_instances",
     metadata,
-    Column("name", Text, primary_key=True),
+    Column("name", Text, nullable=False),
     Column("version", Integer, nullable=False),
     Column("jobs", Integer, nullable=False),
     Column("machines", Integer, nullable=False),
     Column("updated_at", Double, nullable=False),
     Column("document", LargeBinary, nullable=False),
+    _team(),
+    PrimaryKeyConstraint("name", "team"),
 )
 
 routines = Table(
     "routines",
     metadata,
-    Column("name", Text, primary_key=True),
+    Column("name", Text, nullable=False),
     Column("cron", Text, nullable=False),
     Column("timezone", Text, nullable=False),
     Column("instances", JSON, nullable=False),
@@ -138,6 +185,10 @@ routines = Table(
     Column("replan", Boolean, nullable=False, server_default=false()),
     Column("error", Text),  # why it cannot fire; beat tries again at `retry_at`
     Column("retry_at", Double),
+    _team(),
+    Column("first_batch", BigInteger),  # it continues no plan from before this one
+    Column("afresh", Boolean, nullable=False, server_default=false()),  # at its next firing
+    PrimaryKeyConstraint("name", "team"),
 )
 
 firings = Table(
@@ -151,7 +202,8 @@ firings = Table(
     Column("outcome", Text, nullable=False),
     Column("message", Text),
     Column("batch", BigInteger),
-    UniqueConstraint("routine", "slot"),
+    _team(),
+    UniqueConstraint("routine", "team", "slot"),
     Index("firings_by_routine", "routine", "number"),
 )
 
@@ -164,6 +216,16 @@ api_keys = Table(
     Column("read_only", Boolean, nullable=False),
     Column("created_at", Double, nullable=False),
     Column("revoked_at", Double),
+    Column("team", Text),
+)
+
+# One row has the name "", so that the runs of no team take their turns too.
+teams = Table(
+    "teams",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("max_queued", Integer),
+    Column("served", BigInteger, nullable=False),  # the higher, the later its last turn
 )
 
 notifications = Table(
@@ -179,6 +241,7 @@ notifications = Table(
     Column("next_at", Double),
     Column("delivered_at", Double),
     Column("payload", LargeBinary),
+    _team(),
     Index("notifications_by_batch", "batch"),
     Index("notifications_by_next_attempt", "next_at"),
 )
@@ -207,6 +270,8 @@ deleted_batches = Table(
 tallies = Table(
     "tallies",
     metadata,
-    Column("name", Text, primary_key=True),
+    Column("name", Text, nullable=False),
     Column("value", Double, nullable=False),
+    _team(),
+    PrimaryKeyConstraint("name", "team"),
 )

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import sqlalchemy as sql
@@ -16,8 +17,12 @@ from makespan_store.ids import Kind
 from makespan_store.paging import Paging, Record, fitting
 from makespan_store.tables import (
     ACTIVE,
+    INPUT_OF_RUN,
+    OUTCOMES,
+    PLANNED,
     STATUSES,
     batches,
+    checkpoints,
     deleted_batches,
     inputs,
     notifications,
@@ -26,6 +31,7 @@ from makespan_store.tables import (
 )
 
 _STREAM_ROWS = 500
+_LINE_FIELDS = ("name", "status", "error", "jobs", "machines")
 _NOTIFICATION_FIELDS = ("status", "attempts", "error", "next_at", "delivered_at")
 _NOTIFICATION = [notifications.c[key].label(f"notification_{key}") for key in _NOTIFICATION_FIELDS]
 _ITS_NOTIFICATION = notifications.c.id == batches.c.notification
@@ -37,11 +43,13 @@ _RUNS = sql.select(
     batches.c.id.label("batch_id"),
     *batches.c["single", "priority", "created_at", "submitted_by", "notify"],
     results.c.summary,
+    *checkpoints.c["saved_at", "value"],
     *_NOTIFICATION,
 ).select_from(
     # An outer join keeps the planner from starting anywhere but at the runs.
     runs.outerjoin(batches, batches.c.number == runs.c.batch)
     .outerjoin(results, results.c.run == runs.c.number)
+    .outerjoin(checkpoints, checkpoints.c.run == runs.c.number)
     .outerjoin(notifications, _ITS_NOTIFICATION)
 )
 
@@ -56,10 +64,14 @@ def get_run(database: Database, run_id: str) -> Record:
         number = ids.run_number(connection, run_id)
         query = _RUNS.add_columns(batches.c.options).where(runs.c.number == number)
         row = _one(connection, query, "run", run_id)
+        variants = _variants(connection, [row.batch])
     if row.batch_id is None:  # deleted a moment ago
         raise NotFoundError("run", run_id)
-    options = json.loads(row.options) | ({"previous": row.previous} if row.previous else {})
-    return _run_record(row) | {"options": options}
+    record = _run_record(row, variants)
+    options = json.loads(row.options) | (record["variant"] or {})
+    if row.previous:
+        options["previous"] = row.previous
+    return record | {"options": {key: item for key, item in options.items() if item is not None}}
 
 
 def get_batch(database: Database, batch_id: str) -> Record:
@@ -75,20 +87,25 @@ def list_runs(
     *,
     batch: str | None = None,
     status: str | None = None,
+    outcome: str | None = None,
     name: str | None = None,
     search: str | None = None,
 ) -> Record:
     query = _RUNS.where(runs.c.batch.not_in(sql.select(deleted_batches.c.number)))
     if status:
         query = query.where(runs.c.status == status)
+    if outcome:
+        query = query.where(runs.c.outcome == outcome)
     if name:
         query = query.where(runs.c.name == name)
-    if search:
-        query = query.where(_contains(runs.c.name, search))
     with database.reading() as connection:
+        if search:
+            query = query.where(_contains(runs.c.name, search) | _has_id(connection, search))
         if batch:
             query = query.where(ids.in_batch(runs.c.number, ids.batch_number(connection, batch)))
-        return paging.read(connection, query, runs.c.number, _run_record, newest_first=not batch)
+        page = paging.read(connection, query, runs.c.number, lambda r: r, newest_first=not batch)
+        variants = _variants(connection, {row.batch for row in page["items"]})
+    return page | {"items": [_run_record(row, variants) for row in page["items"]]}
 
 
 def list_batches(
@@ -106,7 +123,7 @@ def list_batches(
     if routine:
         query = query.where(batches.c.routine == routine)
     if search:
-        query = query.where(_contains(batches.c.name, search))
+        query = query.where(_contains(batches.c.name, search) | (batches.c.id == search))
     with database.reading() as connection:
         return paging.read(connection, query, batches.c.number, batch_record, newest_first=True)
 
@@ -119,7 +136,7 @@ def endings(
     yield from ((row.number, "batch", batch_record(row)) for row in rows if not row.single)
     if singles := [ids.first_run(row.number) for row in rows if row.single]:
         rows = connection.execute(_RUNS.where(runs.c.number.in_(singles))).all()
-        yield from ((row.batch, "run", _run_record(row)) for row in rows)
+        yield from ((row.batch, "run", _run_record(row, {})) for row in rows)
 
 
 def still_active(database: Database, kind: Kind, numbers: Collection[int]) -> set[int]:
@@ -131,10 +148,27 @@ def still_active(database: Database, kind: Kind, numbers: Collection[int]) -> se
 
 
 def get_input(database: Database, run_id: str) -> bytes:
+    """The instance that the run's result, or its checkpoint, is a schedule of."""
+    query = sql.select(sql.func.coalesce(checkpoints.c.instance, inputs.c.document))
+    query = query.join_from(runs, inputs, inputs.c.run == INPUT_OF_RUN)
+    query = query.outerjoin(checkpoints, checkpoints.c.run == runs.c.number)
     with database.reading() as connection:
         number = ids.run_number(connection, run_id)
-        query = sql.select(inputs.c.document).where(inputs.c.run == number)
-        return bytes(_one(connection, query, "run", run_id).document)
+        return bytes(_one(connection, query.where(runs.c.number == number), "run", run_id)[0])
+
+
+def get_best(database: Database, run_id: str) -> bytes:
+    """The run's result, or else its checkpoint."""
+    best = sql.func.coalesce(results.c.document, checkpoints.c.document).label("document")
+    query = sql.select(runs.c.status, best).select_from(runs)
+    for table in (results, checkpoints):
+        query = query.outerjoin(table, table.c.run == runs.c.number)
+    with database.reading() as connection:
+        number = ids.run_number(connection, run_id)
+        row = _one(connection, query.where(runs.c.number == number), "run", run_id)
+    if row.document is None:
+        raise ConflictError(f"run {run_id} has saved no plan; its status is {row.status}")
+    return bytes(row.document)
 
 
 def get_result(database: Database, run_id: str) -> StoredResult:
@@ -151,10 +185,10 @@ def get_result(database: Database, run_id: str) -> StoredResult:
 
 
 def result_lines(database: Database, batch: Record, start: int = 0) -> Iterator[list[bytes]]:
-    """Groups of `{id, name, status, error, result}` lines. No connection is held in between."""
+    """Groups of lines, each a run with its result. No connection is held in between."""
     first = ids.first_run(batch["number"])
     end = first + batch["total"] + batch["deleted"]
-    query = sql.select(*runs.c["number", "name", "status", "error"], results.c.document)
+    query = sql.select(*runs.c["number", "variant", *_LINE_FIELDS], results.c.document)
     query = query.outerjoin_from(runs, results, results.c.run == runs.c.number)
     at = first + start
     while at < end:
@@ -163,27 +197,45 @@ def result_lines(database: Database, batch: Record, start: int = 0) -> Iterator[
             group = query.where(runs.c.number.between(at, stop - 1)).order_by(runs.c.number)
             rows = connection.execute(group).all()
             ids.batch_number(connection, batch["id"])  # fail if it was deleted meanwhile
-        yield [_result_line(batch["id"], row) for row in rows]
+        yield [_result_line(batch, row) for row in rows]
         at = stop
 
 
 def batch_record(row: Any) -> Record:
     record: Record = row._asdict()
-    counts = {status: record[status] for status in STATUSES}
     done = row.finished_at is not None
-    return record | {"done": done, "counts": counts, "notification": _notification(record)}
+    all_planned = sum(record[outcome] for outcome in PLANNED) == row.total
+    return record | {
+        "team": row.team or None,
+        "done": done,
+        "counts": {status: record[status] for status in STATUSES},
+        "outcomes": {outcome: record[outcome] for outcome in OUTCOMES},
+        "complete": all_planned and not row.left_out if done else None,
+        "variants": row.variants and json.loads(row.variants),
+        "notification": _notification(record),
+    }
 
 
-def _run_record(row: Any) -> Record:
+def _run_record(row: Any, variants: dict[int, list[Record]]) -> Record:
     record: Record = row._asdict()
     return record | {
         "id": ids.run_id(row.batch_id, row.number),
         "batch": None if row.single else row.batch_id,
         "position": row.number - ids.first_run(row.batch),
+        "team": row.team or None,
+        "variant": variants[row.batch][row.variant] if row.batch in variants else None,
         "summary": row.summary and json.loads(row.summary),
+        "checkpoint": row.saved_at and {"value": row.value, "saved_at": row.saved_at},
         "notify": row.notify if row.single else None,
         "notification": _notification(record) if row.single else None,
     }
+
+
+def _variants(connection: sql.Connection, numbers: Collection[int]) -> dict[int, list[Record]]:
+    """The variants of those of these batches that have some."""
+    query = sql.select(*batches.c["number", "variants"]).where(batches.c.number.in_(numbers))
+    rows = connection.execute(query.where(batches.c.variants.is_not(None)))
+    return {number: json.loads(variants) for number, variants in rows}
 
 
 def _notification(record: Record) -> Record | None:
@@ -199,6 +251,15 @@ def _contains(name: sql.Column[str], text: str) -> sql.ColumnElement[bool]:
     if text.isascii():
         return name.icontains(text, autoescape=True)
     return name.regexp_match("".join(map(_in_any_case, text)))
+
+
+def _has_id(connection: sql.Connection, text: str) -> sql.ColumnElement[bool]:
+    """The run with this id, or the runs of the batch with it."""
+    with suppress(NotFoundError):
+        return runs.c.number == ids.run_number(connection, text)
+    with suppress(NotFoundError):
+        return ids.in_batch(runs.c.number, ids.batch_number(connection, text))
+    return sql.false()
 
 
 def _in_any_case(letter: str) -> str:
@@ -221,7 +282,8 @@ def _end_of_group(connection: sql.Connection, start: int, end: int) -> int:
     return end if count == len(rows) else int(rows[count].run)
 
 
-def _result_line(batch_id: str, row: Any) -> bytes:
-    number, name, status, error, result = row
-    run = {"id": ids.run_id(batch_id, number), "name": name, "status": status, "error": error}
+def _result_line(batch: Record, row: Any) -> bytes:
+    number, variant, *heading, result = row
+    run = {"id": ids.run_id(batch["id"], number), **dict(zip(_LINE_FIELDS, heading, strict=True))}
+    run["variant"] = batch["variants"] and batch["variants"][variant]
     return b'%b,"result":%b}\n' % (encode(run)[:-1], result or b"null")

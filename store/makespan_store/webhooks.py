@@ -15,6 +15,7 @@ from makespan_store.limits import MAX_URL_LENGTH
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 _HOST_ENTRY = re.compile(r"(\[[0-9a-fA-F:.]+\]|[\w.-]+)(?::([0-9]{1,5}))?")
 _SECRET_PREFIX = "whsec_"
+LEAST_SECRET_BYTES = 24  # as the standard asks
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from typing import Literal
 import sqlalchemy as sql
 
 from makespan_store import ids
+from makespan_store.access import visible
 from makespan_store.database import Database, current_time
 from makespan_store.paging import Record
 from makespan_store.tables import batches, runs, workers
@@ -50,20 +51,28 @@ def leave(database: Database, member: Member) -> None:
 
 
 def list_workers(database: Database, *, with_lost: bool = False) -> list[Record]:
-    """Workers and then beats, by name, with the ids of the runs that each holds."""
-    running = sql.select(runs.c.worker, runs.c.number, batches.c.id)
+    """Workers and then beats, by name, with the caller's runs that each holds."""
+    running = sql.select(runs.c.worker, runs.c.number, runs.c.name, batches.c.id)
     running = running.outerjoin_from(runs, batches, batches.c.number == runs.c.batch)
     running = running.where(runs.c.status == "running").order_by(runs.c.number)
-    held = defaultdict(list)
+    held: dict[str, dict[str, str]] = defaultdict(dict)
     with database.reading() as connection:
         now = current_time(connection)
         listed = workers.c.alive_until > now - (_LOST_KEPT_SECONDS if with_lost else 0)
         query = sql.select(workers).where(listed).order_by(workers.c.role.desc(), workers.c.name)
         rows = connection.execute(query).all()
-        for worker, number, batch_id in connection.execute(running):
-            held[worker].append(ids.run_id(batch_id, number))
+        for worker, number, name, batch_id in connection.execute(
+            running.where(visible(connection, runs))
+        ):
+            held[worker][ids.run_id(batch_id, number)] = name
     return [
-        row._asdict() | {"alive": row.alive_until > now, "runs": held[row.name]} for row in rows
+        row._asdict()
+        | {
+            "alive": row.alive_until > now,
+            "runs": list(held[row.name]),
+            "run_names": held[row.name],
+        }
+        for row in rows
     ]
 
 

@@ -38,7 +38,12 @@ def test_without_keys_this_machines_own_pages_and_links_to_them_work(embedded_se
     for headers in ({"Origin": embedded_service.url}, {"Host": "localhost:80"}, {"Host": "[::1]"}):
         assert http.post("/v1/runs", json=RUN, headers=headers).status_code == 202
     assert http.get("/", headers={"Sec-Fetch-Site": "cross-site"}).status_code == 200
-    assert http.get("/v1/access").json() == {"keys": False, "name": None, "read_only": False}
+    assert http.get("/v1/access").json() == {
+        "keys": False,
+        "name": None,
+        "read_only": False,
+        "team": None,
+    }
 
 
 def test_off_loopback_every_route_but_health_needs_a_key(database_url, tmp_path):

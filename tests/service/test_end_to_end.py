@@ -79,7 +79,16 @@ def test_a_large_batch_streams_back_in_submission_order(service):
     assert (done["total"], done["done"], done["counts"]["succeeded"]) == (1100, True, 1100)
     lines = service.http.get(f"/v1/batches/{batch['id']}/results").text.splitlines()
     runs = [json.loads(line) for line in lines]
-    assert list(runs[0]) == ["id", "name", "status", "error", "result"]
+    assert list(runs[0]) == [
+        "id",
+        "name",
+        "status",
+        "error",
+        "jobs",
+        "machines",
+        "variant",
+        "result",
+    ]
     assert [run["result"]["makespan"] for run in runs] == [3 * at + 4 for at in range(1100)]
     assert [run.id for run in service.client.runs(batch=batch["id"])] == [run["id"] for run in runs]
 

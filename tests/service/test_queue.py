@@ -11,10 +11,10 @@ import sqlalchemy as sql
 
 from makespan import InputError
 from makespan_migrations import migrate
-from makespan_store import metrics, pruning, queue, submissions, tables, views
+from makespan_store import metrics, pruning, queue, reports, submissions, tables, views
 from makespan_store.database import Database
 from makespan_store.errors import ConflictError, NotFoundError
-from makespan_store.leases import Failed, Report, Solved
+from makespan_store.leases import Failed, Report, Solved, Standing
 from makespan_store.paging import Paging
 from makespan_store.settings import Settings
 from makespan_store.submissions import NewBatch, NewRun
@@ -32,8 +32,8 @@ def labels(lease):
 
 
 def finish(database, lease, document=b"{}", seconds=0.5):
-    solved = [Solved(task, seconds, b"{}", document, b"{}") for task in lease.tasks]
-    queue.report(database, lease, Report(solved=solved))
+    solved = [Solved(task, "optimal", 1, seconds, b"{}", document, b"{}") for task in lease.tasks]
+    reports.report(database, lease, Report(solved=solved))
 
 
 def counts(database, batch):
@@ -117,13 +117,13 @@ def test_workers_that_race_never_claim_the_same_run(database):
 def test_a_worker_that_lost_its_lease_cannot_write(database):
     batch = submit(database, "run", 1)
     lost = queue.claim(database, 1, EXPIRED)
-    queue.release_expired(database, by=time.time())
+    reports.release_expired(database, by=time.time())
     current = queue.claim(database, 1, LONG)
     (task,) = lost.tasks
 
     finish(database, lost, b'"stale"')
     stale = Report(failed=[Failed(task, "x", final=True)], handed_back=[task], solving=task)
-    assert queue.report(database, lost, stale) is False
+    assert reports.report(database, lost, stale) is Standing.DROP
     assert counts(database, batch) == {"running": 1}
 
     finish(database, current, b'"fresh"')
@@ -134,10 +134,11 @@ def test_a_worker_that_lost_its_lease_cannot_write(database):
 def test_a_late_worker_goes_on_with_the_runs_that_nobody_has_claimed_since(database):
     batch = submit(database, "run", 3)
     late = queue.claim(database, 3, EXPIRED, "late")
-    queue.release_expired(database, by=time.time())
+    reports.release_expired(database, by=time.time())
     queue.claim(database, 1, LONG, "other")
-    solved = [Solved(task, 1, b"{}", b"{}", b"{}") for task in late.tasks[:2]]
-    assert queue.report(database, late, Report(solved=solved, solving=late.tasks[2]))
+    solved = [Solved(task, "optimal", 1, 1, b"{}", b"{}", b"{}") for task in late.tasks[:2]]
+    news = Report(solved=solved, solving=late.tasks[2])
+    assert reports.report(database, late, news) is Standing.GO_ON
     runs = views.list_runs(database, Paging(9), batch=batch)["items"]
     assert [(run["status"], run["worker"], run["attempts"]) for run in runs] == [
         ("running", "other", 2),
@@ -150,8 +151,9 @@ def test_a_late_worker_goes_on_with_the_runs_that_nobody_has_claimed_since(datab
 def test_a_renewed_lease_is_not_taken_back(database):
     batch = submit(database, "run", 1)
     lease = queue.claim(database, 1, EXPIRED)
-    assert queue.report(database, replace(lease, seconds=LONG), Report(solving=lease.tasks[0]))
-    queue.release_expired(database, by=time.time())
+    news = Report(solving=lease.tasks[0])
+    assert reports.report(database, replace(lease, seconds=LONG), news) is Standing.GO_ON
+    reports.release_expired(database, by=time.time())
     assert counts(database, batch) == {"running": 1}
 
 
@@ -160,7 +162,7 @@ def test_a_run_that_kills_its_worker_costs_its_neighbours_one_attempt(database):
     while lease := queue.claim(database, 10, EXPIRED):
         if "run2" not in labels(lease):
             finish(database, lease)
-        queue.release_expired(database, by=time.time())
+        reports.release_expired(database, by=time.time())
     runs = views.list_runs(database, Paging(10), batch=batch)["items"]
     assert [run["attempts"] for run in runs] == [2, 2, 3, 2]
     assert [run["error"] is None for run in runs] == [True, True, False, True]
@@ -172,7 +174,7 @@ def test_a_run_that_is_handed_back_keeps_its_attempts(database):
     batch = submit(database, "run", 1)
     for _ in range(5):
         lease = queue.claim(database, 1, LONG)
-        queue.report(database, lease, Report(handed_back=list(lease.tasks)))
+        reports.report(database, lease, Report(handed_back=list(lease.tasks)))
     run = views.get_run(database, f"{batch}-0")
     assert (run["status"], run["attempts"]) == ("queued", 0)
 
@@ -205,7 +207,7 @@ def test_a_submission_that_fails_at_its_end_stores_nothing(database):
 def test_a_change_that_fails_leaves_nothing_behind(database):
     def fail_midway():
         with database.changing() as change:
-            submissions.insert_batch(change, NewBatch(), [[NewRun("run", 1, 1, b"{}")]])
+            submissions.insert_batch(change, "", NewBatch(), [[NewRun("run", 1, 1, b"{}")]])
             raise InputError("bad")
 
     with pytest.raises(InputError):
@@ -251,7 +253,7 @@ def test_the_metrics_count_the_queue_solve_times_and_failures(database):
     finish(database, queue.claim(database, 1, LONG), seconds=30)
     lease = queue.claim(database, 3, LONG)
     failed = [Failed(lease.tasks[0], "bad", final=True), Failed(lease.tasks[1], "crash", False)]
-    queue.report(database, lease, Report(failed=failed))
+    reports.report(database, lease, Report(failed=failed))
 
     figures = metrics.figures(database)
     assert (figures.queued, figures.running, figures.attempts_lost) == (5, 1, 1)

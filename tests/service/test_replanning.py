@@ -10,6 +10,7 @@ import pytest
 import makespan
 from makespan import InputError
 from makespan_store.documents import encode
+from makespan_store.leases import Task
 from makespan_workers.solver_process import answer
 from tests.service import samples
 
@@ -102,7 +103,7 @@ def test_a_routine_continues_each_instance_from_its_last_plan(service):
 def test_a_firing_is_placed_on_the_instances_clock(origin, now):
     instance = encode(shop(clock={"origin": origin, "unit": "hour"}))
     firing = encode({"now": "2027-01-12T09:30:00+01:00"})
-    *_, document, _, solved = answer(instance, b"{}", firing, lambda _: None)
+    *_, document, _, solved = answer(Task(0, "", instance, b"{}", firing))
     assert (json.loads(solved)["now"], json.loads(document)["makespan"]) == (now, now + 8)
 
 
@@ -110,9 +111,9 @@ def test_a_firing_is_placed_on_the_instances_clock(origin, now):
 def test_a_routine_that_trades_value_for_fewer_moves_needs_no_plan_at_first(rule):
     instance, options = encode(shop(now=1)), encode({"preemption": rule, "max_excess": 0.01})
     firing = {"now": "2027-01-12T09:30:00+01:00"}
-    first = json.loads(answer(instance, options, encode(firing), lambda _: None)[-3])
+    first = json.loads(answer(Task(0, "", instance, options, encode(firing)))[-3])
     assert (first["makespan"], first["tradeoff"]) == (9, None)
-    then = answer(instance, options, encode(firing | {"result": first}), lambda _: None)
+    then = answer(Task(0, "", instance, options, encode(firing | {"result": first})))
     assert json.loads(then[-3])["tradeoff"]["excess"] == 0
 
 

@@ -10,6 +10,7 @@ import sqlalchemy as sql
 from makespan import InputError
 from makespan_store import instances, queue, routines, tables, views
 from makespan_store.cron import Cron
+from makespan_store.firing import fire_next_due
 from makespan_store.paging import Paging
 from makespan_store.submissions import NewRun
 
@@ -25,7 +26,8 @@ def put(database, name, document=b"first"):
 
 
 def add(database, cron, since, patterns=("*",), timezone=BERLIN):
-    routines.create(database, "nightly", Cron(cron, timezone), patterns, {}, 0)
+    settings = {"name": "nightly", "cron": cron, "timezone": timezone, "instances": patterns}
+    routines.create(database, settings)
     set_next(database, Cron(cron, timezone).after(utc(since)))
 
 
@@ -36,7 +38,7 @@ def set_next(database, next_at):
 
 def beat_at(database, now):
     with database.changing() as change:
-        return routines.fire_next_due(replace(change, now=now))
+        return fire_next_due(replace(change, now=now))
 
 
 def firings(database):
@@ -135,14 +137,15 @@ def test_a_routine_that_cannot_fire_says_why_and_holds_up_no_other(database, fau
             change.connection.execute(nightly.values(values))
 
     put(database, "shop")
-    routines.create(database, "other", Cron("@daily", BERLIN), ["*"], {}, 0)
+    routines.create(database, {"name": "other", "cron": "@daily", "instances": ["*"]})
     add(database, "@daily", "2026-01-01T12:00")
     change_nightly(fault)
     for now, beats in (("00:00", [True, True, False]), ("00:05", [True, False])):
         assert [beat_at(database, utc(f"2026-01-02T{now}")) for _ in beats] == beats
     assert routines.get(database, "other")["last_firing"]["outcome"] == "submitted"
     (skipped,) = firings(database)
-    assert cause in skipped["message"] == routines.get(database, "nightly")["error"]
+    nightly, _ = routines.list_routines(database, Paging(2))["items"]
+    assert cause in skipped["message"] == nightly["error"]
 
     change_nightly({"timezone": BERLIN, "instances": ["*"]})
     assert beat_at(database, utc("2026-01-02T00:10"))
@@ -152,10 +155,10 @@ def test_a_routine_that_cannot_fire_says_why_and_holds_up_no_other(database, fau
 
 def test_slots_that_pass_during_a_pause_never_fire(database):
     add(database, "@yearly", "2020-06-01T12:00")
-    assert routines.set_paused(database, "nightly", True)["next_at"] is None
+    assert routines.edit(database, "nightly", {"paused": True})["next_at"] is None
     assert not beat_at(database, utc("2022-06-01T12:00"))
     now = datetime.now(UTC).timestamp()
-    assert routines.set_paused(database, "nightly", False)["next_at"] > now
+    assert routines.edit(database, "nightly", {"paused": False})["next_at"] > now
 
 
 @pytest.mark.parametrize(

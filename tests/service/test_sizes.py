@@ -11,9 +11,9 @@ import makespan
 from makespan.model.result_json import step_document
 from makespan.model.schedule import Piece, steps_of
 from makespan_api.traces import trace_page
-from makespan_store import paging, queue, submissions, views
+from makespan_store import paging, queue, reports, submissions, views
 from makespan_store.documents import encode
-from makespan_store.leases import Report, Solved
+from makespan_store.leases import Report, Solved, Task
 from makespan_store.submissions import NewBatch, NewRun
 from makespan_workers import solver_process
 from tests.service import samples
@@ -78,8 +78,8 @@ def test_a_result_that_the_database_refuses_fails_its_run_alone(database):
     batch = submit(database, "run", 3)
     lease = queue.claim(database, 3, LONG)
     documents = zip(lease.tasks, (b"{}", bytes(200), b"{}"), strict=True)
-    solved = [Solved(task, 1, b"{}", document, b"{}") for task, document in documents]
-    queue.report(database, lease, Report(solved=solved))
+    solved = [Solved(task, "optimal", 1, 1, b"{}", document, b"{}") for task, document in documents]
+    reports.report(database, lease, Report(solved=solved))
     assert counts(database, batch) == {"succeeded": 2, "failed": 1}
     error = views.get_run(database, f"{batch}-1")["error"]
     assert error.startswith("the result cannot be stored")
@@ -88,7 +88,7 @@ def test_a_result_that_the_database_refuses_fails_its_run_alone(database):
 
 def test_a_result_past_the_limit_is_refused_by_its_solver(monkeypatch):
     monkeypatch.setattr(solver_process, "MAX_RESULT_BYTES", 100)
-    kind, cause, _ = solver_process.answer(encode(samples.tiny()), b"{}", None, lambda _: None)
+    kind, cause, _ = solver_process.answer(Task(0, "", encode(samples.tiny()), b"{}"))
     assert (kind, cause.partition(":")[0]) == ("refused", "the result is too large to store")
 
 

@@ -11,7 +11,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from makespan_store import pruning, queue, routines
+from makespan_store import firing, pruning, queue, reports
 from makespan_store.broker import Publisher, celery_app
 from makespan_store.database import Database
 from makespan_store.errors import UnavailableError
@@ -65,7 +65,7 @@ class _Beat:
             log.exception("the heartbeat failed")
         with surviving(log, "taking back leases"):
             by = self._round_times[0] if time.monotonic() > self._judge_from else 0.0
-            self._round_times.append(queue.release_expired(self._database, by))
+            self._round_times.append(reports.release_expired(self._database, by))
         with surviving(log, "firing routines"):
             _repeat(self._fire_one, _FIRING_SECONDS)
         with surviving(log, "waking workers"):
@@ -76,7 +76,7 @@ class _Beat:
 
     def _fire_one(self) -> bool:
         with self._database.changing() as change:
-            return routines.fire_next_due(change)
+            return firing.fire_next_due(change)
 
     def _prune_some(self) -> bool:
         days = self._settings.keep_days

@@ -1,6 +1,7 @@
 """Works through the runs of one lease."""
 
 import logging
+import math
 import threading
 import time
 from collections import deque
@@ -8,16 +9,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from makespan_store import queue
+from makespan_store import reports
 from makespan_store.database import Database
 from makespan_store.errors import UnavailableError
-from makespan_store.leases import Lease, Report, Solved, Task
+from makespan_store.leases import Lease, Report, Solved, Standing, Task
 from makespan_workers.solver import Solver
 
 log = logging.getLogger(__name__)
 
 _GLANCE_SECONDS = 0.1  # between looks at the solver's memory, and at a request to stop
 _RETRY_SECONDS = 0.5
+_STOPPING_SECONDS = 5  # for a solve to heed a stop; after that, its checkpoint has to do
 
 
 def check_in_seconds(lease_seconds: float) -> float:
@@ -75,17 +77,29 @@ class Chunk:
 
     def _solve(self, solver: Solver, task: Task) -> None:
         solver.start(task)
+        has_checkpoint, stop_by = task.checkpoint is not None, math.inf
         while (ending := solver.outcome(task, _GLANCE_SECONDS)) is None:
+            if best := solver.take_best():
+                self._news.best, has_checkpoint = best, True
             if self._stopping.is_set():
                 self._abandon(solver, task, "handed back: the worker is stopping")
                 return
-            if self._is_due():
-                self._news.solving, self._news.progress = task, solver.progress()
-                if self._report() is False:
-                    self._abandon(solver, task, "dropped: cancelled, or the lease was lost")
-                    return
+            if has_checkpoint and time.monotonic() > stop_by:
+                self._abandon(solver, task, "stopped at its checkpoint")
+                return
+            if not self._is_due():
+                continue
+            self._news.solving, self._news.progress = task, solver.progress()
+            standing = self._report()
+            if standing is Standing.DROP:
+                self._abandon(solver, task, "dropped: cancelled, or the lease was lost")
+                return
+            if standing is Standing.STOP:
+                solver.ask_to_stop()
+                stop_by = min(stop_by, time.monotonic() + _STOPPING_SECONDS)
         if isinstance(ending, Solved):
             self._news.solved.append(ending)
+            self._news.best = None
         else:
             self._news.failed.append(ending)
 
@@ -97,18 +111,18 @@ class Chunk:
     def _is_due(self) -> bool:
         return time.monotonic() - self._last_report > check_in_seconds(self._lease.seconds)
 
-    def _report(self) -> bool | None:
-        """Whether the run being solved is still this worker's; None if that cannot be told."""
+    def _report(self) -> Standing | None:
+        """What to do with the run being solved; None if that cannot be told."""
         news = self._news
         news.handed_back += self._waiting
         self._waiting.clear()
         try:
-            held = queue.report(self._database, self._lease, news)
+            standing = reports.report(self._database, self._lease, news)
         except UnavailableError as error:
             log.warning(str(error))
             if news.solved:
                 with suppress(UnavailableError):  # a full disk may still have room for this much
-                    queue.renew(self._database, self._lease)
+                    reports.renew(self._database, self._lease)
             return None
         finally:
             self._last_report = time.monotonic()
@@ -118,4 +132,4 @@ class Chunk:
         if news.handed_back:
             self._on_hand_back()
         self._news = Report()
-        return held
+        return standing

@@ -8,6 +8,7 @@ from typing import Any
 from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_WARNINGS
 from makespan.model.options import Options
 from makespan.replanning.advancing import as_of
 
@@ -15,10 +16,19 @@ from makespan.replanning.advancing import as_of
 def continued(
     instance: Instance, options: Options, continuation: Mapping[str, Any]
 ) -> tuple[Instance, Options]:
-    """The instance as the last plan leaves it, and the options with that plan as `previous`."""
+    """The instance as the last plan leaves it, and the options with that plan as `previous`.
+
+    A plan that cannot be followed until then, such as one with later dates, is passed over with a
+    warning. Failing the run would leave that plan the last one for ever.
+    """
     now = _time_of_firing(instance, datetime.fromisoformat(continuation["now"]))
     if "result" in continuation:
-        options = replace(options, previous=continuation["result"])
+        following = replace(options, previous=continuation["result"])
+        try:
+            return as_of(instance, following.previous, now), following
+        except InputError as error:
+            warning = f"The routine's last plan cannot be continued ({error}), so this one is new."
+            instance = replace(instance, warnings=(*instance.warnings, warning)[-MAX_WARNINGS:])
     if options.previous is None and options.for_instance(instance).preemption in WHOLE_JOB_RULES:
         options = replace(options, max_excess=None)  # it buys fewer moves, from the next firing
     return as_of(instance, options.previous, now), options

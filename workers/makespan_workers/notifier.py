@@ -5,7 +5,6 @@ import logging
 import ssl
 import threading
 import time
-from contextlib import suppress
 from functools import cached_property
 from http.cookiejar import CookieJar, DefaultCookiePolicy
 from importlib.metadata import version
@@ -13,16 +12,17 @@ from importlib.metadata import version
 import httpx
 
 from makespan.model.errors import InputError
+from makespan.retry_after import retry_after_seconds
 from makespan_store import notifications
 from makespan_store.database import Database
 from makespan_store.notifications import Delivery, Outcome
 from makespan_store.settings import Settings
-from makespan_store.webhooks import AllowedHosts, Signer
+from makespan_store.webhooks import LEAST_SECRET_BYTES, AllowedHosts, Signer
 from makespan_workers.processes import surviving
 
 log = logging.getLogger(__name__)
 
-_ATTEMPT_SECONDS = 10  # for all of it, however slowly a receiver answers
+_ATTEMPT_SECONDS = 20  # for all of it, however slowly a receiver answers
 _LEASE_SECONDS = _ATTEMPT_SECONDS + 5
 _POLL_SECONDS, _UNUSED_POLL_SECONDS = 0.5, 10
 _GATHERING_SECONDS = 0.02  # lets the outcomes of a burst share one transaction
@@ -45,6 +45,11 @@ class Notifier(threading.Thread):
     def __init__(self, settings: Settings, database: Database, stopping: threading.Event) -> None:
         super().__init__(name="notifier", daemon=True)
         self._hosts, self._signer = notify_settings(settings)
+        if any(len(key) < LEAST_SECRET_BYTES for key in self._signer.keys):
+            log.warning(
+                f"MAKESPAN_NOTIFY_SECRET has fewer than {LEAST_SECRET_BYTES} bytes, and could be"
+                " guessed; make one with: echo whsec_$(openssl rand -base64 32)"
+            )
         self._database = database
         self._stopping = stopping
         self._attempts: dict[asyncio.Task[Outcome], Delivery] = {}
@@ -125,9 +130,7 @@ class Notifier(threading.Thread):
 def _outcome(delivery: Delivery, reply: httpx.Response) -> Outcome:
     if reply.is_success:
         return Outcome(delivery)
-    asked = 0
-    with suppress(ValueError):
-        asked = int(reply.headers.get("Retry-After", ""))
+    asked = retry_after_seconds(reply.headers.get("Retry-After", ""))
     note = "; redirects are not followed" if reply.is_redirect else ""
     cause = f"the receiver answered {reply.status_code}{note}"
     return Outcome(delivery, cause, reply.status_code == _GONE, asked)

@@ -1,4 +1,4 @@
-"""A solve's current bound and value, in memory that a solver shares with its worker.
+"""A solve's bound and value, and a request to stop, in memory that a solver shares with its worker.
 
 Messages would wake the worker several times in a solve that takes two milliseconds.
 """
@@ -9,7 +9,8 @@ import os
 import tempfile
 from typing import IO
 
-_BYTES = 16
+_BOUND, _VALUE, _STOP = range(3)
+_BYTES = 3 * 8
 
 
 def new_file() -> IO[bytes]:
@@ -27,10 +28,20 @@ class SharedProgress:
     def __init__(self, descriptor: int) -> None:
         self._numbers = memoryview(mmap.mmap(descriptor, _BYTES)).cast("d")
 
+    def reset(self) -> None:
+        self.write(None, None)
+        self._numbers[_STOP] = 0
+
     def write(self, lower_bound: float | None, value: float | None) -> None:
-        for at, number in enumerate((lower_bound, value)):
-            self._numbers[at] = math.nan if number is None else number
+        self._numbers[_BOUND] = math.nan if lower_bound is None else lower_bound
+        self._numbers[_VALUE] = math.nan if value is None else value
 
     def read(self) -> dict[str, float | None]:
-        lower_bound, value = (number if math.isfinite(number) else None for number in self._numbers)
-        return {"lower_bound": lower_bound, "value": value}
+        numbers = {"lower_bound": self._numbers[_BOUND], "value": self._numbers[_VALUE]}
+        return {key: number if math.isfinite(number) else None for key, number in numbers.items()}
+
+    def ask_to_stop(self) -> None:
+        self._numbers[_STOP] = 1
+
+    def is_asked_to_stop(self) -> bool:
+        return self._numbers[_STOP] != 0

@@ -35,6 +35,7 @@ class Solver:
         self._memory_limit_mb = memory_limit_mb
         self._ready = False
         self._started = 0.0
+        self._best: Solved | None = None
         self._pipe, far_end = Pipe()
         with far_end, shared_progress.new_file() as shared:
             self._progress = shared_progress.SharedProgress(shared.fileno())
@@ -60,10 +61,18 @@ class Solver:
         return self._ready and self.alive
 
     def start(self, task: Task) -> None:
-        self._progress.write(None, None)
-        self._started = time.monotonic()
+        self._progress.reset()
+        self._started, self._best = time.monotonic() - task.spent, None
         with suppress(OSError):  # `outcome` then finds the process dead
-            self._pipe.send((task.instance, task.options, task.continuation))
+            self._pipe.send(tuple(task))
+
+    def ask_to_stop(self) -> None:
+        self._progress.ask_to_stop()
+
+    def take_best(self) -> Solved | None:
+        """The latest checkpoint, if it has not been taken yet."""
+        best, self._best = self._best, None
+        return best
 
     def progress(self) -> dict[str, float | None]:
         return {"seconds": round(time.monotonic() - self._started, 3), **self._progress.read()}
@@ -78,6 +87,9 @@ class Solver:
             return self._crash(task, f"the solver process {describe_exit(self._process.wait())}")
         if kind == "solved":
             return Solved(task, *details)
+        if kind == "checkpoint":
+            self._best = Solved(task, *details)
+            return None
         cause, traceback = _storable(details[0]), details[1]
         if traceback:
             log.error("the solver failed", extra={"runs": [task.id], "traceback": traceback})

@@ -1,11 +1,14 @@
 """The solver process: takes one task at a time from its worker, and answers with its outcome."""
 
 import json
+import logging
 import os
 import signal
 import sys
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from multiprocessing.connection import Connection
 from typing import Any
@@ -16,17 +19,27 @@ from makespan.model.instance import Instance
 from makespan.model.options import Options
 from makespan.model.result import Progress, Result
 from makespan.model.result_json import step_document
+from makespan.verifier import verify
 from makespan_store.documents import encode
+from makespan_store.leases import Task
 from makespan_store.limits import MAX_RESULT_BYTES
 from makespan_store.logs import configure_logs
 from makespan_workers.continuing import continued
 from makespan_workers.processes import when_parent_ends
 from makespan_workers.shared_progress import SharedProgress
 
+log = logging.getLogger(__name__)
+
+Message = tuple[Any, ...]
+
 _SUMMARY = (
     *("status", "objective", "value", "makespan"),
     *("lower_bound", "gap", "preemptions", "setup_time", "changeover_time", "seconds"),
 )
+
+
+class _TooLargeError(MakespanError):
+    pass
 
 
 def main() -> None:
@@ -44,26 +57,39 @@ def main() -> None:
     try:
         worker.send("ready")
         while True:
-            instance, options, continuation = worker.recv()
-            worker.send(answer(instance, options, continuation, report))
+            task = Task(*worker.recv())
+            worker.send(answer(task, report, progress.is_asked_to_stop, worker.send))
     except (EOFError, ConnectionError):
         os._exit(0)
 
 
 def answer(
-    instance: bytes, options: bytes, continuation: bytes | None, report: Callable[[Progress], None]
-) -> tuple[Any, ...]:
-    """`solved` with the fields of `Solved`; or `refused` or `crashed`, a cause and a traceback."""
+    task: Task,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+    send: Callable[[Message], None] | None = None,
+) -> Message:
+    """`solved` with the fields of `Solved`; or `refused` or `crashed`, a cause and a traceback.
+
+    Meanwhile `send` is given each `checkpoint`, which also has the fields of `Solved`.
+    """
     try:
-        shop, settings = Instance.from_dict(json.loads(instance)), _options(options)
-        if continuation is not None:
-            shop, settings = continued(shop, settings, json.loads(continuation))
-        result = solve(shop, settings, progress=report)
-        documents = _documents(result)
-        if (size := sum(map(len, documents))) > MAX_RESULT_BYTES:
-            cause = f"it has {size:,} bytes, and the limit is {MAX_RESULT_BYTES:,}"
-            return ("refused", f"the result is too large to store: {cause}", None)
-        return ("solved", result.seconds, *documents, continuation and encode(shop.to_dict()))
+        instance, options = Instance.from_dict(json.loads(task.instance)), _options(task.options)
+        advanced = None
+        if task.continuation is not None:
+            instance, options = continued(instance, options, json.loads(task.continuation))
+            advanced = encode(instance.to_dict())
+
+        def save(result: Result) -> None:
+            with suppress(_TooLargeError):
+                if send is not None:
+                    send(("checkpoint", *_stored_form(result), advanced))
+
+        resume = _checkpoint(task, instance)
+        result = solve(
+            instance, options, progress=progress, stop=stop, checkpoint=save, resume=resume
+        )
+        return ("solved", *_stored_form(result), advanced)
     except MemoryError:
         return ("crashed", "the solver ran out of memory", None)
     except MakespanError as error:
@@ -77,14 +103,31 @@ def _options(document: bytes) -> Options:
     return Options.from_dict(json.loads(document))
 
 
-def _documents(result: Result) -> tuple[bytes, bytes, bytes]:
-    """The summary, the result, and what the trace holds beyond the schedule."""
+def _checkpoint(task: Task, instance: Instance) -> Result | None:
+    """Another version may have saved it, and this one may hold it to be wrong."""
+    if task.checkpoint is None:
+        return None
+    try:
+        saved = Result.from_dict(json.loads(task.checkpoint))
+        verify(instance, saved)
+    except MakespanError as error:
+        log.warning("the checkpoint is passed over", extra={"runs": [task.id], "cause": str(error)})
+        return None
+    return replace(saved, seconds=task.spent)
+
+
+def _stored_form(result: Result) -> tuple[Any, ...]:
+    """Its status, value and seconds; then as JSON its summary, itself, and its trace."""
     document = result.to_dict()
     trace = {
         "search": [point._asdict() for point in result.search],
         "steps": [step_document(step) for step in result.recorded_steps or ()],
     }
-    return encode({key: document[key] for key in _SUMMARY}), encode(document), encode(trace)
+    parts = encode({key: document[key] for key in _SUMMARY}), encode(document), encode(trace)
+    if (size := sum(map(len, parts))) > MAX_RESULT_BYTES:
+        cause = f"it has {size:,} bytes, and the limit is {MAX_RESULT_BYTES:,}"
+        raise _TooLargeError(f"the result is too large to store: {cause}")
+    return (result.status, result.value, result.seconds, *parts)
 
 
 if __name__ == "__main__":

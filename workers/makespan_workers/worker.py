@@ -14,7 +14,7 @@ from dataclasses import asdict
 from typing import Any, cast
 
 from celery import Celery, bootsteps, signals
-from celery.exceptions import SecurityWarning
+from celery.exceptions import Ignore, SecurityWarning
 from celery.utils.functional import noop
 from celery.worker import state
 from celery.worker.request import Request
@@ -90,6 +90,9 @@ def _solve_chunk(task: Any) -> dict[str, list[str]]:
     done = step.slots.solve_chunk(task.request.id)
     if done.more_waiting:
         step.queue_task(despite_load=True)
+    if task.request.id in step.terminated:
+        step.terminated.remove(task.request.id)
+        raise Ignore  # it was announced as revoked, which an event of success would undo
     return asdict(done.tally)
 
 
@@ -103,6 +106,7 @@ class _Solving(bootsteps.StartStopStep):
         self._precompiles = precompile
         self._settings, database = self.given
         self.database = database or _own_database(self._settings)
+        self.terminated: set[str] = set()  # the ids of tasks
         self._worker = worker
         self._publisher = Publisher(worker.app)
         self._queueing = threading.Lock()
@@ -189,9 +193,11 @@ class _ChunkRequest(Request):
 
     def terminate(self, pool: Any, signal: Any = None) -> None:
         """`celery control terminate` cancels the runs that the task has not finished."""
+        self._step.terminated.add(self.id)
         with surviving(log, "terminating a task"):
             for run_id in self._held():
                 queue.cancel(self._step.database, "run", run_id)
+        cast(Any, self)._announce_revoked("terminated", True, signal, False)
 
     def cancel(self, pool: Any, signal: Any = None, emit_retry: bool = True) -> None:
         """A cold shutdown hands the runs back, as a warm one does."""

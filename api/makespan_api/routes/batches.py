@@ -11,7 +11,7 @@ from makespan.output.batch_summary import render_summary
 from makespan_api import replies
 from makespan_api.context import Paged, Search, Service, Wait
 from makespan_api.downloads import MEDIA_TYPES, file_reply, replies_with
-from makespan_store import pruning, queue, views
+from makespan_store import pruning, queue, studies, views
 from makespan_store.paging import Record
 
 router = APIRouter(prefix="/v1/batches", tags=["Batches"])
@@ -31,8 +31,8 @@ def list_batches(
 
 @router.get("/{id}", response_model=replies.Batch)
 async def get_batch(service: Service, id: str, wait: Wait = 0) -> Record:
-    """The batch, with the number of its runs in each state."""
-    return await service.waiter.get("batch", id, wait)
+    """The batch, with the number of its runs in each state and with each outcome."""
+    return await service.waiter.get(service.database, "batch", id, wait)
 
 
 @router.delete("/{id}", status_code=204)
@@ -56,13 +56,19 @@ def retry_batch(service: Service, id: str) -> Record:
     return views.get_batch(service.database, id)
 
 
+@router.get("/{id}/comparison", response_model=replies.Comparison)
+def compare_variants(service: Service, id: str) -> Record:
+    """Each variant's wins, mean distance from the best, proofs and time. 409 without variants."""
+    return studies.compare(service.database, id)
+
+
 @router.get("/{id}/results", **replies_with("jsonl"))
 def stream_results(
     service: Service,
     id: str,
     start: Annotated[int, Query(ge=0, description="The position of the first run.")] = 0,
 ) -> Response:
-    """A line of `{id, name, status, error, result}` for each run, in submission order."""
+    """`{id, name, status, error, jobs, machines, variant, result}` for each run, in order."""
     groups = views.result_lines(service.database, views.get_batch(service.database, id), start)
     return StreamingResponse(map(b"".join, groups), media_type=MEDIA_TYPES["jsonl"])
 

@@ -37,7 +37,12 @@ def get_instance(service: Service, name: str) -> Response:
     return file_reply(instances.get(service.database, name), "json")
 
 
-@router.delete("/{name:path}", status_code=204)
-def delete_instance(service: Service, name: str) -> None:
-    """Delete the instance. Runs keep the version that they solved."""
-    instances.delete(service.database, name)
+@router.delete(
+    "/{name:path}",
+    response_model=replies.NamedInstance,
+    responses={204: {"description": "No routine used it."}},
+)
+def delete_instance(service: Service, name: str) -> Record | Response:
+    """Delete the instance. If routines used it, the reply is what it was, with their names."""
+    deleted = instances.delete(service.database, name)
+    return deleted if deleted["routines"] else Response(status_code=204)

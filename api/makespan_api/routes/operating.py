@@ -1,7 +1,8 @@
 """Health, workers, access and metrics."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
@@ -11,7 +12,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.utils import floatToGoString
 
 from makespan_api import replies
-from makespan_api.context import Service
+from makespan_api.context import PublicService, Service
 from makespan_store import keys, metrics, workers
 from makespan_store.paging import Record
 
@@ -25,7 +26,7 @@ async def get_health() -> dict[str, str]:
 
 
 @router.get("/readyz")
-def get_readiness(service: Service) -> replies.Readiness:
+def get_readiness(service: PublicService) -> replies.Readiness:
     """503 unless the database is migrated and takes writes. Needs no key; says if others do."""
     service.database.check_usable()
     broker = service.publisher.broker_fault() is None
@@ -55,13 +56,13 @@ def list_workers(
 async def get_access(request: Request) -> replies.Access:
     """Whether keys are on, and what the caller's key may do."""
     if (key := request.scope["key"]) is None:
-        return replies.Access(keys=False, name=None, read_only=False)
-    return replies.Access(keys=True, name=key["name"], read_only=key["read_only"])
+        return replies.Access(keys=False, name=None, read_only=False, team=None)
+    return replies.Access(keys=True, name=key["name"], read_only=key["read_only"], team=key["team"])
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(service: Service) -> PlainTextResponse:
-    """For Prometheus: the queue's depth and age, solve times, workers and notifications."""
+    """For Prometheus: the queue's depth and age, outcomes, times, workers and notifications."""
     database = service.database
     text = generate_latest(_Collector(metrics.figures(database), workers.count_alive(database)))
     return PlainTextResponse(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
@@ -81,10 +82,6 @@ class _Collector:
             "Time since the oldest queued run was submitted.",
             figures.oldest_queued_seconds,
         )
-        ended = CounterMetricFamily("makespan_runs_ended", "Runs that ended.", labels=["status"])
-        for status, count in figures.ended.items():
-            ended.add_metric([status], count)
-        yield ended
         yield CounterMetricFamily(
             "makespan_attempts_lost",
             "Attempts that ended in a crash, at the memory cap or with an expired lease.",
@@ -94,18 +91,29 @@ class _Collector:
         yield HistogramMetricFamily(
             "makespan_solve_seconds", "Solve times.", buckets, figures.solve_seconds
         )
-        alive = GaugeMetricFamily("makespan_workers", "Processes that are alive.", labels=["role"])
-        for role, number in self.alive.items():
-            alive.add_metric([role], number)
-        yield alive
         yield GaugeMetricFamily(
             "makespan_notifications_pending",
             "Notifications that are still to be delivered.",
             figures.notifications_pending,
         )
-        sent = CounterMetricFamily(
-            "makespan_notifications", "Notifications delivered or given up.", labels=["status"]
-        )
-        for status, count in figures.notifications_ended.items():
-            sent.add_metric([status], count)
-        yield sent
+        gauge, counter = partial(_by, GaugeMetricFamily), partial(_by, CounterMetricFamily)
+        yield gauge("team", "team_queue_depth", "Each team's queued runs.", figures.queued_by_team)
+        yield gauge("role", "workers", "Processes that are alive.", self.alive)
+        yield counter("status", "runs_ended", "Runs that ended.", figures.ended)
+        yield counter("outcome", "outcomes", "Results, by their status.", figures.outcomes)
+        yield counter("outcome", "firings", "Firings of routines.", figures.firings)
+        sent = figures.notifications_ended
+        yield counter("status", "notifications", "Notifications delivered or given up.", sent)
+
+
+def _by(
+    kind: type[GaugeMetricFamily | CounterMetricFamily],
+    label: str,
+    name: str,
+    about: str,
+    values: Mapping[str, float],
+) -> Metric:
+    family = kind(f"makespan_{name}", about, labels=[label])
+    for each, value in values.items():
+        family.add_metric([each], value)
+    return family

@@ -4,6 +4,7 @@ import json
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
+from starlette.concurrency import run_in_threadpool
 
 from makespan.model.instance import Instance
 from makespan.model.result import Result
@@ -19,6 +20,8 @@ from makespan_store.paging import Record
 
 router = APIRouter(prefix="/v1/runs", tags=["Runs"])
 
+_STOP_WAIT_SECONDS = 15  # a worker hears of it within a second, and gives the solve five more
+
 
 @router.get("", response_model=replies.Page[replies.Run])
 def list_runs(
@@ -26,18 +29,19 @@ def list_runs(
     paging: Paged,
     batch: Annotated[str | None, Query(description="Only this batch's runs.")] = None,
     status: replies.RunStatus | None = None,
+    outcome: replies.Outcome | None = None,
     name: Annotated[str | None, Query(description="The exact name.")] = None,
     search: Search = None,
 ) -> Record:
     """Runs, newest first; those of one batch in submission order."""
-    filters = {"batch": batch, "status": status, "name": name, "search": search}
+    filters = {"batch": batch, "status": status, "outcome": outcome, "name": name, "search": search}
     return views.list_runs(service.database, paging, **filters)
 
 
 @router.get("/{id}", response_model=replies.RunWithOptions)
 async def get_run(service: Service, id: str, wait: Wait = 0) -> Record:
     """The run, with its current bound and value while it is being solved."""
-    return await service.waiter.get("run", id, wait)
+    return await service.waiter.get(service.database, "run", id, wait)
 
 
 @router.delete("/{id}", status_code=204)
@@ -51,6 +55,13 @@ def cancel_run(service: Service, id: str) -> Record:
     """Cancel the run, unless it has ended."""
     queue.cancel(service.database, "run", id)
     return views.get_run(service.database, id)
+
+
+@router.post("/{id}/stop", response_model=replies.RunWithOptions)
+async def stop_run(service: Service, id: str, wait: Wait = _STOP_WAIT_SECONDS) -> Record:
+    """End the solve now, and succeed with the best so far. 409 unless it is running."""
+    await run_in_threadpool(queue.stop, service.database, id)
+    return await service.waiter.get(service.database, "run", id, wait)
 
 
 @router.post("/{id}/retry", response_model=replies.RunWithOptions)
@@ -77,6 +88,22 @@ def get_result(service: Service, id: str) -> Response:
 def download_result(service: Service, id: str, format: Literal["json", "csv", "xlsx"]) -> Response:
     """The result as a file to save."""
     return file_reply(_rendered(service, id, format), format, save_as=id)
+
+
+@router.get("/{id}/best", response_model=result_schema.Result)
+def get_best(service: Service, id: str) -> Response:
+    """The last result that the run has saved, however it has ended. 409 before there is one."""
+    return file_reply(views.get_best(service.database, id), "json")
+
+
+@router.get("/{id}/best.{format}", **replies_with("json", "csv", "xlsx", "svg", "html"))
+def download_best(
+    service: Service, id: str, format: Literal["json", "csv", "xlsx", "svg", "html"]
+) -> Response:
+    """The last saved result as a file."""
+    document = json.loads(views.get_best(service.database, id))
+    data = render(Result.from_dict(document, _instance(service, id)), format)
+    return file_reply(data, format, save_as=None if format in ("svg", "html") else id)
 
 
 @router.get("/{id}/gantt.svg", **replies_with("svg"))

@@ -10,7 +10,7 @@ from fastapi import APIRouter, Header, Query, Response
 from makespan.model import fields
 from makespan.model.errors import InputError
 from makespan_api import bodies, intake, replies
-from makespan_api.context import Caller, Context, Service
+from makespan_api.context import Context, Service
 from makespan_api.problems import fault_records
 from makespan_api.uploads import Received, Upload
 from makespan_store import ids, submissions, views
@@ -38,13 +38,12 @@ IdempotencyKey = Annotated[
 )
 def submit_run(
     service: Service,
-    caller: Caller,
     upload: Received,
     response: Response,
     key: IdempotencyKey = None,
 ) -> Record:
     """Queue one instance, given as JSON or as a file. Options may also be query parameters."""
-    run_id = ids.run_id(_submit(service, caller, upload, key, single=True), 0)
+    run_id = ids.run_id(_submit(service, upload, key, single=True), 0)
     response.headers["Location"] = f"/v1/runs/{run_id}"
     return views.get_run(service.database, run_id)
 
@@ -52,13 +51,12 @@ def submit_run(
 @router.post("/batches", status_code=202, response_model=replies.Batch, openapi_extra=bodies.BATCH)
 def submit_batch(
     service: Service,
-    caller: Caller,
     upload: Received,
     response: Response,
     key: IdempotencyKey = None,
 ) -> Record:
     """Queue many instances, all or nothing, given as JSON, as JSON Lines or as files."""
-    batch_id = _submit(service, caller, upload, key, single=False)
+    batch_id = _submit(service, upload, key, single=False)
     response.headers["Location"] = f"/v1/batches/{batch_id}"
     return views.get_batch(service.database, batch_id)
 
@@ -66,7 +64,8 @@ def submit_batch(
 @router.get("/submissions/{key:path}", response_model=replies.Submission)
 def get_submission(service: Service, key: str) -> Record:
     """What became of the submission with this Idempotency-Key, as after a proxy's time-out."""
-    checking = key in service.being_checked  # asked first, since it is stored before that ends
+    # Asked first, since it is stored before its check ends.
+    checking = (service.database.caller.own_team, key) in service.being_checked
     if stored := submissions.with_key(service.database, key):
         return {"status": "stored", "id": ids.run_id(stored.id, 0) if stored.single else stored.id}
     if not checking:
@@ -91,21 +90,20 @@ def read_files(
     return {"total": total, "items": items, "errors": errors}
 
 
-def _submit(
-    service: Context, caller: str | None, upload: Upload, key: str | None, *, single: bool
-) -> str:
+def _submit(service: Context, upload: Upload, key: str | None, *, single: bool) -> str:
     """An exact repeat is answered unread: its check might outlast a proxy's time-out again."""
-    service.being_checked.append(key or "")
+    caller = service.database.caller
+    service.being_checked.append((caller.own_team, key or ""))
     try:
         digest = _digest(upload, single) if key else None
         first = submissions.with_key(service.database, key) if key else None
         if first and first.request_digest == digest:
             return str(first.id)
         batch, new_runs = intake.submission(service, upload, single=single)
-        batch = replace(batch, submitted_by=caller, request_digest=digest)
+        batch = replace(batch, submitted_by=caller.name, request_digest=digest)
         batch_id = submissions.submit(service.database, batch, new_runs, key or None)
     finally:
-        service.being_checked.remove(key or "")
+        service.being_checked.remove((caller.own_team, key or ""))
     service.publisher.wake_worker()
     return batch_id
 

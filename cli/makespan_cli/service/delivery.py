@@ -1,9 +1,10 @@
 """Waits for a batch, and hands its results over: to the terminal, or into a folder."""
 
 import time
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -57,14 +58,18 @@ class Folder:
                 instance = client.run(run["id"]).instance() if needs_instance else None
                 result = Result.from_dict(run["result"], instance)
                 for kind in self.kinds:
-                    write(result, self._free_path(run["name"], position, kind))
+                    write(result, self._free_path(run, position, kind))
                 count += 1
         say(f"Wrote {counted(count, 'result')} to {self.path}")
 
-    def _free_path(self, name: str, position: int, kind: str) -> Path:
+    def _free_path(self, run: Mapping[str, Any], position: int, kind: str) -> Path:
+        from makespan.output.batch_summary import variant_label
         from makespan.output.saving import safe_file_name
 
-        stem = safe_file_name(name or f"run-{position}")
+        stem = safe_file_name(run["name"] or f"run-{position}")
+        if run.get("variant") is not None:
+            label = variant_label(run["variant"]).replace(" ", "_").replace("=", "-")
+            stem += f"_{safe_file_name(label)}"
         while self._is_taken(path := self.path / f"{stem}.{kind}", kind):
             stem += f"-{position}"
         self._taken.add(path.name.casefold())
@@ -97,7 +102,7 @@ def wait_with_progress(batch: "Batch") -> None:
 
         def update(seen: "Batch") -> None:
             ended = seen.total - seen.counts["queued"] - seen.counts["running"]
-            bar.update(task, completed=ended, description=tables.tally(seen.counts))
+            bar.update(task, completed=ended, description=tables.how_it_went(seen.to_dict()))
 
         batch.wait(progress=update if err.is_terminal else None)
 
@@ -112,14 +117,22 @@ def wait_for_notification(batch: "Batch") -> None:
     tables.print_notification(batch)
 
 
-def print_outcomes(client: "Client", batch: "Batch", *, as_json: bool, with_ids: bool) -> bool:
-    """Print each run's outcome, and return whether any went badly."""
+def print_outcomes(
+    client: "Client", batch: "Batch", *, as_json: bool, with_ids: bool, only: str | None = None
+) -> bool:
+    """Print each run's outcome, or `only` the runs with one. Return whether anything went badly."""
+    record, outcomes = batch.to_dict(), Counter[str]()
     if as_json:
-        outcomes = set()
         for run in batch.result_dicts():
-            print_json(run)
-            outcomes.add((run["result"] or run)["status"])
-        return tables.went_badly(outcomes)
-    counts = tables.print_runs(client.runs(batch=batch.id), with_ids=with_ids)
-    say(f"{counted(batch.total, 'run')}: {tables.tally(counts)}.")
-    return tables.went_badly(counts)
+            outcome = (run["result"] or run)["status"]
+            if only in (None, outcome):
+                print_json(run)
+                outcomes[outcome] += 1
+    else:
+        outcomes = tables.print_runs(client.runs(batch=batch.id, outcome=only), with_ids=with_ids)
+        say(f"{counted(outcomes.total(), 'run')}: {tables.tally(outcomes) or 'none'}.")
+        if record.get("variants") and only is None:
+            tables.print_comparison(batch.comparison())
+    if record.get("left_out"):
+        say(f"warning: its routine left something out: {batch.left_out}")
+    return bool(record.get("left_out")) or tables.went_badly(outcomes)

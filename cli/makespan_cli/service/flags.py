@@ -29,11 +29,14 @@ class Remote:
 
     url: Annotated[str | None, _setting("Default: http://127.0.0.1:8000.", "URL", "URL")] = None
     api_key: Annotated[str | None, _setting("The API key.", "API_KEY", "KEY")] = None
+    team: Annotated[
+        str | None, _setting("With a key of no team: act as this one.", "TEAM", "TEAM")
+    ] = None
 
     def client(self, **arguments: Any) -> "Client":
         from makespan_client import Client
 
-        return Client(self.url, self.api_key, **arguments)
+        return Client(self.url, self.api_key, team=self.team, **arguments)
 
 
 def settings_flags(

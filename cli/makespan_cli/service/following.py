@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from makespan.model import fields
 from makespan.model.errors import InputError
+from makespan.model.numbers import show
+from makespan.model.result import STATUSES
 from makespan_cli.console import print_json, say
 from makespan_cli.flag_groups import with_flags
 from makespan_cli.service import delivery, tables
@@ -54,26 +57,58 @@ def results(
     ] = None,
     formats: delivery.Formats = None,
     trace: Annotated[bool, typer.Option("--trace", help="Include a run's trace.")] = False,
+    best: Annotated[
+        bool, typer.Option("--best", help="The last result that a run has saved, ended or not.")
+    ] = False,
+    outcome: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help=f"Print only a batch's runs that are {', '.join(STATUSES)}."
+        ),
+    ] = None,
     wait: Wait = False,
     as_json: AsJson = False,
 ) -> None:
     """Print or save the results of a batch or a run."""
     from makespan_client import Run
 
+    if outcome is not None:
+        fields.choice(outcome, "--outcome", STATUSES)
     with _client(remote, wait) as client:
         found = _find(client, target, wait)
         if formats and (isinstance(found, Run) or not (out and _is_folder(out))):
             raise InputError("goes with the id of a batch and --out DIR", "--format")
+        if outcome and (isinstance(found, Run) or out):
+            raise InputError("goes with the id of a batch, and not with --out", "--outcome")
         if isinstance(found, Run):
-            bad = _deliver_run(found, out, trace=trace, as_json=as_json)
-        elif trace:
-            raise InputError(f"goes with the id of a run, such as {found.id}-0", "--trace")
+            bad = _deliver_run(found, out, trace=trace, best=best, as_json=as_json)
+        elif trace or best:
+            flag = "--trace" if trace else "--best"
+            raise InputError(f"goes with the id of a run, such as {found.id}-0", flag)
         else:
             if out:
                 _save_batch(client, found, out, formats)
-            bad = delivery.print_outcomes(client, found, as_json=as_json, with_ids=True)
+            bad = delivery.print_outcomes(
+                client, found, as_json=as_json, with_ids=True, only=outcome
+            )
     if bad:
         raise typer.Exit(1)
+
+
+@with_flags(remote=Remote)
+def stop(
+    remote: Remote,
+    target: Annotated[str, typer.Argument(metavar="ID", help="A run that is being solved.")],
+    as_json: AsJson = False,
+) -> None:
+    """End a run's solve now, and keep its best plan so far as its result."""
+    from makespan_client import Run
+
+    with remote.client() as client:
+        found = _find(client, target)
+        if not isinstance(found, Run):
+            raise InputError(f"needs a run, and {target} is a batch; its first run is {target}-0")
+        _print_state(found.stop(), as_json)
 
 
 @with_flags(remote=Remote)
@@ -130,16 +165,25 @@ def _print_state(found: "Batch | Run", as_json: bool) -> None:
         say(f"Submitted by: {found.submitted_by}")
     if isinstance(found, Run) and found.worker:
         say(f"Worker: {found.worker}")
+    if isinstance(found, Run):
+        _print_checkpoint(found)
     tables.print_notification(found)
 
 
-def _deliver_run(run: "Run", out: Path | None, *, trace: bool, as_json: bool) -> bool:
+def _print_checkpoint(run: "Run") -> None:
+    if saved := run.to_dict().get("checkpoint"):
+        plan = f"a plan of value {show(saved['value'])} at {tables.moment(saved['saved_at'])}"
+        say(f"It saved {plan}; `makespan results {run.id} --best` gives it.")
+
+
+def _deliver_run(run: "Run", out: Path | None, *, trace: bool, best: bool, as_json: bool) -> bool:
     from makespan.output.saving import write
 
-    if run.status != "succeeded":
+    if run.status != "succeeded" and not best:
         say(f"Run {run.id} has no result; its status is {run.status}. {run.error or ''}".strip())
+        _print_checkpoint(run)
         return True
-    result = run.result(trace=trace)
+    result = run.result(trace=trace) if run.status == "succeeded" else run.best()
     if out:
         write(result, out, trace=trace)
         say(f"Wrote {out}")

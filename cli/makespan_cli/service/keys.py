@@ -21,13 +21,16 @@ def create(
     settings: Settings,
     name: Annotated[str | None, typer.Argument(help="Who or what it is for.")] = None,
     read_only: Annotated[bool, typer.Option("--read-only", help="It may only look.")] = False,
+    team: Annotated[
+        str | None, typer.Option(help="It sees and changes only this team's work.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Make a key and print it, once. From the first key on, the service asks for one."""
     from makespan_store import keys
 
     with managed_database(settings) as database:
-        key = keys.create(database, name, read_only=read_only)
+        key = keys.create(database, name, read_only=read_only, team=team)
     if as_json:
         print_json(key)
     else:
@@ -50,10 +53,17 @@ def list_keys(settings: Settings, as_json: AsJson = False) -> None:
         print_json(found)
         return
     rows = [
-        (key["id"], key["name"], _access(key), moment(key["created_at"]), moment(key["revoked_at"]))
+        (
+            key["id"],
+            key["name"],
+            key["team"] or "",
+            _access(key),
+            moment(key["created_at"]),
+            moment(key["revoked_at"]),
+        )
         for key in found
     ]
-    print_table(("Id", "Name", "Access", "Created", "Revoked"), rows, "There are no keys.")
+    print_table(("Id", "Name", "Team", "Access", "Created", "Revoked"), rows, "There are no keys.")
 
 
 @app.command()

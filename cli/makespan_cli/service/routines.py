@@ -1,70 +1,28 @@
-"""Commands for named instances, and for the routines that solve them."""
+"""Commands for routines."""
 
-from collections import Counter
 from itertools import islice
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from makespan.files import ReadOptions, find_files
+from makespan.model import fields
 from makespan.model.errors import InputError, quote
 from makespan.model.options import Options
 from makespan_cli.console import print_json, say
 from makespan_cli.flag_groups import with_flags
-from makespan_cli.read_flags import read_flags
 from makespan_cli.service.flags import AsJson, Notify, Priority, Remote
-from makespan_cli.service.submitting import checked_instances
-from makespan_cli.service.tables import moment, print_table, tally
-from makespan_cli.solve_flags import solve_flags
+from makespan_cli.service.tables import how_it_went, moment, print_table
+from makespan_cli.service.variants import option_name
+from makespan_cli.solve_flags import given_flags, solve_flags
 
-instance_app = typer.Typer(help="Store instances by name, for routines.", no_args_is_help=True)
-routine_app = typer.Typer(help="Solve named instances on a timetable.", no_args_is_help=True)
+app = typer.Typer(help="Solve named instances on a timetable.", no_args_is_help=True)
 
 _FIRINGS_SHOWN = 30
 
 Name = Annotated[str, typer.Argument(metavar="NAME")]
 
 
-@instance_app.command()
-@with_flags(reading=read_flags, remote=Remote)
-def put(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files or folders.")],
-    reading: ReadOptions,
-    remote: Remote,
-    name: Annotated[
-        str | None, typer.Option(help="Default: the instance's, or its file's.")
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Store instances, or new versions of them."""
-    instances = list(checked_instances(find_files(paths), reading, Options()))
-    names = [name or instance.name for instance in instances]
-    commonest, count = Counter(names).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"{count} instances would be stored under the name {quote(commonest)}")
-    with remote.client() as client:
-        _print_instances(list(map(client.put_instance, names, instances)), as_json)
-
-
-@instance_app.command("list")
-@with_flags(remote=Remote)
-def list_instances(remote: Remote, as_json: AsJson = False) -> None:
-    """List the named instances."""
-    with remote.client() as client:
-        _print_instances(list(client.instances()), as_json)
-
-
-@instance_app.command("remove")
-@with_flags(remote=Remote)
-def remove_instance(name: Name, remote: Remote) -> None:
-    """Delete a named instance. Runs keep the version that they solved."""
-    with remote.client() as client:
-        client.delete_instance(name)
-    say(f"Removed {name}.")
-
-
-@routine_app.command()
+@app.command()
 @with_flags(options=solve_flags, remote=Remote)
 def add(
     name: Name,
@@ -100,7 +58,50 @@ def add(
     _print_routine(routine, as_json)
 
 
-@routine_app.command("list")
+@app.command()
+@with_flags(options=given_flags, remote=Remote)
+def edit(
+    name: Name,
+    options: dict[str, Any],
+    remote: Remote,
+    instances: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[INSTANCE...]", help="Names or quoted globs, in place of its own."),
+    ] = None,
+    new_name: Annotated[str | None, typer.Option("--name", help="Rename it.")] = None,
+    cron: Annotated[str | None, typer.Option(metavar="SPEC", help="When it fires.")] = None,
+    timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="That of --cron.")] = None,
+    priority: Annotated[int | None, typer.Option(metavar="N", help="Higher goes first.")] = None,
+    notify: Notify = None,
+    replan: Annotated[
+        bool | None, typer.Option("--replan/--no-replan", help="Go on from each last plan, or not.")
+    ] = None,
+    afresh: Annotated[
+        bool | None,
+        typer.Option("--afresh/--no-afresh", help="Have its next firing continue no plan."),
+    ] = None,
+    unset: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Drop a solving option, or notify. Repeatable."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Change a routine, and keep its history. What is not given stays as it is."""
+    given = {"name": new_name, "instances": instances or None, "cron": cron, "timezone": timezone}
+    flags = {"priority": priority, "notify": notify, "replan": replan, "afresh": afresh}
+    changes: dict[str, Any] = {k: v for k, v in (given | flags).items() if v is not None}
+    for dropped in map(option_name, unset or ()):
+        fields.choice(dropped, "--unset", ("notify", *Options.__dataclass_fields__))
+        (changes if dropped == "notify" else options)[dropped] = None
+    if not (changes or options):
+        raise InputError("give something to change, such as --cron or --time-limit")
+    with remote.client() as client:
+        if options:
+            changes["options"] = client.routine(name)["options"] | options
+        _print_routine(client.edit_routine(name, **changes), as_json)
+
+
+@app.command("list")
 @with_flags(remote=Remote)
 def list_routines(remote: Remote, as_json: AsJson = False) -> None:
     """List the routines, with their next and their last firing."""
@@ -112,7 +113,7 @@ def list_routines(remote: Remote, as_json: AsJson = False) -> None:
         _print_routines(routines)
 
 
-@routine_app.command()
+@app.command()
 @with_flags(remote=Remote)
 def history(name: Name, remote: Remote, as_json: AsJson = False) -> None:
     """Show how a routine's latest firings went."""
@@ -124,7 +125,7 @@ def history(name: Name, remote: Remote, as_json: AsJson = False) -> None:
         _print_firings(firings)
 
 
-@routine_app.command()
+@app.command()
 @with_flags(remote=Remote)
 def pause(name: Name, remote: Remote, as_json: AsJson = False) -> None:
     """Stop a routine from firing."""
@@ -132,7 +133,7 @@ def pause(name: Name, remote: Remote, as_json: AsJson = False) -> None:
         _print_routine(client.pause_routine(name), as_json)
 
 
-@routine_app.command()
+@app.command()
 @with_flags(remote=Remote)
 def resume(name: Name, remote: Remote, as_json: AsJson = False) -> None:
     """Let a routine fire again, from its next slot on."""
@@ -140,21 +141,28 @@ def resume(name: Name, remote: Remote, as_json: AsJson = False) -> None:
         _print_routine(client.resume_routine(name), as_json)
 
 
-@routine_app.command()
+@app.command()
 @with_flags(remote=Remote)
-def run(name: Name, remote: Remote, as_json: AsJson = False) -> None:
-    """Fire a routine now. The exit status is 1 if the firing was skipped."""
+def run(
+    name: Name,
+    remote: Remote,
+    afresh: Annotated[
+        bool, typer.Option("--afresh", help="Do not continue the last plan.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Fire a routine now. The exit status is 1 if it was skipped, or left something out."""
     with remote.client() as client:
-        firing = client.run_routine(name)
+        firing = client.run_routine(name, afresh=afresh)
     if as_json:
         print_json(firing)
     else:
         _print_firings([firing])
-    if firing["outcome"] == "skipped":
+    if firing["message"]:
         raise typer.Exit(1)
 
 
-@routine_app.command("remove")
+@app.command("remove")
 @with_flags(remote=Remote)
 def remove_routine(name: Name, remote: Remote) -> None:
     """Remove a routine. Its batches stay."""
@@ -163,29 +171,19 @@ def remove_routine(name: Name, remote: Remote) -> None:
     say(f"Removed {name}.")
 
 
-def _print_instances(instances: list[dict[str, Any]], as_json: bool) -> None:
-    if as_json:
-        print_json(instances)
-        return
-    numbers = ("version", "jobs", "machines")
-    rows = [
-        (each["name"], *(f"{each[key]:,}" for key in numbers), moment(each["updated_at"]))
-        for each in instances
-    ]
-    print_table(("Name", "Version", "Jobs", "Machines", "Updated"), rows, "There are no instances.")
-
-
 def _print_routine(routine: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(routine)
     else:
         _print_routines([routine])
+    for pattern in routine.get("unmatched", ()):
+        say(f"warning: no instance matches {quote(pattern)} at present")
 
 
 def _print_routines(routines: list[dict[str, Any]]) -> None:
     rows = [
         (
-            *(routine[key] for key in ("name", "cron", "timezone")),
+            *(routine.get(key) or "" for key in ("name", "team", "cron", "timezone")),
             " ".join(routine["instances"]),
             "paused"
             if routine["paused"]
@@ -196,7 +194,7 @@ def _print_routines(routines: list[dict[str, Any]]) -> None:
         )
         for routine in routines
     ]
-    headings = ("Name", "Cron", "Time zone", "Instances", "Next", "Last firing")
+    headings = ("Name", "Team", "Cron", "Time zone", "Instances", "Next", "Last firing")
     print_table(headings, rows, "There are no routines.")
 
 
@@ -204,7 +202,7 @@ def _print_firings(firings: list[dict[str, Any]]) -> None:
     rows = [
         (
             moment(each["slot"]),
-            each["outcome"],
+            _outcome(each),
             (each["batch"] or {}).get("id", ""),
             _how_it_went(each),
         )
@@ -213,6 +211,11 @@ def _print_firings(firings: list[dict[str, Any]]) -> None:
     print_table(("Slot", "Outcome", "Batch", "State"), rows, "It has not fired yet.")
 
 
+def _outcome(firing: dict[str, Any]) -> str:
+    falls_short = firing["outcome"] == "submitted" and firing.get("complete") is False
+    return "incomplete" if falls_short else str(firing["outcome"])
+
+
 def _how_it_went(firing: dict[str, Any]) -> str:
-    state = firing["batch"] and tally(firing["batch"]["counts"])
+    state = firing["batch"] and how_it_went(firing["batch"] | {"left_out": None})
     return "; ".join(filter(None, (state, firing["message"])))

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,18 +25,26 @@ from makespan_cli.reading import read_and_report
 from makespan_cli.replan_flags import CurrentProgress, Replan, read_plan
 from makespan_cli.service import delivery, hosting
 from makespan_cli.service.flags import AsJson, Notify, Priority, Remote
-from makespan_cli.solve_flags import solve_flags
+from makespan_cli.service.variants import parse_variants
+from makespan_cli.solve_flags import given_flags
 from makespan_client import Client
 
 
-@with_flags(options=solve_flags, reading=read_flags, remote=Remote)
+@with_flags(options=given_flags, reading=read_flags, remote=Remote)
 def submit(
     paths: Annotated[
         list[Path], typer.Argument(metavar="PATH...", help="Files or folders; - is standard input.")
     ],
-    options: Options,
+    options: dict[str, Any],
     reading: ReadOptions,
     remote: Remote,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="OPTION=A,B",
+            help="Solve each instance with each value: seed=0,1,2. Repeat for all combinations.",
+        ),
+    ] = None,
     wait: Annotated[bool, typer.Option("--wait", help="Wait, and print each outcome.")] = False,
     local: Annotated[
         bool, typer.Option("--local", help="Use a private service that lasts for this batch.")
@@ -82,7 +89,9 @@ def submit(
     files = find_files(paths)
     earlier_plan = _earlier_plan(previous)
     # Whether an excess applies can depend on the earlier plan, which only the service may have.
-    checked = replace(options, max_excess=None) if earlier_plan else options
+    unchecked = {"max_excess": None} if earlier_plan else {}
+    variants = parse_variants(vary, options) if vary else None
+    checked = [Options.from_dict(options | each | unchecked) for each in variants or [{}]]
     folder = out and delivery.Folder(out, formats)
     with ExitStack() as stack:
         if local:
@@ -92,6 +101,7 @@ def submit(
         batch = client.submit(
             checked_instances(files, reading, checked, now),
             options,
+            variants=variants,
             priority=priority,
             name=_default_name(paths) if name is None else name,
             now=now,
@@ -115,7 +125,7 @@ def submit(
 
 
 def checked_instances(
-    files: Sequence[Path], reading: ReadOptions, options: Options, now: str | None = None
+    files: Sequence[Path], reading: ReadOptions, options: Sequence[Options], now: str | None = None
 ) -> Iterator[Instance]:
     """The files' instances, saying how each was read. The faults of all are raised at the end."""
     problems: list[Problem] = []
@@ -123,7 +133,8 @@ def checked_instances(
         try:
             for found in read_and_report(file, reading):
                 try:
-                    options.check(found.instance)
+                    for each in options:
+                        each.check(found.instance)
                     Replan(now=now).instance(found.instance)
                 except InputError as error:
                     problems += error.within(found.place, ", ").problems

@@ -1,6 +1,7 @@
 """A batch as a table, with a row per run."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
 from typing import Any
 
 from makespan.model import fields
@@ -12,25 +13,54 @@ _DETAILS = (
     *("preemption", "setup_time", "changeover_time", "late_jobs", "tardiness"),
     *("moved", "added", "removed", "warnings"),
 )
+_SETTINGS = ("jobs", "machines", "version")
+_RENAMED = {"gap": "gap_option"}  # the result's own gap has that column
 
 
 def render_summary(runs: Iterable[Mapping[str, Any]], kind: str) -> bytes:
-    """The `{id, name, status, error, result}` lines of a batch's results, as "csv" or "xlsx"."""
+    """The lines of a batch's results, as "csv" or "xlsx"."""
     if fields.choice(kind, "format", ("csv", "xlsx")) == "csv":
-        return csv_bytes(_rows(runs))
-    return workbook_bytes({"runs": _rows(runs)})
+        return csv_bytes(_rows(iter(runs)))
+    return workbook_bytes({"runs": _rows(iter(runs))})
 
 
-def _rows(runs: Iterable[Mapping[str, Any]]) -> Iterator[list[Value]]:
-    yield ["id", "name", "status", "result", *FIGURES, "error", *_DETAILS]
-    for run in runs:
-        result, error = run.get("result") or {}, run.get("error")
-        yield [
-            *(run.get(key) for key in ("id", "name", "status")),
-            *(result.get(key) for key in ("status", *FIGURES)),
-            None if error is None else str(error),
-            *(_details(result) if result else [None] * len(_DETAILS)),
-        ]
+def variant_label(variant: Mapping[str, Any]) -> str:
+    """Such as "seed=1 preemption=none"."""
+    given = [f"{name}={_cell(value)}" for name, value in variant.items() if value is not None]
+    return " ".join(given) or "default"
+
+
+def _rows(runs: Iterator[Mapping[str, Any]]) -> Iterator[list[Value]]:
+    first = list(islice(runs, 1))
+    varied = first[0].get("variant") if first else None
+    columns = ["id", "name", "status", "result", *FIGURES, "error", *_DETAILS, *_SETTINGS]
+    if varied is not None:
+        columns += ["variant", *(_RENAMED.get(name, name) for name in varied)]
+    columns = list(dict.fromkeys(columns))
+    yield list(columns)
+    for run in chain(first, runs):
+        cells = _cells(run)
+        yield [cells.get(column) for column in columns]
+
+
+def _cells(run: Mapping[str, Any]) -> dict[str, Value]:
+    result, error = run.get("result") or {}, run.get("error")
+    cells = {key: run.get(key) for key in ("id", "name", "status", "jobs", "machines")}
+    cells |= {key: result.get(key) for key in (*FIGURES, "version")}
+    cells |= {"result": result.get("status"), "error": None if error is None else str(error)}
+    if result:
+        cells |= zip(_DETAILS, _details(result), strict=True)
+    if (variant := run.get("variant")) is not None:
+        cells["variant"] = variant_label(variant)
+        solved_with = result.get("options") or {}
+        for name, value in variant.items():
+            cells[_RENAMED.get(name, name)] = _cell(solved_with.get(name, value))
+    return cells
+
+
+def _cell(option: Any) -> Value:
+    """A distribution is too long for a cell."""
+    return "given" if isinstance(option, Mapping) else option
 
 
 def _details(result: Mapping[str, Any]) -> Iterator[Value]:

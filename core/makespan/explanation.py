@@ -10,14 +10,26 @@ import numpy as np
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine, merge_windows
+from makespan.model.numbers import show
 from makespan.model.objective import Objective
 from makespan.model.outcome import Outcome
+from makespan.model.paths import ends_with_tails, heads
 from makespan.model.result import Bottleneck, Certificate, Explanation
 from makespan.model.schedule import Piece
 from makespan.model.shifts import longest_shifts
 from makespan.model.wording import length, moment, named
 
+OPEN_GAP = " The best schedule may lie anywhere between that bound and this schedule."
 _DIGITS = 9  # of the window's length; the later ones are solver noise
+
+
+def no_better_than(instance: Instance, objective: Objective, bound: float) -> str:
+    """What no schedule does."""
+    if objective.is_summed:
+        return f"has a {objective.noun} below {show(bound)}"
+    if objective.uses_dues:
+        return f"has a lateness below {length(bound, instance.clock)}"
+    return f"ends before {moment(bound, instance.clock)}"
 
 
 def explain_limit(
@@ -26,10 +38,8 @@ def explain_limit(
     """Why nothing beats `bound`. Unless it is `tight`, the real limit may lie elsewhere."""
     targets = objective.offsets(instance) + bound
     critical = _CriticalSet(instance, proof, np.minimum(targets, instance.deadlines))
-    if objective.uses_dues:
-        goal, better = f"has a lateness below {length(bound, instance.clock)}", "stay below it"
-    else:
-        goal, better = f"ends before {moment(bound, instance.clock)}", "be done sooner"
+    goal = no_better_than(instance, objective, bound)
+    better = "stay below it" if objective.uses_dues else "be done sooner"
     if len(critical.jobs) == 1:
         cause = f"{critical.opening} and cannot be done before {critical.end}"
     else:
@@ -38,7 +48,7 @@ def explain_limit(
         cause += " and keep their deadlines" if bound_by_deadlines else ""
     message = f"No schedule {goal}: {critical.subject} {cause}{critical.downtime}."
     if not tight:
-        message += " The best schedule may lie anywhere between that bound and this schedule."
+        message += OPEN_GAP
     elif critical.bottlenecks and len(critical.jobs) > 1:
         machines, starts, ends = zip(*critical.bottlenecks, strict=True)
         start, end = (moment(time, instance.clock) for time in (min(starts), max(ends)))
@@ -123,7 +133,10 @@ class _CriticalSet:
         self.subject = named("job", self.jobs)
         self.together = "both" if len(rows) == 2 else "all"
 
-        first, last = float(instance.releases[rows].min()), float(ends[rows].max())
+        first, last = (
+            float(heads(instance)[rows].min()),
+            float(ends_with_tails(instance, ends)[rows].max()),
+        )
         if last < first and instance.arrivals is not None:  # a deadline that passed before `now`
             first = float(instance.arrivals[rows].min())
         self._decimals = _DIGITS - 1 - math.floor(math.log10(abs(last - first) or 1))

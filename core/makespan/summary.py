@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from makespan.builders.setups import place_setups
-from makespan.explanation import calendar_warnings, explain_conflict, explain_limit
+from makespan.explanation import calendar_warnings, explain_conflict
 from makespan.model.instance import Instance
 from makespan.model.measures import (
     Measures,
@@ -22,6 +22,7 @@ from makespan.model.previous import changes_from, lined_up, planned_state
 from makespan.model.result import Explanation, Result, Tradeoff
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, resolution
+from makespan.step_explanation import explain_bound, with_waits
 
 
 def summarise(given: Instance, instance: Instance, options: Options, outcome: Outcome) -> Result:
@@ -93,8 +94,10 @@ def _scheduled(
         bound = value
     gap = objective.gap(value, bound, measures.span)
     why, optimal = outcome.explanation, gap <= OPTIMAL_GAP and value - bound <= allowed
-    if why is None and outcome.certificate is not None:
-        why = explain_limit(instance, outcome.certificate, objective, bound, tight=optimal)
+    setups = place_setups(instance, schedule) if merged.setups is None else merged.setups
+    why = why or explain_bound(instance, objective, outcome, bound, allowed, tight=optimal)
+    if instance.has_routing:
+        why = with_waits(why, instance, objective, measures.finishes, schedule, setups)
     return {
         "status": "optimal" if optimal else "feasible",
         "value": value,
@@ -104,7 +107,7 @@ def _scheduled(
         "preemptions": measures.preemptions,
         "migrations": measures.migrations,
         "schedule": schedule,
-        "setups": place_setups(instance, schedule) if merged.setups is None else merged.setups,
+        "setups": setups,
         "distribution": measures.distribution,
         "explanation": why,
         "jobs": job_summaries(instance, measures),

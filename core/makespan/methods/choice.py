@@ -25,6 +25,7 @@ from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.shifts import never_fitting
 from makespan.model.tolerances import NOISE
+from makespan.step_explanation import explain_overrun
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
 # Shares of the time limit that are kept back to simplify the schedule.
@@ -77,6 +78,8 @@ def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -
         outcome = _solve(instance, given, options, rules, finishing)  # there is nothing to simplify
     if given is not None:
         outcome = replace(outcome, certificate=None)  # it would speak of the narrowed instance
+    if outcome.infeasible and outcome.limit is not None and outcome.limit.overrun is not None:
+        return replace(outcome, explanation=explain_overrun(instance, outcome.limit))
     if outcome.infeasible and outcome.certificate is None:
         why = explain_conflict(narrowed, given, options, rules, outcome.conflict, monitor, _solve)
         return replace(outcome, explanation=why)

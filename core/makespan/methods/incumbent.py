@@ -18,11 +18,12 @@ from makespan.model.limits import MAX_TIME
 from makespan.model.measures import tolerance
 from makespan.model.monitor import Monitor
 from makespan.model.objective import FLOW_TIME, Objective, grace
-from makespan.model.outcome import Outcome
+from makespan.model.outcome import Limit, Outcome
+from makespan.model.paths import ends_with_tails, soonest_ends
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, SHORTFALL, resolution
-from makespan.model.transitions import soonest_ends, without_changeovers
+from makespan.model.transitions import without_changeovers
 
 _BOUND_ERROR = 1e-7  # the share of the span by which a solver's bound may be too high
 
@@ -74,6 +75,7 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         self.gap, self.granularity, self._step = max(gap, NOISE), float(granularity), granularity
         self.offsets: Floats = objective.offsets(instance)
         self.conflict: Ints | None = None
+        self.limit: Limit | None = None
         self.also_for: ScheduleIncumbent | None = None  # one with looser rules, that keeps them too
         self._proof = Outcome(None)
         self._allowed = 0.0  # by the verifier, for a schedule to be called optimal
@@ -126,15 +128,15 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         """When each job must end for a schedule to reach this value, whatever the others cost."""
         instance = self.instance
         if not self.objective.is_summed:
-            return np.minimum(instance.deadlines, self.offsets + value)
+            return ends_with_tails(instance, np.minimum(instance.deadlines, self.offsets + value))
         least = self.objective.costs(instance, soonest_ends(instance))
-        room, weights = value - (least.sum() - least), instance.weights
+        room, weights = value - (least.sum() - least), instance.counted.weights
         if self.objective.is_time:
             past = np.divide(room, weights, out=np.full(len(room), math.inf), where=weights > 0)
         else:
             past = np.where(weights <= room, math.inf, 0)
-        ends: Floats = self.offsets + np.maximum(past, 0) + grace(instance)
-        return np.minimum(instance.deadlines, ends)
+        ends: Floats = self.offsets + np.maximum(past, 0)[instance.counted.groups] + grace(instance)
+        return ends_with_tails(instance, np.minimum(instance.deadlines, ends))
 
     def hard_ends(self) -> Floats:
         """When each whole job must end on each machine, for its deadline and the calendar."""
@@ -218,6 +220,9 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         return inner
 
     def outcome(self) -> Outcome:
+        return replace(self._outcome(), limit=self.limit)
+
+    def _outcome(self) -> Outcome:
         proof = self._proof
         if self.bound == math.inf:
             if not proof.infeasible:

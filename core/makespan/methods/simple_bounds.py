@@ -9,8 +9,9 @@ from makespan.model.arrays import Floats
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
 from makespan.model.measures import solo_finishes
+from makespan.model.paths import soonest_ends
 from makespan.model.tolerances import NOISE, WORK
-from makespan.model.transitions import least_times, soonest_ends
+from makespan.model.transitions import least_times
 
 
 def work_bound(best: ScheduleIncumbent, given: DistributionMatrix | None = None) -> float:

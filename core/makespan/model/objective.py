@@ -62,8 +62,11 @@ class Objective:
 
         Without orders, the groups are the jobs.
         """
-        counted = instance.counted
-        past = counted.latest(finishes) - self.group_offsets(instance)
+        return self.group_costs(instance, instance.counted.latest(finishes))
+
+    def group_costs(self, instance: Instance, finishes: Floats) -> Floats:
+        """The same from the groups' finishes."""
+        counted, past = instance.counted, finishes - self.group_offsets(instance)
         if not self.is_summed:
             return past
         counts = past > (counted.graces if self.uses_dues else 0)

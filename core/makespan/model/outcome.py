@@ -16,6 +16,22 @@ class Shift(NamedTuple):
     enough: bool
 
 
+class Limit(NamedTuple):
+    """Why there is a `bound`: `jobs` cannot begin before `start` and be done before `end`.
+
+    They compete for `machines` or `resources`, or else wait each for the one before. An infinite
+    bound says that they would pass a deadline by `overrun`.
+    """
+
+    bound: float
+    jobs: Ints
+    start: float
+    end: float
+    machines: tuple[str, ...] = ()
+    resources: tuple[str, ...] = ()
+    overrun: float | None = None
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """A method's best schedule and proven bound. The engine derives the rest, and verifies it.
@@ -36,3 +52,4 @@ class Outcome:
     deadline_shift: Shift | None = None
     best_before_trading: Timetable | None = None
     conflict: Ints | None = None
+    limit: Limit | None = None

@@ -42,13 +42,25 @@ class Bottleneck(NamedTuple):
     end: float
 
 
+class Wait(NamedTuple):
+    """`order`, or a job of no order, waits for `time` in all because of the `cause` called `name`.
+
+    The causes are `machine`, `downtime`, `changeover`, `resource`, `job` and `pin`.
+    """
+
+    order: str
+    cause: str
+    name: str
+    time: float
+
+
 @dataclass(frozen=True, slots=True)
 class Explanation:
-    """What limits a schedule, or why there is none, read off the certificate.
+    """What limits a schedule, or why there is none.
 
-    `jobs` compete for `machines` during `window`. For an infeasible instance, one of their
-    deadlines must move by at least `deadline_shift`, and moving all of theirs by `sufficient_shift`
-    ends this conflict.
+    `jobs` compete for `machines` or `resources` during `window`, or form a chain. For an infeasible
+    instance, one of their deadlines must move by at least `deadline_shift`, and moving all of
+    theirs by `sufficient_shift` ends this conflict. `waits` has what late orders wait for.
     """
 
     message: str
@@ -58,6 +70,8 @@ class Explanation:
     bottlenecks: tuple[Bottleneck, ...] = ()
     deadline_shift: float | None = None
     sufficient_shift: float | None = None
+    resources: tuple[str, ...] = ()
+    waits: tuple[Wait, ...] = ()
 
 
 class _Finish(NamedTuple):

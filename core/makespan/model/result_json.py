@@ -19,6 +19,7 @@ from makespan.model.result import (
     Progress,
     Result,
     Tradeoff,
+    Wait,
 )
 from makespan.model.schedule import Piece, Setup, Step
 from makespan.model.state import parse_state
@@ -53,6 +54,8 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
             "bottlenecks": [bottleneck._asdict() for bottleneck in why.bottlenecks],
             "deadline_shift": why.deadline_shift,
             "sufficient_shift": why.sufficient_shift,
+            "resources": list(why.resources),
+            "waits": [wait._asdict() for wait in why.waits],
         },
         "jobs": {name: summary.to_dict() for name, summary in result.jobs.items()},
         "orders": {name: summary.to_dict() for name, summary in result.orders.items()},
@@ -163,6 +166,12 @@ _RESULT: dict[str, parsers.Parser[Any]] = {
         ),
         deadline_shift=_maybe_number,
         sufficient_shift=_maybe_number,
+        resources=_names,
+        waits=parsers.tuple_of(
+            parsers.record(
+                Wait, order=parsers.name, cause=parsers.text, name=parsers.name, time=parsers.number
+            )
+        ),
     ),
     "jobs": _summaries,
     "orders": _summaries,

@@ -8,8 +8,9 @@ from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_PAUSES, MAX_TIME
 from makespan.model.machine import Machine
+from makespan.model.paths import soonest_ends
 from makespan.model.shifts import check_listable, never_fitting
-from makespan.model.transitions import least_times, soonest_ends
+from makespan.model.transitions import least_times
 
 
 def check_schedule_size(instance: Instance, preemption: str) -> None:

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from makespan.model.arrays import Floats
 from makespan.model.changeovers import ChangeoverMatrix, Changeovers
 from makespan.model.instance import Instance
@@ -90,11 +88,6 @@ def least_times(instance: Instance) -> Floats:
         at = instance.rows[job], instance.machine_of_member[instance.member_numbers[member]]
         times[at] = min(times[at], instance.times[at] + instance.setup_left.get(job, 0.0))
     return times
-
-
-def soonest_ends(instance: Instance) -> Floats:
-    """When each job could end if it were alone, and no machine were down."""
-    return np.asarray(instance.releases + least_times(instance).min(axis=1))
 
 
 def without_changeovers(instance: Instance) -> Instance:

@@ -13,11 +13,11 @@ from makespan.model.measures import Measures, tolerance
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
 from makespan.model.options import Options, check_dues
-from makespan.model.paths import ends_with_tails, heads
+from makespan.model.paths import ends_with_tails, heads, soonest_ends
 from makespan.model.result import Certificate, Result
 from makespan.model.shifts import longest_listable, never_fitting, unrolled
 from makespan.model.tolerances import NOISE, resolution
-from makespan.model.transitions import least_times, soonest_ends
+from makespan.model.transitions import least_times
 from makespan.verifier.allowances import horizon
 from makespan.verifier.certificate import check_certificate
 
@@ -53,7 +53,7 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
     if objective.is_summed:
         if result.certificate is not None:
             raise VerificationError(f"no certificate can prove a bound on the {objective.noun}")
-        alone = heads(instance) + least_times(instance).min(axis=1)
+        alone = soonest_ends(instance)
         return bound <= objective.value(instance, alone) + tolerance(instance, objective, bound, 0)
     if (certificate := _certificate(instance, result, "its lower bound")) is None:
         return False

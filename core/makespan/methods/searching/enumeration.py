@@ -17,8 +17,9 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.model import support
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
+from makespan.model.paths import soonest_ends
 from makespan.model.schedule import Timetable
-from makespan.model.transitions import NO_JOB, Transitions, soonest_ends
+from makespan.model.transitions import NO_JOB, Transitions
 
 _MOST_LABELS = 300_000
 

@@ -18,7 +18,8 @@ from makespan.model import support
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
 from makespan.model.monitor import Monitor
-from makespan.model.objective import MAKESPAN, Objective
+from makespan.model.objective import LATENESS, MAKESPAN, Objective
+from makespan.model.paths import ends_with_tails, heads
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.shifts import usable_times
@@ -86,6 +87,7 @@ def relax(
 ) -> Timetable | None:
     """Solve with free preemption and the setups added to the times, for a certified bound.
 
+    Each step is released when those before it could be done, and due in time for those after it.
     For a sum, that can only show that the deadlines cannot be met.
     """
     is_summed, monitor = best.objective.is_summed, best.monitor
@@ -94,9 +96,14 @@ def relax(
     if not best.suits(support.RELAXATION) or (not is_owed and (best.done or not may_help)):
         return None
     machines = tuple(Machine(each.name, each.count, each.unavailable) for each in instance.machines)
-    dates = instance.releases, instance.dues, instance.deadlines
+    dues, deadlines = (
+        ends_with_tails(instance, ends) for ends in (best.offsets, instance.deadlines)
+    )
+    dates = heads(instance), dues, deadlines
     relaxed = Instance(instance.name, machines, instance.jobs, least_times(instance), *dates)
     objective, gap = (MAKESPAN, 1) if is_summed else (best.objective, best.gap / 2)
+    if instance.after and not is_summed:
+        objective = LATENESS
     seconds = share * (2 if is_owed else 1) * monitor.remaining
     outcome = solve_exact(relaxed, objective, monitor.part(seconds), gap)
     if outcome.infeasible or not is_summed:

@@ -55,6 +55,7 @@ class Result(Summary):
     jobs: dict[str, JobSummary]
     orders: dict[str, JobSummary] | None = None
     machines: dict[str, dict[str, float]]
+    then: dict[str, str | float] | None = None
     changes: Changes | None = None
     tradeoff: dict[str, float] | None = None
     warnings: list[str] | None = None

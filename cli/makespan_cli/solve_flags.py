@@ -21,6 +21,13 @@ def _choice(about: str, choices: tuple[str, ...]) -> Any:
 def given_flags(
     preemption: Annotated[str | None, _choice("How jobs may be interrupted", PREEMPTIONS)] = None,
     objective: Annotated[str | None, _choice("What to minimise", tuple(OBJECTIVES))] = None,
+    then: Annotated[
+        str | None,
+        _flag(
+            "What to minimise next, as far as the first value allows: an objective, or none.",
+            "NAME",
+        ),
+    ] = None,
     method: Annotated[str | None, _choice("How to solve", METHODS)] = None,
     builder: Annotated[str | None, _choice("How a distribution is scheduled", BUILDERS)] = None,
     distribution: Annotated[
@@ -36,6 +43,10 @@ def given_flags(
         _flag(
             "Give up this share of the value for fewer preemptions or moved jobs: 0.01 is 1%.", "X"
         ),
+    ] = None,
+    freeze_until: Annotated[
+        str | None,
+        _flag("With --from: jobs planned before this time stay put. +8 counts from --now.", "TIME"),
     ] = None,
     seed: Annotated[int | None, _flag("For the searches that draw random numbers.", "N")] = None,
 ) -> dict[str, Any]:
@@ -53,6 +64,8 @@ def given_flags(
         "max_preemptions": max_preemptions,
         "max_excess": max_excess,
         "seed": seed,
+        "then": then,
+        "freeze_until": freeze_until,
     }
     return {name: value for name, value in flags.items() if value is not None}
 

@@ -19,7 +19,7 @@ from makespan.model.objective import Objective
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
 from makespan.model.previous import changes_from, lined_up, planned_state
-from makespan.model.result import Explanation, Result, Tradeoff
+from makespan.model.result import Explanation, Result, Then, Tradeoff
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, resolution
 from makespan.step_explanation import explain_bound, with_waits
@@ -32,6 +32,8 @@ def summarise(given: Instance, instance: Instance, options: Options, outcome: Ou
         findings = _nothing_left(instance, options.goal)
     elif outcome.timetable is not None:
         findings = _scheduled(instance, options.goal, outcome, outcome.timetable)
+        if second := options.second_goal(instance):
+            findings["then"] = Then(second.name, outcome.timetable.value(instance, second))
         warnings += calendar_warnings(given, options.preemption, findings["schedule"])
     elif outcome.infeasible:
         why = outcome.explanation or explain_conflict(instance, outcome)

@@ -78,7 +78,7 @@ def test_a_share_that_stays_in_the_file_holds_for_a_job_that_is_released_later()
 
 
 def test_the_files_progress_wins_once_it_is_said_to_be_todays(run):
-    stalled = fault("stalled.csv"), *PAUSE
+    stalled = fault("stalled.csv"), "--due-at", "end", *PAUSE
     run("solve", *stalled, "-o", "plan.json")
     flags = "--from", "plan.json", "--now", "2027-01-12 06:00"
     _, out, err = run("solve", *stalled, *flags, "-o", "doubted.html")
@@ -88,7 +88,7 @@ def test_the_files_progress_wins_once_it_is_said_to_be_todays(run):
     result = solved(run, *stalled, *flags, "--current-progress", "-o", "today.json")
     assert (result["jobs"]["A"]["finish"], result["jobs"]["B"]["finish"]) == (32, 64)
     assert (result["taken_for_finished"], result["warnings"]) == ([], [])
-    assert run("verify", stalled[0], "today.json", *flags, "--current-progress").status == 0
+    assert run("verify", *stalled[:3], "today.json", *flags, "--current-progress").status == 0
 
 
 def test_every_job_that_is_taken_for_finished_is_named(run, save):

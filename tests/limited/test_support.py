@@ -168,7 +168,7 @@ FIELDS = SimpleNamespace(
     with_features="releases dues deadlines setups changeovers running_on setup_left changeover_left"
     " unavailable setup repeat outages preemption objective distribution max_preemptions"
     " after orders order_of widths pins resources holds needs setup_needs also_running_on"
-    " max_excess previous holidays overtime",
+    " max_excess previous holidays overtime then freeze_until",
     for_all="name machines jobs times clock weights families now done warnings arrivals"
     " labels advanced_from count family method builder time_limit gap seed released_at_zero",
 )

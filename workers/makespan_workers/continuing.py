@@ -31,6 +31,8 @@ def continued(
             instance = replace(instance, warnings=(*instance.warnings, warning)[-MAX_WARNINGS:])
     if options.previous is None and options.for_instance(instance).preemption in WHOLE_JOB_RULES:
         options = replace(options, max_excess=None)  # it buys fewer moves, from the next firing
+    if options.previous is None:
+        options = replace(options, freeze_until=None)
     return as_of(instance, options.previous, now), options
 
 

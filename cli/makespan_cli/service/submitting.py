@@ -89,7 +89,7 @@ def submit(
     files = find_files(paths)
     earlier_plan = _earlier_plan(previous)
     # Whether an excess applies can depend on the earlier plan, which only the service may have.
-    unchecked = {"max_excess": None} if earlier_plan else {}
+    unchecked = {"max_excess": None, "freeze_until": None} if earlier_plan else {}
     variants = parse_variants(vary, options) if vary else None
     checked = [Options.from_dict(options | each | unchecked) for each in variants or [{}]]
     folder = out and delivery.Folder(out, formats)

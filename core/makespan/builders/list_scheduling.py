@@ -62,10 +62,21 @@ class ListSchedule:
             job, member = instance.rows[name], instance.member_numbers[place]
             self.add(whole(instance, job, member))
             self.pinned.add(job)
+        for job, (member, *_) in rules.frozen:
+            self.add(whole(instance, job, member))
+            self.pinned.add(job)
 
     def takes_room(self, part: Part) -> bool:
         transitions = self._transitions
         return bool(part.amount or (transitions and not transitions.is_instant(*part[:2])))
+
+    def entry_time(self, part: Part, before: int) -> float:
+        """The changeover and the setup that a whole job needs after the job `before`."""
+        return (
+            sum(self._transitions.entry(part.member, before, part.job))
+            if self._transitions
+            else 0.0
+        )
 
     def span(self, part: Part) -> Window:
         """When the part's work would start and end if it came next."""

@@ -38,7 +38,7 @@ def with_previous(instance: Instance, rules: Rules, previous: Result, monitor: M
         and times[job, instance.machine_of_member[member]] < math.inf
     ]
     carried = Timetable.from_rows(rows)
-    if not _is_valid(instance, rules, carried):
+    if rules.frozen or not is_valid(instance, rules, carried):
         carried = _mended(replace(instance, times=times), rules, rows, monitor)
     return replace(rules, planned=planned, carried=carried)
 
@@ -55,7 +55,7 @@ def staying_shares(instance: Instance, rules: Rules) -> Floats:
     return np.where(rules.planned >= 0, _STAYING_SHARE * shares, 0)
 
 
-def _is_valid(instance: Instance, rules: Rules, timetable: Timetable) -> bool:
+def is_valid(instance: Instance, rules: Rules, timetable: Timetable) -> bool:
     pieces, cap = timetable.pieces(instance), rules.max_preemptions
     try:
         check_schedule(instance, pieces, place_setups(instance, pieces), rules.preemption)

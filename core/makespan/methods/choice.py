@@ -6,6 +6,7 @@ Each method is imported when it is chosen, so that a default solve does not wait
 from dataclasses import replace
 from functools import partial
 
+from makespan.builders.fixed_jobs import with_frozen_jobs, with_passed_starts_slid
 from makespan.checkpoints import Checkpoints
 from makespan.explanation import explain_short_shifts
 from makespan.methods.carrying import with_previous
@@ -14,6 +15,7 @@ from makespan.methods.exact import solve_exact
 from makespan.methods.horizon import horizons
 from makespan.methods.simplifying.method import simplify, splitting_has_costs
 from makespan.model import support
+from makespan.model.clashes import clash_of_pins
 from makespan.model.distribution import DistributionMatrix, apply_distribution
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
@@ -30,6 +32,7 @@ from makespan.step_explanation import explain_overrun
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
 # Shares of the time limit that are kept back to simplify the schedule.
 _FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.25, 0.09
+_FOR_SECOND, _FOR_DEFAULT_SECOND = 0.4, 0.03  # and those for a second objective
 
 
 def run(
@@ -44,12 +47,13 @@ def run(
     if len(too_long := never_fitting(instance, options.preemption)):
         why = explain_short_shifts(instance, too_long, options.preemption)
         return instance, Outcome(None, infeasible=True, explanation=why)
-    for listed, rules in horizons(instance, options.rules, monitor):
-        if isinstance(options.previous, Result):
-            rules = with_previous(listed, rules, lined_up(listed, options.previous), monitor)
+    if clash := clash_of_pins(instance, options.preemption):
+        return instance, Outcome(None, infeasible=True, explanation=clash)
+    for within_horizon in horizons(instance, options.rules, monitor):
+        listed, rules = _steered(*within_horizon, options, monitor)
         if checkpoints is not None:
             rules = checkpoints.follow(listed, rules)
-        outcome = _run(listed, options, rules, monitor)
+        outcome = _run_in_turn(listed, options, rules, monitor)
         if outcome.timetable is None or outcome.timetable.ends.max() <= rules.horizon * (1 + NOISE):
             break
     if outcome.timetable is None and not outcome.infeasible and outcome.explanation is None:
@@ -61,6 +65,44 @@ def run(
         why = Explanation(f"{cause} before a schedule that meets the deadlines was found.")
         outcome = replace(outcome, explanation=why)
     return listed, outcome
+
+
+def _steered(
+    instance: Instance, rules: Rules, options: Options, monitor: Monitor
+) -> tuple[Instance, Rules]:
+    """With the jobs that must go first, and the previous plan to start from."""
+    if not isinstance(options.previous, Result):
+        return with_passed_starts_slid(instance, rules)
+    previous = lined_up(instance, options.previous)
+    if (until := options.frozen_until(instance)) is not None:
+        instance, rules = with_frozen_jobs(instance, rules, previous, until)
+    instance, rules = with_passed_starts_slid(instance, rules)
+    return instance, with_previous(instance, rules, previous, monitor)
+
+
+def _run_in_turn(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -> Outcome:
+    """The first objective, and then any second one in the time that the first leaves."""
+    goal = options.second_goal(instance)
+    if goal is None or goal is options.goal:
+        return _run(instance, options, rules, monitor)
+    from makespan.methods.second import SecondObjective
+
+    share = _FOR_SECOND if options.then else _FOR_DEFAULT_SECOND
+    first = replace(options, max_excess=None)  # it is the second objective that gives way
+    outcome = _run(instance, first, rules, monitor.ending_early(share * monitor.remaining))
+    if outcome.timetable is None and not outcome.infeasible and options.then:
+        outcome = _run(instance, first, rules, monitor)
+    if outcome.timetable is None or outcome.timetable.ends.max() > rules.horizon * (1 + NOISE):
+        return outcome
+    finishing = monitor.part(monitor.remaining - _WRAP_UP * len(instance.jobs))
+    if finishing.expired:
+        return outcome
+    second = SecondObjective(instance, options, rules, outcome.timetable, goal)
+    if options.then:
+        second.search(_run, finishing)
+    else:
+        second.search_briefly(_run, finishing, monitor.used)
+    return replace(outcome, timetable=second.timetable)
 
 
 def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -> Outcome:
@@ -110,7 +152,7 @@ def _solve(
     rules: Rules,
     monitor: Monitor,
 ) -> Outcome:
-    method = method_for(options, instance)
+    method = method_for(options, instance, rules)
     if method is support.EXACT:
         whole_jobs = partial(_annealed, instance, options)
         return solve_exact(

@@ -39,7 +39,13 @@ def explain_conflict(
     """
     monitor = monitor.part(_MOST_SECONDS)
     as_lateness = replace(
-        options, objective=LATENESS.name, gap=OPTIMAL_GAP, max_excess=None, previous=None
+        options,
+        objective=LATENESS.name,
+        gap=OPTIMAL_GAP,
+        max_excess=None,
+        previous=None,
+        then="none",
+        freeze_until=None,
     )
 
     def least_late(jobs: Ints, monitor: Monitor) -> Outcome:

@@ -14,6 +14,7 @@ from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.rules import Rules
 from makespan.model.shifts import (
+    calendar_owners,
     check_listable,
     longest_listable,
     longest_shifts,
@@ -37,7 +38,7 @@ def horizons(
     A greedy schedule takes half of the time to the first, if the limit on windows allows. Asking
     for a horizon beyond that limit raises `InputError`.
     """
-    periods = [each.repeat for each in (*instance.machines, *instance.resources) if each.repeat]
+    periods = [each.repeat for each in calendar_owners(instance) if each.repeat]
     if not periods:
         yield instance, rules
         return
@@ -121,7 +122,7 @@ def _one_by_one(instance: Instance, period: float) -> float:
     """Room for jobs that wait for each other, which the greedy schedule knows nothing of."""
     shares = [
         1 - sum(window[1] - window[0] for window in each.unavailable) / each.repeat
-        for each in (*instance.machines, *instance.resources)
+        for each in calendar_owners(instance)
         if each.repeat
     ]
     work = least_times(instance).min(axis=1).sum() / max(min(shares), WORK)

@@ -180,8 +180,10 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         )
 
     def offer(self, timetable: Timetable | None) -> None:
-        """Keep a schedule if it is better and meets the deadlines. Its other rules must hold."""
-        if timetable is not None and self.is_in_time(timetable):
+        """Keep a schedule if it is better, and meets deadlines and caps. The rest must hold."""
+        if timetable is None or not self.is_in_time(timetable):
+            return
+        if all(cap.holds(self.instance, timetable) for cap in self.rules.caps):
             self.keep(timetable)
 
     def keep(self, timetable: Timetable) -> None:

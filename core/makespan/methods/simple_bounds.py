@@ -1,11 +1,13 @@
 """Bounds that need no solver."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.model.arrays import Floats
+from makespan.model.changeovers import least_into
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
 from makespan.model.measures import solo_finishes
@@ -53,6 +55,28 @@ def solo_costs(best: ScheduleIncumbent) -> Floats:
 def solo_bound(best: ScheduleIncumbent) -> float:
     costs = solo_costs(best)
     return float(costs.sum() if best.objective.is_summed else costs.max())
+
+
+def setup_bound(instance: Instance) -> float:
+    """Each job needs its least setup, and each family a changeover unless a member starts on it."""
+    usable = instance.times < math.inf
+    setups = np.where(usable, instance.setup_times, math.inf).min(axis=1)
+    for job in instance.running_on:
+        setups[instance.rows[job]] = min(
+            setups[instance.rows[job]], instance.setup_left.get(job, 0)
+        )
+    families = [instance.family_of(job) for job in instance.jobs]
+    entries = dict.fromkeys(families, math.inf)
+    for machine, jobs in zip(instance.machines, usable.T, strict=True):
+        own, there = instance.changeovers_of(machine), set(compress(families, jobs))
+        for family in there:
+            cheapest = 0.0 if own is None or family in machine.families else least_into(own, family)
+            entries[family] = min(entries[family], cheapest)
+    unset = sum(machine.families.count(None) for machine in instance.machines)
+    free = unset + sum(map(len, instance.changeover_left.values()))
+    return float((setups * instance.job_widths).sum()) + sum(
+        sorted(entries.values(), reverse=True)[free:]
+    )
 
 
 def _unbroken_finishes(instance: Instance) -> Floats:

@@ -41,6 +41,15 @@ Changeovers = float | ChangeoverMatrix
 """A number holds for any change of family, and two jobs of one family then need none."""
 
 
+def least_into(changeovers: Changeovers, family: str) -> float:
+    """The shortest changeover to a family from any other."""
+    if not isinstance(changeovers, ChangeoverMatrix):
+        return changeovers
+    row = changeovers.rows[family]
+    others = np.delete(changeovers.times[:, row], row)
+    return float(others.min()) if len(others) else 0.0
+
+
 def longest_changeover(changeovers: Changeovers | None) -> float:
     return float(
         changeovers.times.max() if isinstance(changeovers, ChangeoverMatrix) else changeovers or 0

@@ -6,6 +6,7 @@ constrains schedules gets a feature here, and is then refused by all code that h
 
 from makespan.model.instance import Instance
 from makespan.model.objective import Objective
+from makespan.model.pins import has_pinned_members
 from makespan.model.rules import Rules
 
 Features = frozenset[str]
@@ -18,6 +19,8 @@ WHOLE_JOBS = frozenset({"whole jobs"})
 
 LATENESS = frozenset({"the objective lateness"})
 SUM = frozenset({"a summed objective"})
+SETUP_TIME = frozenset({"the objective setup-time"})
+CAPS = frozenset({"a cap on a first objective"})
 
 RELEASES = frozenset({"unequal release times"})
 DUES = frozenset({"unequal due dates"})
@@ -34,10 +37,11 @@ LINKS = frozenset({"links"})
 ORDERS = frozenset({"orders"})
 RESOURCES = frozenset({"resources"})
 WIDTHS = frozenset({"widths"})
-PINNED_MACHINES = frozenset({"pinned machines"})
+PINNED_MACHINES = frozenset({"pins to members of pools"})
 PINNED_STARTS = frozenset({"pinned starts"})
 
 DISTRIBUTION = frozenset({"a given distribution"})
+FROZEN = frozenset({"frozen jobs"})
 PREVIOUS = frozenset({"previous"})
 MAX_EXCESS = frozenset({"max_excess"})
 
@@ -66,12 +70,14 @@ def of_instance(instance: Instance, pins_running: bool) -> Features:
         (ORDERS, instance.order_of),
         (RESOURCES, instance.resources),
         (WIDTHS, instance.widths),
-        (PINNED_MACHINES, any(pin.machine is not None for pin in instance.pins.values())),
+        (PINNED_MACHINES, has_pinned_members(instance)),
         (PINNED_STARTS, any(pin.start is not None for pin in instance.pins.values())),
     )
 
 
 def of_objective(objective: Objective) -> Features:
+    if objective.counts_setups:
+        return SETUP_TIME
     if objective.is_summed:
         return SUM
     return LATENESS if objective.uses_dues else NOTHING
@@ -81,7 +87,9 @@ def of_rules(rules: Rules) -> Features:
     rule = WHOLE_JOBS
     if rules.splits:
         rule = FREE_SPLITS if rules.preemption == "full" else LIMITED_SPLITS
-    return rule if rules.planned is None else rule | PREVIOUS
+    return rule | present(
+        (PREVIOUS, rules.planned is not None), (CAPS, rules.caps), (FROZEN, rules.frozen)
+    )
 
 
 def present(*cases: tuple[Features, object]) -> Features:

@@ -29,8 +29,11 @@ class Measures:
     finishes: Floats
     busy: Floats
     distribution: dict[str, dict[str, float]]
+    timetable: Timetable
 
     def value(self, instance: Instance, objective: Objective) -> float:
+        if objective.counts_setups:
+            return self.timetable.setup_time(instance)
         return objective.value(instance, self.finishes)
 
 
@@ -72,6 +75,7 @@ def measure(instance: Instance, schedule: Sequence[Piece] | Timetable) -> Measur
         finishes=finishes,
         busy=np.bincount(members, lengths, len(names)).astype(float),
         distribution=dict(zip(instance.jobs, by_job, strict=True)),
+        timetable=table,
     )
 
 

@@ -1,5 +1,6 @@
 """Objectives: how a schedule is scored, and how far that score is from a bound."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -25,17 +26,22 @@ class Objective:
     """An `aggregate` of the jobs' finishes, each counted from its job's `offset`.
 
     Sums and counts are weighted, and leave out jobs that finish by their offsets. An order
-    counts as one job, which finishes with its last step.
+    counts as one job, which finishes with its last step. With the offset `never` no finish costs
+    anything, and the value is the time that a schedule spends on setups and changeovers.
     """
 
     name: ObjectiveName
     noun: str
     aggregate: Aggregate
-    offset: Literal["zero", "due", "release"]
+    offset: Literal["zero", "due", "release", "never"]
 
     @property
     def uses_dues(self) -> bool:
         return self.offset == "due"
+
+    @property
+    def counts_setups(self) -> bool:
+        return self.offset == "never"
 
     @property
     def is_summed(self) -> bool:
@@ -48,8 +54,8 @@ class Objective:
 
     def group_offsets(self, instance: Instance) -> Floats:
         """The time from which the finish of each group of `instance.counted` is counted."""
-        if self.offset == "zero":
-            return np.zeros(len(instance.counted.names))
+        if self.offset in ("zero", "never"):
+            return np.full(len(instance.counted.names), math.inf if self.counts_setups else 0.0)
         return instance.counted.dues if self.uses_dues else instance.counted.arrivals
 
     def offsets(self, instance: Instance) -> Floats:
@@ -88,6 +94,7 @@ class Objective:
         return weighted if self.is_summed else past
 
     def value(self, instance: Instance, finishes: Floats) -> float:
+        """What these finishes cost. `Timetable.value` adds the setups, where they count."""
         costs = self.costs(instance, finishes)
         return float(costs.sum() if self.is_summed else costs.max())
 
@@ -120,6 +127,7 @@ LATENESS = Objective("lateness", "largest lateness", Aggregate.LARGEST, "due")
 TARDINESS = Objective("tardiness", "total tardiness", Aggregate.SUM, "due")
 LATE_JOBS = Objective("late-jobs", "weight of late jobs", Aggregate.COUNT, "due")
 FLOW_TIME = Objective("flow-time", "total flow time", Aggregate.SUM, "release")
+SETUP_TIME = Objective("setup-time", "setup and changeover time", Aggregate.SUM, "never")
 OBJECTIVES: dict[str, Objective] = {
-    each.name: each for each in (MAKESPAN, LATENESS, TARDINESS, LATE_JOBS, FLOW_TIME)
+    each.name: each for each in (MAKESPAN, LATENESS, TARDINESS, LATE_JOBS, FLOW_TIME, SETUP_TIME)
 }

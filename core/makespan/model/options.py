@@ -4,7 +4,8 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, cast
+from datetime import datetime
+from typing import Any, Literal, cast
 
 import numpy as np
 
@@ -29,7 +30,8 @@ from makespan.model.distribution import (
 from makespan.model.errors import InputError, Problem, quote
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_CELLS, MAX_TIME_LIMIT
-from makespan.model.objective import LATENESS, MAKESPAN, OBJECTIVES, Objective
+from makespan.model.moments import parse_moment, time_on
+from makespan.model.objective import LATENESS, MAKESPAN, OBJECTIVES, TARDINESS, Objective
 from makespan.model.previous import as_previous, check_comparable
 from makespan.model.remaining import remaining
 from makespan.model.result import Result
@@ -70,6 +72,10 @@ class Options:
             With `previous`, moved jobs count too.
         seed: For the searches that draw random numbers.
         previous: An earlier result, or its JSON form, to start from and to stay close to.
+        then: A second objective, made as small as the first one's value allows, or `none`. By
+            default a brief pass shortens a plan for due dates, and heeds due dates in a short one.
+        freeze_until: Jobs that `previous` starts before this time or date keep their machines and
+            their order, and go first. `"+8"` is 8 units of time after the instance's `now`.
     """
 
     preemption: Preemption = _FULL_UNLESS_ROUTED
@@ -83,6 +89,8 @@ class Options:
     max_excess: float | None = None
     seed: int = 0
     previous: Result | Mapping[str, Any] | None = None
+    then: ObjectiveName | Literal["none"] | None = None
+    freeze_until: float | datetime | str | None = None
 
     def __post_init__(self) -> None:
         fields.choice(self.preemption, "preemption", PREEMPTIONS)
@@ -105,6 +113,13 @@ class Options:
         checked["seed"] = fields.whole_number(self.seed, "seed", 0, 2**32 - 1)
         if self.previous is not None:
             checked["previous"] = as_previous(self.previous)
+        if self.then is not None:
+            fields.choice(self.then, "then", (*OBJECTIVES, "none"))
+        if self.freeze_until is not None:
+            until = parse_moment(self.freeze_until, "freeze_until")
+            checked["freeze_until"] = until.isoformat() if isinstance(until, datetime) else until
+            if isinstance(self.freeze_until, str) and self.freeze_until.strip().startswith("+"):
+                checked["freeze_until"] = self.freeze_until.strip()
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         _refuse_first(_meaningless(self))
@@ -140,6 +155,27 @@ class Options:
         """The objective as a value that scores schedules."""
         return OBJECTIVES[self.objective]
 
+    def second_goal(self, instance: Instance) -> Objective | None:
+        """The second objective for a `remaining` instance: the one given, or the default."""
+        if self.then is not None:
+            return OBJECTIVES.get(self.then)
+        yields = self.previous is not None or self.max_excess is not None
+        if yields or self.method != "auto" or self.distribution is not None or not instance.jobs:
+            return None
+        if method_for(self, instance) is support.EXACT:
+            return None
+        if self.goal.uses_dues:
+            return MAKESPAN
+        has_dues = instance.counted.dues.min() < math.inf
+        return TARDINESS if self.goal is MAKESPAN and has_dues else None
+
+    def frozen_until(self, instance: Instance) -> float | None:
+        """`freeze_until` in the instance's numbers."""
+        if self.freeze_until is None:
+            return None
+        time = time_on(instance.clock, self.freeze_until, "freeze_until")
+        return time + (instance.now or 0) if str(self.freeze_until).startswith("+") else time
+
     @property
     def rules(self) -> Rules:
         """What the searches have to keep to, before any previous plan is looked at."""
@@ -161,17 +197,18 @@ class Options:
         _refuse_first(_inapplicable(self.for_instance(instance), instance))
         if isinstance(self.previous, Result):
             check_comparable(instance, self.previous)
+        self.frozen_until(instance)
         if instance.has_downtime or instance.resources:
             check_schedule_size(remaining(instance, self.preemption), self.preemption)
         if self.distribution is not None and (left := remaining(instance, self.preemption)).jobs:
             _refuse_first(_unschedulable(self, apply_distribution(left, self.distribution)))
 
 
-def method_for(options: Options, instance: Instance) -> support.Row:
+def method_for(options: Options, instance: Instance, rules: Rules | None = None) -> support.Row:
     """The row of the table that solves an instance, with options that have passed their check."""
     if options.method != "auto":
         return _METHODS[options.method]
-    present = _present(options, instance)
+    present = _present(options, instance) | features.of_rules(rules or options.rules)
     return next(row for row in support.AUTO if row.takes(present, instance))
 
 
@@ -222,6 +259,11 @@ def _meaningless(options: Options) -> Iterator[Problem]:
         yield Problem("max_preemptions", "applies only when preemption is 'no-split'")
     if options.goal.is_summed and method == "interval-lp":
         yield Problem("method", f"'{method}' cannot minimise a sum; use 'auto' for {goal}")
+    if options.then not in (None, "none"):
+        if method != "auto":
+            yield Problem("method", f"'{method}' cannot honour a second objective; 'auto' can")
+        if options.distribution is not None:
+            yield Problem("distribution", "cannot be kept to with `then`; 'auto' finds its own")
     yield from _unsupported(options, _asked(options))
 
 
@@ -253,9 +295,16 @@ def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
     if options.max_excess is not None and not has_trades:  # a plan may be added to valid options
         cause = "applies only when preemption is 'full' or 'no-split', or there is a previous plan"
         yield Problem("max_excess", cause)
-    if options.goal is LATENESS:
+    if options.freeze_until is not None and options.previous is None:
+        yield Problem("freeze_until", "applies only when there is a previous plan")
+    if options.freeze_until is not None and options.preemption not in WHOLE_JOB_RULES:
+        cause = f"'{options.preemption}' cannot honour freeze_until; 'pause' and 'none' can"
+        yield Problem("preemption", cause)
+    if LATENESS.name in (options.objective, options.then):
         yield from _undated(instance)
     present = _present(options, instance)
+    if not instance.has_routing:
+        present -= features.PINNED_MACHINES  # `remaining` makes machines of those members
     yield from _unsupported(options, present)
     if options.method != "auto" and not _METHODS[options.method].takes(present, instance):
         yield Problem(

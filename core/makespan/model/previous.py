@@ -139,9 +139,8 @@ def planned_state(given: Instance, rest: Instance) -> ShopState | None:
     """What a result must remember. `rest` is the work that `given` has left."""
     if (state := state_of(given)) is None:
         return None
-    columns = rest.machine_of_member
     times = {
-        job: given.times.item(given.rows[job], columns[rest.member_numbers[member]])
+        job: given.times.item(given.rows[job], given.machine_numbers[member])
         for job, member in rest.running_on.items()
     }
     return replace(

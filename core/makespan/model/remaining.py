@@ -8,6 +8,7 @@ import numpy as np
 from makespan.model.arrays import Floats
 from makespan.model.eligibility import eligible_times
 from makespan.model.instance import Instance
+from makespan.model.pins import with_pinned_members_apart, with_pins_at_now
 from makespan.model.running import with_running_jobs_placed
 from makespan.model.shifts import without_holidays
 from makespan.model.tolerances import NOISE
@@ -25,7 +26,7 @@ def remaining(instance: Instance, preemption: str) -> Instance:
     """
     instance = _with_dates_of_orders(_where_allowed(without_holidays(instance)))
     if instance.now is None and not (instance.done or instance.running_on or instance.setup_left):
-        return instance
+        return with_pinned_members_apart(instance)
     left = np.array([1 - instance.done.get(job, 0.0) for job in instance.jobs])
     jobs = np.flatnonzero(left > 0)
     part, now = instance.only(jobs), instance.now or 0.0
@@ -36,7 +37,11 @@ def remaining(instance: Instance, preemption: str) -> Instance:
         arrivals=part.releases,
         done={},
     )
-    return with_running_jobs_placed(part, preemption)
+    part = with_running_jobs_placed(part, preemption)
+    if part.pins:
+        begun = {job for job, share in instance.done.items() if share}
+        part = with_pinned_members_apart(with_pins_at_now(part, begun))
+    return part
 
 
 def _where_allowed(instance: Instance) -> Instance:

@@ -129,6 +129,13 @@ class Tradeoff(NamedTuple):
     excess: float
 
 
+class Then(NamedTuple):
+    """The second objective, and the schedule's value of it. No bound or proof speaks of this."""
+
+    objective: str
+    value: float
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """A schedule, how good it is, and the proof. docs/results.md describes each field."""
@@ -164,6 +171,7 @@ class Result:
     orders: dict[str, JobSummary] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict, compare=False)
     version: str | None = field(default=None, compare=False)
+    then: Then | None = None
 
     def __post_init__(self) -> None:
         if self.instance is not None and self.instance.clock is not None:

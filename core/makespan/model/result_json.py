@@ -18,6 +18,7 @@ from makespan.model.result import (
     MachineSummary,
     Progress,
     Result,
+    Then,
     Tradeoff,
     Wait,
 )
@@ -62,6 +63,7 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
         "machines": {name: summary._asdict() for name, summary in result.machines.items()},
         "changes": result.changes
         and {key: list(jobs) for key, jobs in result.changes._asdict().items()},
+        "then": result.then and result.then._asdict(),
         "tradeoff": result.tradeoff and result.tradeoff._asdict(),
         "warnings": list(result.warnings),
         "taken_for_finished": list(result.taken_for_finished),
@@ -100,6 +102,10 @@ def parse_result(data: object, instance: Instance | None) -> Result:
     return Result(**parts, **_trace(document.get("trace") or {}, "trace"), instance=instance)
 
 
+def _objective(value: object, place: str) -> str:
+    return fields.choice(value, place, OBJECTIVES)
+
+
 def _kind(value: object, place: str) -> str:
     return fields.choice("setup" if value is None else value, place, ("setup", "changeover"))
 
@@ -135,7 +141,8 @@ _summaries = parsers.by_name(
 _RESULT: dict[str, parsers.Parser[Any]] = {
     "name": parsers.name,
     "status": lambda value, place: fields.choice(value, place, STATUSES),
-    "objective": lambda value, place: fields.choice(value, place, OBJECTIVES),
+    "objective": _objective,
+    "then": parsers.record(Then, objective=_objective, value=parsers.number),
     "method": parsers.text,
     "preemption": lambda value, place: fields.choice(value, place, PREEMPTIONS),
     "given_distribution": lambda value, _place: value is True,

@@ -12,7 +12,7 @@ from makespan.model.machine import Machine
 from makespan.model.shifts import downtime, longest_listable, regular_from, unrolled
 from makespan.model.steps import Pin
 from makespan.model.stops import Stops, Taking, shortages, takings
-from makespan.model.tolerances import NOISE, resolution
+from makespan.model.tolerances import NOISE, WORK, resolution
 from makespan.model.wording import moment
 
 
@@ -99,6 +99,8 @@ class _RunningJobs:
         """Why the job cannot go on to its finish."""
         now, line = self._now, self._line(row, column)
         needed, up = self._needed(row, column), line.fit(now, 0)
+        if (pinned := self._later_start(row, column)) is not None:
+            return f"it is pinned to start at {self._date(pinned)}"
         stop = f"is down until {self._date(up)}" if up > now else "stops before the job could end"
         if self._preemption == "none" and line.fit(now, needed) > now:
             return f"that machine {stop}"
@@ -106,6 +108,23 @@ class _RunningJobs:
         if self._preemption == "pause" and is_late:
             return f"that machine {stop}, too late for its deadline"
         return self._claims.claim(row, column)
+
+    def _later_start(self, row: int, column: int) -> float | None:
+        """Its pinned start, if that is later than the rest of its setup would take it."""
+        instance, line = self._instance, self._line(row, column)
+        job, uses = instance.jobs[row], instance.uses(row, column)
+        start, setup = instance.pins.get(job, Pin()).start, instance.setup_left.get(job, 0.0)
+        if start is None:
+            return None
+        if uses.needs or uses.setup_needs:
+            stops, _ = self._claims.takings(row, column)
+            ready = stops.line(column, uses.setup_needs).finish(self._now, setup)
+            ready = stops.line(column, uses.needs).fit(ready, 0)
+        else:
+            ready = line.fit(line.finish(self._now, setup), 0)
+        return (
+            start if start > ready + WORK * self._needed(row, column) + resolution(start) else None
+        )
 
     def _needed(self, row: int, column: int) -> float:
         instance = self._instance
@@ -156,7 +175,7 @@ class _Claims:
         """Take what a job uses as it goes on, or tell why it cannot have that."""
         if not any(self._instance.uses(row, column)):
             return None
-        stops, own = self._takings(row, column)
+        stops, own = self.takings(row, column)
         for name in dict.fromkeys(taking.resource for taking in own):
             wanted = [*self._taken[name], *(taking for taking in own if taking.resource == name)]
             for start, end in shortages(stops.presences[name], wanted):
@@ -167,7 +186,7 @@ class _Claims:
             self._taken[taking.resource].append(taking)
         return None
 
-    def _takings(self, row: int, column: int) -> tuple[Stops, list[Taking]]:
+    def takings(self, row: int, column: int) -> tuple[Stops, list[Taking]]:
         instance, now, uses = self._instance, self._now, self._instance.uses(row, column)
         job = instance.jobs[row]
         setup, work = instance.setup_left.get(job, 0.0), instance.times.item(row, column)

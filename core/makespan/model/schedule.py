@@ -1,5 +1,6 @@
 """Schedules: named pieces for users, and parallel arrays inside the engine."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise, repeat
@@ -10,6 +11,7 @@ import numpy as np
 from makespan.model.arrays import Bools, Floats, Ints
 from makespan.model.instance import Instance
 from makespan.model.objective import Objective
+from makespan.model.transitions import NO_JOB, Transitions
 
 
 class Piece(NamedTuple):
@@ -120,7 +122,21 @@ class Timetable:
         return 1 - float(np.bincount(self.jobs, shares).min())
 
     def value(self, instance: Instance, objective: Objective) -> float:
+        if objective.counts_setups:
+            return self.setup_time(instance)
         return objective.value(instance, self.finishes(len(instance.jobs)))
+
+    def setup_time(self, instance: Instance) -> float:
+        """The setups and changeovers that these pieces need. A wide job has them on each member."""
+        if not (instance.has_setups or instance.has_changeovers):
+            return 0.0
+        pieces, transitions = self.merged(), Transitions(instance)
+        places = list(zip(pieces.jobs.tolist(), pieces.members.tolist(), strict=True))
+        widths = instance.job_widths.tolist()
+        wide = {(job, member) for job, member in places if widths[job] > 1}
+        times = [transitions.entry(member, NO_JOB, job).setup for job, member in wide]
+        narrow = (place for place in places if place not in wide)
+        return math.fsum([*times, *(sum(entry) for _, entry in transitions.entries(narrow))])
 
 
 @dataclass(frozen=True, slots=True)

@@ -76,8 +76,7 @@ def longest_listable(instance: Instance) -> float:
 def check_listable(instance: Instance, start: float, end: float) -> None:
     for rate, limit in _window_rates(instance):
         if (end - start) * rate > limit:
-            owners: list[Machine | Resource] = [*instance.machines, *instance.resources]
-            owner = max(owners, key=_window_rate)
+            owner = max(calendar_owners(instance), key=_window_rate)
             kind = "machine" if isinstance(owner, Machine) else "resource"
             numbers = instance.machine_numbers if kind == "machine" else instance.resource_numbers
             raise InputError(
@@ -86,6 +85,10 @@ def check_listable(instance: Instance, start: float, end: float) -> None:
                 f" ({kind} {quote(owner.name)})",
                 f"{kind}s[{numbers[owner.name]}].repeat",
             )
+
+
+def calendar_owners(instance: Instance) -> list[Machine | Resource]:
+    return [*instance.machines, *instance.resources]
 
 
 def _window_rates(instance: Instance) -> tuple[tuple[float, int], ...]:

@@ -9,12 +9,14 @@ from dataclasses import dataclass
 
 from makespan.model.features import (
     BEGUN_CHANGEOVERS,
+    CAPS,
     CHANGEOVERS,
     DEADLINES,
     DISTRIBUTION,
     DOWNTIME,
     DUES,
     FREE_SPLITS,
+    FROZEN,
     LATENESS,
     LIMITED_SPLITS,
     MAX_EXCESS,
@@ -24,6 +26,7 @@ from makespan.model.features import (
     RELEASES_WITH_DUES,
     RUNNING,
     RUNNING_MAY_LEAVE,
+    SETUP_TIME,
     SETUPS,
     SUM,
     WHOLE_JOBS,
@@ -79,6 +82,7 @@ _CALENDAR = _DATES | DEADLINES | DOWNTIME
 _ANY_RUNNING = RUNNING | RUNNING_MAY_LEAVE
 _CHANGEOVERS = CHANGEOVERS | BEGUN_CHANGEOVERS
 _ONE_STEP = _CALENDAR | SUM | SETUPS | _CHANGEOVERS | _ANY_RUNNING | PREVIOUS
+_STEERED = _ONE_STEP | SETUP_TIME | FROZEN
 _FREE = FREE_SPLITS | RUNNING_MAY_LEAVE
 _PARTS = LIMITED_SPLITS | _CALENDAR | RUNNING_MAY_LEAVE
 _LOADS = WHOLE_JOBS | LATENESS | SETUPS | RUNNING | PREVIOUS
@@ -93,16 +97,20 @@ PAPER_BUILDERS = Row("decrementing and little-preemptive", _FREE | RELEASES | DI
 EXACT = Row("exact solver", _FREE | _CALENDAR | PREVIOUS | MAX_EXCESS)
 TWO_STAGE = Row("given distribution", _FREE | _CALENDAR | DISTRIBUTION)
 GIVEN_PARTS = Row("given parts", _PARTS | WHOLE_JOBS | DISTRIBUTION, needs=DISTRIBUTION)
-ONE_STEP = Row("searches for jobs of one step", _ANY_RULE | _ONE_STEP | MAX_EXCESS)
+ONE_STEP = Row("searches for jobs of one step", _ANY_RULE | _STEERED | MAX_EXCESS)
 AUTO = (EXACT, TWO_STAGE, GIVEN_PARTS, ONE_STEP)
 
 # What comes before the turns.
-RELAXATION = Row("bound from free preemption", _ANY_RULE | _ONE_STEP)
-QUICK_ENUMERATION = Row("quick enumeration", WHOLE_JOBS | _ONE_STEP, most_jobs=13, most_size=15e4)
+RELAXATION = Row("bound from free preemption", _ANY_RULE | _STEERED)
+QUICK_ENUMERATION = Row(
+    "quick enumeration", WHOLE_JOBS | _STEERED | CAPS, most_jobs=13, most_size=15e4
+)
 
 # Searches and bounds that take turns, in this order but for the two that others yield to.
 LOADS = Row("assignment of loads", _LOADS, most_pairs=5e6, share=1)
-ENUMERATION = Row("enumeration", WHOLE_JOBS | _ONE_STEP, most_jobs=13, share=2, yields_to=(LOADS,))
+ENUMERATION = Row(
+    "enumeration", WHOLE_JOBS | _STEERED | CAPS, most_jobs=13, share=2, yields_to=(LOADS,)
+)
 BEAM = Row(
     "beam search",
     WHOLE_JOBS | _CALENDAR | SETUPS | _ANY_RUNNING | PREVIOUS,
@@ -114,9 +122,9 @@ BEAM = Row(
 ASSIGNMENT = Row(
     "assignment with dates", _LOADS | RELEASES | DUES, most_pairs=5e6, share=0.4, yields_to=(LOADS,)
 )
-LAGRANGIAN = Row("Lagrangian bound for sums", _ANY_RULE | _ONE_STEP, needs=SUM, share=0.3)
+LAGRANGIAN = Row("Lagrangian bound for sums", _ANY_RULE | _ONE_STEP | FROZEN, needs=SUM, share=0.3)
 CHANGEOVER_BOUND = Row(
-    "bound with changeovers", _ANY_RULE | (_ONE_STEP - SUM), needs=CHANGEOVERS, share=0.2
+    "bound with changeovers", _ANY_RULE | (_ONE_STEP - SUM) | FROZEN, needs=CHANGEOVERS, share=0.2
 )
 SUBSETS = Row(
     "bound from a few jobs",
@@ -128,7 +136,7 @@ SUBSETS = Row(
 CONFLICTS = Row("conflicts among a few split jobs", _PARTS | PREVIOUS, needs=DEADLINES, share=0.5)
 CP_SAT = Row(
     "CP-SAT",
-    WHOLE_JOBS | (_ONE_STEP - RUNNING_MAY_LEAVE),
+    WHOLE_JOBS | (_ONE_STEP - RUNNING_MAY_LEAVE) | FROZEN,
     most_jobs=120,
     most_size=6000,
     share=1,
@@ -139,7 +147,7 @@ DISPATCHING = Row("dispatching of given parts", _PARTS | DISTRIBUTION, needs=DIS
 NO_SPLIT_MILP = Row(
     "no-split MILP", _PARTS | PREVIOUS | DISTRIBUTION, most_size=8000, share=1, falls_from=12
 )
-ANNEALING = Row("annealing", _ANY_RULE | _ONE_STEP, share=1, yields_to=(LOADS,))
+ANNEALING = Row("annealing", _ANY_RULE | _STEERED, share=1, yields_to=(LOADS,))
 
 # Fast paths, and what simplifies a schedule afterwards.
 ADDITIVE_MOVES = Row(
@@ -149,7 +157,7 @@ ADDITIVE_MOVES = Row(
 )
 PLAIN_LISTING = Row("listing without entries", RELEASES | DEADLINES)
 SCREENING = Row("screening in the verifier", RELEASES | DEADLINES | DOWNTIME | RUNNING_MAY_LEAVE)
-SIMPLIFYING = Row("fewer preemptions and changes", _ANY_RULE | _ONE_STEP)
+SIMPLIFYING = Row("fewer preemptions and changes", _ANY_RULE | _STEERED)
 MOVES_BACK = Row("beam search for fewer moves", BEAM.supports, needs=PREVIOUS)
 REPAIR = Row(
     "repair of the previous plan",

@@ -1,6 +1,7 @@
 """A result in words, for the terminal, the chart, the report and the workbook."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.instance import Instance
@@ -79,6 +80,7 @@ def remarks(instance: Instance, result: Result, rows: list[JobRow]) -> dict[str,
     if not result.schedule:
         return {"finished": _taken_for_finished(result)} if result.taken_for_finished else {}
     sentences = {
+        "then": _second_objective(instance, result),
         "late": _lateness(instance, result, counted_rows(instance, result, rows)),
         "setups": _setups(instance, result),
         "tradeoff": _tradeoff(result),
@@ -87,6 +89,14 @@ def remarks(instance: Instance, result: Result, rows: list[JobRow]) -> dict[str,
         "changes": _changes(result),
     }
     return {topic: sentence for topic, sentence in sentences.items() if sentence}
+
+
+def _second_objective(instance: Instance, result: Result) -> str:
+    if result.then is None:
+        return ""
+    second = replace(result, objective=result.then.objective, value=result.then.value)
+    value = amount(instance, second, result.then.value)
+    return f"Second objective: {objective_noun(instance, second)} {value}."
 
 
 def _lateness(instance: Instance, result: Result, rows: list[JobRow]) -> str:
@@ -106,6 +116,8 @@ def _lateness(instance: Instance, result: Result, rows: list[JobRow]) -> str:
     sentence = f"{counted(len(late), noun)} {verb} late: {', '.join(worst)}."
     if OBJECTIVES[result.objective].uses_dues:
         return sentence
+    if result.then and OBJECTIVES[result.then.objective].uses_dues:
+        return f"{sentence} Due dates count only after the objective {result.objective}."
     return f"{sentence} The objective {result.objective} does not heed due dates."
 
 

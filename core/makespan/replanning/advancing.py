@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from makespan.model import fields
-from makespan.model.errors import InputError, quote
+from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_WARNINGS
+from makespan.model.moments import time_on
 from makespan.model.previous import as_previous, lined_up, state_of
 from makespan.model.result import Result
 from makespan.model.state import ShopState
@@ -137,24 +137,4 @@ def time_of(instance: Instance, now: float | datetime | str | None) -> float:
         if instance.now is None:
             raise InputError("is missing, and the instance has none either", "now")
         return instance.now
-    if now == "now":
-        origin = instance.clock.origin if instance.clock else None
-        now = datetime.now(origin and origin.tzinfo).replace(second=0, microsecond=0)
-    if isinstance(now, str):
-        text = now.strip()
-        try:
-            now = float(text)
-        except ValueError:
-            try:
-                now = datetime.fromisoformat(text)
-            except ValueError:
-                cause = f"must be a number, or a date such as 2027-01-12 09:30, not {quote(now)}"
-                raise InputError(cause, "now") from None
-    if not isinstance(now, datetime):
-        return fields.number(now, "now", 0)
-    if instance.clock is None:
-        raise InputError("is a date, but the instance has no clock; give a number", "now")
-    if (time := instance.clock.time(now)) < 0:
-        cause = f"is before the instance's time 0, {moment(0, instance.clock)}"
-        raise InputError(f"{cause}; give --origin DATE, or in JSON an earlier origin", "now")
-    return time
+    return time_on(instance.clock, now, "now")

@@ -7,6 +7,7 @@ import numpy as np
 
 from makespan.model.arrays import Floats
 from makespan.model.choices import METHODS
+from makespan.model.clashes import clash_of_pins
 from makespan.model.errors import InputError, VerificationError, quote
 from makespan.model.instance import Instance
 from makespan.model.measures import Measures, tolerance
@@ -71,6 +72,8 @@ def check_bound(instance: Instance, result: Result, measures: Measures | None) -
 def check_infeasibility(instance: Instance, result: Result) -> bool:
     """Returns whether it is proven."""
     if result.certificate is None and len(never_fitting(instance, result.preemption)):
+        return True
+    if result.certificate is None and clash_of_pins(instance, result.preemption):
         return True
     is_unbroken = result.preemption in ("none", "no-split")
     may_clash = instance.pins or instance.resources or (is_unbroken and instance.has_repeats)

@@ -21,7 +21,16 @@ from makespan.model.objective import OBJECTIVES
 from makespan.model.result import MachineSummary, Result
 from makespan.model.tolerances import OPTIMAL_GAP, WORK, resolution
 
-_OF_A_SCHEDULE = ("value", "makespan", "gap", "preemptions", "migrations", "changes", "tradeoff")
+_OF_A_SCHEDULE = (
+    "value",
+    "makespan",
+    "gap",
+    "preemptions",
+    "migrations",
+    "changes",
+    "tradeoff",
+    "then",
+)
 
 
 def check_figures(instance: Instance, result: Result, measures: Measures, end: float) -> None:
@@ -37,6 +46,10 @@ def check_figures(instance: Instance, result: Result, measures: Measures, end: f
         ("preemptions", result.preemptions, measures.preemptions, 0),
         ("migrations", result.migrations, measures.migrations, 0),
     ]
+    if result.then is not None:
+        second = measures.value(instance, OBJECTIVES[result.then.objective])
+        allowed = OPTIMAL_GAP * abs(second) + _time_slack(instance, measures, end)
+        figures.append((f"its {result.then.objective} as", result.then.value, second, allowed))
     if bound is not None:
         if bound > value + slack:
             raise VerificationError(

@@ -45,7 +45,8 @@ def _resource_times(instance: Instance) -> list[float]:
 def value_step(instance: Instance, objective: Objective) -> Fraction:
     """The same for the optimum of whole jobs."""
     of_time = time_step(instance, objective) if objective.is_time else Fraction(1)
-    return of_time * step_of(instance.counted.weights) if objective.is_summed else of_time
+    is_weighted = objective.is_summed and not objective.counts_setups
+    return of_time * step_of(instance.counted.weights) if is_weighted else of_time
 
 
 def step_of(numbers: Floats) -> Fraction:

@@ -13,7 +13,7 @@ from makespan.methods.balancing import balancing_prices
 from makespan.methods.exact import solve_exact
 from makespan.methods.incumbent import ScheduleIncumbent, offer_in_order
 from makespan.methods.searching.granularity import value_step
-from makespan.methods.simple_bounds import solo_bound, work_bound
+from makespan.methods.simple_bounds import setup_bound, solo_bound, work_bound
 from makespan.model import support
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
@@ -36,20 +36,23 @@ def new_incumbent(
 ) -> ScheduleIncumbent:
     """With the bounds that need no solver, and only the machines that the rules leave each job."""
     times = usable_times(instance, rules.preemption)
-    if rules.pins_running and instance.running_on:
-        times = times.copy()
-        for job, member in instance.running_on.items():
-            row = instance.rows[job]
-            machine = instance.machine_of_member[instance.member_numbers[member]]
-            times[row] = math.inf
-            times[row, machine] = instance.times[row, machine]
+    fixed = {job: members[0] for job, members in rules.frozen}
+    for name, place in instance.running_on.items() if rules.pins_running else ():
+        fixed[instance.rows[name]] = instance.member_numbers[place]
+    if fixed:
+        times, jobs = times.copy(), list(fixed)
+        machines = instance.machine_of_member[list(fixed.values())]
+        times[jobs] = math.inf
+        times[jobs, machines] = instance.times[jobs, machines]
     if times is not instance.times:
         instance = replace(instance, times=times)
     step = Fraction(0) if rules.splits and objective.is_time else value_step(instance, objective)
     best = ScheduleIncumbent(instance, objective, monitor, gap, rules, step)
     best.offer(rules.resumed)
     best.prove(solo_bound(best))
-    if not objective.is_summed:
+    if objective.counts_setups:
+        best.prove(setup_bound(instance))
+    elif not objective.is_summed:
         best.prove(work_bound(best))
     return best
 

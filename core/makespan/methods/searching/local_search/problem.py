@@ -39,8 +39,10 @@ class AnnealingProblem:
         shop.jobs["cheapest"] = weight * self._cheapest
         spare = len(instance.jobs) // 4 + 2 * min(len(instance.members), len(instance.jobs)) + 4
         run = Run(best, shop, start, spare if rules.splits else 0, may_wait=may_wait)
-        cost_weight = (1 if objective.is_time else self.typical) / (instance.weights.mean() or 1)
+        usual_weight = 1 if objective.counts_setups else instance.weights.mean() or 1
+        cost_weight = (1 if objective.is_time else self.typical) / usual_weight
         run.set(
+            setup_cost=objective.counts_setups,
             random=int(self.random.integers(2**63)),
             moves_from=-math.inf,
             moves_until=math.inf,

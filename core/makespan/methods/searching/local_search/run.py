@@ -61,6 +61,8 @@ class Run:
         usual = 4 * math.ceil(len(parts) / len(instance.members))
         room = min(len(parts), 2 * int(parts["position"].max()) + usual + 16)
         members = arrays.members_of(instance, pinned=rules.pins_running)
+        for job, (member, *_) in rules.frozen:
+            members["pinned"][member] = max(members["pinned"][member], parts["position"][job] + 1)
         self._solution, self._move = arrays.solution_of(members, parts, room), arrays.move_of(room)
         self.settings: Any = self._solution.settings[0]  # Python reads its fields by name
         self.steps = 0

@@ -115,6 +115,7 @@ class _Aims:
     piece_charge: float
     move_charge: float
     order_charge: float
+    setup_cost: float  # what a unit of setup or changeover time adds to the objective
     cost_weight: float
     least_cost_weight: float
     least_penalty: float

@@ -191,6 +191,7 @@ def _time_part(
         end = start + setup + work
 
     spent = change + setup + work
+    cost += settings.setup_cost * (change + setup)
     charges += _charge(shop, solution, at, part, last_part)
     if part.later == NONE and settings.aggregate != LARGEST and end - job.offset > job.grace:
         cost += job.weight * (end - job.offset if settings.aggregate == SUM else 1.0)

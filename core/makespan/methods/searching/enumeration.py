@@ -16,7 +16,6 @@ from makespan.methods.searching.order_costs import CappedPricing, Cost, Pricing
 from makespan.model import support
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
-from makespan.model.paths import soonest_ends
 from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB, Transitions
 

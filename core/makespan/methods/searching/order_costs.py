@@ -8,9 +8,9 @@ from typing import Any
 
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.model.objective import Objective
+from makespan.model.paths import soonest_ends
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
-from makespan.model.transitions import soonest_ends
 
 Cost = Any
 """A number, or under a cap a pair of them."""

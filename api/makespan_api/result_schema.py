@@ -56,6 +56,8 @@ class Result(Summary):
     orders: dict[str, JobSummary] | None = None
     machines: dict[str, dict[str, float]]
     then: dict[str, str | float] | None = None
+    objectives: dict[str, float] | None = None
+    diff: dict[str, Any] | None = None
     changes: Changes | None = None
     tradeoff: dict[str, float] | None = None
     warnings: list[str] | None = None

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from makespan.files import ReadWarning, read
     from makespan.methods.paper.programs import export_program
     from makespan.model.clock import Clock
+    from makespan.model.differences import Diff
     from makespan.model.errors import InputError, MakespanError, VerificationError
     from makespan.model.instance import Instance
     from makespan.model.machine import Machine
@@ -27,11 +28,13 @@ if TYPE_CHECKING:
     from makespan.output.saving import write
     from makespan.random_instances import generate
     from makespan.replanning.advancing import advance
+    from makespan.replanning.comparing import diff
     from makespan.verifier import verify
 
 __all__ = [
     "Certificate",
     "Clock",
+    "Diff",
     "Explanation",
     "InputError",
     "Instance",
@@ -50,6 +53,7 @@ __all__ = [
     "Step",
     "VerificationError",
     "advance",
+    "diff",
     "export_program",
     "generate",
     "read",
@@ -62,6 +66,7 @@ __all__ = [
 _HOMES = {
     "Certificate": "model.result",
     "Clock": "model.clock",
+    "Diff": "model.differences",
     "Explanation": "model.result",
     "InputError": "model.errors",
     "Instance": "model.instance",
@@ -80,6 +85,7 @@ _HOMES = {
     "Step": "model.schedule",
     "VerificationError": "model.errors",
     "advance": "replanning.advancing",
+    "diff": "replanning.comparing",
     "export_program": "methods.paper.programs",
     "generate": "random_instances",
     "read": "files",

@@ -1,6 +1,7 @@
 """Turns a method's outcome into a result: names, figures, status and explanation."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -12,6 +13,7 @@ from makespan.model.measures import (
     job_summaries,
     machine_summaries,
     measure,
+    objective_values,
     order_summaries,
     tolerance,
 )
@@ -22,6 +24,7 @@ from makespan.model.previous import changes_from, lined_up, planned_state
 from makespan.model.result import Explanation, Result, Then, Tradeoff
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, resolution
+from makespan.replanning.comparing import diff
 from makespan.step_explanation import explain_bound, with_waits
 
 
@@ -47,7 +50,7 @@ def summarise(given: Instance, instance: Instance, options: Options, outcome: Ou
     if isinstance(options.previous, Result) and "schedule" in findings:
         previous = lined_up(given, options.previous)
         findings["changes"] = changes_from(given, previous, findings["schedule"])
-    return Result(
+    result = Result(
         name=instance.name,
         objective=options.objective,
         method=options.method,
@@ -62,6 +65,9 @@ def summarise(given: Instance, instance: Instance, options: Options, outcome: Ou
         version=_version(),
         **findings,
     )
+    if isinstance(options.previous, Result) and "schedule" in findings:
+        return replace(result, diff=replace(diff(options.previous, result), results=()))
+    return result
 
 
 @cache
@@ -110,6 +116,7 @@ def _scheduled(
         "migrations": measures.migrations,
         "schedule": schedule,
         "setups": setups,
+        "objectives": objective_values(instance, measures, setups),
         "distribution": measures.distribution,
         "explanation": why,
         "jobs": job_summaries(instance, measures),

@@ -15,6 +15,7 @@ from makespan.model.instance import Instance
 from makespan.model.options import Options
 from makespan.model.result import Result
 from makespan.model.wording import moment
+from makespan_cli.commands.diff import diff
 from makespan_cli.commands.verify import verify
 from makespan_cli.console import print_json, say
 from makespan_cli.flag_groups import with_flags
@@ -103,6 +104,7 @@ def _note_a_start_in_the_past(instance: Instance, result: Result) -> None:
 
 
 app.command()(verify)
+app.command()(diff)
 
 
 @app.command()

@@ -8,9 +8,9 @@ import numpy as np
 
 from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
-from makespan.model.objective import Objective, grace
+from makespan.model.objective import OBJECTIVES, SETUP_TIME, Objective, grace
 from makespan.model.result import JobSummary, MachineSummary
-from makespan.model.schedule import Piece, Timetable
+from makespan.model.schedule import Piece, Setup, Timetable
 from makespan.model.tolerances import OPTIMAL_GAP
 from makespan.model.transitions import least_times
 
@@ -77,6 +77,19 @@ def measure(instance: Instance, schedule: Sequence[Piece] | Timetable) -> Measur
         distribution=dict(zip(instance.jobs, by_job, strict=True)),
         timetable=table,
     )
+
+
+def objective_values(
+    instance: Instance, measures: Measures, setups: Sequence[Setup]
+) -> dict[str, float]:
+    """The value of every objective; without due dates, of those that need none."""
+    has_dues = instance.counted.dues.min() < math.inf
+    values = {
+        name: objective.value(instance, measures.finishes)
+        for name, objective in OBJECTIVES.items()
+        if has_dues or not objective.uses_dues
+    }
+    return values | {SETUP_TIME.name: math.fsum(setup.end - setup.start for setup in setups)}
 
 
 def job_figures(instance: Instance, measures: Measures) -> dict[str, Floats]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from makespan.model.clock import UNIT_SECONDS
+from makespan.model.clock import UNIT_SECONDS, Clock
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.result import Changes, Result
@@ -13,15 +13,21 @@ from makespan.model.state import ShopState
 from makespan.model.tolerances import NOISE, resolution
 
 
+def as_result(result: Result | Mapping[str, Any], place: str, joint: str = ".") -> Result:
+    """The result, or the one that the JSON form of a result or of a run holds."""
+    if isinstance(result, Result):
+        return result
+    if isinstance(result, Mapping) and isinstance(result.get("result"), Mapping):
+        result = result["result"]
+    try:
+        return Result.from_dict(result)
+    except InputError as error:
+        raise error.within(place, joint) from None
+
+
 def as_previous(previous: Result | Mapping[str, Any]) -> Result:
     """The result, or the one that the JSON form holds, if it can be planned on from."""
-    if not isinstance(previous, Result):
-        if isinstance(previous, Mapping) and isinstance(previous.get("result"), Mapping):
-            previous = previous["result"]  # a run of the service
-        try:
-            previous = Result.from_dict(previous)
-        except InputError as error:
-            raise error.within("previous", ".") from None
+    previous = as_result(previous, "previous")
     if previous.status in ("infeasible", "unknown"):
         raise InputError(f"has no schedule to go on from; it is {previous.status}", "previous")
     return previous
@@ -39,10 +45,8 @@ def check_comparable(instance: Instance, previous: Result) -> None:
 def lined_up(instance: Instance, previous: Result) -> Result:
     """The schedule, setups and state of `previous`, in the instance's times and members' names."""
     check_comparable(instance, previous)
-    state, old, new = previous.state or ShopState(), previous.clock, instance.clock
-    shift, scale = 0.0, 1.0
-    if old is not None and new is not None and old != new:
-        shift, scale = new.time(old.origin), UNIT_SECONDS[old.unit] / UNIT_SECONDS[new.unit]
+    state = previous.state or ShopState()
+    shift, scale = conversion(previous.clock, instance.clock)
     names = _first_members(instance)
 
     def stretch(each: Any) -> Any:
@@ -73,6 +77,13 @@ def lined_up(instance: Instance, previous: Result) -> Result:
     if (shift, scale) != (0, 1) or any(piece.machine in names for piece in schedule):
         schedule, setups = tuple(map(stretch, schedule)), tuple(map(stretch, setups))
     return Result(schedule=schedule, setups=setups, state=converted(state))
+
+
+def conversion(old: Clock | None, new: Clock | None) -> tuple[float, float]:
+    """The time on the new clock of the old one's 0, and the length there of the old one's unit."""
+    if old is None or new is None or old == new:
+        return 0.0, 1.0
+    return new.time(old.origin), UNIT_SECONDS[old.unit] / UNIT_SECONDS[new.unit]
 
 
 def _first_members(instance: Instance) -> dict[str, str]:

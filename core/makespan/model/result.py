@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from makespan.model.clock import Clock
+from makespan.model.differences import Diff
 from makespan.model.display import renderers
 from makespan.model.instance import Instance
 from makespan.model.schedule import Piece, Setup, Step, steps_of
@@ -172,6 +173,8 @@ class Result:
     options: Mapping[str, Any] = field(default_factory=dict, compare=False)
     version: str | None = field(default=None, compare=False)
     then: Then | None = None
+    objectives: Mapping[str, float] = field(default_factory=dict, compare=False)
+    diff: Diff | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.instance is not None and self.instance.clock is not None:

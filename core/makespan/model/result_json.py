@@ -5,6 +5,7 @@ from typing import Any
 from makespan.model import fields, parsers
 from makespan.model.choices import PREEMPTIONS
 from makespan.model.clock import Clock
+from makespan.model.differences import parse_diff
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.objective import OBJECTIVES
@@ -63,6 +64,8 @@ def result_document(result: Result, *, trace: bool) -> dict[str, Any]:
         "machines": {name: summary._asdict() for name, summary in result.machines.items()},
         "changes": result.changes
         and {key: list(jobs) for key, jobs in result.changes._asdict().items()},
+        "objectives": dict(result.objectives),
+        "diff": result.diff and result.diff.to_dict(),
         "then": result.then and result.then._asdict(),
         "tradeoff": result.tradeoff and result.tradeoff._asdict(),
         "warnings": list(result.warnings),
@@ -142,6 +145,8 @@ _RESULT: dict[str, parsers.Parser[Any]] = {
     "name": parsers.name,
     "status": lambda value, place: fields.choice(value, place, STATUSES),
     "objective": _objective,
+    "objectives": parsers.by_name(parsers.number),
+    "diff": parse_diff,
     "then": parsers.record(Then, objective=_objective, value=parsers.number),
     "method": parsers.text,
     "preemption": lambda value, place: fields.choice(value, place, PREEMPTIONS),

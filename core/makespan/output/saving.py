@@ -9,28 +9,34 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from makespan.model import fields
+from makespan.model.differences import Diff
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.result import Result
+from makespan.output.differences import diff_tables
 from makespan.output.result_tables import result_sheets, schedule_rows
 from makespan.output.sheets import csv_bytes, workbook_bytes
 
 INSTANCE_KINDS = ("json", "csv", "xlsx")
 RESULT_KINDS = (*INSTANCE_KINDS, "svg", "png", "html")
+DIFF_KINDS = (*INSTANCE_KINDS, "html")
 
 _LONGEST_FILE_NAME = 120  # bytes; leaves room for a number and a suffix within the usual 255
 _UNPRINTABLE = re.compile(r"[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
-def write(subject: Result | Instance, path: str | os.PathLike[str], *, trace: bool = False) -> None:
-    """Save a result or an instance, in the format that the path's suffix names.
+def write(
+    subject: Result | Instance | Diff, path: str | os.PathLike[str], *, trace: bool = False
+) -> None:
+    """Save a result, an instance or a diff, in the format that the path's suffix names.
 
     The file then holds all of it, or else whatever it held before.
 
     Args:
-        subject: A result (json, csv, xlsx, svg, png, html) or an instance (json, csv, xlsx).
-            A chart or a report needs a result that has its instance, as those of `solve` do.
+        subject: A result (json, csv, xlsx, svg, png, html), an instance (json, csv, xlsx) or a diff
+            (json, csv, xlsx, html). A result's chart or report needs its instance, which a result
+            of `solve` has.
         path: The file to write or replace. Its folder must exist.
         trace: Add the search and the steps to a result's JSON.
 
@@ -42,6 +48,8 @@ def write(subject: Result | Instance, path: str | os.PathLike[str], *, trace: bo
     """
     if isinstance(subject, Instance):
         data = render_instance(subject, check_suffix(path, INSTANCE_KINDS))
+    elif isinstance(subject, Diff):
+        data = render_diff(subject, check_suffix(path, DIFF_KINDS))
     else:
         data = render(subject, check_suffix(path), trace=trace)
     write_atomically(path, data)
@@ -100,6 +108,17 @@ def render_instance(instance: Instance, kind: str) -> bytes:
     from makespan.output.instance_tables import table_bytes
 
     return table_bytes(instance, kind)
+
+
+def render_diff(diff: Diff, kind: str) -> bytes:
+    if fields.choice(kind, "format", DIFF_KINDS) == "json":
+        return _json_bytes(diff.to_dict())
+    if kind == "html":
+        from makespan.output.report.comparison import comparison_html
+
+        return comparison_html(diff).encode()
+    tables = diff_tables(diff)
+    return csv_bytes(tables["jobs"]) if kind == "csv" else workbook_bytes(tables)
 
 
 def _json_bytes(document: dict[str, object]) -> bytes:

@@ -9,6 +9,7 @@ from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
 from makespan.model.result import Result
 from makespan.model.wording import counted, length, moment, named, percent
+from makespan.output.differences import effects
 from makespan.output.jobs import JobRow, counted_noun, counted_rows, late_rows
 
 STATUS_WORDS = {
@@ -87,6 +88,7 @@ def remarks(instance: Instance, result: Result, rows: list[JobRow]) -> dict[str,
         "now": _progress(instance),
         "finished": _taken_for_finished(result),
         "changes": _changes(result),
+        "effects": " ".join(effects(result.diff)) if result.diff else "",
     }
     return {topic: sentence for topic, sentence in sentences.items() if sentence}
 

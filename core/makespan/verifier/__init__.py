@@ -16,6 +16,7 @@ from makespan.verifier.figures import (
     check_figures,
     check_no_figures,
     check_nothing_left,
+    check_other_objectives,
     check_summaries,
 )
 from makespan.verifier.schedule import check_schedule
@@ -67,4 +68,5 @@ def is_proven(instance: Instance | Mapping[str, Any], result: Result | Mapping[s
     check_figures(listed, result, measures, end)
     has_proof = check_bound(left, result, measures)
     check_summaries(listed, result, measures, end)
+    check_other_objectives(listed, result, measures, end)
     return has_proof or result.status == "feasible"

@@ -13,6 +13,7 @@ from makespan.model.measures import (
     Measures,
     job_figures,
     machine_summaries,
+    objective_values,
     order_figures,
     tolerance,
 )
@@ -46,10 +47,6 @@ def check_figures(instance: Instance, result: Result, measures: Measures, end: f
         ("preemptions", result.preemptions, measures.preemptions, 0),
         ("migrations", result.migrations, measures.migrations, 0),
     ]
-    if result.then is not None:
-        second = measures.value(instance, OBJECTIVES[result.then.objective])
-        allowed = OPTIMAL_GAP * abs(second) + _time_slack(instance, measures, end)
-        figures.append((f"its {result.then.objective} as", result.then.value, second, allowed))
     if bound is not None:
         if bound > value + slack:
             raise VerificationError(
@@ -69,6 +66,18 @@ def check_figures(instance: Instance, result: Result, measures: Measures, end: f
         raise VerificationError("the result gives a gap, but no lower bound")
     for name, stated, actual, allowed in figures:
         _check(name, stated, actual, allowed)
+
+
+def check_other_objectives(
+    instance: Instance, result: Result, measures: Measures, end: float
+) -> None:
+    values = objective_values(instance, measures, result.setups) if result.objectives else {}
+    figures = [(name, result.objectives.get(name), value) for name, value in values.items()]
+    if result.then is not None:
+        figures.append((*result.then, measures.value(instance, OBJECTIVES[result.then.objective])))
+    for name, stated, actual in figures:
+        allowed = OPTIMAL_GAP * abs(actual) + _time_slack(instance, measures, end)
+        _check(f"its {name} as", stated, actual, allowed)
 
 
 def check_summaries(instance: Instance, result: Result, measures: Measures, end: float) -> None:

@@ -15,13 +15,13 @@ from makespan.output.report import tables
 from makespan.output.report.verdict import figures, limit, verdict
 from makespan.output.wording import STATUS_WORDS, is_all_done, remarks
 
-__all__ = ["report_html"]
+__all__ = ["report_html", "template"]
 
 
 def report_html(instance: Instance, result: Result) -> str:
     """The chart, how good the schedule is and what limits it, and the tables."""
     jobs = job_rows(instance, result)
-    return _template().render(
+    return template("report.html").render(
         title=result.name or instance.name or "Schedule",
         result=result,
         clock=instance.clock,
@@ -39,7 +39,7 @@ def report_html(instance: Instance, result: Result) -> str:
 
 
 @cache
-def _template() -> Template:
+def template(name: str) -> Template:
     environment = Environment(
         loader=PackageLoader(__name__, "."),
         autoescape=True,
@@ -48,4 +48,4 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template("report.html")
+    return environment.get_template(name)

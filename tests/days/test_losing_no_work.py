@@ -84,7 +84,7 @@ def test_the_files_progress_wins_once_it_is_said_to_be_todays(run):
     _, out, err = run("solve", *stalled, *flags, "-o", "doubted.html")
     assert "--current-progress" in err
     for page in (out, Path("doubted.html").read_text("utf-8")):
-        assert "Taken for finished, as the previous plan had it: A." in page
+        assert "Taken for finished, though not reported as done: A." in page
     result = solved(run, *stalled, *flags, "--current-progress", "-o", "today.json")
     assert (result["jobs"]["A"]["finish"], result["jobs"]["B"]["finish"]) == (32, 64)
     assert (result["taken_for_finished"], result["warnings"]) == ([], [])
@@ -96,7 +96,7 @@ def test_every_job_that_is_taken_for_finished_is_named(run, save):
     shop = {"machines": ["A"], "jobs": [*jobs, {"name": "said", "work": 1, "done": 1}]}
     run("solve", save("shop.json", shop), "-o", "plan.json")
     out = run("solve", "shop.json", "--from", "plan.json", "--now", "50").out
-    assert f"had it: {', '.join(job['name'] for job in jobs)}." in out
+    assert f"as done: {', '.join(job['name'] for job in jobs)}." in out
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,5 +1,6 @@
 """An earlier result, lined up with the instance that is planned now."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -119,6 +120,9 @@ def changes_from(instance: Instance, previous: Result, schedule: tuple[Piece, ..
     """How a schedule of the instance, in order of starts, differs from a lined-up result."""
     planned = planned_members(instance, previous)
     members = {piece.job: piece.machine for piece in reversed(schedule)}
+    if instance.widths:
+        planned |= _members_of_wide_jobs(instance, previous.schedule)
+        members |= _members_of_wide_jobs(instance, schedule)
     jobs = [job for job in instance.jobs if job in members]
     still_planned = dict.fromkeys(piece.job for piece in pieces_left(instance, previous))
     return Changes(
@@ -126,6 +130,14 @@ def changes_from(instance: Instance, previous: Result, schedule: tuple[Piece, ..
         added=tuple(job for job in jobs if job not in planned),
         removed=tuple(job for job in still_planned if job not in instance.rows),
     )
+
+
+def _members_of_wide_jobs(instance: Instance, schedule: tuple[Piece, ...]) -> dict[str, str]:
+    members = defaultdict(set)
+    for piece in schedule:
+        if piece.job in instance.widths:
+            members[piece.job].add(piece.machine)
+    return {job: ", ".join(sorted(own)) for job, own in members.items()}
 
 
 def state_of(instance: Instance) -> ShopState | None:

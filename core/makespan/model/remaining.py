@@ -7,6 +7,7 @@ import numpy as np
 
 from makespan.model.arrays import Floats
 from makespan.model.eligibility import eligible_times
+from makespan.model.finished_steps import ends_of_lags, with_earlier_steps_done
 from makespan.model.instance import Instance
 from makespan.model.pins import with_pinned_members_apart, with_pins_at_now
 from makespan.model.running import with_running_jobs_placed
@@ -22,18 +23,26 @@ def remaining(instance: Instance, preemption: str) -> Instance:
 
     There may be none. Each running job is on a member of its own, where it can go on; a job that
     cannot is planned as a waiting one, and a warning says why. Steps have the dates of their
-    orders, and wait only for what is not done. An order whose steps are done is left out with them.
+    orders, and wait for what is not done and for lags that run on. An order whose steps are done
+    is left out with them.
     """
     instance = _with_dates_of_orders(_where_allowed(without_holidays(instance)))
     if instance.now is None and not (instance.done or instance.running_on or instance.setup_left):
         return with_pinned_members_apart(instance)
+    lags: dict[str, float] = {}
+    if instance.after:
+        given, instance = instance, with_earlier_steps_done(instance)
+        lags = ends_of_lags(given, instance)
     left = np.array([1 - instance.done.get(job, 0.0) for job in instance.jobs])
     jobs = np.flatnonzero(left > 0)
     part, now = instance.only(jobs), instance.now or 0.0
+    releases = np.maximum(part.releases, now)
+    waiting = [part.rows[job] for job in lags]
+    releases[waiting] = np.maximum(releases[waiting], list(lags.values()))
     part = replace(
         part,
         times=_scaled(part.times, left[jobs]),
-        releases=np.maximum(part.releases, now),
+        releases=releases,
         arrivals=part.releases,
         done={},
     )

@@ -161,7 +161,7 @@ def _progress(instance: Instance) -> str:
 def _taken_for_finished(result: Result) -> str:
     """Every name is given, since a job that is wrongly among them is in no plan again."""
     jobs = ", ".join(result.taken_for_finished)
-    return jobs and f"Taken for finished, as the previous plan had it: {jobs}."
+    return jobs and f"Taken for finished, though not reported as done: {jobs}."
 
 
 def _changes(result: Result) -> str:

@@ -60,19 +60,16 @@ def advance(
         cause = f"is before the previous plan begins, at {moment(start.now, instance.clock)}"
         raise InputError(cause, "now")
     past = Past(instance, [*earlier_pieces(start), *plan.schedule, *plan.setups], time)
-    progress, work = (
-        PlanProgress(instance, plan, start, past),
-        WorkDone(instance, plan, start, past),
-    )
     given = instance if current_progress else without_stale(instance, start)
+    work = WorkDone(instance, plan, start, past)
+    work.count(given)
+    progress = PlanProgress(instance, plan, start, past)
     if instance.clock and not previous.clock:
         progress.warn(
             "has no dates, so its times are taken to count from this instance's time 0, in its"
             " unit."
         )
 
-    for job in instance.jobs:
-        work.count(job, given.done.get(job))
     work.warn_of_doubts(progress.warn)
     done = work.done
     stale = [job for job, share in instance.done.items() if done.get(job, 0) > share + WORK]
@@ -82,12 +79,12 @@ def advance(
             " counts instead. If the file's progress is today's, say so with --current-progress."
         )
     unfinished = {job for job in instance.jobs if done.get(job) != 1}
-    taken = set(given.running_on.values())
+    taken = {member for job in given.running_on for member in given.running_members(job)}
     inferred = {
         job: member
         for job, member in progress.running().items()
         if job in unfinished and given.done.get(job) != 0
-        if job not in given.running_on and member not in taken
+        if job not in given.running_on and job not in past.held_up and member not in taken
     }
     if overdue := [job for job in given.running_on if job not in unfinished | given.done.keys()]:
         progress.warn(
@@ -105,6 +102,7 @@ def advance(
         ),
         done=done,
         running_on=inferred | dict(given.running_on),
+        also_running_on=progress.other_members(inferred) | dict(given.also_running_on),
         setup_left=progress.setups_left(inferred) | dict(given.setup_left),
         changeover_left=progress.changeovers_left(unfinished, untold - taken)
         | dict(given.changeover_left),

@@ -55,6 +55,15 @@ class PlanProgress:
         last_jobs = self._last_job.items()
         return {job: member for member, job in last_jobs if self._last_member.get(job) == member}
 
+    def other_members(self, running: Mapping[str, str]) -> dict[str, tuple[str, ...]]:
+        """Those that the plan gave each wide job beside the one that it is running on."""
+        others = {}
+        for job, width in self._instance.widths.items():
+            members = {piece.machine for piece in self._pieces.get(job, ())}
+            if running.get(job) in members and len(members) == width:
+                others[job] = tuple(sorted(members - {running[job]}))
+        return others
+
     def setups_left(self, running: Mapping[str, str]) -> dict[str, float]:
         """A setup that has begun is one that leads up to the job's very next piece."""
         times: dict[str, float] = defaultdict(float)

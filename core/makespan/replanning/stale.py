@@ -29,6 +29,9 @@ def _without(instance: Instance, old: ShopState) -> Instance:
         instance,
         done=fresh(instance.done, old.done),
         running_on=running_on,
+        also_running_on={
+            job: own for job, own in instance.also_running_on.items() if job in running_on
+        },
         setup_left={job: time for job, time in instance.setup_left.items() if job in running_on},
         changeover_left=fresh(instance.changeover_left, old.changeover_left),
         machines=tuple(

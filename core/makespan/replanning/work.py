@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
+from makespan.model.finished_steps import begun_jobs, earlier_steps
 from makespan.model.instance import Instance
 from makespan.model.result import Result
 from makespan.model.schedule import Piece
@@ -35,10 +36,30 @@ class WorkDone:
         self.reported: dict[str, float] = {}
         self._in_downtime: list[Piece] = []
         self._unreleased: list[str] = []
+        self._held_up: list[str] = []
         self._longer: list[str] = []
 
-    def count(self, job: str, given: float | None) -> None:
-        """Find a job's share, unless it is given."""
+    def count(self, given: Instance) -> None:
+        """Find each job's share, unless it is `given`, after those of the steps before it.
+
+        A step that is said to have begun implies that those are done. But the plan's word that it
+        has begun holds only if they are.
+        """
+        instance = self._instance
+        reported = (job for job in instance.after if self._reported_at(job) is not None)
+        said = begun_jobs(given).union(
+            job for job in reported if job not in given.done and not self._is_report_void(job)
+        )
+        implied = dict.fromkeys(earlier_steps(instance, said), 1.0)
+        for row in instance.topological_order.tolist():
+            job = instance.jobs[row]
+            waits = any(self.done.get(link.job) != 1 for link in instance.after.get(job, ()))
+            if waits and job not in said and job not in implied:
+                self._past.held_up.add(job)
+            self._count(job, given.done.get(job, implied.get(job)))
+        self.done = {job: self.done[job] for job in instance.jobs if job in self.done}
+
+    def _count(self, job: str, given: float | None) -> None:
         pieces = [*self._earlier.get(job, ()), *self._planned.get(job, ())]
         before, reported = self._done_before(job)
         share, has_ended = self._with_planned(job, before)
@@ -67,6 +88,11 @@ class WorkDone:
                 f"ran {named('job', self._unreleased)} before today's release. That work is"
                 " planned again, as for a new job of the same name; give `done` if it counts."
             )
+        if self._held_up:
+            warn(
+                f"had begun {named('job', self._held_up)}, but an earlier step is not finished."
+                " That work is planned again; give `done` if it was done."
+            )
         if self._longer:
             warn(
                 f"has {named('job', self._longer)} finished by now, but today's times are longer,"
@@ -77,8 +103,11 @@ class WorkDone:
         past = self._past
         lost, release = list(filter(past.is_lost, pieces)), past.release(job)
         is_early = any(piece.start < release for piece in lost) or self._is_report_void(job)
-        self._in_downtime += [piece for piece in lost if piece.start >= release]
-        if is_early:
+        is_held_up = job in past.held_up
+        self._in_downtime += [piece for piece in lost if piece.start >= release and not is_held_up]
+        if is_held_up and lost and not is_early:
+            self._held_up.append(job)
+        elif is_early:
             self._unreleased.append(job)
         elif is_short and not lost:
             self._longer.append(job)
@@ -150,10 +179,11 @@ class WorkDone:
 
 
 def _by_job(pieces: Iterable[Piece]) -> Mapping[str, list[Piece]]:
-    by_job = defaultdict(list)
+    """A wide job's work counts once, on one of its members."""
+    by_job: dict[str, dict[tuple[float, float], Piece]] = defaultdict(dict)
     for piece in pieces:
-        by_job[piece.job].append(piece)
-    return by_job
+        by_job[piece.job].setdefault((piece.start, piece.end), piece)
+    return {job: list(own.values()) for job, own in by_job.items()}
 
 
 def _joined(pieces: list[Piece]) -> Worked:

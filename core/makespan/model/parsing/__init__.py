@@ -108,13 +108,25 @@ def parse_instance(data: object) -> dict[str, Any]:
         "orders": orders,
         "resources": resources,
         "holidays": parse_holidays(document.get("holidays"), machines),
-        "released_at_zero": frozenset(
-            job.name
-            for job, entry in zip(jobs, job_entries if document.get("clock") else (), strict=False)
-            if entry.get("release") == 0
-        ),
+        "released_at_zero": _released_at_zero(document, jobs),
         **by_name,
     }
+
+
+def _released_at_zero(document: Mapping[str, Any], jobs: Sequence[Job]) -> frozenset[str]:
+    """The jobs for which, or for whose order, a release at the clock's origin is stated."""
+    if document.get("clock") is None:
+        return frozenset()
+    orders = {
+        parse_order(entry, 0).name
+        for entry in document.get("orders") or ()
+        if isinstance(entry, Mapping) and entry.get("release") == 0
+    }
+    return frozenset(
+        job.name
+        for job, entry in zip(jobs, document["jobs"], strict=True)
+        if entry.get("release") == 0 or job.by_name.get("order_of") in orders
+    )
 
 
 def _impossible_uses(

@@ -9,6 +9,7 @@ proof must match brute force, and a solve may end early only with a proof.
 import argparse
 import json
 import math
+import os
 import sys
 import time
 import traceback
@@ -17,6 +18,7 @@ from collections import Counter
 import makespan
 from benchmarks import awkward, brute_force
 from makespan.engine import precompile
+from makespan.model.caller import RAISE_FAILURES
 
 SECONDS = 0.06  # for a solve that may never have a proof
 SECONDS_FOR_PROOF = 20
@@ -62,6 +64,7 @@ def main():
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     arguments = parser.parse_args()
+    os.environ[RAISE_FAILURES] = "1"
     precompile()
     started, tally = time.perf_counter(), Counter()
     for seed in range(arguments.first, arguments.first + arguments.count):

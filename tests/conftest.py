@@ -17,6 +17,7 @@ settings.load_profile("seeded")
 
 gc.set_threshold(10_000)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads; the test processes share the cores
+os.environ["MAKESPAN_RAISE_FAILURES"] = "1"  # a search that fails must fail its test
 
 _SHARED = ("browser", "embedded_service", "postgres_service")
 
@@ -30,6 +31,10 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    from makespan.model import cores, stopping
+
+    cores.MOST_BY_DEFAULT = 1  # the tests of threads ask for them
+    stopping.LEAST_STALL = 60  # a proof must not depend on how busy the machine is
     if config.getoption("quick"):
         settings.load_profile("quick")
 

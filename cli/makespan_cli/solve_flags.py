@@ -33,7 +33,22 @@ def given_flags(
     distribution: Annotated[
         Path | None, _flag("Schedule the times in this JSON file: {job: {machine: time}}.", "FILE")
     ] = None,
-    time_limit: Annotated[float | None, _flag("Time for each solve (default 60).", "S")] = None,
+    time_limit: Annotated[
+        float | None, _flag("Time for each solve (default: until it stalls, at most 60).", "S")
+    ] = None,
+    stall: Annotated[
+        float | None, _flag("Stop after this long without a better schedule.", "S")
+    ] = None,
+    effort: Annotated[
+        float | None,
+        _flag(
+            "Work, in units of about a second, in place of the clock: the solve repeats exactly.",
+            "N",
+        ),
+    ] = None,
+    threads: Annotated[
+        int | None, _flag("Cores for each solve (default: all, up to 8; in the service 1).", "N")
+    ] = None,
     gap: Annotated[float | None, _flag("Stop at this relative gap (default 1e-6).", "GAP")] = None,
     max_preemptions: Annotated[
         int | None, _flag("With no-split: the most preemptions allowed.", "N")
@@ -60,6 +75,9 @@ def given_flags(
         "builder": builder,
         "distribution": read_json(distribution) if distribution else None,
         "time_limit": time_limit,
+        "stall": stall,
+        "effort": effort,
+        "threads": threads,
         "gap": gap,
         "max_preemptions": max_preemptions,
         "max_excess": max_excess,

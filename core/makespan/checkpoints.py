@@ -49,15 +49,17 @@ class Checkpoints:
         if resume is not None and resume.value is not None:
             _check_resumable(instance, options, resume)
             self._least = resume.value
-            monitor.go_on_from(resume.seconds)
+            if options.effort is None:
+                monitor.go_on_from(resume.seconds)
             monitor.report(value=resume.value)
         self._cost = _COST_PER_JOB * len(instance.jobs)
-        self._due = monitor.elapsed + max(_FIRST_SECONDS, _PAUSE_PER_COST * self._cost)
+        self._due = monitor.caller.elapsed + max(_FIRST_SECONDS, _PAUSE_PER_COST * self._cost)
 
     def follow(self, planned: Instance, rules: Rules) -> Rules:
         """Offers are now schedules of `planned`. Returns the rules, with the best to go on from."""
         self._planned = planned
-        if self._best is None or not self._best.schedule:
+        # A solve that is to repeat exactly starts again from nothing.
+        if self._best is None or not self._best.schedule or self._options.effort is not None:
             return rules
         setups = self._best.setups if planned.has_routing else None
         timetable = replace(Timetable.of(planned, self._best.schedule), setups=setups)
@@ -69,17 +71,18 @@ class Checkpoints:
 
     def save_if_due(self) -> None:
         monitor = self._monitor
-        if self._offered is None or monitor.elapsed < self._due:
+        if self._offered is None or monitor.caller.elapsed < self._due:
             return
-        ends_first = monitor.used + self._cost > self._options.time_limit
+        ends_first = self._cost > monitor.clock_remaining
         if ends_first or not self._saving.acquire(blocking=False):
             return
         try:
-            started, offered, self._offered = monitor.elapsed, self._offered, None
+            started, offered, self._offered = monitor.caller.elapsed, self._offered, None
             if offered is not None:
-                self._make(*offered)
-            self._cost = monitor.elapsed - started
-            self._due = monitor.elapsed + max(_PAUSE_SECONDS, _PAUSE_PER_COST * self._cost)
+                with monitor.uncounted():
+                    self._make(*offered)
+            self._cost = monitor.caller.elapsed - started
+            self._due = monitor.caller.elapsed + max(_PAUSE_SECONDS, _PAUSE_PER_COST * self._cost)
         finally:
             self._saving.release()
 
@@ -106,7 +109,9 @@ class Checkpoints:
             log.warning("A schedule is left out of the checkpoints: %s", error)
             return
         if self._save is not None and _value(result) < _value(self._best):
-            self._best = replace(result, seconds=monitor.elapsed, search=tuple(monitor.search))
+            self._best = replace(
+                result, seconds=monitor.caller.elapsed, search=tuple(monitor.caller.search)
+            )
             self._save(self._best)
 
 

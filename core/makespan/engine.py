@@ -6,21 +6,26 @@ import math
 import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from makespan.checkpoints import Checkpoints
 from makespan.methods import choice, exact
 from makespan.model import fields
+from makespan.model.caller import Caller
+from makespan.model.cores import default_threads
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.options import Options
 from makespan.model.remaining import remaining
 from makespan.model.result import Progress, Result
+from makespan.model.stopping import stall_for
+from makespan.programs.blas import single_threaded_blas
 from makespan.summary import summarise
 from makespan.verifier import verify
 
 _MANY_JOBS = 5000
+_FEW_PAIRS = 200  # of a job and a machine; BLAS then starts no threads of its own
 _BRIEF = 20  # seconds, in which a search leaves little garbage
 
 
@@ -39,7 +44,7 @@ def solve(
     Args:
         instance: The instance, or its JSON form.
         options: An `Options`, or its JSON form.
-        progress: Hears of every better bound or schedule.
+        progress: Hears of every better bound or schedule. All callbacks run on the calling thread.
         stop: The solve ends early, with the best so far, once this is true. So it does on Ctrl-C;
             a second Ctrl-C raises as usual.
         checkpoint: Is given the best result so far, verified, every few seconds while it improves.
@@ -60,14 +65,18 @@ def solve(
         options = Options.from_dict({**given, **settings})
     elif settings:
         options = Options.from_dict(options.to_dict() | settings)
-    monitor = Monitor(options.time_limit, progress, stop)
+    threads = options.threads or default_threads()
+    monitor = Monitor(options.most_seconds, progress, stop, effort=options.effort, threads=threads)
+    caller = monitor.caller
     options.check(instance)
     options = options.for_instance(instance)
+    options = dataclasses.replace(options, threads=threads, stall=stall_for(options, instance))
     checkpoints = None
     if checkpoint is not None or resume is not None:
-        checkpoints = monitor.keeper = Checkpoints(instance, options, monitor, checkpoint, resume)
+        checkpoints = caller.keeper = Checkpoints(instance, options, monitor, checkpoint, resume)
     is_large = len(instance.jobs) > _MANY_JOBS
-    with _ctrl_c_stops(monitor), _no_collection(is_large and options.time_limit <= _BRIEF):
+    blas = single_threaded_blas() if instance.times.size > _FEW_PAIRS else nullcontext()
+    with blas, _ctrl_c_stops(caller), _no_collection(is_large and options.time_limit <= _BRIEF):
         left = remaining(instance, options.preemption)
         planned, outcome = choice.run(left, options, monitor, checkpoints)
         with _no_collection(is_large):
@@ -75,8 +84,11 @@ def solve(
             verify(instance, result)
     if checkpoints is not None:
         result = checkpoints.no_worse(result)
-    monitor.close(result.lower_bound, result.value)
-    return dataclasses.replace(result, seconds=monitor.elapsed, search=tuple(monitor.search))
+    caller.close(result.lower_bound, result.value)
+    warnings = (*result.warnings, *dict.fromkeys(caller.failures))
+    return dataclasses.replace(
+        result, seconds=caller.elapsed, search=tuple(caller.search), warnings=warnings
+    )
 
 
 def precompile() -> None:
@@ -103,7 +115,7 @@ def _no_collection(is_large: bool) -> Iterator[None]:
 
 
 @contextmanager
-def _ctrl_c_stops(monitor: Monitor) -> Iterator[None]:
+def _ctrl_c_stops(caller: Caller) -> Iterator[None]:
     """Turn the first Ctrl-C into a request to stop, unless the program has its own handler."""
     usual = signal.default_int_handler
     in_main_thread = threading.current_thread() is threading.main_thread()
@@ -112,7 +124,7 @@ def _ctrl_c_stops(monitor: Monitor) -> Iterator[None]:
         return
 
     def interrupt(_number: int, _frame: object) -> None:
-        monitor.interrupted = True
+        caller.interrupted = True
         signal.signal(signal.SIGINT, usual)
 
     signal.signal(signal.SIGINT, interrupt)

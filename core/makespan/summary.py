@@ -63,11 +63,27 @@ def summarise(given: Instance, instance: Instance, options: Options, outcome: Ou
         state=planned_state(given, instance),
         options=options.stated(),
         version=_version(),
+        stopped_by=_stopped_by(instance, options, outcome, findings),
         **findings,
     )
     if isinstance(options.previous, Result) and "schedule" in findings:
         return replace(result, diff=replace(diff(options.previous, result), results=()))
     return result
+
+
+def _stopped_by(
+    instance: Instance, options: Options, outcome: Outcome, findings: dict[str, Any]
+) -> str | None:
+    """It speaks of the search for the value, before `max_excess` gives some of that up."""
+    if findings["status"] in ("optimal", "infeasible"):
+        return "proof"
+    if findings.get("gap") is not None:
+        value = findings["tradeoff"].value if findings["tradeoff"] else findings["value"]
+        span = findings["makespan"] - instance.earliest_release
+        gap = options.goal.gap(value, findings["lower_bound"], span)
+        if gap <= max(options.gap, OPTIMAL_GAP) + NOISE:
+            return "gap" if options.gap > OPTIMAL_GAP else "proof"
+    return outcome.stopped_by
 
 
 @cache

@@ -99,5 +99,5 @@ def test_a_result_says_what_it_was_solved_with():
     result = makespan.solve(instance, seed=7, time_limit=5, previous=solve(instance))
     opened = Result.from_dict(result.to_dict())
     assert "previous" not in opened.options
-    assert Options.from_dict(opened.options) == Options(seed=7, time_limit=5)
+    assert Options.from_dict(opened.options) == Options(seed=7, time_limit=5, threads=1)
     assert (opened.options["preemption"], opened.version) == ("full", version("makespan"))

@@ -106,7 +106,7 @@ def test_a_slow_solve_falls_back_on_the_callers_schedule(monkeypatch):
     theirs = solve_exact(instance, LATENESS, monitor, 0.01).timetable
     monkeypatch.setattr(search, "_ALLOWANCE", -1e9)
     monkeypatch.setattr(search, "_LEAST_SECONDS", 0)
-    monkeypatch.setattr(interior, "search", lambda *_: setattr(monitor, "interrupted", True))
+    monkeypatch.setattr(interior, "search", lambda *_: setattr(monitor.caller, "interrupted", True))
     found = solve_exact(instance, LATENESS, monitor, 1e-6, whole_jobs=lambda _: theirs).timetable
     monitor = Monitor(600)
     alone = solve_exact(instance, LATENESS, monitor, 1e-6).timetable

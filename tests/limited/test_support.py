@@ -82,7 +82,7 @@ def test_the_searches_that_suit_a_problem_get_their_shares(monkeypatch, shop, op
         solve(shop, options)
     shares = dict.fromkeys(expected, 0)
     for search, share in started.value.args[0].items():
-        shares[kind(search)] += share
+        shares[kind(search.search)] += share
     assert shares == pytest.approx(expected)
 
 
@@ -170,7 +170,8 @@ FIELDS = SimpleNamespace(
     " after orders order_of widths pins resources holds needs setup_needs also_running_on"
     " max_excess previous holidays overtime then freeze_until",
     for_all="name machines jobs times clock weights families now done warnings arrivals"
-    " labels advanced_from count family method builder time_limit gap seed released_at_zero",
+    " labels advanced_from count family method builder time_limit gap seed"
+    " threads stall effort released_at_zero",
 )
 
 

@@ -39,6 +39,7 @@ def until(condition, what="the condition", pause=0.05):
 
 def environment(**settings):
     inherited = {key: item for key, item in os.environ.items() if not key.startswith("MAKESPAN_")}
+    settings = {"raise_failures": 1} | settings
     return inherited | {f"MAKESPAN_{key.upper()}": str(item) for key, item in settings.items()}
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar, cast
 
-from makespan.model.monitor import Monitor, extend_time_limits
+from makespan.model.monitor import Monitor
 
 _T = TypeVar("_T")
 
@@ -37,11 +37,15 @@ def load(key: object, task: Callable[[], _T], monitor: Monitor) -> _T | None:
     while not future.done():
         started = time.perf_counter()
         wait([future], _LOOK_EVERY)
-        if off_the_clock.is_set():
-            extend_time_limits(time.perf_counter() - started)
-        if monitor.expired:
+        monitor.clock.note_wait(started, is_compiling=off_the_clock.is_set())
+        if monitor.is_overdue:
             return None
     return cast(_T, future.result())
+
+
+def has_to_wait_for(key: object, monitor: Monitor) -> bool:
+    """Whether loading it would take from the monitor's limit."""
+    return not (monitor.counts_work or is_loaded(key))
 
 
 def is_loaded(key: object) -> bool:

@@ -33,6 +33,13 @@ _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and ver
 # Shares of the time limit that are kept back to simplify the schedule.
 _FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.25, 0.09
 _FOR_SECOND, _FOR_DEFAULT_SECOND = 0.4, 0.03  # and those for a second objective
+_EXACT_WRAP_UP = 1e-4  # seconds for each job, which the exact solver keeps back itself
+_CAUSES = {  # a stall is counted only from the first schedule on
+    "stall": "The search ended, for want of memory or precision,",
+    "request": "The search was stopped",
+    "time": "Time ran out",
+    "effort": "The effort was spent",
+}
 
 
 def run(
@@ -57,11 +64,7 @@ def run(
         if outcome.timetable is None or outcome.timetable.ends.max() <= rules.horizon * (1 + NOISE):
             break
     if outcome.timetable is None and not outcome.infeasible and outcome.explanation is None:
-        cause = "The search ended, for want of memory or precision,"
-        if monitor.is_stopped:
-            cause = "The search was stopped"
-        elif monitor.remaining < options.time_limit / 2:
-            cause = "Time ran out"
+        cause = _CAUSES[outcome.stopped_by or "stall"]
         why = Explanation(f"{cause} before a schedule that meets the deadlines was found.")
         outcome = replace(outcome, explanation=why)
     return listed, outcome
@@ -98,10 +101,11 @@ def _run_in_turn(instance: Instance, options: Options, rules: Rules, monitor: Mo
     if finishing.expired:
         return outcome
     second = SecondObjective(instance, options, rules, outcome.timetable, goal)
-    if options.then:
-        second.search(_run, finishing)
-    else:
-        second.search_briefly(_run, finishing, monitor.used)
+    with monitor.surviving("search for the second objective"):
+        if options.then:
+            second.search(_run, finishing)
+        else:
+            second.search_briefly(_run, finishing, monitor.used)
     return replace(outcome, timetable=second.timetable)
 
 
@@ -123,9 +127,18 @@ def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -
     if outcome.infeasible and outcome.limit is not None and outcome.limit.overrun is not None:
         return replace(outcome, explanation=explain_overrun(instance, outcome.limit))
     if outcome.infeasible and outcome.certificate is None:
-        why = explain_conflict(narrowed, given, options, rules, outcome.conflict, monitor, _solve)
-        return replace(outcome, explanation=why)
-    return simplify(instance, options, rules, outcome, finishing)
+        with monitor.surviving("search for the conflict"):
+            why = explain_conflict(
+                narrowed, given, options, rules, outcome.conflict, monitor, _solve
+            )
+            return replace(outcome, explanation=why)
+        return replace(outcome, explanation=Explanation("The deadlines cannot all be met."))
+    if options.stall is not None:
+        finishing = finishing.until_stalled(options.stall)
+        finishing.note_gain()
+    with monitor.surviving(f"search for {support.SIMPLIFYING.name}"):
+        return simplify(instance, options, rules, outcome, finishing)
+    return outcome
 
 
 def _share_for_simplifying(instance: Instance, options: Options, rules: Rules) -> float:
@@ -146,6 +159,19 @@ def _is_free(instance: Instance, options: Options) -> bool:
 
 
 def _solve(
+    instance: Instance,
+    given: DistributionMatrix | None,
+    options: Options,
+    rules: Rules,
+    monitor: Monitor,
+) -> Outcome:
+    if options.stall is not None:
+        monitor = monitor.until_stalled(options.stall)
+    outcome = _by_method(instance, given, options, rules, monitor)
+    return replace(outcome, stopped_by=monitor.stopped_by(_EXACT_WRAP_UP * len(instance.jobs)))
+
+
+def _by_method(
     instance: Instance,
     given: DistributionMatrix | None,
     options: Options,

@@ -1,6 +1,7 @@
 """Why deadlines cannot be met, where a limit on preemption or a distribution is in the way."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from makespan.model.monitor import Monitor
 from makespan.model.objective import LATENESS
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
-from makespan.model.result import Explanation, Progress
+from makespan.model.result import Explanation
 from makespan.model.rules import Rules
 from makespan.model.tolerances import OPTIMAL_GAP, SHORTFALL
 from makespan.model.wording import length, moment, named
@@ -56,11 +57,13 @@ def explain_conflict(
     def must_be_late(jobs: Ints) -> bool:
         noise = SHORTFALL * instance.times[jobs].min(axis=1).max()
 
-        def is_decided(point: Progress) -> None:
-            on_time = point.value is not None and point.value <= noise
-            trial.interrupted |= on_time or (point.lower_bound or 0) > noise
+        is_decided = threading.Event()
 
-        trial = Monitor(monitor.remaining / 4, is_decided, lambda: monitor.expired)
+        def hear(lower_bound: float, value: float) -> None:
+            if value <= noise or lower_bound > noise:
+                is_decided.set()
+
+        trial = monitor.part(monitor.remaining / 4, is_decided.is_set, hear)
         return bool(least_late(jobs, trial).lower_bound > noise)
 
     jobs = np.arange(len(instance.jobs)) if suspects is None else suspects

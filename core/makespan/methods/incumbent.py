@@ -1,5 +1,6 @@
 """The best schedule and the best bound of a search so far."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -26,6 +27,8 @@ from makespan.model.tolerances import NOISE, OPTIMAL_GAP, SHORTFALL, resolution
 from makespan.model.transitions import without_changeovers
 
 _BOUND_ERROR = 1e-7  # the share of the span by which a solver's bound may be too high
+_SECONDS_TO_LIST = 5e-6  # for each job
+_SEED_STEP = 1_000_003  # between threads, so that solves with seeds 0, 1, 2 share no search
 
 _Solution = TypeVar("_Solution")
 
@@ -101,9 +104,12 @@ class ScheduleIncumbent(Incumbent[Timetable]):
 
     @property
     def settled(self) -> bool:
+        return self.is_settled_by(self.bound)
+
+    def is_settled_by(self, bound: float) -> bool:
         if self.value == math.inf:
-            return self.bound == math.inf
-        return self.value - self.bound <= self.tolerance + resolution(self.value) / 2
+            return bound == math.inf
+        return self.value - bound <= self.tolerance + resolution(self.value) / 2
 
     @property
     def done(self) -> bool:
@@ -164,6 +170,7 @@ class ScheduleIncumbent(Incumbent[Timetable]):
 
     def schedule(self, parts: Iterable[Part]) -> Timetable:
         """These parts in their order, each as early as the rules allow."""
+        self.monitor.spend(_SECONDS_TO_LIST * len(self.instance.jobs))
         return ListSchedule(self.instance, self.rules).finish(parts)
 
     def is_in_time(self, timetable: Timetable) -> bool:
@@ -220,6 +227,23 @@ class ScheduleIncumbent(Incumbent[Timetable]):
         inner.value, inner.bound, inner.span = self.value, self.bound, self.span
         inner._allowed = self._allowed
         return inner
+
+    def for_another_thread(self, number: int) -> "ScheduleIncumbent":
+        """A copy, whose searches draw other random numbers."""
+        other = copy.copy(self)
+        other.rules = replace(self.rules, seed=(self.rules.seed + number * _SEED_STEP) % 2**32)
+        other.monitor, other.also_for = self.monitor.for_another_thread(), None
+        other._report = other.monitor.report
+        return other
+
+    def take_from(self, other: "ScheduleIncumbent") -> None:
+        """What the incumbent of another thread knows better."""
+        if other.solution is not None and other.value < self.value:
+            self.keep(other.solution)
+        if other.conflict is not None:
+            self.conflict = other.conflict
+        self.learn(other._proof)
+        self.prove(other.bound)
 
     def outcome(self) -> Outcome:
         return replace(self._outcome(), limit=self.limit)

@@ -18,3 +18,4 @@ MAX_NAME_LENGTH = 500
 MAX_TIME = 1e15  # whole numbers above this lose digits in a float
 MIN_TIME = 1e-12  # the shortest processing time other than 0
 MAX_TIME_LIMIT = 7 * 24 * 3600.0
+MAX_THREADS = 64

@@ -29,7 +29,7 @@ from makespan.model.distribution import (
 )
 from makespan.model.errors import InputError, Problem, quote
 from makespan.model.instance import Instance
-from makespan.model.limits import MAX_CELLS, MAX_TIME_LIMIT
+from makespan.model.limits import MAX_CELLS, MAX_THREADS, MAX_TIME_LIMIT
 from makespan.model.moments import parse_moment, time_on
 from makespan.model.objective import LATENESS, MAKESPAN, OBJECTIVES, TARDINESS, Objective
 from makespan.model.previous import as_previous, check_comparable
@@ -51,6 +51,13 @@ class _Unstated(str):
     __slots__ = ()
 
 
+class _UnstatedSeconds(float):
+    """The same for the time limit."""
+
+    __slots__ = ()
+
+
+_A_MINUTE_AT_MOST = _UnstatedSeconds(60)
 _FULL_UNLESS_ROUTED = cast(Preemption, _Unstated("full"))
 
 
@@ -65,7 +72,7 @@ class Options:
         method: How to solve; only `auto` honours every field of an instance.
         builder: How a distribution is made into a schedule.
         distribution: `{job: {machine: time}}`, to schedule as given.
-        time_limit: Seconds for the whole solve.
+        time_limit: Seconds for the whole solve. Unless it is given, a stall ends a search sooner.
         gap: Stop at this relative gap.
         max_preemptions: With `no-split`, the most preemptions allowed.
         max_excess: Search for the fewest preemptions within this share of the best value found.
@@ -76,6 +83,10 @@ class Options:
             default a brief pass shortens a plan for due dates, and heeds due dates in a short one.
         freeze_until: Jobs that `previous` starts before this time or date keep their machines and
             their order, and go first. `"+8"` is 8 units of time after the instance's `now`.
+        threads: The cores that the solve may use; by default those that the process has, up to 8.
+        stall: Stop after this many seconds without a better schedule.
+        effort: A limit in units of work, of about a second each, in place of the clock. The same
+            instance, options and version then give the same schedule.
     """
 
     preemption: Preemption = _FULL_UNLESS_ROUTED
@@ -83,7 +94,7 @@ class Options:
     method: Method = "auto"
     builder: Builder | None = None
     distribution: Distribution | None = None
-    time_limit: float = 60.0
+    time_limit: float = _A_MINUTE_AT_MOST
     gap: float = OPTIMAL_GAP
     max_preemptions: int | None = None
     max_excess: float | None = None
@@ -91,6 +102,9 @@ class Options:
     previous: Result | Mapping[str, Any] | None = None
     then: ObjectiveName | Literal["none"] | None = None
     freeze_until: float | datetime | str | None = None
+    threads: int | None = None
+    stall: float | None = None
+    effort: float | None = None
 
     def __post_init__(self) -> None:
         fields.choice(self.preemption, "preemption", PREEMPTIONS)
@@ -98,12 +112,15 @@ class Options:
         fields.choice(self.method, "method", METHODS)
         if self.builder is not None:
             fields.choice(self.builder, "builder", BUILDERS)
-        checked: dict[str, object] = {
-            "time_limit": fields.number(self.time_limit, "time_limit", 0, MAX_TIME_LIMIT),
-            "gap": fields.number(self.gap, "gap", 0, 1),
-        }
-        if self.time_limit == 0:
-            raise InputError("must be above 0", "time_limit")
+        checked: dict[str, object] = {"gap": fields.number(self.gap, "gap", 0, 1)}
+        if self.has_time_limit:
+            checked["time_limit"] = _seconds(self.time_limit, "time_limit")
+        if self.stall is not None:
+            checked["stall"] = _seconds(self.stall, "stall")
+        if self.effort is not None:
+            checked["effort"] = _seconds(self.effort, "effort")
+        if self.threads is not None:
+            checked["threads"] = fields.whole_number(self.threads, "threads", 1, MAX_THREADS)
         if self.distribution is not None:
             checked["distribution"] = parse_distribution(self.distribution)
         if (cap := self.max_preemptions) is not None:
@@ -132,7 +149,7 @@ class Options:
         return cls(**{key: value for key, value in given.items() if value is not None})
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form of the options that differ from their defaults, and of a given rule."""
+        """The JSON form of what differs from the defaults, and of a given rule or time limit."""
         given = {
             field.name: getattr(self, field.name)
             for field in dataclasses.fields(self)
@@ -140,15 +157,27 @@ class Options:
         }
         if not isinstance(self.preemption, _Unstated):
             given = {"preemption": self.preemption} | given
+        if self.has_time_limit:
+            given["time_limit"] = self.time_limit
         if isinstance(self.previous, Result):
             given["previous"] = dataclasses.replace(self.previous, certificate=None).to_dict()
         return given
 
     def stated(self) -> dict[str, Any]:
         """The JSON form of every option but `previous`, as a result records them."""
-        return {
-            name: getattr(self, name) for name in self.__dataclass_fields__ if name != "previous"
-        }
+        names = [name for name in self.__dataclass_fields__ if name != "previous"]
+        limit = self.most_seconds if self.most_seconds < math.inf else None
+        return {name: getattr(self, name) for name in names} | {"time_limit": limit}
+
+    @property
+    def has_time_limit(self) -> bool:
+        """Whether `time_limit` was given."""
+        return not isinstance(self.time_limit, _UnstatedSeconds)
+
+    @property
+    def most_seconds(self) -> float:
+        """The limit on the clock: infinite with an `effort` and no `time_limit`."""
+        return float(self.time_limit) if self.has_time_limit or self.effort is None else math.inf
 
     @property
     def goal(self) -> Objective:
@@ -221,6 +250,13 @@ def check_dues(instance: Instance, objective: Objective) -> None:
     """Refuse an objective that the instance lacks due dates for."""
     if objective is LATENESS:
         _refuse_first(_undated(instance))
+
+
+def _seconds(value: object, place: str) -> float:
+    seconds = fields.number(value, place, 0, MAX_TIME_LIMIT)
+    if seconds == 0:
+        raise InputError("must be above 0", place)
+    return seconds
 
 
 def _refuse_first(problems: Iterator[Problem]) -> None:

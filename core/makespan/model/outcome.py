@@ -41,6 +41,7 @@ class Outcome:
     raised the bound further. `explanation` is read off the certificate unless it is given.
     With `max_excess`, `best_before_trading` is the schedule of least value that was found.
     `conflict` has jobs that are infeasible on their own, if a search knows of some.
+    `stopped_by` is what ended the search, unless it closed the gap.
     """
 
     timetable: Timetable | None
@@ -53,3 +54,4 @@ class Outcome:
     best_before_trading: Timetable | None = None
     conflict: Ints | None = None
     limit: Limit | None = None
+    stopped_by: str | None = None

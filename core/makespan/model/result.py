@@ -175,6 +175,7 @@ class Result:
     then: Then | None = None
     objectives: Mapping[str, float] = field(default_factory=dict, compare=False)
     diff: Diff | None = field(default=None, compare=False)
+    stopped_by: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.instance is not None and self.instance.clock is not None:

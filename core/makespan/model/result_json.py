@@ -28,7 +28,7 @@ from makespan.model.state import parse_state
 
 _HEADLINE = (
     *("name", "status", "objective", "method", "preemption", "given_distribution", "value"),
-    *("makespan", "lower_bound", "gap", "preemptions", "migrations", "seconds"),
+    *("makespan", "lower_bound", "gap", "preemptions", "migrations", "seconds", "stopped_by"),
 )
 
 
@@ -149,6 +149,7 @@ _RESULT: dict[str, parsers.Parser[Any]] = {
     "diff": parse_diff,
     "then": parsers.record(Then, objective=_objective, value=parsers.number),
     "method": parsers.text,
+    "stopped_by": parsers.text,
     "preemption": lambda value, place: fields.choice(value, place, PREEMPTIONS),
     "given_distribution": lambda value, _place: value is True,
     **dict.fromkeys(("value", "makespan", "lower_bound", "gap", "seconds"), parsers.number),

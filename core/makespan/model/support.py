@@ -50,6 +50,7 @@ class Row:
         rises_until: With fewer jobs than this, the share is smaller in proportion.
         falls_from: With more jobs than this, the share is smaller in proportion.
         yields_to: It is left out where one of these runs.
+        repeats: It draws random numbers, so several threads may each run it.
     """
 
     name: str
@@ -62,6 +63,7 @@ class Row:
     rises_until: float = 1
     falls_from: float = math.inf
     yields_to: tuple["Row", ...] = ()
+    repeats: bool = False
 
     def takes(self, features: Features, instance: Instance) -> bool:
         if not features <= self.supports or (self.needs and not features & self.needs):
@@ -107,7 +109,7 @@ QUICK_ENUMERATION = Row(
 )
 
 # Searches and bounds that take turns, in this order but for the two that others yield to.
-LOADS = Row("assignment of loads", _LOADS, most_pairs=5e6, share=1)
+LOADS = Row("assignment of loads", _LOADS, most_pairs=5e6, share=1, repeats=True)
 ENUMERATION = Row(
     "enumeration", WHOLE_JOBS | _STEERED | CAPS, most_jobs=13, share=2, yields_to=(LOADS,)
 )
@@ -117,6 +119,7 @@ BEAM = Row(
     most_size=6000,
     share=6,
     rises_until=72,
+    repeats=True,
     yields_to=(LOADS, ENUMERATION),
 )
 ASSIGNMENT = Row(
@@ -143,11 +146,13 @@ CP_SAT = Row(
     falls_from=25,
     yields_to=(LOADS,),
 )
-DISPATCHING = Row("dispatching of given parts", _PARTS | DISTRIBUTION, needs=DISTRIBUTION, share=1)
+DISPATCHING = Row(
+    "dispatching of given parts", _PARTS | DISTRIBUTION, needs=DISTRIBUTION, share=1, repeats=True
+)
 NO_SPLIT_MILP = Row(
     "no-split MILP", _PARTS | PREVIOUS | DISTRIBUTION, most_size=8000, share=1, falls_from=12
 )
-ANNEALING = Row("annealing", _ANY_RULE | _STEERED, share=1, yields_to=(LOADS,))
+ANNEALING = Row("annealing", _ANY_RULE | _STEERED, share=1, yields_to=(LOADS,), repeats=True)
 
 # Fast paths, and what simplifies a schedule afterwards.
 ADDITIVE_MOVES = Row(

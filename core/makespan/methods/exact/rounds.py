@@ -16,6 +16,7 @@ from makespan.model.tolerances import NOISE
 
 # A job that is cut this finely loses the machines that are unused and dearer by this share.
 _MANY_SEGMENTS, _COSTLY = 5, 0.01
+_SECONDS_PER_ROUND, _SECONDS_PER_SEGMENT = 1e-3, 2e-5  # all but the LP
 
 
 class Round(NamedTuple):
@@ -36,6 +37,7 @@ def run_round(
     if monitor.expired or incumbent.infeasible:
         return None
     grid = TimeGrid(incumbent.problem, master, incumbent.target)
+    monitor.spend(_SECONDS_PER_ROUND + _SECONDS_PER_SEGMENT * len(grid.jobs))
     solution = solver.solve(grid, tolerance, monitor)
     if solution is None:
         return None

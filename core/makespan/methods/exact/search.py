@@ -49,7 +49,7 @@ def search(
     whole_jobs: Heuristic | None = None,
 ) -> None:
     """Improve the incumbent until the gap is reached, time is up or the LP outgrows memory."""
-    with open_solver() as solver, suppress(TooFineError):
+    with monitor.surviving("simplex method"), open_solver() as solver, suppress(TooFineError):
         _Search(incumbent, master, solver, gap, monitor, whole_jobs).run()
 
 
@@ -83,7 +83,7 @@ class _Search:
             self._generate()
         except OverBudgetError:
             self.solver.allowance = math.inf
-            with suppress(TooFineError):
+            with self.monitor.surviving("interior point method"), suppress(TooFineError):
                 self._try_interior()
             if self.incumbent.gap > self.gap:
                 self._generate()
@@ -93,7 +93,8 @@ class _Search:
         incumbent, monitor = self.incumbent, self.monitor
         if self.may_descend and incumbent.gap > self.gap:
             self.may_descend, self.whole_jobs = False, None
-            descend(incumbent, self.master, self.gap, monitor.part(share * monitor.remaining))
+            with monitor.surviving("coordinate descent"):
+                descend(incumbent, self.master, self.gap, monitor.part(share * monitor.remaining))
 
     def _try_interior(self) -> None:
         incumbent, solution = self.incumbent, self.latest

@@ -20,6 +20,7 @@ from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB, Transitions
 
 _MOST_LABELS = 300_000
+_SECONDS_PER_STEP = 1e-5
 
 _Label = tuple[float, Cost, tuple[int, ...]]  # when the member is free, the cost, and the order
 _Costs = dict[int, tuple[Cost, tuple[int, ...]]]  # by set of jobs, as bits
@@ -45,8 +46,9 @@ class Enumeration:
         self._pricing = CappedPricing(best) if best.rules.caps else Pricing(best, best.objective)
         self._steps = self._search()
 
-    def __call__(self, monitor: Monitor, effort: int) -> bool:
+    def __call__(self, monitor: Monitor, patience: int) -> bool:
         for goes_on in self._steps:
+            monitor.spend(_SECONDS_PER_STEP)
             if not goes_on or monitor.expired:
                 return not goes_on
         return True

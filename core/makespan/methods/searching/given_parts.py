@@ -8,7 +8,7 @@ from makespan.methods.searching.round_robin import Search
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 
-_TRIES = 10  # in a turn of effort 1
+_TRIES = 10  # in a turn of patience 1
 
 
 def shaken(best: ScheduleIncumbent, parts: list[Part], random: np.random.Generator) -> Timetable:
@@ -21,8 +21,8 @@ def dispatching(best: ScheduleIncumbent, parts: list[Part]) -> Search:
     """The search for an order of parts whose lengths are given."""
     random = np.random.default_rng(best.rules.seed)
 
-    def turn(monitor: Monitor, effort: int) -> bool:
-        for _ in range(effort * _TRIES):
+    def turn(monitor: Monitor, patience: int) -> bool:
+        for _ in range(patience * _TRIES):
             if monitor.expired or best.settled:
                 break
             best.offer(shaken(best, parts, random))

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 
 from makespan.builders.greedy import deal
 from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.searching import threads
 from makespan.methods.searching.assignment.search import AssignmentSearch
 from makespan.methods.searching.beam.search import BeamSearch, fits_beam
 from makespan.methods.searching.bounds.changeovers import ChangeoverBound
@@ -15,7 +16,7 @@ from makespan.methods.searching.enumeration import Enumeration, is_quick_to_enum
 from makespan.methods.searching.given_parts import dispatching
 from makespan.methods.searching.local_search.search import LocalSearch
 from makespan.methods.searching.no_split.search import milp_search
-from makespan.methods.searching.round_robin import Search, round_robin
+from makespan.methods.searching.round_robin import Guarded, Search, round_robin
 from makespan.model import support
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.features import DISTRIBUTION
@@ -44,11 +45,26 @@ class Searches:
 
     def take_turns(self) -> None:
         """Until the incumbent is done."""
-        shares: dict[Search, float] = {}
-        for row, start in _STARTS.items():
-            if self.has(row) and not self.best.done:
-                shares |= dict.fromkeys(start(self), row.share_for(self.best.instance))
-        round_robin(self.best, shares)
+        best = self.best
+        shares = {row: row.share_for(best.instance) for row in _STARTS if self.has(row)}
+        count = threads.thread_count(best)
+        if count == 1 or best.done:
+            round_robin(best, {each: shares[row] for row in shares for each in self._start(row)})
+            return
+        copies = [best.for_another_thread(number) for number in range(1, count)]
+        owners = [self, *(Searches(each, self.start, self.given) for each in copies)]
+        spare = next((row for row in reversed(shares) if row.repeats), None)
+        workers = [
+            threads.Worker(owner.best, owner._start, own, spare)
+            for owner, own in zip(owners, threads.deal(shares, count), strict=True)
+        ]
+        threads.side_by_side(workers, sum(shares.values()))
+
+    def _start(self, row: support.Row) -> list[Search]:
+        if not self.best.done:
+            with self.best.monitor.surviving(row.name):
+                return [Guarded(row.name, search) for search in _STARTS[row](self)]
+        return []
 
 
 def _exact_search(best: ScheduleIncumbent) -> Search | None:

@@ -42,11 +42,13 @@ def search_split_jobs(best: ScheduleIncumbent, relax: Callable[[], Timetable | N
     start = start or start_greedily(best)
     milp = milp_search(best)
     if milp and len(instance.jobs) <= _FEW_JOBS and not best.done:
-        milp(best.monitor.part(min(1.0, best.monitor.remaining / 4)), 1)
+        with best.monitor.surviving(support.NO_SPLIT_MILP.name):
+            milp(best.monitor.part(min(1.0, best.monitor.remaining / 4)), 1)
     searches = Searches(best, start)
     is_tiny = whole_best is not None and is_quick_to_enumerate(whole_best)
     if searches.has(support.ANNEALING) and not (best.done or is_tiny):
-        searches.annealing(best.monitor, 0)
+        with best.monitor.surviving(support.ANNEALING.name):
+            searches.annealing(best.monitor, 0)
     if whole_best and whole_start and not best.done:
         whole_best.monitor = best.monitor.part(
             _WHOLE_SHARE * best.monitor.remaining,

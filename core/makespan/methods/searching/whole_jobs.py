@@ -19,12 +19,15 @@ _CONFLICT_SHARE = 0.25  # of the time left, to look for a small conflict among d
 def search_whole_jobs(best: ScheduleIncumbent, start: Timetable) -> None:
     """Improve an incumbent from a start that may miss deadlines, until it is done."""
     if is_quick_to_enumerate(best) and not best.done:
-        Enumeration(best)(best.monitor, 1)
+        with best.monitor.surviving(support.ENUMERATION.name):
+            Enumeration(best)(best.monitor, 1)
     searches = Searches(best, start)
     if best.solution is None and searches.has(support.SUBSETS):
-        searches.subsets(best.monitor.part(_CONFLICT_SHARE * best.monitor.remaining), 0)
+        with best.monitor.surviving(support.SUBSETS.name):
+            searches.subsets(best.monitor.part(_CONFLICT_SHARE * best.monitor.remaining), 0)
     if searches.has(support.ANNEALING) and not (searches.has(support.ASSIGNMENT) or best.done):
-        searches.annealing(best.monitor, 0)
+        with best.monitor.surviving(support.ANNEALING.name):
+            searches.annealing(best.monitor, 0)
     searches.take_turns()
 
 
@@ -33,5 +36,6 @@ def annealed(
 ) -> Timetable | None:
     """A schedule for free preemption, in which jobs only pause for downtime."""
     best = new_incumbent(instance, objective, Rules("pause", seed=seed), monitor, OPTIMAL_GAP)
-    LocalSearch(best, start_greedily(best))(monitor, 1)
+    with monitor.surviving(support.ANNEALING.name):
+        LocalSearch(best, start_greedily(best))(monitor, 1)
     return best.solution

@@ -95,11 +95,11 @@ class Simplifier:
             stalled = 0 if self._least < before else stalled + 1
         return self._least < first
 
-    def search(self, monitor: Monitor, *, is_brief: bool) -> Timetable:
+    def search(self, monitor: Monitor, *, is_brief: bool) -> None:
         """Search until every kind of run has stalled."""
         best, rules = self._best, self._best.rules
         if self._least == 0 or monitor.expired or (kernel := load(monitor)) is None:
-            return self.simplest
+            return
         unit = _FIRST_UNIT * self._problem.typical
         styles = [_Style(unit / 3 if is_brief else unit)]
         if rules.carried is not None:
@@ -121,7 +121,6 @@ class Simplifier:
             if self._least < before and rules.splits and rules.carried is None:
                 self._offer(fewer_pieces(best, self.simplest, self._most, monitor))
             style.learn(before - self._least, ends_within=ends_within)
-        return self.simplest
 
     def _run(self, kernel: Callable[..., None], style: _Style, monitor: Monitor) -> bool:
         """Returns whether the run ends within the value."""
@@ -183,6 +182,7 @@ class Simplifier:
             return False
         if (charged := self._charged(timetable)) < self._least:
             self.simplest, self._least = timetable, charged
+            best.monitor.note_gain()
         return True
 
     def _charged(self, timetable: Timetable) -> float:

@@ -92,14 +92,17 @@ def _annealed(
         timetable = fewer_pieces(best, timetable, most, monitor)
     elif rules.carried and not rules.splits and best.is_within(rules.carried, most):
         return rules.carried
-    timetable = fewer_moves(best, timetable, most, monitor.part(0.8 * monitor.remaining))
+    with monitor.surviving(support.MOVES_BACK.name):
+        timetable = fewer_moves(best, timetable, most, monitor.part(0.8 * monitor.remaining))
     is_tight = not excess and rules.splits and best.value - outcome.lower_bound <= best.tolerance
     simplifier = Simplifier(best, timetable, most, charges, _valued(instance, outcome) & is_tight)
     is_repaired = best.suits(support.REPAIR) and simplifier.repair(
         monitor.part(0.7 * monitor.remaining)
     )
     is_brief = excess is None and (rules.carried is None or is_repaired)
-    timetable = simplifier.search(monitor.part(0.95 * monitor.remaining), is_brief=is_brief)
+    with monitor.surviving(support.ANNEALING.name):
+        simplifier.search(monitor.part(0.95 * monitor.remaining), is_brief=is_brief)
+    timetable = simplifier.simplest
     tightened = least_value(best, timetable, monitor) if excess and rules.splits else None
     if tightened and best.is_within(tightened, timetable.value(instance, best.objective)):
         return tightened

@@ -48,6 +48,8 @@ def fewer_moves(
             gain = moved - _is_move(planned, found.first_members()).sum()
             timetable = found if gain >= 0 else timetable
         stalled = 0 if gain > 0 else stalled + 1
+        if gain > 0:
+            monitor.note_gain()
         width = min(width * _WIDENING, MOST_WIDTH) if stalled else width
         is_all = limit == count and stalled > 0 and random.random() < _ALL_SHARE
     return timetable

@@ -44,6 +44,7 @@ def fewer_pieces(
                 current = trial
                 if len(trial.jobs) - len(instance.jobs) < fewest:
                     timetable, fewest = trial, len(trial.jobs) - len(instance.jobs)
+                    monitor.note_gain()
         chances -= before - fewest < max(2, _WORTH_ANOTHER_ROUND * before)
         if chances and noise is None:
             noise = np.random.default_rng(best.rules.seed)

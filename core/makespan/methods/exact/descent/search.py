@@ -22,6 +22,7 @@ _CHOICES = 12  # machines for a job; the first jobs have all, as they find every
 _LEEWAY = 1e-3  # of the span: a job may use the machines on which it ends this far past the bound
 _MARGIN = 0.2  # typical jobs
 _TIGHT, _WINDOWS_PER_MACHINE = 0.1, 12  # typical jobs of slack that make a window worth a row
+_SECONDS_PER_JOB = 2e-7  # of a sweep
 
 
 def load(monitor: Monitor) -> Callable[..., float] | None:
@@ -44,6 +45,7 @@ def descend(
     first = max(_FIRST_SMOOTHING * len(problem.releases) / problem.counts.sum(), 1)
     for number, smoothing in enumerate(_smoothings(first, monitor), 1):
         descent.sweep(smoothing, _CHARGE if smoothing < _CHARGED_FROM else _FAINT_CHARGE)
+        monitor.spend(_SECONDS_PER_JOB * len(problem.releases))
         if number % _SWEEPS_PER_AIM == 0 and descent.aim() <= gap:
             break
     descent.offer(master)

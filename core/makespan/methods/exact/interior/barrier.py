@@ -90,19 +90,20 @@ class Barrier:
         """False if the gap is still wider when time, steps or precision run out."""
         allowed = max(2 * tolerance, _LEAST_RESIDUAL if self._damping else 0)
         while self.gap > tolerance or self.residuals @ np.abs(self.duals) > allowed:
-            if self.gap < _HOPELESS * tolerance or monitor.expired or not self.step():
+            if self.gap < _HOPELESS * tolerance or not self.step(monitor):
                 return False
         return True
 
-    def step(self) -> bool:
-        """False if no further step is of use.
+    def step(self, monitor: Monitor) -> bool:
+        """False if time is up, or no further step is of use.
 
         The variables head for a target, plus the diagonal times what the duals' step charges them.
         """
         kernels, equations, target = self._kernels, self._equations, self._target
         point = self._variables, self._damping, self._charges
-        if self.steps >= _MOST_STEPS or not equations.factorise(self._diagonal):
+        if monitor.expired or self.steps >= _MOST_STEPS or not equations.factorise(self._diagonal):
             return False
+        monitor.spend(self.program.step_seconds)
         equations.solve(self._right, target, self._charges)
         kernels.aim(*point, self._weights, target)
         change = equations.solve(self._right, target, self._charges)

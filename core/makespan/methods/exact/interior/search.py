@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from makespan.compiling.loading import is_loaded
+from makespan.compiling.loading import has_to_wait_for
 from makespan.methods.exact.incumbent import CertifiedIncumbent
 from makespan.methods.exact.interior import steps, timing
 from makespan.methods.exact.interior.barrier import Barrier
@@ -13,6 +13,7 @@ from makespan.methods.exact.interior.starts import Iterate
 from makespan.methods.exact.lp.bounds import best_bound
 from makespan.model.monitor import Monitor
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, SHORTFALL
+from makespan.programs.blas import single_threaded_blas
 
 _MOST_STALLS = 3  # rounds without a new column or a better bound
 _MOST_ROUNDS = 40
@@ -38,7 +39,8 @@ class _Round(NamedTuple):
 
 def has_time_for(program: GridProgram, monitor: Monitor) -> bool:
     """Whether a first round and its schedule can be had within the time limit."""
-    count, loading = _ROUND_STEPS + _TIMING_STEPS, 0 if is_loaded(steps.advance) else _LOADING
+    count = _ROUND_STEPS + _TIMING_STEPS
+    loading = _LOADING if has_to_wait_for(steps.advance, monitor) else 0
     return loading + count * program.step_seconds + _BOOKING * program.sizes[0] < monitor.remaining
 
 
@@ -46,8 +48,19 @@ def search(
     incumbent: CertifiedIncumbent, selection: Selection, value: float, gap: float, monitor: Monitor
 ) -> None:
     """From a guess at the value, until the gap is reached, time is up or rounds stop helping."""
-    if (kernels := load_kernels(monitor)) is None:
-        return
+    if (kernels := load_kernels(monitor)) is not None:
+        with single_threaded_blas():  # SciPy's has been loaded only now
+            _search(incumbent, selection, value, gap, kernels, monitor)
+
+
+def _search(
+    incumbent: CertifiedIncumbent,
+    selection: Selection,
+    value: float,
+    gap: float,
+    kernels: Kernels,
+    monitor: Monitor,
+) -> None:
     stalls = attempts = 0
     path: list[Iterate] = []
     for _ in range(_MOST_ROUNDS):

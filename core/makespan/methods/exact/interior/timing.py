@@ -61,7 +61,7 @@ def schedule(
             return float(barrier.primal[-1])
         tolerance /= 10
     while barrier.gap > _FINALLY / weight and not _is_rounded(barrier):
-        if monitor.expired or not barrier.step():
+        if not barrier.step(monitor):
             break
     if barrier.gap > 100 * _NEARLY / weight:
         return 0  # far from a vertex, there would be a piece for every column

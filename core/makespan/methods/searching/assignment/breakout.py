@@ -19,6 +19,7 @@ from makespan.model.monitor import Monitor
 
 _MOST_COLUMNS = 80  # on each side of a chain; a larger neighbourhood is sampled
 _STEPS_AT_ONCE = 1000  # between looks at the clock
+_SECONDS_PER_STEP = 4e-6
 
 
 def load(monitor: Monitor) -> Callable[..., int] | None:
@@ -91,6 +92,7 @@ class Breakout:
         while steps > 0 and not monitor.expired:
             draws = self._random.random((min(steps, _STEPS_AT_ONCE), 2))
             taken = self._kernel(self._columns, self._profiles, self._work, target, draws)
+            monitor.spend(_SECONDS_PER_STEP * (taken if taken >= 0 else len(draws)))
             if taken >= 0:
                 return steps - taken
             steps -= len(draws)

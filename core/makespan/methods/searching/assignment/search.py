@@ -25,7 +25,7 @@ from makespan.model.transitions import least_times
 
 _RELAXATION_SHARE = 0.4  # of the time left
 _BALANCING_WEIGHT = 0.02  # steers the jobs and machines that the relaxation prices at nothing
-_STALL_STEPS_PER_JOB = 1500  # steps without a better schedule that end a turn of effort 1
+_STALL_STEPS_PER_JOB = 1500  # steps without a better schedule that end a turn of patience 1
 _TARGET_STEP = 0.02  # the share of the gap by which the target lies below the best value
 _RESTARTS = 5  # of the penalties, on one choice of columns
 # No one setting suits all instances, so each run draws its own from these ranges.
@@ -95,12 +95,12 @@ class AssignmentSearch:
         searches: list[Search] = [self.local_search, self.last_jobs, self.milp]
         return searches[::-1] if self._loads.times.size <= _FEW_PAIRS else searches
 
-    def local_search(self, monitor: Monitor, effort: int) -> bool:
+    def local_search(self, monitor: Monitor, patience: int) -> bool:
         """Runs of the breakout search, each with its own columns and pace, drawn by lot."""
         if (kernel := load(self._best.monitor)) is None:
             return False
         job_count, machine_count = self._loads.times.shape
-        stall_limit = steps_left = effort * _STALL_STEPS_PER_JOB * job_count
+        stall_limit = steps_left = patience * _STALL_STEPS_PER_JOB * job_count
         while steps_left > 0 and not monitor.expired and not self._best.settled:
             columns = self._some_columns() & self._promising()
             columns[np.arange(job_count), self._current] = True
@@ -146,7 +146,7 @@ class AssignmentSearch:
             step = max(math.ceil(step / granularity) * granularity - NOISE, NOISE)
         return value - step
 
-    def milp(self, monitor: Monitor, effort: int) -> bool:
+    def milp(self, monitor: Monitor, patience: int) -> bool:
         """Search the cheapest columns exactly. If they are all that could help, that is a proof."""
         best, loads, pricing = self._best, self._loads, self._pricing
         promising = self._promising()
@@ -168,7 +168,7 @@ class AssignmentSearch:
             left_out == np.inf and bound > -np.inf and best.value == value and not monitor.expired
         )
 
-    def last_jobs(self, monitor: Monitor, effort: int) -> bool:
+    def last_jobs(self, monitor: Monitor, patience: int) -> bool:
         """Solve the jobs released last on their own. That is a bound, and often what decides."""
         best, loads = self._best, self._loads
         monitor = monitor.part(monitor.remaining * _PARTIAL_MILP_SHARE)

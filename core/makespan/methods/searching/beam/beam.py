@@ -21,6 +21,7 @@ from makespan.model.monitor import Monitor
 
 _FORCED = 1e-20  # the weight of leaving out a job that no other slot can take
 _TOLERANCE = 0.1  # by which the number of times that a job is taken may differ from 1
+_SECONDS_PER_COUNT, _SECONDS_PER_LAYER, _SECONDS_PER_CHILD = 8e-10, 1e-5, 8e-9
 
 
 class Kernels(NamedTuple):
@@ -60,6 +61,7 @@ class Beam:
                 self._kernels.count_sequences(self._windows, slot, own, counts, self._reach, shares)
                 for slot, own in enumerate(weights)
             )
+            monitor.spend(_SECONDS_PER_COUNT * self._costs.size * self._cells)
             gradient = np.where(self._is_forced, 0, shares - 1)
             total -= multipliers[~self._is_forced].sum()
             return total if np.isfinite(gradient).all() else np.nan, gradient
@@ -88,6 +90,7 @@ class Beam:
                 *(windows, job, costs, bits, soonest[job]),
                 *(layers[job % 2], kept, work, layers[1 - job % 2], chosen[job]),
             )
+            monitor.spend(_SECONDS_PER_LAYER + _SECONDS_PER_CHILD * kept * slots)
             if not kept or monitor.expired:
                 return None
         state, assignment = layers[jobs % 2].paid[:kept].argmin(), np.zeros(jobs, np.intp)

@@ -21,7 +21,7 @@ from makespan.model.schedule import Timetable
 _LEAST_STEP, _MOST_STEP = 0.01, 0.2  # the share of the gap by which the target is lower
 _COST_NOISE = (0.2, 2.5)
 _WIDENING = 400  # states, after a search that finds nothing
-_STALLED_AFTER = 6  # such searches in a row, which end a turn of effort 1
+_STALLED_AFTER = 6  # such searches in a row, which end a turn of patience 1
 _STUCK_AFTER = 4  # such searches since the last better value, from which the start is perturbed
 _MOST_RISE = 0.05  # of a job's mean length, by which a perturbed start may be worse than the best
 
@@ -47,9 +47,9 @@ class BeamSearch:
         self._step, self._width = _MOST_STEP, FIRST_WIDTH
         self._start, self._value, self._failures = fallback, math.nan, 0
 
-    def __call__(self, monitor: Monitor, effort: int) -> bool:
+    def __call__(self, monitor: Monitor, patience: int) -> bool:
         best, stalled = self._best, 0
-        while stalled < _STALLED_AFTER * effort**2 and not (monitor.expired or best.settled):
+        while stalled < _STALLED_AFTER * patience**2 and not (monitor.expired or best.settled):
             if best.value != self._value:
                 self._start, self._value = best.solution or self._fallback, best.value
                 self._failures = 0

@@ -25,6 +25,7 @@ _MOST_ARCS = 5_000_000
 _STEPS = np.geomspace(2, 0.01, 300)  # of the tolls, as shares of a typical job's time
 _PRICE_STEP = 0.2  # of the log prices, for a toll step of 1 and a load that is double
 _MOMENTUM = 0.6
+_SECONDS_PER_STEP, _SECONDS_PER_ARC = 1e-4, 2e-9
 
 
 class ChangeoverBound:
@@ -32,10 +33,13 @@ class ChangeoverBound:
 
     def __init__(self, best: ScheduleIncumbent) -> None:
         self._best, self._bounds = best, _bounds(best)
+        arcs = len(best.instance.jobs) * best.instance.times.size
+        self._step_seconds = _SECONDS_PER_STEP + _SECONDS_PER_ARC * arcs
 
-    def __call__(self, monitor: Monitor, effort: int) -> bool:
+    def __call__(self, monitor: Monitor, patience: int) -> bool:
         highest, is_over = -math.inf, True
         for bound in self._bounds:
+            monitor.spend(self._step_seconds)
             highest = max(highest, bound)
             if monitor.expired or highest >= self._best.ceiling:
                 is_over = False

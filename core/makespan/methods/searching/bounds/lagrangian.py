@@ -37,6 +37,7 @@ _FIRST_STRETCHES = 100
 _MOMENTUM = 0.7
 _STALLED_AFTER = 12  # steps without a better bound, after which the steps are halved
 _LEAST_STEP = 2e-3
+_SECONDS_PER_CELL = 2e-9
 
 
 def load(monitor: Monitor) -> Callable[[Pricing], float] | None:
@@ -52,7 +53,7 @@ class Lagrangian:
         self._pricing: Pricing | None = None
         self._prices, self._bound = np.zeros(0), -math.inf
 
-    def __call__(self, monitor: Monitor, effort: int) -> bool:
+    def __call__(self, monitor: Monitor, patience: int) -> bool:
         best = self._best
         if best.solution is None or (kernel := load(best.monitor)) is None:
             return False
@@ -65,6 +66,7 @@ class Lagrangian:
             paid = np.cumsum(prices * lengths) - prices * lengths
             buckets["price"], buckets["paid"], buckets["used"] = prices, paid, 0
             total, owed = kernel(pricing), float(prices @ supply)
+            monitor.spend(_SECONDS_PER_CELL * len(pricing.jobs) * len(prices))
             value = total - owed - NOISE * (abs(total) + owed)
             if self._bound < value < math.inf:
                 self._prices, self._bound = prices, value

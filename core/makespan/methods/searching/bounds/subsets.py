@@ -33,8 +33,8 @@ class Subsets:
         self._best, self._fallback, self._exact = best, fallback, exact
         self._size = float(_FIRST_SIZE - 2 * best.rules.splits)
 
-    def __call__(self, monitor: Monitor, effort: int) -> bool:
-        """With no effort, only the smallest subsets are tried."""
+    def __call__(self, monitor: Monitor, patience: int) -> bool:
+        """With no patience, only the smallest subsets are tried."""
         best = self._best
         while not monitor.expired and not best.settled:
             if self._size > 0.7 * len(best.instance.jobs) or (
@@ -45,14 +45,14 @@ class Subsets:
                 inner = best.for_jobs(jobs, monitor.part(monitor.remaining))
                 if (search := self._exact(inner)) is None:
                     return True
-                search(monitor, effort)
+                search(monitor, patience)
                 if inner.bound == math.inf:
                     best.conflict = jobs
                 best.prove(inner.bound)
                 if best.settled or monitor.expired:
                     return False
             self._size *= _GROWTH
-            if not effort:
+            if not patience:
                 break
         return False
 

@@ -3,13 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from importlib import import_module
 from itertools import islice
 from typing import Any
 
 from makespan.builders.list_scheduling import whole
-from makespan.compiling.loading import is_loaded, load
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.searching.cp_sat.data import Data, Option
 from makespan.methods.searching.cp_sat.model import Model
@@ -17,15 +14,23 @@ from makespan.model import support
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB
+from makespan.programs import cp_sat
 
 _MOST_CHOICES = int(support.CP_SAT.most_size)  # options and arcs; with more it proves nothing
 _MOST_BY_GAP = 1500  # options; an option for each gap bounds better, until there are too many
-_LOAD_SECONDS = 1.5  # OR-Tools would spend a shorter solve on loading
-_LOOK_EVERY = 0.02  # seconds
-_WORKERS = 4  # each with its own strategy, which helps even on one core
+_LP_SHARE = 0.3  # of a turn
+_SECONDS_PER_CHOICE = 1e-4  # to write the model and presolve it
 
 
-def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, effort: int = 1) -> bool:
+def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, patience: int = 1) -> bool:
+    """From its second turn on, it also tries with the LP."""
+    if patience <= 1:
+        return _search(best, monitor, uses_lp=False)
+    is_over = _search(best, monitor.part((1 - _LP_SHARE) * monitor.remaining), uses_lp=False)
+    return is_over or (not best.settled and _search(best, monitor, uses_lp=True))
+
+
+def _search(best: ScheduleIncumbent, monitor: Monitor, *, uses_lp: bool) -> bool:
     data = Data(best)
     options = list(islice(data.options(), _MOST_CHOICES + 1))
     if len(options) > _MOST_BY_GAP and data.is_by_gap:
@@ -36,28 +41,16 @@ def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, effort: int = 1) ->
     if not best.is_in_time(Timetable.from_rows(data.schedule.rows)):
         best.prove(math.inf)
         return True
-    if not is_loaded("cp_model") and best.monitor.remaining < _LOAD_SECONDS:
+    if not cp_sat.is_worth_loading(best.monitor):
         return True
-    cp_model = load("cp_model", lambda: import_module("ortools.sat.python.cp_model"), best.monitor)
+    cp_model = cp_sat.load_cp_model(best.monitor)
     if cp_model is None or monitor.expired:
         return False
     ceiling, model, solver = best.ceiling, Model(cp_model, data, options), cp_model.CpSolver()
-    settings = solver.parameters
-    settings.max_time_in_seconds, settings.num_workers = monitor.remaining, _WORKERS
-    settings.random_seed, settings.catch_sigint_signal = best.rules.seed % 2**31, False
-    settings.use_lns = settings.use_feasibility_jump = False  # the local search does that better
-    settings.num_full_subsolvers = _WORKERS
-    settings.absolute_gap_limit = 0 if data.is_on_grid else best.tolerance / 4 / model.unit
-    with ThreadPoolExecutor(1) as thread:
-        solving = thread.submit(solver.solve, model.model)
-        try:
-            while not wait([solving], _LOOK_EVERY).done and not monitor.expired:
-                pass
-        finally:
-            while not solving.done():
-                solver.stop_search()
-                wait([solving], _LOOK_EVERY)
-    status = solving.result()
+    allowed = 0 if data.is_on_grid else best.tolerance / 4 / model.unit
+    solver.parameters.absolute_gap_limit = allowed
+    monitor.spend(_SECONDS_PER_CHOICE * _choice_count(data, options))
+    status = cp_sat.run(solver, model.model, best.rules.seed, monitor, uses_lp=uses_lp)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         best.offer(_timetable(data, model, solver))
     if status == cp_model.INFEASIBLE:

@@ -19,6 +19,7 @@ from makespan.model.schedule import Timetable
 
 _LEVELS = 100  # of temperature
 _SECONDS_AT_ONCE = 0.02  # between looks at the clock
+_STEP, _STEP_PER_PART = 3e-7, 2e-8  # seconds of work, and for each part that a member has
 
 
 class Cooling(NamedTuple):
@@ -66,6 +67,7 @@ class Run:
         self._solution, self._move = arrays.solution_of(members, parts, room), arrays.move_of(room)
         self.settings: Any = self._solution.settings[0]  # Python reads its fields by name
         self.steps = 0
+        self._step_seconds = _STEP + _STEP_PER_PART * len(parts) / len(instance.members)
 
     def set(self, **settings: float) -> None:
         for name, value in settings.items():
@@ -89,6 +91,7 @@ class Run:
                 count = math.ceil(min(at_once, goal - self.steps))
                 kernel(*data, count)
                 self.steps += count
+                monitor.spend(count * self._step_seconds)
                 if settings["is_done"]:
                     return
                 slice_ = min(_SECONDS_AT_ONCE, seconds / _LEVELS / 4)

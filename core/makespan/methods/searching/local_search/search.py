@@ -32,8 +32,8 @@ class LocalSearch:
         self._steps = float(_FIRST_STEPS_PER_JOB * max(len(best.instance.jobs), 10))
         self._steps_per_second, self._count, self._stalls = math.inf, 0, 0
 
-    def __call__(self, monitor: Monitor, effort: int) -> bool:
-        """With no effort, it makes just one run."""
+    def __call__(self, monitor: Monitor, patience: int) -> bool:
+        """With no patience, it makes just one run."""
         best = self._best
         if (kernel := load(best.monitor)) is None:
             return False
@@ -47,7 +47,7 @@ class LocalSearch:
                 kernel, steps, monitor.part(monitor.remaining * (1 if self._count else 0.1))
             )
             self._steps, self._count = self._steps * _GROWTH, self._count + 1
-            if not effort:
+            if not patience:
                 break
         return False
 

@@ -28,7 +28,7 @@ def milp_search(best: ScheduleIncumbent, amounts: Floats | None = None) -> Searc
             instance, best.offsets, _latest_ends(best), amounts, rules.max_preemptions
         )
 
-    def turn(monitor: Monitor, effort: int) -> bool:
+    def turn(monitor: Monitor, patience: int) -> bool:
         given, value = data(), best.value
         most = min(value, float((given.latest - best.offsets).max()))
         try:

@@ -4,8 +4,10 @@
 
 Two workers, the API, beat, the broker and the database run as processes of their own. Two clients
 keep submitting batches and single runs, and a routine fires; all ask for a notification, from a
-receiver that fails one call in five. At the end every run must have finished once, with the right
-result, and every ending must have been notified. Otherwise the exit status is 1.
+receiver that fails one call in five. Some solves are long: a third client watches their best
+results, and stops one now and then. At the end every run must have finished once, with the right
+result and none worse than was shown, and every ending must have been notified. Otherwise the exit
+status is 1.
 
 SQLite has no process, so its faults are a lock that is held, and a disk that takes no writes.
 """
@@ -19,7 +21,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from functools import partial
@@ -29,7 +31,7 @@ import httpx
 import psutil
 import sqlalchemy as sql
 
-from makespan_client import Client
+from makespan_client import Client, ServiceError
 from makespan_store import metrics, tables
 from makespan_workers.precompiling import precompile_once
 from tests.service import samples
@@ -39,7 +41,8 @@ from tests.service.stack import PATIENCE, kill_all
 
 LEASE_SECONDS = 3
 LONGEST_FAULT_SECONDS = 5  # so that some freezes outlast a lease
-DRAIN_SECONDS = 600
+LONG_SOLVE_SECONDS = 12  # most then meet a fault
+DRAIN_SECONDS = 900
 
 
 def send_all(processes, number):
@@ -164,6 +167,31 @@ def inject(targets, parts, count, pause, draw):
     return done
 
 
+def long_solve(draw):
+    """A run's body whose value goes on improving."""
+    jobs = [
+        {"times": [draw.uniform(10, 99) for _ in range(8)], "due": draw.uniform(0, 400)}
+        for _ in range(200)
+    ]
+    instance = {"name": "long", "machines": [f"M{k}" for k in range(8)], "jobs": jobs}
+    options = {"preemption": "none", "objective": "tardiness", "time_limit": LONG_SOLVE_SECONDS}
+    return {"instance": instance, "options": options}
+
+
+def watch_until(stopping, url, draw):
+    """Returns the values that `best` gave for each long solve, in order."""
+    shown = defaultdict(list)
+    with Client(url, retry_seconds=DRAIN_SECONDS) as client:
+        while not stopping.wait(0.5):
+            for run in client.runs(name="long"):
+                if run.checkpoint and not run.finished_at:
+                    shown[run.id].append(run.best().value)
+                    if draw.random() < 0.01:
+                        with suppress(ServiceError):  # it is not running, or the API just died
+                            run.stop()
+    return shown
+
+
 def submit_until(stopping, url, hook, draw):
     """Returns what was acknowledged."""
     acknowledged = []
@@ -171,10 +199,12 @@ def submit_until(stopping, url, hook, draw):
         while not stopping.wait(draw.uniform(0.2, 1)):
             if (chance := draw.random()) < 0.4:
                 handle = client.submit(samples.tinies(draw.randint(1, 30)), notify=hook)
-            elif chance < 0.85:
+            elif chance < 0.92:
                 handle = client.submit_one(samples.tiny("tiny-0"), notify=hook)
-            else:
+            elif chance < 0.97:
                 handle = client.submit_one(**samples.slow(time_limit=1.5), notify=hook)
+            else:
+                handle = client.submit_one(**long_solve(draw), notify=hook)
             acknowledged.append(handle.id)
     return acknowledged
 
@@ -192,7 +222,7 @@ def drain(stack):
     return figures, stored
 
 
-def audit(stack, acknowledged, calls):
+def audit(stack, acknowledged, calls, shown):
     """The figures of the soak, and each check with whether it held."""
     figures, stored = drain(stack)
     runs, batches = list(stack.client.runs()), list(stack.client.batches())
@@ -202,12 +232,16 @@ def audit(stack, acknowledged, calls):
     tinies = [run for run in runs if run.summary and run.name.startswith("tiny-")]
     ids = {(call["data"]["id"], call["id"]) for call in calls}
     accepted = [call["data"]["id"] for call in calls if call.get("accepted")]
+    watched = [run for run in runs if run.id in shown]
+    histories = [[*shown[run.id], run.best().value] for run in watched]
     checks = {
         "each acknowledged submission is stored once": sorted(sent) == sorted(acknowledged),
         "every run has finished": all(run.finished_at for run in runs),
         "each finished once": +Counter(figures.ended) == statuses,
         "each success has one result": stored == statuses["succeeded"],
         "the results are right": all(r.summary["value"] == 3 * int(r.name[5:]) + 4 for r in tinies),
+        "none ended worse than `best` had shown": bool(histories)
+        and all(values == sorted(values, reverse=True) for values in histories),
         "only three lost attempts fail a run": all(
             run.attempts == 3 and "gave up" in run.error for run in runs if run.status == "failed"
         ),
@@ -224,6 +258,9 @@ def audit(stack, acknowledged, calls):
         "Succeeded": statuses["succeeded"],
         "Failed after three lost attempts": statuses["failed"],
         "Attempts lost": figures.attempts_lost,
+        "Long solves watched": len(watched),
+        "Of those, tried again": sum(run.attempts > 1 for run in watched),
+        "Stopped": sum(run.stopped for run in watched),
         "Notifications delivered": len(set(accepted)),
         "Delivered again": len(accepted) - len(set(accepted)),
     }
@@ -263,13 +300,14 @@ def soak(name, arguments, folder):
         with ThreadPoolExecutor() as threads:
             client = partial(threads.submit, submit_until, stopping, stack.url, hook.url)
             clients = [client(random.Random(draw.random())) for _ in range(2)]
+            watcher = threads.submit(watch_until, stopping, stack.url, random.Random(draw.random()))
             try:
                 faults = inject(targets, parts, arguments.faults, arguments.pause, draw)
             finally:
                 stopping.set()
         stack.client.pause_routine("often")
         acknowledged = [each for client in clients for each in client.result()]
-        counts, checks = audit(stack, acknowledged, hook.calls)
+        counts, checks = audit(stack, acknowledged, hook.calls, watcher.result())
         checks["no role ended by itself"] = all(
             p.role.process.poll() is None for p in parts.values()
         )

@@ -1,9 +1,11 @@
 """Small instances through the service, against a bare pool of as many processes.
 
     python -m benchmarks.throughput [--count 10000] [--large 100000] [--setup embedded|postgres]
+    python -m benchmarks.throughput --study 2000
 
 The clock runs from the start of the submission until the batch is done. The pool is timed before
 and after the service, and gets the same JSON documents; it solves them and stores nothing.
+A study has nine variants of each instance, and measures the API's memory.
 """
 
 import argparse
@@ -120,6 +122,22 @@ def through_service(stack, processes, documents, values, count):
     )
 
 
+def study(name, stack, documents):
+    variants = [{"seed": seed, "gap": gap} for seed in range(3) for gap in (1e-6, 1e-4, 1e-2)]
+    started = time.perf_counter()
+    batch = stack.client.submit(documents, variants=variants).wait()
+    seconds = time.perf_counter() - started
+    for part in ("results", "summary.csv", "summary.xlsx", "comparison"):
+        stack.http.get(f"/v1/batches/{batch.id}/{part}").raise_for_status()
+    if not batch.complete:
+        sys.exit(f"the study ended with {batch.counts}")
+    apis = [each for role in stack.roles for each in role.family() if "api" in each.cmdline()]
+    print(
+        f"{name}: {batch.total:,} runs in {seconds:.0f} s; with the results, both summaries and"
+        f" the comparison fetched, the API has held at most {peak_megabytes(apis):.0f} MB"
+    )
+
+
 def report(name, pool_rate, each):
     print(
         f"| {name} | {each.count:,} | {each.submit_seconds:.1f} | {each.rate:,.0f}"
@@ -133,14 +151,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--count", type=int, default=10_000)
     parser.add_argument("--large", type=int, default=100_000, help="0 leaves it out")
+    parser.add_argument("--study", type=int, help="measure only a study of this many instances")
     parser.add_argument("--setup", choices=SETUPS, action="append")
     arguments = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the pool, as for the service's solvers
     precompile_once()  # or a worker would do it while the clock runs
     documents = [
         makespan.generate("uniform", jobs=10, machines=3, spread=1, seed=seed).to_dict()
-        for seed in range(arguments.count)
+        for seed in range(arguments.study or arguments.count)
     ]
+    if arguments.study:
+        for name in arguments.setup or SETUPS:
+            with tempfile.TemporaryDirectory() as folder, SETUPS[name](Path(folder)) as service:
+                study(name, service[0], documents)
+        return
     print(
         "| Set-up | Instances | Submit (s) | Runs per second | Share of the pool's"
         " | Largest process (MB) | Status poll, 95th percentile (ms) |"

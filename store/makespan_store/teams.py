@@ -91,9 +91,9 @@ def take_turn(change: Change) -> tuple[str, bool] | None:
     if len(waiting) > 1:
         held = dict(change.connection.execute(_SOLVERS_HELD).all())
 
-    def place(team: Any) -> tuple[int, int, int]:
+    def place(team: Any) -> tuple[int, int, int, str]:
         rank = team.rank if team.name == NO_TEAM else max(team.rank, 0)
-        return rank, held.get(team.name, 0), team.served
+        return rank, held.get(team.name, 0), team.served, team.name
 
     chosen = min(waiting, key=place)
     if len(everyone) > 1:

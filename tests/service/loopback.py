@@ -101,7 +101,7 @@ def proxy(upstream, prefix="", alter=lambda request, forward: forward()):
 
             self.reply(*alter(self, forward) if self.path.startswith(prefix) else (404,))
 
-        do_GET = do_POST = do_DELETE = answer
+        do_GET = do_POST = do_PATCH = do_DELETE = answer
 
     with (
         httpx.Client(base_url=upstream, timeout=120, **PLAIN_HTTP) as http,

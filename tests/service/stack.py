@@ -169,9 +169,9 @@ class Stack:
             Database(Settings(self.settings["data_dir"], self.settings.get("database_url")))
         )
 
-    def create_key(self, read_only=False):
+    def create_key(self, read_only=False, name=None, team=None):
         with self.database() as database:
-            return keys.create(database, None, read_only=read_only)["key"]
+            return keys.create(database, name, read_only=read_only, team=team)["key"]
 
     def close(self):
         if self.url:

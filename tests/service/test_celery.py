@@ -4,7 +4,7 @@ import ast
 import json
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import pytest
 
@@ -18,6 +18,23 @@ CELERY = (sys.executable, "-m", "celery", "-A", "makespan_workers")
 NAME = "press@test"
 
 
+@contextmanager
+def listening_to(app):
+    """A function that gives the events so far."""
+    events = []
+    with app.connection() as connection:
+        monitor = app.events.Receiver(connection, handlers={"*": events.append})
+        with monitor.consumer_context(wakeup=False) as (listening, _, _):
+
+            def heard():
+                with suppress(TimeoutError):
+                    listening.drain_events(timeout=0.05)
+                return events
+
+            until(heard, "a heartbeat")
+            yield heard
+
+
 def test_celerys_tools_start_watch_steer_and_stop_a_worker(tmp_path):
     with separate_roles(tmp_path, None) as stack:
         env = environment(**stack.settings)
@@ -27,21 +44,15 @@ def test_celerys_tools_start_watch_steer_and_stop_a_worker(tmp_path):
         app = celery_app(Settings(tmp_path, broker_url=stack.settings["broker_url"]))
         until(lambda: app.control.ping([NAME]), "the worker")
 
-        events = []
-        with app.connection() as connection:
-            monitor = app.events.Receiver(connection, handlers={"*": events.append})
-            with monitor.consumer_context(wakeup=False) as (listening, _, _):
+        with listening_to(app) as heard:
 
-                def solved():
-                    with suppress(TimeoutError):
-                        listening.drain_events(timeout=0.05)
-                    ended = [each for each in events if each["type"] == "task-succeeded"]
-                    return [ast.literal_eval(each["result"])["solved"] for each in ended]
+            def solved():
+                ended = [each for each in heard() if each["type"] == "task-succeeded"]
+                return [ast.literal_eval(each["result"])["solved"] for each in ended]
 
-                until(lambda: solved() is not None and events, "a heartbeat")
-                batch = stack.client.submit(samples.tinies(60))
-                until(lambda: sum(map(len, solved())) == 60, "the tasks' results", pause=0)
-                chunks = [chunk for chunk in solved() if chunk]
+            batch = stack.client.submit(samples.tinies(60))
+            until(lambda: sum(map(len, solved())) == 60, "the tasks' results", pause=0)
+            chunks, events = [chunk for chunk in solved() if chunk], heard()
         assert 1 < len(chunks) < 60
         assert sorted(sum(chunks, [])) == sorted(f"{batch.id}-{at}" for at in range(60))  # noqa: RUF017
         received = {
@@ -54,8 +65,14 @@ def test_celerys_tools_start_watch_steer_and_stop_a_worker(tmp_path):
         answer = subprocess.run(asking, env=env, capture_output=True, timeout=PATIENCE, check=True)
         (task,) = json.loads(answer.stdout)[NAME]
         assert (task["runs"], run.worker) == ([run.id], NAME)
-        app.control.terminate(task["id"])
-        assert run.wait(PATIENCE).status == "cancelled"
+        with listening_to(app) as heard:
+            app.control.terminate(task["id"])
+            assert run.wait(PATIENCE).status == "cancelled"
+            following = stack.client.submit_one(samples.tiny())
+            until(lambda: following.id in str(heard()), "a later task's result", pause=0)
+            ends = [each["type"] for each in heard() if each.get("uuid") == task["id"]]
+        assert ends[-1:] == ["task-revoked"]
+        assert "task-succeeded" not in ends
         until(lambda: app.control.inspect([NAME], PATIENCE).active() == {NAME: []}, "its end")
 
         steering = {"reply": True, "destination": [NAME], "timeout": PATIENCE}

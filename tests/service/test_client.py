@@ -12,6 +12,7 @@ import pytest
 from makespan import InputError
 from makespan_client import Client, ServiceError
 from tests.service import samples
+from tests.service.loopback import behind_tls, certificate
 
 BATCH = (202, {}, json.dumps({"id": "b", "total": 4, "counts": {}}).encode())
 HANG_UP = None
@@ -35,7 +36,7 @@ def scripted(*replies, retry_seconds=60):
                 self.end_headers()
                 self.wfile.write(content)
 
-        do_GET = do_POST = answer
+        do_GET = do_POST = do_CONNECT = answer
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -106,3 +107,32 @@ def test_an_address_where_nothing_listens_gives_a_clear_error():
 def test_a_malformed_address_is_refused(url):
     with pytest.raises(InputError, match="not an address"):
         Client(url)
+
+
+def test_a_certificate_is_trusted_through_ssl_cert_file_on_loopback_too(
+    embedded_service, tmp_path, monkeypatch
+):
+    pem = certificate(tmp_path, "IP:127.0.0.1")
+    with behind_tls(int(embedded_service.url.rpartition(":")[2]), pem) as port:
+        url = f"https://127.0.0.1:{port}"
+        with pytest.raises(ServiceError, match=r"TLS.*not trusted \(self-signed.*SSL_CERT_FILE"):
+            Client(url).workers()
+        monkeypatch.setenv("SSL_CERT_FILE", str(pem))
+        with Client(url) as client:
+            assert client.submit_one(samples.tiny()).wait().result().makespan == 4
+    with pytest.raises(ServiceError, match="TLS.*begin with http://"):
+        Client(embedded_service.url.replace("http", "https")).workers()
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "missing.pem"))
+    with pytest.raises(InputError, match="SSL_CERT_FILE: no certificates can be read"):
+        Client(url)
+
+
+def test_a_proxy_that_refuses_is_named_without_its_password(monkeypatch):
+    with scripted((407, {}, b"")) as (unused, _):
+        address = unused._transport._url.netloc.decode()
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("https_proxy", f"http://me:hunter2@{address}")
+        with pytest.raises(ServiceError, match=rf"through the proxy {address} \(407") as failure:
+            Client("https://plant.invalid", retry_seconds=0).workers()  # only the proxy is called
+    assert "hunter2" not in str(failure.value)

@@ -70,3 +70,13 @@ def test_every_slot_is_found_once_across_a_clock_change(zone, day):
 
 def test_a_timetable_that_matches_only_skipped_times_ends():
     assert Cron("* * 2 * 3 0L", "Europe/Berlin").after(utc("2026-01-01")) is None
+
+
+@pytest.mark.parametrize(
+    ("weekdays", "days"),
+    [("SAT-SUN", "0,6"), ("fri-mon", "0,1,5,6"), ("TUE,5-0", "0,2,5,6"), ("FRI-TUE/2", "0,2,5")],
+)
+def test_a_range_of_weekdays_may_pass_the_end_of_the_week(weekdays, days):
+    for day in range(7):
+        slots = [Cron(f"0 6 * * {each}", "UTC").after(86_400 * day) for each in (weekdays, days)]
+        assert slots[0] == slots[1]

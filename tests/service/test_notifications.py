@@ -2,17 +2,20 @@
 
 import json
 import threading
+import time
 import uuid
+from email.utils import formatdate
 
 import pytest
 import sqlalchemy as sql
 
 from makespan import InputError
+from makespan.retry_after import retry_after_seconds
 from makespan_store import metrics, notifications, pruning, queue, tables, views
 from makespan_store.notifications import Outcome
 from makespan_store.settings import Settings
 from makespan_store.webhooks import AllowedHosts, Signer
-from makespan_workers.notifier import notify_settings
+from makespan_workers.notifier import Notifier, notify_settings
 from tests.service import samples
 from tests.service.loopback import receiver
 from tests.service.stack import PATIENCE, until
@@ -207,3 +210,16 @@ def test_the_waits_grow_and_the_thirteenth_failure_is_the_last(database):
     shown = views.get_batch(database, batch)["notification"]
     assert (shown["status"], shown["attempts"], shown["error"]) == ("failed", 13, "down")
     assert metrics.figures(database).notifications_ended == {"delivered": 0, "failed": 1}
+
+
+def test_retry_after_may_be_seconds_or_a_date():
+    in_an_hour = formatdate(time.time() + 3600, usegmt=True)
+    assert 3000 < retry_after_seconds(in_an_hour) <= 3600
+    headers = ("120", "", "soon", "nan", "-5", "Thu, 01 Jan 1970 00:00:00 GMT")
+    assert list(map(retry_after_seconds, headers)) == [120, 0, 0, 0, 0, 0]
+
+
+@pytest.mark.parametrize(("digits", "warns"), [(28, True), (32, False)])
+def test_a_secret_of_under_24_bytes_gets_a_warning(digits, warns, tmp_path, caplog):
+    Notifier(Settings(tmp_path, notify_secret="whsec_" + "A" * digits), None, None)
+    assert ("fewer than 24 bytes" in caplog.text) == warns

@@ -9,29 +9,33 @@ import { empty, facts, title } from "../parts/layout.js";
 import { listing } from "../parts/listing.js";
 import { describeOptions } from "../parts/solve-options.js";
 import { badge, batchBadge, meter } from "../parts/status.js";
+import { outcomesOf } from "./batches.js";
+import { routineForm, routineRoute, TIMETABLES } from "./routine-form.js";
 
-export const TIMETABLES = {
-  "0 2 * * *": "Every night at 02:00",
-  "0 6 * * 1-5": "Weekdays at 06:00",
-  "0 * * * *": "Every hour",
-  "0 20 * * 0": "Sundays at 20:00",
-  "": "Another timetable",
-};
+const AFRESH = { afresh: true };
 
 export function routinePage(page) {
   const { root, id, signal } = page;
-  const route = path`routines/${id}`;
-  const [heading, alerts, details] = [h("div"), h("div"), h("div.card")];
-  put(root, heading, alerts, details);
+  const team = new URLSearchParams(location.hash.split("?")[1]).get("team");
+  const route = routineRoute({ name: id, team });
+  const [heading, alerts, editing, details] = [h("div"), h("div"), h("div"), h("div.card")];
+  put(root, heading, alerts, editing, details);
+  let routine;
+  function edit() {
+    put(editing, !editing.hasChildNodes() && routineForm(routine, () => put(editing)));
+    editing.querySelector("input")?.focus();
+  }
   const removal = {
     method: "DELETE",
     question: "Delete this routine? Its batches stay.",
     leaveFor: "#/routines",
   };
   const watching = live(signal, async () => {
-    const routine = await get(route, { signal });
+    routine = await get(route, { signal });
     const actions = [
       h("div.joined", routineActions(routine, alerts)),
+      routine.replan && action("Run afresh", routineRoute(routine, "/run", AFRESH), alerts),
+      h("button.writes", { onclick: edit }, "Edit"),
       action("Delete", route, alerts, removal),
     ];
     patch(
@@ -45,17 +49,13 @@ export function routinePage(page) {
     return LATER;
   });
   const firings = listing(page, {
-    route: `${route}/firings`,
+    route: path`routines/${id}/firings`,
+    query: { team },
     columns: [
       ["Firing", when, ".prose"],
       ["Outcome", firingBadge],
       ["Progress", ({ batch }) => batch && meter(batch), ".wide-only"],
-      [
-        "Details",
-        ({ batch, message }) =>
-          batch ? `${number(batch.counts.succeeded)} of ${number(batch.total)} succeeded` : message,
-        ".prose",
-      ],
+      ["Details", howItWent, ".prose"],
     ],
     busy: ({ batch }) => batch?.done === false,
     nothing: () =>
@@ -64,11 +64,15 @@ export function routinePage(page) {
   return Promise.all([watching, firings]);
 }
 
-export function routineActions({ name, paused }, alerts) {
-  const route = path`routines/${name}`;
+export function routineActions(routine, alerts) {
+  const { paused } = routine;
   return [
-    action("Run now", `${route}/run`, alerts),
-    action(paused ? "Resume" : "Pause", `${route}/${paused ? "resume" : "pause"}`, alerts),
+    action("Run now", routineRoute(routine, "/run"), alerts),
+    action(
+      paused ? "Resume" : "Pause",
+      routineRoute(routine, paused ? "/resume" : "/pause"),
+      alerts,
+    ),
   ];
 }
 
@@ -102,10 +106,22 @@ function settings(routine) {
       ),
     ],
     ["Options", describeOptions(routine.options) || "The defaults"],
-    routine.replan && ["Each firing", "Continues the last plan"],
+    routine.unmatched.length > 0 && ["Matches nothing", routine.unmatched.join(", ")],
+    routine.replan && [
+      "Each firing",
+      `Continues the last plan${routine.afresh ? ", except the next" : ""}`,
+    ],
+    routine.team && ["Team", routine.team],
     routine.notify && ["Notifies", routine.notify],
     routine.error && ["Fault", routine.error],
   ]);
+}
+
+function howItWent({ batch, message }) {
+  if (!batch) return message;
+  const succeeded = `${number(batch.counts.succeeded)} of ${number(batch.total)} succeeded`;
+  const outcomes = outcomesOf(batch);
+  return [succeeded, outcomes && `: ${outcomes}`, message && `; ${message}`];
 }
 
 function when({ slot, fired_at, manual, batch }) {

@@ -1,16 +1,21 @@
-// The list of routines, the form for a new one, and the named instances that they solve.
+// The list of routines, and the named instances that they solve.
 
-import { path, post, send } from "../lib/api.js";
+import { path, queryString, send } from "../lib/api.js";
 import { h, put } from "../lib/dom.js";
 import { stem } from "../lib/files.js";
-import { date, number } from "../lib/format.js";
+import { date, NONE, number } from "../lib/format.js";
 import { action, attempt, opener } from "../parts/actions.js";
-import { field, form, input, select, valuesOf } from "../parts/fields.js";
-import { card, empty, title } from "../parts/layout.js";
+import { empty, title } from "../parts/layout.js";
 import { listing } from "../parts/listing.js";
-import { solveOptions } from "../parts/solve-options.js";
 import { Uploads } from "../parts/uploads.js";
-import { firingBadge, nextFiring, routineActions, timetable, TIMETABLES } from "./routine.js";
+import { routineForm, routineRoute } from "./routine-form.js";
+import { firingBadge, nextFiring, routineActions, timetable } from "./routine.js";
+
+const teamOf = ({ team }) => team && h("small", ` ${team}`);
+const routineLink = (routine) => [
+  h("a", { href: `#/${routineRoute(routine)}`, title: routine.name }, routine.name),
+  teamOf(routine),
+];
 
 export function routinesPage(page) {
   const { root } = page;
@@ -26,7 +31,7 @@ export function routinesPage(page) {
   const routines = listing(page, {
     route: "routines",
     columns: [
-      ["Routine", ({ name }) => h("a", { href: path`#/routines/${name}`, title: name }, name)],
+      ["Routine", routineLink],
       ["Timetable", timetable, ".wide-only"],
       ["Next firing", nextFiring, ".prose"],
       ["Last firing", (routine) => firingBadge(routine.last_firing)],
@@ -44,65 +49,6 @@ export function routinesPage(page) {
       ),
   });
   return Promise.all([routines, namedInstances(page)]);
-}
-
-function routineForm() {
-  const [alerts, options] = [h("div"), solveOptions()];
-  const cron = input("cron", { required: true, value: Object.keys(TIMETABLES)[0] });
-  const preset = select(null, TIMETABLES, { onchange: () => (cron.value = preset.value) });
-  cron.addEventListener(
-    "input",
-    () => (preset.value = Object.hasOwn(TIMETABLES, cron.value) ? cron.value : ""),
-  );
-  const fields = h(
-    "div.fields",
-    field("Name", input("name", { required: true, placeholder: "nightly" })),
-    field(
-      "Instances",
-      input("instances", { required: true, value: "*" }),
-      "Names or patterns such as plant-*, with commas between.",
-    ),
-    field(
-      "Time zone",
-      input("timezone", {
-        required: true,
-        value: Intl.DateTimeFormat().resolvedOptions().timeZone,
-      }),
-    ),
-    field("When", preset),
-    field("Cron expression", cron, "Minute, hour, day, month and weekday."),
-    field(
-      "Each firing",
-      select("replan", { "": "Plans afresh", true: "Continues the last plan" }),
-      "To continue, an instance needs dates.",
-    ),
-    field(
-      "Notify",
-      input("notify", { type: "url", placeholder: "Optional" }),
-      "A URL to call when each batch ends.",
-    ),
-  );
-
-  async function create() {
-    const { instances = "", replan, ...routine } = valuesOf(fields);
-    const patterns = instances
-      .split(",")
-      .map((pattern) => pattern.trim())
-      .filter(Boolean);
-    const { name } = await post("routines", {
-      ...routine,
-      instances: patterns,
-      replan: Boolean(replan),
-      ...(await options.read()),
-    });
-    location.hash = path`#/routines/${name}`;
-  }
-
-  const submit = h("div", h("button.primary", { type: "submit" }, "Create routine"));
-  return form(
-    (button) => attempt(button, alerts, create),
-    card("New routine", null, fields, options.element, alerts, submit),
-  );
 }
 
 function namedInstances(page) {
@@ -129,11 +75,16 @@ function namedInstances(page) {
     }
   }
 
-  const remove = ({ name }) =>
-    action("Delete", path`instances/${name}`, alerts, {
+  function remove({ name, team, routines }) {
+    const users = routines.length ? ` These routines use it: ${routines.join(", ")}.` : "";
+    const button = action("Delete", path`instances/${name}` + queryString({ team }), alerts, {
       method: "DELETE",
-      question: `Delete the instance “${name}”? Its runs stay.`,
+      question: `Delete the instance “${name}”?${users} Its runs stay.`,
     });
+    button.dataset.users = users; // so that a live update renews the question
+    return button;
+  }
+
   const words = h(
     "div",
     h("h2", "Named instances"),
@@ -147,7 +98,8 @@ function namedInstances(page) {
   return listing(page, {
     route: "instances",
     columns: [
-      ["Instance", ({ name }) => h("strong", { title: name }, name)],
+      ["Instance", (item) => [h("strong", { title: item.name }, item.name), teamOf(item)]],
+      ["Routines", ({ routines }) => routines.join(", ") || NONE, ".prose.wide-only"],
       ["Version", (item) => number(item.version), ".figure"],
       ["Jobs", (item) => number(item.jobs), ".figure.wide-only"],
       ["Machines", (item) => number(item.machines), ".figure.wide-only"],

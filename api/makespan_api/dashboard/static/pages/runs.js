@@ -6,7 +6,7 @@ import { date, duration, number, percent } from "../lib/format.js";
 import { input, select } from "../parts/fields.js";
 import { empty, title } from "../parts/layout.js";
 import { listing } from "../parts/listing.js";
-import { capital, RUN_STATES, runBadge } from "../parts/status.js";
+import { capital, OUTCOMES, RUN_STATES, runBadge } from "../parts/status.js";
 
 const latest = (run) => run.summary ?? run.progress ?? {};
 
@@ -35,7 +35,16 @@ export function isUnderWay(run) {
   return run.status === "queued" || run.status === "running";
 }
 
-export function runListing(page, query) {
+/** Such as "seed 1, preemption none". */
+export function variantName(variant) {
+  const given = Object.entries(variant).filter(([, value]) => value != null);
+  const words = ([name, value]) => `${name} ${value instanceof Object ? "given" : value}`;
+  return given.map(words).join(", ") || "default";
+}
+
+export function runListing(page, query, { hasVariants } = {}) {
+  const columns = query.batch ? COLUMNS.slice(0, -1) : [...COLUMNS];
+  if (hasVariants) columns.splice(1, 0, ["Variant", (run) => variantName(run.variant), ".prose"]);
   const states = {
     "": "Any status",
     ...Object.fromEntries(RUN_STATES.map((state) => [state, capital(state)])),
@@ -43,7 +52,7 @@ export function runListing(page, query) {
   return listing(page, {
     route: "runs",
     query,
-    columns: query.batch ? COLUMNS.slice(0, -1) : COLUMNS,
+    columns,
     filters: [
       input("search", {
         type: "search",
@@ -51,6 +60,7 @@ export function runListing(page, query) {
         "aria-label": "Search by name",
       }),
       select("status", states, { "aria-label": "Status" }),
+      select("outcome", { "": "Any outcome", ...OUTCOMES }, { "aria-label": "Outcome" }),
     ],
     busy: isUnderWay,
     nothing: () =>

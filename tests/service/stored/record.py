@@ -1,27 +1,36 @@
-"""Made the files of this folder. Run it with the release that has schema 0001 as the PYTHONPATH.
+"""Made the files of these folders. Run it with a release's packages as the PYTHONPATH.
+
+    python -m tests.service.stored.record
 
 It fills both databases through that release's own service, kills the service in the middle of a
-solve, and saves a dump of each with the API's last replies.
+solve, and saves a dump of each with the API's last replies. `client.zip` has that release's client,
+with the part of its engine that the client imports.
 """
 
 import json
 import sqlite3
 import subprocess
 import tempfile
+import zipfile
 from contextlib import closing
 from pathlib import Path
 
+import makespan
+import makespan_client
 from makespan_client import Client
 from makespan_store import keys
 from makespan_store.tables import REVISION
 from tests.paper_examples import EXAMPLES
 from tests.service import samples
+from tests.service.loopback import NOTIFY, receiver
 from tests.service.servers import Postgres, separate_roles
+from tests.service.stack import until
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parent / REVISION
+UNPORTABLE = ("--", "\\", "SET transaction_timeout")
 
 
-def fill(stack):
+def fill(stack, hook):
     worker = stack.start("worker", "--concurrency", 1)
     stack.start_api()
     client = stack.client
@@ -34,14 +43,31 @@ def fill(stack):
     for name in ("nightly", "unsuited"):
         client.batch(client.run_routine(name)["batch"]["id"]).wait()
     client.pause_routine("unsuited")
+    if REVISION >= "0002":
+        fill_notifications_and_plans(stack, hook)
     stack.mid_solve(time_limit=2)
     worker.kill()
     client.submit_one(samples.tiny("cancelled")).cancel()
     client.submit(samples.tinies(3), name="queued", idempotency_key="monday")
+    if REVISION >= "0002":
+        client.run_routine("rolling")
+        client.submit(samples.tinies(1), name="last").cancel().delete()
     with stack.database() as database:
         secrets = {name: keys.create(database, name, read_only=False)["key"] for name in "ab"}
         keys.revoke(database, "b")
     return secrets
+
+
+def fill_notifications_and_plans(stack, hook):
+    client, beat = stack.client, stack.start("beat")
+    for name in ("delivered", "pending"):
+        batch = client.submit(samples.tinies(3), name=name, notify=f"{hook.url}/{name}")
+        until(lambda batch=batch: (batch.refresh().notification or {}).get("attempts"))
+    beat.kill()
+    client.run(f"{batch.id}-1").delete()
+    client.put_instance("plant", samples.tiny() | {"now": 0})
+    client.add_routine("rolling", "@yearly", ["plant", "gone"], replan=True)
+    client.batch(client.run_routine("rolling")["batch"]["id"]).wait()
 
 
 def replies(stack, key):
@@ -55,13 +81,18 @@ def replies(stack, key):
     return {path: stack.http.get(path, headers=headers).json() for path in paths}
 
 
+def answer(call):
+    return 204 if call["path"] == "/delivered" else (503, {"Retry-After": "3600"})
+
+
 def record(name, database_url, dump):
     with (
         tempfile.TemporaryDirectory() as folder,
-        separate_roles(Path(folder), database_url, lease_seconds=2) as stack,
+        separate_roles(Path(folder), database_url, lease_seconds=2, **NOTIFY) as stack,
+        receiver(answer) as hook,
     ):
-        secrets = fill(stack)
-        saved = {"keys": secrets, "replies": replies(stack, secrets["a"])}
+        secrets = fill(stack, hook)
+        saved = {"keys": secrets, "receiver": hook.url, "replies": replies(stack, secrets["a"])}
         (HERE / f"{name}.json").write_text(json.dumps(saved) + "\n")
         (HERE / f"{name}.sql").write_text(dump(stack))
 
@@ -74,11 +105,21 @@ def dump_sqlite(stack):
 def dump_postgres(server, url):
     command = [server._bin / "pg_dump", "--inserts", "--no-owner", url]
     lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
-    return "".join(f"{line}\n" for line in lines if line and not line.startswith(("--", "\\")))
+    return "".join(f"{line}\n" for line in lines if line and not line.startswith(UNPORTABLE))
+
+
+def pack_client():
+    with zipfile.ZipFile(HERE / "client.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("makespan/__init__.py", "")
+        for package, part in ((makespan, "model"), (makespan_client, "")):
+            root = Path(package.__file__).parent
+            for source in sorted((root / part).rglob("*.py")):
+                archive.write(source, source.relative_to(root.parent))
 
 
 if __name__ == "__main__":
-    assert REVISION == "0001"
+    HERE.mkdir(exist_ok=True)
+    pack_client()
     record("sqlite", None, dump_sqlite)
     with closing(Postgres()) as postgres:
         url = postgres.new_database()

@@ -16,6 +16,7 @@ from makespan_api.proxies import PrefixedLocations, parse_prefix
 from makespan_api.routes import (
     batches,
     charts,
+    diffs,
     downtime,
     instances,
     operating,
@@ -61,6 +62,7 @@ def create_app(context: Context) -> FastAPI:
         previews,
         runs,
         charts,
+        diffs,
         downtime,
         batches,
         instances,

@@ -49,8 +49,11 @@ def check_options(routine: Mapping[str, Any]) -> None:
             )
             raise InputError(cause, "replan") from None
         return
-    trades_nothing = options.preemption in WHOLE_JOB_RULES and options.previous is None
-    if options.max_excess is not None and trades_nothing:
+    if options.previous is not None:
+        return
+    if options.freeze_until is not None:
+        raise InputError("applies only to a routine with `replan`", "options.freeze_until")
+    if options.max_excess is not None and options.preemption in WHOLE_JOB_RULES:
         cause = f"with preemption '{options.preemption}', applies only to a routine with `replan`"
         raise InputError(cause, "options.max_excess")
 

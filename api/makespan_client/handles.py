@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 from urllib.parse import quote
 
+from makespan.model.differences import Diff, parse_diff
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.result import Result
@@ -150,6 +151,11 @@ class Run(_Handle):
         """Fetch the last result that it has saved. Raises `ServiceError` (409) if there is none."""
         document = self._transport.json("GET", f"{self._path}/best")
         return Result.from_dict(document, self.instance())
+
+    def diff(self, other: "Run | str") -> Diff:
+        """Return what changes from its plan to that of the `other` run, as `makespan.diff` does."""
+        other = segment(other if isinstance(other, str) else other.id)
+        return parse_diff(self._transport.json("GET", f"{self._path}/diff/{other}"), "diff")
 
     def instance(self) -> Instance:
         """Return the instance that it solves."""

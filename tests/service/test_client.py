@@ -120,7 +120,7 @@ def test_a_certificate_is_trusted_through_ssl_cert_file_on_loopback_too(
         monkeypatch.setenv("SSL_CERT_FILE", str(pem))
         with Client(url) as client:
             assert client.submit_one(samples.tiny()).wait().result().makespan == 4
-    with pytest.raises(ServiceError, match="TLS.*begin with http://"):
+    with pytest.raises(ServiceError, match=r"TLS.*begin with http://"):
         Client(embedded_service.url.replace("http", "https")).workers()
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "missing.pem"))
     with pytest.raises(InputError, match="SSL_CERT_FILE: no certificates can be read"):

@@ -126,3 +126,16 @@ def test_the_apis_schemas_have_every_option_and_result_field(embedded_service):
     run = embedded_service.client.submit_one(dated).wait()
     result = embedded_service.http.get(f"/v1/runs/{run.id}/result").json()
     assert set(api["components"]["schemas"]["Result"]["properties"]) == set(result)
+
+
+def test_two_runs_are_compared_alike_over_http_by_the_client_and_by_the_command(embedded_service):
+    client, http = embedded_service.client, embedded_service.http
+    before, after = (client.submit_one(samples.tiny(size=size)).wait() for size in (1, 2))
+    found = http.get(f"/v1/runs/{before.id}/diff/{after.id}").json()
+    assert found["objectives"]["makespan"] == [4, 7]
+    assert {"job": "B", "machine": ["mill", "mill"], "finish": [4, 7]} in found["jobs"]
+    assert before.diff(after).to_dict() == found
+    assert (
+        json.loads(embedded_service.command("diff", before.id, after.id, "--json").stdout) == found
+    )
+    assert http.get(f"/v1/runs/{before.id}/diff/{after.id}.html").text.count("<svg") >= 2

@@ -161,7 +161,12 @@ def requests_with(api, ids):
                 named = values | dict.fromkeys(("id", "name", "key"), target)
                 yield template, method, template.format(**named), query
                 if "{other}" in template:
-                    yield template, method, template.format(id=ids["own"], other=target), query
+                    yield (
+                        template,
+                        method,
+                        template.format(**named | {"id": ids["own"], "other": target}),
+                        query,
+                    )
             for name, family_of_filter in FILTERS.items():
                 if name in parameters and parameters[name]["in"] == "query":
                     for value in ids[family_of_filter] if "{" not in template else ():

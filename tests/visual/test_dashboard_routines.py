@@ -1,17 +1,21 @@
 """The dashboard's outcomes, its comparison of variants, and the editing of routines."""
 
+import json
+
 from playwright.sync_api import expect
 
 from tests.service import samples
 from tests.service.stack import PATIENCE
 from tests.service.test_studies import THREE_ON_TWO
-from tests.visual.visits import button, figure
+from tests.visual.visits import button, figure, upload
 
 
 def test_a_study_compares_its_variants_and_its_runs_are_filtered_by_outcome(page, stack):
-    variants = [{"preemption": "full"}, {"preemption": "none"}]
-    batch = stack.client.submit([THREE_ON_TWO, samples.infeasible()], variants=variants)
-    page.goto(f"{stack.url}/#/batches/{batch.id}")
+    page.goto(stack.url)
+    upload(page, {"many.jsonl": "\n".join(map(json.dumps, [THREE_ON_TWO, samples.infeasible()]))})
+    page.get_by_text("Compare options").click()
+    page.get_by_label("Values to compare").fill("preemption=full, none; time-limit=9")
+    button(page, "Solve 2 instances").click()
     expect(page.locator(".title .badge")).to_have_text("2 without a plan")
     expect(page.get_by_text("2 optimal, 2 infeasible")).to_be_visible()
     whole = page.get_by_role("group", name="Variants").get_by_role("row", name="preemption none")

@@ -1,5 +1,6 @@
 """The `diff` command."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -9,14 +10,22 @@ from rich.table import Table
 import makespan
 from makespan.files import read_json
 from makespan.model.differences import Diff
+from makespan.model.result import Result
 from makespan_cli.console import out, print_json, printable, say
+from makespan_cli.flag_groups import with_flags
+from makespan_cli.service.flags import Remote
 
 _MOST_ROWS = 30
+_RUN_ID = re.compile(r"[0-9a-f]{12}-[0-9]+")
 
 
+@with_flags(remote=Remote)
 def diff(
-    before: Annotated[Path, typer.Argument(help="A result, as JSON.", show_default=False)],
+    before: Annotated[
+        Path, typer.Argument(help="A result as JSON, or a run's id.", show_default=False)
+    ],
     after: Annotated[Path, typer.Argument(help="The result after a change.", show_default=False)],
+    remote: Remote,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON alone.")] = False,
     outputs: Annotated[
         list[Path] | None,
@@ -24,15 +33,12 @@ def diff(
     ] = None,
 ) -> None:
     """Compare two plans: each objective, what becomes late, and the jobs that move."""
-    from makespan.model.previous import as_result
     from makespan.output.saving import DIFF_KINDS, check_apart, check_suffix
 
     for output in outputs or ():
         check_suffix(output, DIFF_KINDS)
         check_apart(output, [before, after])
-    found = makespan.diff(
-        *(as_result(read_json(file), str(file), ": ") for file in (before, after))
-    )
+    found = makespan.diff(_result(before, remote), _result(after, remote))
     for output in outputs or ():
         makespan.write(found, output)
     if as_json:
@@ -41,6 +47,15 @@ def diff(
         _print_diff(found)
     for output in outputs or ():
         say(f"Wrote {output}")
+
+
+def _result(given: Path, remote: Remote) -> Result:
+    from makespan.model.previous import as_result
+
+    if given.exists() or not _RUN_ID.fullmatch(str(given)):
+        return as_result(read_json(given), str(given), ": ")
+    with remote.client() as client:
+        return client.run(str(given)).best()
 
 
 def _print_diff(found: Diff) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -27,7 +27,9 @@ from makespan_cli.service import delivery, hosting
 from makespan_cli.service.flags import AsJson, Notify, Priority, Remote
 from makespan_cli.service.variants import parse_variants
 from makespan_cli.solve_flags import given_flags
-from makespan_client import Client
+
+if TYPE_CHECKING:
+    from makespan_client import Client
 
 
 @with_flags(options=given_flags, reading=read_flags, remote=Remote)
@@ -158,7 +160,7 @@ def _earlier_plan(given: str | None) -> dict[str, Any]:
     return {"previous": given if found else read_plan(Path(given))}
 
 
-def _clock_of(previous: Any, client: Client) -> Clock | None:
+def _clock_of(previous: Any, client: "Client") -> Clock | None:
     """The service says what is wrong with a plan that has none."""
     with suppress(MakespanError):
         is_run = isinstance(previous, str)

@@ -45,6 +45,8 @@ def option_name(spelling: str) -> str:
 def _value(text: str) -> Any:
     """A number, a word, or None for `default`."""
     text = text.strip()
+    if text.startswith("+"):  # a time that counts from `now`
+        return text
     with suppress(InputError):
         return parse_json(text)
     with suppress(ValueError):

@@ -9,6 +9,7 @@ import { field, form, input } from "../parts/fields.js";
 import { card, empty, title } from "../parts/layout.js";
 import { solveOptions } from "../parts/solve-options.js";
 import { Uploads } from "../parts/uploads.js";
+import { variantsField } from "../parts/variants.js";
 
 const EXAMPLE = "machine-shop.json";
 
@@ -39,6 +40,7 @@ export function forgetDrafts() {
 
 function solveForm() {
   const [alerts, advice, options] = [h("div"), h("small"), solveOptions()];
+  const study = variantsField();
   const solve = h("button.primary", { type: "submit" });
   const name = input("name", { placeholder: "Optional" });
   const naming = h("div.fields", field("Name of the batch", name));
@@ -70,7 +72,9 @@ function solveForm() {
     await uploads.settled();
     const { options: chosen, priority } = await options.read();
     const fields = { options: JSON.stringify(chosen), priority, now: uploads.now };
-    const section = total() > 1 ? "batches" : "runs";
+    const variants = study.read();
+    if (variants) fields.variants = JSON.stringify(variants);
+    const section = total() > 1 || variants ? "batches" : "runs";
     if (section === "batches") fields.name = name.value.trim() || nameAfter(uploads.entries);
     const { id } = await post(section, uploads.body(uploads.entries, fields));
     if (element.isConnected) location.hash = path`#/${section}/${id}`;
@@ -81,7 +85,15 @@ function solveForm() {
     uploads.element,
     form(
       (button) => attempt(button, alerts, submit),
-      card("Options", null, naming, options.element, alerts, h("div.row", solve, advice)),
+      card(
+        "Options",
+        null,
+        naming,
+        options.element,
+        study.element,
+        alerts,
+        h("div.row", solve, advice),
+      ),
     ),
   );
   refresh();

@@ -200,3 +200,38 @@ def test_a_malformed_result_is_bad_input(start):
     result["schedule"][1]["start"] = start
     with pytest.raises(InputError, match=r"schedule\[1\]\.start"):
         verify(TRIPLETS, result)
+
+
+DONE = {"machines": ["M"], "jobs": [{"times": [1], "done": 1}]}
+SHIFTS = {"machines": [{"name": "M", "unavailable": [[1, 2]], "repeat": 2}], "jobs": [{"work": 1}]}
+STRAY_SETUP = {"job": "J2", "machine": "M2", "start": 0, "end": 1}
+
+
+@pytest.mark.parametrize(
+    ("instance", "result", "complaint"),
+    [
+        (
+            TRIPLETS,
+            proven(objective="flow-time", value=16, status="feasible"),
+            "no certificate can",
+        ),
+        (
+            SHOP,
+            result_of(
+                [FIRST, SECOND, ("J2", "M3", 1, 3), ("J3", "M3", 0, 0)], setups=[STRAY_SETUP]
+            ),
+            "'J2' has its setup on 'M2' .* where it cannot run",
+        ),
+        (DONE, result_of([("J1", "M", 0, 1)]), "every job is done, yet there is a schedule"),
+        (DONE, {"status": "infeasible"}, "every job is done, yet the status is infeasible"),
+        (SHIFTS, result_of([("J1", "M", 1e9, 1e9 + 1)]), "too long to check"),
+        (
+            shop(job(4, 4, deadline=9), job(4, 4), job(4, 4)),
+            {"status": "infeasible", "certificate": PROOF},
+            "values job 'J2', which has no deadline",
+        ),
+    ],
+)
+def test_rarer_faults_are_rejected_too(instance, result, complaint):
+    with pytest.raises(VerificationError, match=complaint):
+        verify(instance, result)

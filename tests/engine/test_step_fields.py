@@ -140,3 +140,25 @@ def test_shifts_that_repeat_too_often_are_refused():
     crew = {"name": "crew", "count": 2, "unavailable": [[0, 1]], "repeat": 2}
     with pytest.raises(InputError, match=r"resources\[0\].repeat: .* above the limit"):
         presences(shop(resources=[crew]), 0, 1e9)
+
+
+def test_a_routing_is_a_list_of_steps():
+    pressing = {"times": {"press": 3}, "lag": 1, "holds": {"die": 1}}
+    routings = {"A": [{"saw": 2, "laser": 1}, pressing], "B": [{"press": 4}]}
+    written = {
+        "machines": ["saw", "laser", "press"],
+        "resources": ["die"],
+        "orders": [{"name": "A", "due": 9}, "B"],
+        "jobs": [
+            {"name": "A/1", "order": "A", "times": [2, 1, None]},
+            {"name": "A/2", "order": "A", "times": [None, None, 3], "holds": {"die": 1}}
+            | {"after": {"job": "A/1", "lag": 1}},
+            {"name": "B/1", "order": "B", "times": [None, None, 4]},
+        ],
+    }
+    stated = Instance.from_routings(routings, orders={"A": {"due": 9}}, resources=["die"])
+    assert stated == Instance.from_dict(written)
+    with pytest.raises(InputError, match="orders: unknown order 'a'; did you mean 'A'"):
+        Instance.from_routings(routings, orders={"a": {"due": 9}})
+    with pytest.raises(InputError, match=r"routings.A\[0\].lag: needs a step before it"):
+        Instance.from_routings({"A": [pressing]})

@@ -15,10 +15,12 @@ from makespan.model.changeovers import ChangeoverMatrix, Changeovers
 from makespan.model.clock import Clock
 from makespan.model.counted import Counted, counted_in
 from makespan.model.eligibility import ineligible_jobs
+from makespan.model.errors import InputError
 from makespan.model.instance_json import instance_json
 from makespan.model.machine import Machine, Window
 from makespan.model.parsing import matrix_document, parse_instance
 from makespan.model.parsing.entries import refuse
+from makespan.model.parsing.routings import routings_document
 from makespan.model.resources import USES, Resource, Units, Uses
 from makespan.model.state import ShopState
 from makespan.model.steps import Link, Links, Order, Pin
@@ -34,7 +36,7 @@ _BY_JOB = (
 class Instance:
     """Jobs and the machines they can run on.
 
-    Build one with `from_dict`, `from_matrix` or `makespan.read`, which check the input.
+    Build one with `from_dict`, `from_matrix`, `from_routings` or `makespan.read`, which check it.
     docs/instances.md has the meaning of each field.
 
     Attributes:
@@ -159,6 +161,30 @@ class Instance:
         columns |= {"weight": weights, "setup": setups, "family": families}
         document = matrix_document(times, columns, machines)
         return cls.from_dict(document | {"name": name, "changeovers": changeovers})
+
+    @classmethod
+    def from_routings(
+        cls,
+        routings: Mapping[str, Sequence[Mapping[str, Any]]],
+        *,
+        orders: Mapping[str, Mapping[str, Any]] | None = None,
+        **more: Any,
+    ) -> "Instance":
+        """Read each order's steps, of which each comes after the one before.
+
+        Args:
+            routings: By order, its steps. A step is its times by machine, or a job as in JSON,
+                with `times` by machine and perhaps a `lag` after the step before.
+            orders: By order, its `release`, `due`, `deadline`, `weight` and `labels`.
+            **more: Other fields as in JSON, such as `resources`. Without `machines`, there is one
+                of each that a step names.
+
+        >>> Instance.from_routings({"A": [{"saw": 2}, {"press": 3}]}, orders={"A": {"due": 9}}).jobs
+        ('A/1', 'A/2')
+        """
+        if "jobs" in more:
+            raise InputError("come from the routings; give a lone job as one step", "jobs")
+        return cls.from_dict(routings_document(routings, orders) | more)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. Jobs given as `work` come out with their times."""

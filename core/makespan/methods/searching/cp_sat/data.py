@@ -10,16 +10,12 @@ import numpy as np
 
 from makespan.builders.list_scheduling import ListSchedule, whole
 from makespan.methods.incumbent import ScheduleIncumbent
-from makespan.methods.searching.granularity import step_of, time_step
+from makespan.methods.searching.cp_sat.grid import Grid
 from makespan.model.calendar import Timeline
 from makespan.model.changeovers import longest_changeover
 from makespan.model.machine import merge_windows
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import OPTIMAL_GAP
 from makespan.model.transitions import Transitions
-
-_MOST_TICKS = 2**38
-_WEIGHT_TICKS = 10**7
 
 
 class Option(NamedTuple):
@@ -44,11 +40,9 @@ class Resource(NamedTuple):
     line: Timeline
 
 
-class Data:
-    """Times count in ticks of `step` from `origin`."""
-
+class Data(Grid):
     def __init__(self, best: ScheduleIncumbent) -> None:
-        instance, objective = best.instance, best.objective
+        instance = best.instance
         self.best, self.transitions = best, Transitions(instance)
         self.schedule = ListSchedule(instance, best.rules)
         self.jobs = [job for job in range(len(instance.jobs)) if job not in self.schedule.pinned]
@@ -56,46 +50,16 @@ class Data:
         self.latest = np.minimum(best.hard_ends(), best.latest_ends(best.ceiling)[:, None])
         self.latest[instance.releases[:, None] + self.lengths > self.latest] = -math.inf
         self.latest[np.isinf(self.lengths)] = -math.inf
-        self.origin = instance.earliest_release
+        origin = instance.earliest_release
         for machine, line in enumerate(instance.calendar.timelines):
             most = longest_changeover(self.transitions.changeovers[machine])
-            self.origin = min(self.origin, line.latest_start(instance.earliest_release, most))
+            origin = min(origin, line.latest_start(instance.earliest_release, most))
             self.latest[:, machine] = self.latest[:, machine].clip(max=self._horizon(machine, most))
-        self.origin = max(self.origin, instance.now or 0)
-        reach = float(self.latest.max(initial=self.origin) - self.origin) or 1.0
-
-        step = float(time_step(instance, objective))
-        self.is_on_grid = step > 0 and reach / step <= _MOST_TICKS
-        if not self.is_on_grid:
-            weight = instance.weights.sum() if objective.is_summed and objective.is_time else 1
-            wanted = best.tolerance / (weight or 1) if objective.is_time else 0
-            step = max(
-                (wanted or OPTIMAL_GAP * reach) / (8 * len(self.jobs) + 8), reach / _MOST_TICKS
-            )
-        self.step = step
-        self.weight_step = float(step_of(instance.weights))
-        if not 0 < instance.weights.max() <= self.weight_step * _WEIGHT_TICKS:
-            self.weight_step = (instance.weights.max() or 1) / _WEIGHT_TICKS
+        origin = max(origin, instance.now or 0)
+        end = float(self.latest.max(initial=origin))
+        super().__init__(best, origin, end, 8 * len(self.jobs) + 8)
         self.is_by_gap = True
         self.resources = list(self._resources())
-
-    def down(self, length: float) -> int:
-        ticks = min(max(length / self.step, -4.0 * _MOST_TICKS), 4.0 * _MOST_TICKS)
-        return math.floor(ticks + (0.001 if self.is_on_grid else 0))
-
-    def up(self, length: float) -> int:
-        return -self.down(-length)
-
-    def at(self, time: float) -> int:
-        """The tick of a time from which something may start."""
-        return self.down(time - self.origin)
-
-    def by(self, time: float) -> int:
-        """The tick of a time by which something must end."""
-        return self.at(time) if self.is_on_grid else self.up(time - self.origin)
-
-    def weight(self, job: int) -> int:
-        return math.floor(self.best.instance.weights.item(job) / self.weight_step * (1 + 1e-12))
 
     def pinned_costs(self) -> list[float]:
         instance = self.best.instance

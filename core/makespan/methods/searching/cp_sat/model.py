@@ -1,11 +1,11 @@
 """The constraint model: an end for each job, and an optional interval for each of its options."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from makespan.methods.searching.cp_sat.data import Data, Option, Resource
+from makespan.methods.searching.cp_sat.goals import Goal, largest, weighted_sum
 from makespan.model.arrays import evenly_spread
 from makespan.model.transitions import NO_JOB
 
@@ -13,7 +13,7 @@ _LEVELS = 12  # of releases, for the rows that bound each resource's load
 
 
 class Model:
-    """Its objective counts in `unit` from `base`. `cp_model` is OR-Tools' module."""
+    """`cp_model` is OR-Tools' module."""
 
     def __init__(self, cp_model: Any, data: Data, options: Sequence[Option]) -> None:
         self.model, self._domain, self._data = (
@@ -31,11 +31,8 @@ class Model:
             self._keep_apart(resource, self._on[number])
             if data.transitions.changeovers[resource.machine] is not None:
                 self._add_circuit(number, resource, self._on[number])
-        goal = self._sum() if data.best.objective.is_summed else self._largest()
-        if data.best.ceiling < math.inf:
-            most = (data.best.ceiling - self.base) / self.unit
-            self.model.add(goal <= math.floor(most))
-        self.model.minimize(goal)
+        self._last = max((option.ends[-1][1] for option in options), default=0)
+        self.goal = self._sum() if data.best.objective.is_summed else self._largest()
 
     def _add_jobs(self) -> None:
         data, model, of_job = self._data, self.model, defaultdict(list)
@@ -116,15 +113,11 @@ class Model:
                     self._changeover_loads[number] += time * follows
         model.add_circuit(arcs)
 
-    def _largest(self) -> Any:
-        data, model, best = self._data, self.model, self._data.best
-        self.unit, self.base = data.step, data.origin - float(best.offsets.min())
-        offsets = [data.up(offset) for offset in (best.offsets - best.offsets.min()).tolist()]
-        last = max((option.ends[-1][1] for option, _ in self.chosen), default=0)
-        least = data.down(max([best.bound, *data.pinned_costs()]) - self.base)
-        goal = model.new_int_var(least, max(least, last), "")
-        for job, end in self.ends.items():
-            model.add(end <= goal + offsets[job])
+    def _largest(self) -> Goal:
+        data, model, best, last = self._data, self.model, self._data.best, self._last
+        bound = max([best.bound, *data.pinned_costs()])
+        whole, offsets = largest(model, data, best.objective, self.ends, last, bound)
+        goal, least = whole.expression, data.down(bound - whole.base)
 
         # Each resource's work that is released from some time on and due by another fits between.
         releases = [data.at(release) for release in best.instance.releases.tolist()]
@@ -146,32 +139,12 @@ class Model:
             if data.transitions.changeovers[resource.machine] is not None:
                 free = self._free(resource, resource.members[0])
                 model.add(free + _load(options) + changeovers <= goal + max(offsets))
-        return goal
+        return whole
 
-    def _sum(self) -> Any:
-        data, model, best = self._data, self.model, self._data.best
-        is_time = best.objective.is_time
-        self.unit, self.base = (
-            data.weight_step * (data.step if is_time else 1),
-            sum(data.pinned_costs()),
-        )
-        last = max((option.ends[-1][1] for option, _ in self.chosen), default=0)
-        terms = []
-        for job, end in self.ends.items():
-            offset = data.by(best.offsets.item(job))
-            if offset >= last:
-                continue
-            if not is_time:
-                terms.append(data.weight(job) * (is_late := model.new_bool_var("")))
-                model.add(end <= offset).only_enforce_if(~is_late)
-                continue
-            if offset < 0:  # it is past in any schedule, by at least the time before the origin
-                self.base += best.instance.weights.item(job) * (
-                    data.origin - best.offsets.item(job)
-                )
-            terms.append(data.weight(job) * (past := model.new_int_var(0, last, "")))
-            model.add_max_equality(past, [0, end - max(offset, 0)])
-        return sum(terms, model.new_constant(0))
+    def _sum(self) -> Goal:
+        data = self._data
+        goal = weighted_sum(self.model, data, data.best.objective, self.ends, self._last)
+        return goal._replace(base=goal.base + sum(data.pinned_costs()))
 
 
 def _load(options: Sequence[tuple[Option, Any]]) -> Any:

@@ -101,7 +101,8 @@ class _Search:
 
     def window(self, job):
         order = self.orders.get(job.get("order"), {})
-        release = max(self.now, job.get("release", 0), order.get("release", 0))
+        lags = [link["lag"] for link in job.get("after", ()) if link["job"] not in self.jobs]
+        release = max(self.now + max([0, *lags]), job.get("release", 0), order.get("release", 0))
         return release, min(job.get("deadline", END), order.get("deadline", END))
 
     def fits(self, stay, taken):

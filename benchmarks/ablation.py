@@ -1,0 +1,137 @@
+"""What each search earns: the same solves with it and without it.
+
+    python -m benchmarks.ablation [--seeds 1 2] [--effort 3] [--only beam CP-SAT]
+
+The solves are limited by `effort`, so the figures do not depend on the computer or its load.
+"""
+
+import argparse
+from contextlib import ExitStack
+from functools import cache
+from statistics import mean
+from unittest.mock import patch
+
+import makespan
+from benchmarks import shops
+from makespan.engine import precompile
+from makespan.methods.exact import search as exact
+from makespan.model import support
+
+
+def shop(kind, jobs, rule="none", change=None, objective=None):
+    def draw(seed):
+        data, own = shops.draw(kind, jobs, seed, 0.8)
+        data = change(data, seed) if change else data
+        return data, {"preemption": rule, "objective": objective or own}
+
+    return draw
+
+
+def generated(family, jobs, machines, spread, rule):
+    return lambda seed: (
+        makespan.generate(family, jobs, machines, spread, seed),
+        {"preemption": rule},
+    )
+
+
+def halved(seed):
+    """Each job is given half on each of its two fastest machines."""
+    instance, given = makespan.generate("uniform", 25, 5, 0.5, seed), {}
+    for job, times in zip(instance.jobs, instance.times, strict=True):
+        given[job] = {instance.machines[at].name: times[at] / 2 for at in times.argsort()[:2]}
+    return instance, {"preemption": "no-split", "distribution": given}
+
+
+def with_deadlines(data, _seed):
+    return data | {"jobs": [job | {"deadline": job["due"]} for job in data["jobs"]]}
+
+
+FAMILIES = shops.with_families
+# Each search, with cases of the kind that it is there for.
+CASES = {
+    support.ANNEALING: [shop("plain", 100, change=FAMILIES), shop("everything", 300)],
+    support.BEAM: [shop("plain", 100), shop("shifts", 100), shop("dates", 100)],
+    support.LOADS: [generated("job-correlated", 500, 16, 0, "none")],
+    support.ASSIGNMENT: [shop("plain", 300), generated("uniform", 1000, 20, 1, "none")],
+    support.ENUMERATION: [
+        shop("plain", 13, change=FAMILIES),
+        shop("shifts", 13, objective="flow-time"),
+    ],
+    support.CP_SAT: [shop("shifts", 18, change=FAMILIES), shop("plain", 25), shop("dates", 25)],
+    support.SUBSETS: [shop("dates", 200), shop("everything", 200), shop("shifts", 200)],
+    support.LAGRANGIAN: [shop("dates", 100, change=shops.with_weights, objective="tardiness")],
+    support.CHANGEOVER_BOUND: [shop("plain", 100, change=FAMILIES)],
+    support.NO_SPLIT_MILP: [
+        shop("shifts", 5, "no-split"),
+        generated("job-correlated", 5, 3, 1, "no-split"),
+    ],
+    support.CONFLICTS: [shop("everything", 60, "no-split", with_deadlines)],
+    support.DISPATCHING: [halved],
+    "interior point method": [shop("everything", 300, "full"), shop("dates", 300, "full")],
+    "coordinate descent": [generated("job-correlated", 10_000, 50, 1, "full")],
+    "dive": [
+        shop("everything", 1000, "full"),
+        shop("dates", 1000, "full"),
+        shop("dates", 4500, "full"),
+    ],
+}
+SWITCHES = {
+    "interior point method": (exact.interior, "has_time_for"),
+    "coordinate descent": (exact, "descend"),
+    "dive": (exact, "dive"),
+}
+
+
+def switched_off(search):
+    if search in SWITCHES:
+        return patch.object(*SWITCHES[search], lambda *_: False)
+    usual = support.Row.takes
+    return patch.object(
+        support.Row, "takes", lambda row, *given: row is not search and usual(row, *given)
+    )
+
+
+@cache
+def solved(case, seed, effort, without=None):
+    instance, options = case(seed)
+    with ExitStack() as stack:
+        if without is not None:
+            stack.enter_context(switched_off(without))
+        return makespan.solve(instance, effort=effort, threads=1, then="none", **options)
+
+
+def losses(usual, without):
+    """How much worse the value and the bound are, as shares of what the gap is a share of."""
+    if usual.value is None or without.value is None:
+        return 0, 0
+    scale = usual.makespan if usual.objective in ("makespan", "lateness") else usual.value or 1
+    return (without.value - usual.value) / scale, (usual.lower_bound - without.lower_bound) / scale
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
+    parser.add_argument("--effort", type=float, default=3)
+    parser.add_argument("--only", nargs="+", default=[""], help="parts of the searches' names")
+    arguments = parser.parse_args()
+    precompile()
+    print("| Without | Cases | Values are worse by | Bounds are worse by | Proofs |")
+    print("|---|--:|--:|--:|---|")
+    for search, cases in CASES.items():
+        name = getattr(search, "name", search)
+        if not any(part in name for part in arguments.only):
+            continue
+        runs = [(case, seed, arguments.effort) for case in cases for seed in arguments.seeds]
+        pairs = [(solved(*run), solved(*run, search)) for run in runs]
+        value, bound = map(mean, zip(*(losses(*pair) for pair in pairs), strict=True))
+        proofs = [
+            sum(each.stopped_by == "proof" for each in side) for side in zip(*pairs, strict=True)
+        ]
+        print(
+            f"| {name} | {len(runs)} | {value:.2%} | {bound:.2%} | {proofs[0]} become {proofs[1]} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

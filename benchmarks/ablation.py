@@ -6,7 +6,6 @@ The solves are limited by `effort`, so the figures do not depend on the computer
 """
 
 import argparse
-from contextlib import ExitStack
 from functools import cache
 from statistics import mean
 from unittest.mock import patch
@@ -42,8 +41,28 @@ def halved(seed):
     return instance, {"preemption": "no-split", "distribution": given}
 
 
-def with_deadlines(data, _seed):
-    return data | {"jobs": [job | {"deadline": job["due"]} for job in data["jobs"]]}
+def capped(seed):
+    instance = makespan.generate("job-correlated", 4, 3, 0.3, seed)
+    return instance, {"preemption": "no-split", "max_preemptions": 1}
+
+
+def with_rush(key):
+    """Three more jobs of 200 for two machines, within 300: that takes a job in two pieces."""
+
+    def change(data, seed):
+        times = [200, 200] + [None] * (len(data["machines"]) - 2)
+        rush = {"times": times, "release": 100 * seed, "due": 100 * seed + 300}
+        return data | {"jobs": [*data["jobs"], *[rush | {key: rush["due"]}] * 3]}
+
+    return change
+
+
+def with_breaks(data, _seed):
+    """A machine that is up for 3 of every 4, and six jobs of 2 for its first five shifts."""
+    breaks = [[3 + 4 * shift, 4 + 4 * shift] for shift in range(5)]
+    jobs = [job | {"times": [*job["times"], None]} for job in data["jobs"]]
+    jobs += [{"times": [None] * len(data["machines"]) + [2], "deadline": 19}] * 6
+    return {"machines": [*data["machines"], {"name": "oven", "unavailable": breaks}], "jobs": jobs}
 
 
 FAMILIES = shops.with_families
@@ -58,14 +77,11 @@ CASES = {
         shop("shifts", 13, objective="flow-time"),
     ],
     support.CP_SAT: [shop("shifts", 18, change=FAMILIES), shop("plain", 25), shop("dates", 25)],
-    support.SUBSETS: [shop("dates", 200), shop("everything", 200), shop("shifts", 200)],
+    support.SUBSETS: [shop("dates", 200, change=with_rush(key)) for key in ("due", "deadline")],
     support.LAGRANGIAN: [shop("dates", 100, change=shops.with_weights, objective="tardiness")],
     support.CHANGEOVER_BOUND: [shop("plain", 100, change=FAMILIES)],
-    support.NO_SPLIT_MILP: [
-        shop("shifts", 5, "no-split"),
-        generated("job-correlated", 5, 3, 1, "no-split"),
-    ],
-    support.CONFLICTS: [shop("everything", 60, "no-split", with_deadlines)],
+    support.NO_SPLIT_MILP: [capped, shop("shifts", 5, "no-split")],
+    support.CONFLICTS: [shop("plain", 60, "no-split", with_breaks)],
     support.DISPATCHING: [halved],
     "interior point method": [shop("everything", 300, "full"), shop("dates", 300, "full")],
     "coordinate descent": [generated("job-correlated", 10_000, 50, 1, "full")],
@@ -94,9 +110,7 @@ def switched_off(search):
 @cache
 def solved(case, seed, effort, without=None):
     instance, options = case(seed)
-    with ExitStack() as stack:
-        if without is not None:
-            stack.enter_context(switched_off(without))
+    with switched_off(without):
         return makespan.solve(instance, effort=effort, threads=1, then="none", **options)
 
 
@@ -127,10 +141,8 @@ def main():
         proofs = [
             sum(each.stopped_by == "proof" for each in side) for side in zip(*pairs, strict=True)
         ]
-        print(
-            f"| {name} | {len(runs)} | {value:.2%} | {bound:.2%} | {proofs[0]} become {proofs[1]} |",
-            flush=True,
-        )
+        cells = (name, len(runs), f"{value:.2%}", f"{bound:.2%}", "{} become {}".format(*proofs))
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -79,8 +79,7 @@ class Checkpoints:
         try:
             started, offered, self._offered = monitor.caller.elapsed, self._offered, None
             if offered is not None:
-                with monitor.uncounted():
-                    self._make(*offered)
+                self._make(*offered)
             self._cost = monitor.caller.elapsed - started
             self._due = monitor.caller.elapsed + max(_PAUSE_SECONDS, _PAUSE_PER_COST * self._cost)
         finally:

@@ -12,9 +12,8 @@ from benchmarks import awkward, brute_force
 from makespan.builders.setups import place_setups
 from makespan.methods.horizon import horizons
 from makespan.methods.searching.assignment.search import AssignmentSearch
-from makespan.methods.searching.beam.beam import load
+from makespan.methods.searching.beam.beam import load, minimise
 from makespan.methods.searching.beam.kernels.arrays import Windows
-from makespan.methods.searching.beam.quasi_newton import minimise
 from makespan.methods.searching.beam.search import BeamSearch, fits_beam
 from makespan.methods.searching.start import new_incumbent, start_greedily
 from makespan.methods.simplifying.moves import fewer_moves

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from makespan.model.arrays import Floats
 from makespan.model.instance import Instance
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE
@@ -22,3 +23,20 @@ def in_round_numbers(instance: Instance, timetable: Timetable) -> Timetable:
         near = instants.searchsorted(times - 2 * reach), instants.searchsorted(times + 2 * reach)
         times = np.where((np.abs(rounded - times) <= reach) & (near[0] == near[1]), rounded, times)
     return replace(timetable, starts=times[0], ends=times[1])
+
+
+def exact_lengths(instance: Instance, timetable: Timetable) -> Floats:
+    """The pieces' lengths, with the digits put back that a short piece loses at a late time.
+
+    It needs them if it is moved to an earlier one.
+    """
+    jobs, lengths = timetable.jobs, timetable.ends - timetable.starts
+    times = instance.times[jobs, instance.machine_of_member[timetable.members]]
+    is_work = (times > 0) & (lengths > 0)
+    shares = np.divide(lengths, times, out=np.zeros(len(jobs)), where=is_work)
+    doubts = np.divide(
+        2 * np.spacing(timetable.ends), times, out=np.zeros(len(jobs)), where=is_work
+    )
+    missing, doubt = 1 - np.bincount(jobs, shares), np.bincount(jobs, doubts)
+    pull = np.divide(missing, doubt, out=np.zeros(len(doubt)), where=doubt > NOISE).clip(-1, 1)
+    return np.asarray(np.maximum(lengths + pull[jobs] * doubts * times, lengths / 2))

@@ -1,8 +1,8 @@
 """The limits of one solve, and of its parts."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 
 from makespan.model.caller import Caller
 from makespan.model.meters import TimeMeter, WorkMeter
@@ -105,13 +105,6 @@ class Monitor:
         self.caller.started -= seconds
         self._started, self._end = self._started - seconds, self._end - seconds
         self._clock_end -= seconds
-
-    @contextmanager
-    def uncounted(self) -> Iterator[None]:
-        """For work that happens at times which the clock chooses."""
-        work = self._meter.work
-        yield
-        self._meter.work = work
 
     def note_gain(self) -> None:
         """Put off the stall, for a schedule that is better in something other than its value."""

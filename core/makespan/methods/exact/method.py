@@ -163,7 +163,7 @@ class _Task:
                 proof = self._certificate(problem, jobs, incumbent.proof)
             if not listed and incumbent.solution is not None:
                 numbers = jobs.tolist()
-                tidied = tidy(problem, incumbent.solution.runs, incumbent.value, self.monitor)
+                tidied = tidy(problem, incumbent.solution.runs)
                 listed = [(numbers[job], member, start, end) for job, member, start, end in tidied]
             timetable = Timetable.from_rows([*rows, *listed]) if listed else None
             return Outcome(

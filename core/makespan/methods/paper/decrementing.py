@@ -11,11 +11,12 @@ procedure, on integers and without these tie rules, which the paper's traces dep
 """
 
 import heapq
-from collections import deque
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from makespan.methods.matching import Matching, match
 from makespan.model.arrays import Floats
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.schedule import Step
@@ -24,8 +25,6 @@ from makespan.model.schedule import Step
 # solver and many thousands of subtractions leave behind.
 _TIE = 1e-11
 _USED_UP = 1e-10  # the share of an entry that may be left over, for the same reason
-
-Matching = dict[int, int]
 
 
 class Decrementing:
@@ -40,8 +39,8 @@ class Decrementing:
         waits = (self._instance.releases - self._origin).tolist()
         self._coming = deque(sorted((waits[j], j) for j in np.flatnonzero(self._lengths).tolist()))
         # The valid entries, by row and by column; and each row's as a heap, longest job first.
-        self._rows: list[dict[int, None]] = [{} for _ in self._loads]
-        self._columns: list[dict[int, None]] = [{} for _ in self._lengths]
+        self._rows: dict[int, dict[int, None]] = defaultdict(dict)
+        self._columns: dict[int, dict[int, None]] = defaultdict(dict)
         self._queues: list[list[tuple[float, int]]] = [[] for _ in self._loads]
         self._entries_left = int(np.count_nonzero(self.remaining))
         self._chosen: Matching = {}
@@ -112,8 +111,15 @@ class Decrementing:
         running = {i: j for i, j in self._chosen.items() if j in self._rows[i]}
         job_of = self._by_tie_rules(running)
         machine_of = {job: machine for machine, job in job_of.items()}
-        _cover(tight_rows, self._rows, job_of, machine_of)
-        _cover(tight_columns, self._columns, machine_of, job_of)
+        rows, columns = (
+            defaultdict(lambda: 1, dict.fromkeys(tight, 0)) for tight in (tight_rows, tight_columns)
+        )
+        for machine in tight_rows:
+            if machine not in job_of:
+                match(machine, self._rows, (job_of, machine_of), (rows, columns))
+        for job in tight_columns:
+            if job not in machine_of:
+                match(job, self._columns, (machine_of, job_of), (columns, rows))
         return self._by_tie_rules(job_of)
 
     def _delta(self, largest: float) -> float:
@@ -142,34 +148,3 @@ class Decrementing:
                 self._entries_left -= 1
                 if not self._columns[job]:
                     self._lengths[job] = 0
-
-
-def _cover(
-    tight: list[int], entries: Sequence[Mapping[int, None]], mates: Matching, back: Matching
-) -> None:
-    """Match every tight line of one side, leaving no line of the other side newly unmatched.
-
-    An alternating path from an unmatched tight line ends at a free line of the other side, or at
-    one that a line with slack can give up. By Hall's theorem there is always such a path.
-    """
-    protected = set(tight)
-    for root in tight:
-        if root in mates:
-            continue
-        reached_from: Matching = {}
-        queue, end = deque([root]), None
-        while queue and end is None:
-            line = queue.popleft()
-            for other in entries[line]:
-                if other not in reached_from:
-                    reached_from[other] = line
-                    if back.get(other) not in protected:
-                        end = other
-                        break
-                    queue.append(back[other])
-        if end is not None and end in back:
-            del mates[back[end]]
-        while end is not None:
-            line = back[end] = reached_from[end]
-            given_up = mates.get(line)
-            mates[line], end = end, given_up

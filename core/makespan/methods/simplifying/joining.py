@@ -8,13 +8,13 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
-from operator import le
+from operator import attrgetter, le
 from typing import NamedTuple
 
 import numpy as np
 
 from makespan.builders.list_scheduling import Part
-from makespan.builders.rounding import in_round_numbers
+from makespan.builders.rounding import exact_lengths, in_round_numbers
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.model.calendar import Timeline
 from makespan.model.instance import Instance
@@ -25,6 +25,7 @@ from makespan.model.tolerances import NOISE, SHORTFALL, resolution
 _AT_ONCE = 100  # pieces; each try passes over all of them
 _MOST_MEMBERS = 400  # that are tried though they have none of the pieces
 _PER_MEMBER = 6  # pieces at once, if that is more
+_SECONDS_PER_PIECE = 2e-6  # of a try
 
 
 class _Piece(NamedTuple):
@@ -34,17 +35,31 @@ class _Piece(NamedTuple):
 
 
 def join_pieces(
-    best: ScheduleIncumbent, timetable: Timetable, most: float, monitor: Monitor
+    best: ScheduleIncumbent,
+    timetable: Timetable,
+    most: float,
+    monitor: Monitor,
+    *,
+    in_place: bool = False,
 ) -> Timetable:
-    """A schedule of no more pieces, and a value up to `most`. There must be no setups."""
-    instance, rows = best.instance, timetable.merged().rows()
-    pieces = [_Piece(job, member, end - start) for job, member, start, end in rows if start < end]
+    """A schedule of no more pieces, and a value up to `most`. There must be no setups.
+
+    `in_place` joins only pieces on one member and leaves them there, so the distribution stays.
+    """
+    instance, merged = best.instance, timetable.merged()
+    columns = (merged.jobs, merged.members, exact_lengths(instance, merged))
+    listed = list(map(_Piece, *(column.tolist() for column in columns)))
+    pieces = [piece for piece in listed if piece.length]
     size = max(_AT_ONCE, min(_PER_MEMBER * len(instance.members), 4 * _AT_ONCE))
     size = math.ceil(len(pieces) / max(1, round(len(pieces) / size))) or 1
     chunks = [pieces[first : first + size] for first in range(0, len(pieces), size)]
     rounding = NOISE / 100 * best.span + resolution(float(timetable.ends.max()))
     latest = np.minimum(best.latest_ends(most), best.rules.horizon) + rounding
-    joiner, limits, rests = _Joiner(instance), _Limits(dict(enumerate(latest.tolist())), {}), []
+    joiner, limits, rests = (
+        _Joiner(instance, in_place),
+        _Limits(dict(enumerate(latest.tolist())), {}),
+        [],
+    )
     for chunk in reversed(chunks):
         rests.append(limits.of(chunk))
         joiner.latest_starts(chunk, limits)
@@ -55,7 +70,7 @@ def join_pieces(
         joined += fewer
     if len(joined) == len(pieces):
         return timetable
-    instants = [_Piece(job, member, 0.0) for job, member, start, end in rows if start == end]
+    instants = [piece for piece in listed if not piece.length]
     return in_round_numbers(
         instance, best.schedule(Part(*each, True) for each in joined + instants)
     )
@@ -109,7 +124,8 @@ class _Slack:
 
 
 class _Joiner:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, in_place: bool) -> None:
+        self._in_place = in_place
         self._times, self._lines = instance.times, instance.member_timelines
         self._machines: list[int] = instance.machine_of_member.tolist()
         self._has_downtime = instance.has_downtime
@@ -140,14 +156,15 @@ class _Joiner:
         self, pieces: list[_Piece], ready: _Limits, until: _Limits, monitor: Monitor
     ) -> list[_Piece]:
         """All of each job's pieces as one, or else as many pairs of them as can be."""
-        slack = None
-        for job, count in Counter(piece.job for piece in pieces).items():
+        slack, group_of = None, attrgetter("job", "member") if self._in_place else attrgetter("job")
+        for group, count in Counter(map(group_of, pieces)).items():
             # A try takes two pieces in a row from the `first`. The one at -1 takes them all.
             first = -1 if count > 2 else 0
             while count > 1 and not monitor.expired:
-                own = [at for at, piece in enumerate(pieces) if piece.job == job]
+                own = [at for at, piece in enumerate(pieces) if group_of(piece) == group]
                 if len(chosen := own if first < 0 else own[first : first + 2]) < 2:
                     break
+                monitor.spend(_SECONDS_PER_PIECE * len(pieces))
                 slack = slack or _Slack(self._lines[:_MOST_MEMBERS], pieces, ready, until)
                 if fewer := self._as_one(pieces, chosen, slack, ready, until):
                     pieces, slack = fewer, None
@@ -159,7 +176,7 @@ class _Joiner:
         self, pieces: list[_Piece], chosen: list[int], slack: _Slack, ready: _Limits, until: _Limits
     ) -> list[_Piece] | None:
         """The pieces stay in one order that suits every job and member, so there is no cycle."""
-        job, machines = pieces[chosen[0]].job, self._machines
+        (job, home, _), machines = pieces[chosen[0]], self._machines
         times = self._times[job].tolist()
         share = sum(pieces[at].length / times[machines[pieces[at].member]] for at in chosen)
         needs = [share * times[machine] for machine in machines[:_MOST_MEMBERS]]
@@ -181,8 +198,12 @@ class _Joiner:
 
         least, place = (math.inf, 0.0), None
         before: dict[int, int] = {}
-        closing = [(len(rest), member) for member in range(len(needs))]
+        closing = [
+            (len(rest), member) for member in ([home] if self._in_place else range(len(needs)))
+        ]
         for at, member in chain(enumerate(piece.member for piece in rest), closing):
+            if self._in_place and member != home:
+                continue
             previous, before[member] = before.get(member, -1), at
             length = share * times[machines[member]]
             if not 0 < length <= least[0] or at <= first or previous >= last:

@@ -6,6 +6,7 @@ import numpy as np
 
 from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.reshaping import least_value
+from makespan.methods.simplifying.joining import join_pieces
 from makespan.methods.simplifying.preemptions import fewer_pieces
 from makespan.model import support
 from makespan.model.arrays import Bools
@@ -24,8 +25,10 @@ _MOST_RISE = 20  # times the missing share of the span, by which completing may 
 def simplify(
     instance: Instance, options: Options, rules: Rules, outcome: Outcome, monitor: Monitor
 ) -> Outcome:
-    if options.method != "auto" or options.distribution is not None or outcome.infeasible:
+    if outcome.infeasible:
         return outcome
+    if options.method != "auto" or options.distribution is not None:
+        return _joined_in_place(instance, options, rules, outcome, monitor)
     is_asked = rules.carried is not None or options.max_excess is not None
     if not is_asked and (not rules.splits or _all_forced(instance, outcome)):
         return outcome
@@ -54,6 +57,23 @@ def simplify(
 def splitting_has_costs(instance: Instance, objective: Objective) -> bool:
     """Whether it takes a search to tell where a split pays."""
     return instance.has_setups or instance.has_changeovers or objective.is_summed
+
+
+def _joined_in_place(
+    instance: Instance, options: Options, rules: Rules, outcome: Outcome, monitor: Monitor
+) -> Outcome:
+    """These methods are asked for their distribution, and the paper's builders for their steps."""
+    is_own = rules.preemption == "full" and options.builder in (None, "exact")
+    if outcome.timetable is None or not is_own:
+        return outcome
+    best = ScheduleIncumbent(instance, options.goal, monitor, options.gap, rules)
+    best.keep(outcome.timetable)
+    timetable = outcome.timetable
+    while True:  # one join may make room for another
+        joined = join_pieces(best, timetable, best.value, monitor, in_place=True)
+        if joined is timetable or not best.is_within(joined, best.value):
+            return replace(outcome, timetable=timetable)
+        timetable = joined
 
 
 def _completed(best: ScheduleIncumbent, timetable: Timetable, bound: float) -> ScheduleIncumbent:

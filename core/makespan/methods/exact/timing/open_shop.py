@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from makespan.methods.exact.timing import Run
+from makespan.methods.matching import match
 
 _TICKS = 1 << 62
 
@@ -118,7 +119,7 @@ class _Decrementing:
         while entries:
             for vertex in sorted(entries.keys() - mate.keys(), key=slack.__getitem__):
                 if vertex not in mate:
-                    self._match(vertex)
+                    match(vertex, entries, (mate, mate), (slack, slack))
             running = [(job, lane) for job, lane in mate.items() if job >= 0]
             waiting = entries.keys() - mate.keys()
             step = min(entries[job][lane] for job, lane in running)
@@ -144,29 +145,3 @@ class _Decrementing:
                 del self._entries[vertex][other], self._mate[vertex]
                 if not self._entries[vertex]:
                     del self._entries[vertex]
-
-    def _match(self, root: int) -> None:
-        """Give a vertex a free neighbour; a tight one may displace others, but no tight one."""
-        entries, slack, mate = self._entries, self._slack, self._mate
-        came_from: dict[int, int] = {}
-        queue = [root]
-        for vertex in queue:
-            fresh = [other for other in entries[vertex] if other not in came_from]
-            came_from.update(dict.fromkeys(fresh, vertex))
-            ends = [other for other in fresh if other not in mate]
-            if not ends and slack[root]:
-                return
-            if ends:
-                end = min(ends, key=slack.__getitem__)
-            elif fresh and slack[mate[end := max(fresh, key=lambda other: slack[mate[other]])]]:
-                del mate[mate[end]]
-            else:
-                queue += [mate[other] for other in fresh]
-                continue
-            while True:
-                vertex = came_from[end]
-                previous = mate.get(vertex)
-                mate[vertex], mate[end] = end, vertex
-                if previous is None:
-                    return
-                end = previous

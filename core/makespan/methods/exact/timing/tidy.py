@@ -3,33 +3,38 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from heapq import heappop, heappush
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 import numpy as np
 
 from makespan.methods.exact.lp.problem import IntervalProblem
 from makespan.methods.exact.timing import Run
-from makespan.methods.exact.timing.sequences import Block, Sequences
-from makespan.model.monitor import Monitor
 
 _SLIVER = 1e-7  # of a job; such a piece comes from rounding or from near-equal releases
 _MOST_DROPPED = 3e-7  # of a job; with the other roundings, well within what the verifier allows
-_JOINING, _GRACE = 3e-5, 0.1  # seconds: a pass over one piece, and what may be spent past the limit
+_BY_TIME = attrgetter("start", "end")
 
 
-def tidy(
-    problem: IntervalProblem, runs: Sequence[Run], value: float, monitor: Monitor
-) -> list[Run]:
+@dataclass(slots=True, eq=False)
+class Block:
+    """A piece. Its `length` is exact, where a late `start` and `end` have lost digits."""
+
+    job: int
+    machine: int
+    member: int
+    start: float
+    end: float
+    length: float = 0.0
+
+
+def tidy(problem: IntervalProblem, runs: Sequence[Run]) -> list[Run]:
     """Rows of job, member, start and end, in the instance's own time."""
     blocks = _without_slivers(problem, runs)
     _measure(problem, blocks)
     _deal(problem, blocks)
-    sequences = Sequences(problem, blocks, value)
-    sequences.shift_left()
-    while monitor.remaining + _GRACE > _JOINING * len(blocks) and sequences.join_pieces():
-        sequences.shift_left()
-    return _in_round_numbers(problem, sequences.blocks())
+    return _in_round_numbers(problem, _shifted_left(problem, blocks))
 
 
 def _without_slivers(problem: IntervalProblem, runs: Sequence[Run]) -> list[Block]:
@@ -110,6 +115,26 @@ def _deal_pool(blocks: list[Block], members: range) -> None:
             continue
         block.member = homes[block.job] = member
         heappush(busy, (block.end, member, last_blocks[block.job] is not block))
+
+
+def _shifted_left(problem: IntervalProblem, blocks: list[Block]) -> list[Block]:
+    """Start each piece as soon as its job and member allow, and merge any that touch."""
+    ready, timelines, kept = problem.releases.tolist(), problem.calendar.timelines, []
+    last_on: dict[int, Block] = {}
+    for block in sorted(blocks, key=_BY_TIME):
+        before, line = last_on.get(block.member), timelines[block.machine]
+        start = max(ready[block.job], before.end) if before else ready[block.job]
+        if line.edges:
+            start = line.fit(start, block.length, overrun=0)
+        if start < block.start:
+            block.start, block.end = start, min(block.end, start + block.length)
+        ready[block.job] = block.end
+        if before and before.job == block.job and before.end >= block.start:
+            before.end = block.end
+        else:
+            kept.append(block)
+            last_on[block.member] = block
+    return sorted(kept, key=_BY_TIME)
 
 
 def _in_round_numbers(problem: IntervalProblem, blocks: list[Block]) -> list[Run]:

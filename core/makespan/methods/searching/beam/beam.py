@@ -7,21 +7,23 @@ have each job taken once on average, and the product for the jobs still to come 
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from importlib import import_module
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from makespan.compiling import compiled
+from makespan.compiling import compiled, loading
 from makespan.methods.searching.beam.kernels.arrays import MOST_SLOTS, Layer, Windows, Work
 from makespan.methods.searching.beam.kernels.counting import count
 from makespan.methods.searching.beam.kernels.layers import extend
-from makespan.methods.searching.beam.quasi_newton import minimise
 from makespan.model.arrays import Floats, Ints
 from makespan.model.monitor import Monitor
 
 _FORCED = 1e-20  # the weight of leaving out a job that no other slot can take
 _TOLERANCE = 0.1  # by which the number of times that a job is taken may differ from 1
 _SECONDS_PER_COUNT, _SECONDS_PER_LAYER, _SECONDS_PER_CHILD = 8e-10, 1e-5, 8e-9
+_MOST_EVALUATIONS = 80
+_OVERFLOW = 1e30  # stands for a count that is not a number, so that the step is shortened
 
 
 class Kernels(NamedTuple):
@@ -36,7 +38,8 @@ def load(monitor: Monitor) -> Kernels | None:
     counting = compiled(count, monitor, windows, 0, table, table, table, floats)
     step = windows, 0, floats, bits, floats, layer, 0, Work.of(1, 1), layer, ints
     extending = compiled(extend, monitor, *step)
-    return Kernels(counting, extending) if counting and extending else None
+    has_scipy = loading.load("scipy.optimize", lambda: import_module("scipy.optimize"), monitor)
+    return Kernels(counting, extending) if counting and extending and has_scipy else None
 
 
 class Beam:
@@ -106,3 +109,31 @@ class Beam:
                 self._windows, slot, weights, counts[slot], self._reach, np.zeros(jobs)
             )
         return counts
+
+
+def minimise(
+    function: Callable[[Floats], tuple[float, Floats]],
+    start: Floats,
+    floor: float,
+    tolerance: float,
+    monitor: Monitor,
+) -> Floats | None:
+    """By L-BFGS, where a convex function with its gradient is about least; None below `floor`.
+
+    A start at which it is not a number gives way to the origin.
+    """
+    from scipy.optimize import minimize
+
+    def finite(point: Floats) -> tuple[float, Floats]:
+        value, gradient = function(point)
+        if np.isnan(value):
+            return _OVERFLOW, np.zeros(len(point))
+        is_over = value < floor or monitor.expired  # a gradient of 0 ends the search
+        return max(value, floor - 1), gradient * (not is_over)
+
+    limits: Any = {"gtol": tolerance, "ftol": 0, "maxfun": _MOST_EVALUATIONS}
+    for point in (start, np.zeros(len(start))):
+        found = minimize(finite, point, jac=True, method="L-BFGS-B", options=limits)
+        if found.fun < _OVERFLOW:
+            return found.x if found.fun >= floor else None
+    return None

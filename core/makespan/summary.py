@@ -30,7 +30,7 @@ from makespan.step_explanation import explain_bound, with_waits
 
 def summarise(given: Instance, instance: Instance, options: Options, outcome: Outcome) -> Result:
     """`instance` is what was planned: the work that `given` has left, with its downtime listed."""
-    warnings = instance.warnings
+    warnings = instance.warnings + _undated_warnings(given, options.goal)
     if not instance.jobs:
         findings = _nothing_left(instance, options.goal)
     elif outcome.timetable is not None:
@@ -91,6 +91,12 @@ def _version() -> str:
     from importlib.metadata import version
 
     return version("makespan")
+
+
+def _undated_warnings(instance: Instance, objective: Objective) -> tuple[str, ...]:
+    if not objective.uses_dues or instance.counted.dues.min() < math.inf:
+        return ()
+    return ("No job has a due date, so none can be late, and every plan meets this objective.",)
 
 
 def _nothing_left(instance: Instance, objective: Objective) -> dict[str, Any]:

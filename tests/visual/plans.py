@@ -7,7 +7,7 @@ from makespan import Instance, Piece, Result, Setup
 from makespan.model.measures import job_summaries, machine_summaries, measure
 from makespan.model.previous import state_of
 from makespan.model.remaining import remaining
-from makespan.model.result import Changes
+from makespan.model.result import Changes, JobSummary, MachineSummary
 from makespan.model.shifts import unrolled
 
 SHOP = {
@@ -70,3 +70,54 @@ def planned(**changes):
 
 def all_done():
     return {"now": 7, "machines": ["m"], "jobs": [{"name": "A", "work": 2, "done": 1}]}
+
+
+ROUTED = {
+    "name": "moulds",
+    "resources": [{"name": "die"}, {"name": "setter", "count": 2, "unavailable": [[8, 9, 1]]}],
+    "machines": [
+        {"name": "press", "setup": 1, "setup_needs": {"setter": 1}},
+        {"name": "oven", "count": 2},
+    ],
+    "orders": [
+        {"name": "lids", "due": 6, "weight": 2, "labels": {"Customer": "<b>Acme</b>"}},
+        {"name": "caps", "due": 20},
+    ],
+    "jobs": [
+        {"name": "lids/1", "order": "lids", "times": {"press": 3}, "holds": {"die": 1}},
+        {
+            "name": "lids/2",
+            "order": "lids",
+            "times": {"oven": 4},
+            "after": ["lids/1"],
+            "width": 2,
+            "needs": {"setter": 1},
+        },
+        {
+            "name": "caps/1",
+            "order": "caps",
+            "times": {"press": 4},
+            "holds": {"die": 1},
+            "pin": {"start": 5},
+        },
+    ],
+}
+
+
+def routed():
+    """`lids` ends at 8, which is 2 late. From 4 to 5 a setup and the ovens take both setters."""
+    instance = Instance.from_dict(ROUTED)
+    work = [("lids/1", "press", 1, 4), ("caps/1", "press", 5, 9)]
+    work += [("lids/2", member, 4, 8) for member in ("oven#1", "oven#2")]
+    return Result(
+        name="moulds",
+        objective="tardiness",
+        preemption="pause",
+        value=4,
+        makespan=9,
+        schedule=tuple(Piece(*piece) for piece in work),
+        setups=(Setup("lids/1", "press", 0, 1), Setup("caps/1", "press", 4, 5)),
+        orders={"lids": JobSummary(8, 2, 1, 2), "caps": JobSummary(9, -11, 5, 0)},
+        machines=dict.fromkeys(instance.members, MachineSummary(4, 0.5)),
+        instance=instance,
+    )

@@ -6,14 +6,10 @@ import httpx
 from playwright.sync_api import expect
 
 import makespan
-from tests.visual.visits import button, figure, upload
+from tests.visual.visits import button, figure, previewed, upload
 
 TODAY = "Työ,Määräaika,Sorvi,Jyrsin\n<b>A</b>,40,3,4\nB,65,9,7\nC,50,4,6\n"
 TOMORROW = "Työ,Jyrsin,Sorvi,Määräaika,Lavat\nD,7,6,9,2\n"
-
-
-def result(page):
-    return page.get_by_role("group", name="The instance that results")
 
 
 def test_a_wrong_guess_is_corrected_and_its_mapping_reads_the_next_export(page, stack, tmp_path):
@@ -22,10 +18,10 @@ def test_a_wrong_guess_is_corrected_and_its_mapping_reads_the_next_export(page, 
     expect(page.get_by_role("listitem")).to_contain_text("may not be: 'Määräaika'")
     expect(page.get_by_label("Role of Määräaika")).to_have_value("machine_time")
     page.get_by_label("Role of Määräaika").select_option("due")
-    expect(result(page).get_by_role("columnheader")).to_have_text(
+    expect(previewed(page).get_by_role("columnheader")).to_have_text(
         ["Job", "Due date", "Sorvi", "Jyrsin"]
     )
-    expect(result(page).get_by_role("row").nth(1)).to_have_text("<b>A</b>4034")
+    expect(previewed(page).get_by_role("row").nth(1)).to_have_text("<b>A</b>4034")
     expect(page.get_by_role("listitem")).not_to_contain_text("Warning")
     with page.expect_download() as saving:
         button(page, "Save the mapping").click()
@@ -38,7 +34,7 @@ def test_a_wrong_guess_is_corrected_and_its_mapping_reads_the_next_export(page, 
     upload(page, {"tomorrow.csv": TOMORROW})
     page.get_by_label("Saved mapping").set_input_files(saved)
     expect(page.get_by_role("listitem")).to_contain_text("are left out: 'Lavat'")
-    expect(result(page).get_by_role("row").nth(1)).to_have_text("D976")
+    expect(previewed(page).get_by_role("row").nth(1)).to_have_text("D976")
 
 
 def test_a_question_is_answered_with_a_button_and_a_unit_is_chosen(page, stack):
@@ -49,7 +45,7 @@ def test_a_question_is_answered_with_a_button_and_a_unit_is_chosen(page, stack):
     expect(page.get_by_label("Role of Q")).to_have_value("machine_allowed")
     page.get_by_label("Unit of Run").select_option("minute/piece")
     expect(page.get_by_label("Role of Shots")).to_have_value("quantity")
-    expect(result(page).get_by_role("row").nth(2)).to_have_text("Cap360360")
+    expect(previewed(page).get_by_role("row").nth(2)).to_have_text("Cap360360")
 
 
 def test_each_file_of_an_upload_has_its_own_mapping_and_doubts_reach_the_instance(stack):

@@ -121,17 +121,23 @@ def test_a_failed_run_gives_the_cause_and_offers_a_retry(page, stack):
     expect(button(page, "Retry")).to_be_visible()
 
 
-def test_a_running_solve_shows_its_progress_and_can_be_cancelled_and_retried(page, stack):
+def test_a_running_solve_shows_its_progress_and_best_plan_and_is_cancelled_retried_and_stopped(
+    page, stack
+):
     run = stack.http.post("/v1/runs", json=slow()).json()
     page.goto(f"{stack.url}/#/runs/{run['id']}")
     expect(figure(page, "Best so far")).to_have_text(re.compile(r"7,\d{3}"))
     expect(page.locator(".series")).to_have_count(2)
+    expect(page.get_by_role("heading", name="Best plan so far")).to_be_visible()
+    expect(chart_of(page).locator(".bar").first).to_be_visible()
     button(page, "Cancel run").click()
     expect(page.get_by_text("This run was cancelled")).to_be_visible()
     assert stack.client.run(run["id"]).status == "cancelled"
     button(page, "Retry").click()
     expect(page.get_by_text("Running", exact=True)).to_be_visible()
-    stack.client.run(run["id"]).cancel()
+    button(page, "Stop and keep the best").click()
+    expect(page.get_by_text("Not proven optimal")).to_be_visible()
+    expect(page.get_by_text("stopped on request")).to_be_visible()
 
 
 def test_every_download_gives_its_format(page, stack):

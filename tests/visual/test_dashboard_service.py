@@ -19,7 +19,7 @@ def test_a_worker_is_listed_with_the_run_that_it_solves(page, stack):
     expect(page.get_by_role("row", name="Beat")).to_contain_text("Alive")
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    page.get_by_role("link", name=run.id).click()
+    page.get_by_role("link", name=run.name).click()
     expect(page.get_by_text(f"on {run.worker}")).to_be_visible()
     button(page, "Cancel run").click()
     button(page, "Delete").click()
@@ -105,3 +105,10 @@ def test_the_trace_is_stepped_through_when_its_pages_are_cut_short(page, stack):
             button(page, "Next step").click()
             expect(page.get_by_text(caption)).to_be_visible()
         page.goto("about:blank")
+
+
+def test_search_finds_a_run_by_its_id(page, stack):
+    run = stack.client.submit_one(samples.tiny("sought"))
+    page.goto(f"{stack.url}/#/runs")
+    page.get_by_role("searchbox").fill(run.id)
+    expect(page.locator("tbody tr > :first-child")).to_have_text(["sought"])

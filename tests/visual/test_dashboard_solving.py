@@ -122,7 +122,9 @@ def test_the_form_offers_every_option_and_choice_of_the_library(page, stack):
         )
     )
     wanted = dataclasses.fields(options.Options) + dataclasses.fields(ReadOptions)
-    assert set(controls) == {field.name for field in wanted} | {"name", "priority"}
+    # The start of the plan, a button and the re-plan's form give these.
+    indirect = {"now", "together", "previous_origin", "freeze_until"}
+    assert set(controls) == {field.name for field in wanted} - indirect | {"name", "priority"}
     assert controls["preemption"] == ["", *options.PREEMPTIONS]
     assert controls["objective"] == list(options.OBJECTIVES)
     assert controls["method"] == list(options.METHODS)

@@ -48,8 +48,11 @@ class ChartDescription(BaseModel):
 
 @router.get("/{id}/chart", response_model=ChartDescription)
 def describe_chart(service: Service, id: str) -> Response:
-    """The lanes, colours, marks and legend that `gantt.svg` is drawn from."""
-    document = json.loads(views.get_result(service.database, id).document)
+    """The lanes, colours, marks and legend that `gantt.svg` is drawn from.
+
+    For a run without a result, they are those of its `best` so far.
+    """
+    document = json.loads(views.get_best(service.database, id))
     instance = Instance.from_dict(json.loads(views.get_input(service.database, id)))
     chart = describe(instance, Result.from_dict(document, instance))
     return file_reply(encode(_document(instance, chart)), "json")

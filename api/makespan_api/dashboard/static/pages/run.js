@@ -1,20 +1,22 @@
 // One run: live while it waits or solves, and then its result.
 
-import { searchPlot } from "../chart/search-plot.js";
 import { exists, get, path } from "../lib/api.js";
 import { h, patch, put } from "../lib/dom.js";
-import { counted, date, duration, number } from "../lib/format.js";
+import { counted, date } from "../lib/format.js";
 import { LATER, live, SOON } from "../lib/live.js";
 import { action, downloads, panels } from "../parts/actions.js";
 import { againForm, hasPlan } from "../parts/again.js";
-import { card, dotted, empty, figures, problem, title } from "../parts/layout.js";
+import { compareForm } from "../parts/compare.js";
+import { dotted, empty, problem, title } from "../parts/layout.js";
 import { isBeingSent, notificationLine } from "../parts/notification.js";
+import { bestView, progressView } from "../parts/progress.js";
 import { replanForm } from "../parts/replan.js";
 import { resultView } from "../parts/result.js";
 import { describeOptions } from "../parts/solve-options.js";
 import { runBadge } from "../parts/status.js";
 import { isUnderWay } from "./runs.js";
 
+const COMPARE = "Compare with"; // the one next step that a read-only key can take
 const FILES = {
   Report: ["report.html", "report.html"],
   Excel: ["result.xlsx", "plan.xlsx"],
@@ -26,7 +28,7 @@ const FILES = {
 export function runPage({ root, id, signal }) {
   const route = path`runs/${id}`;
   const [heading, tools, alerts, body] = [h("div.stack"), h("div.stack"), h("div"), h("div.stack")];
-  const showProgress = progressView(body);
+  const [progress, best] = [progressView(), bestView(alerts, signal)];
   let [status, hasPrevious] = [];
   put(root, heading, tools, alerts, body);
   return live(signal, async () => {
@@ -46,12 +48,13 @@ export function runPage({ root, id, signal }) {
       if (run.status === "succeeded") {
         put(body, h("div.card", empty("Loading the result…")));
         put(body, await resultView(run, signal));
-      }
+      } else if (run.status === "running") put(body, progress.numbers, best.element, progress.plot);
+      else put(body, h("div.card", withoutResult(run)), best.element);
       status = run.status;
     }
     if (run.status === "succeeded") return isBeingSent(run) && SOON;
-    if (run.status === "running") showProgress(run.progress);
-    else patch(body, h("div.card", withoutResult(run)));
+    if (run.status === "running") progress.show(run.progress);
+    await best.show(run);
     return isUnderWay(run) ? SOON / 2 : LATER;
   });
 }
@@ -72,7 +75,11 @@ function about(run, hasPrevious) {
 }
 
 function actionsOn(run, route, alerts) {
-  if (isUnderWay(run)) return action("Cancel run", `${route}/cancel`, alerts);
+  if (isUnderWay(run)) {
+    const stop =
+      run.status === "running" && action("Stop and keep the best", `${route}/stop`, alerts);
+    return [stop, action("Cancel run", `${route}/cancel`, alerts)];
+  }
   const question = "Delete this run and its result? This cannot be undone.";
   return [
     run.status !== "succeeded" && action("Retry", `${route}/retry`, alerts),
@@ -86,10 +93,11 @@ function nextSteps(run, route, alerts) {
     {
       ...(hasPlan(run) && { "Re-plan": () => replanForm(run) }),
       "Solve again": () => againForm(run),
+      ...(hasPlan(run) && { [COMPARE]: () => compareForm(run) }),
     },
     alerts,
   );
-  for (const button of buttons) button.classList.add("writes");
+  for (const button of buttons) button.classList.toggle("writes", button.textContent !== COMPARE);
   const name = run.name || run.id;
   const files = run.status === "succeeded" && downloads(route, name, FILES, alerts);
   return [h("div.row.spread", h("div.row", buttons), h("div.row", files)), element];
@@ -99,28 +107,6 @@ function withoutResult(run) {
   if (run.status === "queued")
     return empty("Waiting for a worker", "This page follows the run as soon as it starts.");
   if (run.status === "cancelled")
-    return empty("This run was cancelled", "Retry it to solve the instance from the start.");
+    return empty("This run was cancelled", "Retry it, or solve it again with other options.");
   return h("div.stack", h("h2", "This run failed"), problem({ message: run.error }));
-}
-
-/** A function that shows the latest report of a solve in `body`, and plots those seen so far. */
-function progressView(body) {
-  const [plot, numbers] = [searchPlot(), h("div.card")];
-  const view = h("div.stack.progress", numbers, card("Closing in", null, plot.element));
-  let points = [];
-  return (progress) => {
-    if (!view.isConnected) put(body, view);
-    const { value, lower_bound, seconds } = progress ?? {};
-    // A new attempt starts its clock again.
-    points = progress ? [...points.filter((point) => point.seconds < seconds), progress] : [];
-    patch(
-      numbers,
-      figures([
-        ["Best so far", number(value)],
-        ["Lower bound", number(lower_bound)],
-        ["Solving for", duration(seconds)],
-      ]),
-    );
-    plot.show(points);
-  };
 }

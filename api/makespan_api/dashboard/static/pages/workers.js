@@ -4,7 +4,7 @@ import { get, path } from "../lib/api.js";
 import { h, patch, put } from "../lib/dom.js";
 import { date, NONE, number, relative } from "../lib/format.js";
 import { LATER, live } from "../lib/live.js";
-import { empty, problem, title } from "../parts/layout.js";
+import { empty, problem, some, title } from "../parts/layout.js";
 import { listing } from "../parts/listing.js";
 import { badge, capital } from "../parts/status.js";
 
@@ -21,7 +21,10 @@ export function workersPage(page) {
       !beats && "No beat is alive, so routines, notifications and the runs of lost workers wait.",
       !broker && "The broker takes no messages, so a run may start a second later.",
     ].filter(Boolean);
-    patch(faults, missing.length > 0 && problem({ faults: missing.map((message) => ({ message })) }));
+    patch(
+      faults,
+      missing.length > 0 && problem({ faults: missing.map((message) => ({ message })) }),
+    );
     return LATER;
   });
   const list = listing(page, {
@@ -48,10 +51,9 @@ function state({ alive, role, runs }) {
   return runs.length ? badge("Solving", "busy") : badge("Idle", "good");
 }
 
-function heldRuns({ runs }) {
-  if (!runs.length) return NONE;
-  const links = runs.slice(0, RUNS_SHOWN).map((id) => [h("a", { href: path`#/runs/${id}` }, id), " "]);
-  return [links, runs.length > RUNS_SHOWN && `and ${number(runs.length - RUNS_SHOWN)} more`];
+function heldRuns({ runs, run_names }) {
+  const link = (id) => h("a", { href: path`#/runs/${id}` }, run_names[id] || id);
+  return runs.length ? h("div.chips", some(runs, RUNS_SHOWN, link)) : NONE;
 }
 
 function lastSeen({ alive, last_seen }) {

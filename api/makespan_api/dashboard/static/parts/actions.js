@@ -53,7 +53,7 @@ export function opener(label, panel) {
 
 /** {buttons, element} for panels of which one is open at a time, given as {label: build()}. */
 export function panels(builders, alerts) {
-  const element = h("div");
+  const element = h("div.stack");
   const built = new Map(); // a closed panel keeps what was entered in it
   async function toggle(button, build) {
     const opens = button.ariaExpanded !== "true";

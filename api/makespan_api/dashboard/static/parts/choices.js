@@ -2,6 +2,7 @@
 
 const MEMORY = "makespan-mappings";
 const MOST_REMEMBERED = 20;
+const NEARLY_THE_SAME = 0.7; // the share of their columns that two exports of one kind have in common
 // Several columns may have one of these roles.
 const SHARED_ROLES = /^(machine_.*|label|wait|tool|crew|stage_time|resource_units|ignore)$/;
 
@@ -18,18 +19,31 @@ export class Choices {
     return Object.assign(new Choices(), structuredClone(content));
   }
 
-  /** {choices, name}: how the last file with this signature was read, if this browser knows. */
+  /**
+   * {choices, name, isSame}: how the last file with this signature was read, or else the last with
+   * nearly these columns. That one is like a saved mapping: it leaves new columns out, and says so.
+   */
   static recall(signature) {
-    const known = remembered().find((each) => each.signature === signature);
-    return known && { name: known.name, choices: Object.assign(new Choices(), known.choices) };
+    const all = remembered();
+    const same = all.find((each) => String(each.signature) === String(signature));
+    const known = same ?? all.find((each) => overlap(each.signature, signature) >= NEARLY_THE_SAME);
+    if (!known) return null;
+    const choices = Object.assign(new Choices(), known.choices);
+    const listed = choices.mapping(known.columns);
+    return {
+      name: known.name,
+      isSame: Boolean(same),
+      choices: same ? choices : Choices.ofMapping(listed),
+    };
   }
 
   /** `shared` are the read options that were set for all files. No day is kept. */
-  remember(signature, name, shared = {}) {
+  remember(signature, name, present = [], shared = {}) {
     const { origin, ...options } = { ...this.options, ...shared };
     const choices = Object.assign(new Choices(), this, { options });
-    const others = remembered().filter((each) => each.signature !== signature);
-    const all = choices.isEmpty ? others : [{ signature, name, choices }, ...others];
+    const others = remembered().filter((each) => String(each.signature) !== String(signature));
+    const columns = present.map((column) => ({ name: column.name, table: column.table }));
+    const all = choices.isEmpty ? others : [{ signature, name, columns, choices }, ...others];
     try {
       localStorage.setItem(MEMORY, JSON.stringify(all.slice(0, MOST_REMEMBERED)));
     } catch {
@@ -130,6 +144,11 @@ export function numbered(columns) {
 export function isMapping(content) {
   const columns = content?.columns;
   return Array.isArray(columns) && !content.jobs && columns.every((column) => column?.name != null);
+}
+
+function overlap(names, others) {
+  const common = new Set(names);
+  return others.filter((name) => common.has(name)).length / Math.max(names.length, others.length);
 }
 
 function remembered() {

@@ -3,7 +3,7 @@
 import { clockOf } from "../chart/clock.js";
 import { h } from "../lib/dom.js";
 import { counted, NONE, number, percent } from "../lib/format.js";
-import { scrollingTable } from "./layout.js";
+import { headings, scrollingTable } from "./layout.js";
 
 const MOST_MACHINES = 80;
 
@@ -62,13 +62,7 @@ export function instancePreview({ job_count, machines, jobs, orders, unit, clock
   return scrollingTable(
     "The instance that results",
     `What will be solved: ${part}${unit ? `, in ${unit}s` : ""}`,
-    h(
-      "thead",
-      h(
-        "tr",
-        titles.map((title) => h("th", { scope: "col" }, title)),
-      ),
-    ),
+    headings(...titles),
     h(
       "tbody",
       rows.map((row) =>

@@ -2,12 +2,21 @@
 
 import { h } from "../lib/dom.js";
 import { counted, number } from "../lib/format.js";
-import { card, facts, some } from "./layout.js";
+import { card, facts, headings, some } from "./layout.js";
 import { capital } from "./status.js";
 
 const MOST_NAMES = 12;
 const MOST_LATE = 50;
 const MOST_LABELS = 3; // columns
+const MOST_WAITS = 2; // of each late order, the longest
+const WAITS = {
+  machine: (name) => name,
+  resource: (name) => name,
+  job: (name) => `job ${name}`,
+  downtime: (name) => `downtime of ${name}`,
+  changeover: (name) => `a changeover of ${name}`,
+  pin: (name) => `the pin of ${name}`,
+};
 
 export const chip = (name) => h("span.chip", name);
 
@@ -36,7 +45,9 @@ export function chooser(item, choose) {
   );
 }
 
-export function lateCard({ counted: all, noun, clock, isWeighted }, choose) {
+export function lateCard({ explanation }, { counted: all, noun, clock, isWeighted }, choose) {
+  const waits = Map.groupBy(explanation?.waits ?? [], ({ order }) => order);
+  const wait = ({ cause, name, time }) => h("div", `${WAITS[cause](name)}: ${clock.length(time)}`);
   const cost = (item) => item.weight * item.tardiness;
   const late = all.filter((item) => item.tardiness).sort((a, b) => cost(b) - cost(a));
   if (!late.length) return null;
@@ -48,6 +59,7 @@ export function lateCard({ counted: all, noun, clock, isWeighted }, choose) {
     ["Finish", (item) => clock.moment(item.finish)],
     ["Late by", (item) => clock.length(item.tardiness)],
     isWeighted && ["Weight", (item) => number(item.weight)],
+    waits.size && ["Waited for", (item) => waits.get(item.name)?.slice(0, MOST_WAITS).map(wait)],
   ].filter(Boolean);
   return card(
     `Late ${noun}s`,
@@ -58,7 +70,6 @@ export function lateCard({ counted: all, noun, clock, isWeighted }, choose) {
 
 /** `columns` are [heading, cell(item)]. A long table scrolls, and opens a part at a time. */
 export function longTable(label, columns, items) {
-  const head = columns.map(([heading]) => h("th", { scope: "col" }, heading));
   const row = (item) =>
     h(
       "tr",
@@ -68,11 +79,15 @@ export function longTable(label, columns, items) {
   return h(
     "div.scroll.long-table",
     { tabindex: 0, role: "group", "aria-label": label },
-    h("table", h("thead", h("tr", head)), h("tbody", some(items, MOST_LATE, row, lastRow))),
+    h(
+      "table",
+      headings(...columns.map(([heading]) => heading)),
+      h("tbody", some(items, MOST_LATE, row, lastRow)),
+    ),
   );
 }
 
-export function changesCard({ changes, taken_for_finished: finished = [] }, plan, choose) {
+export function changesCard({ changes, diff, taken_for_finished: finished = [] }, plan, choose) {
   if (!changes) return null;
   const { moved, added, removed } = changes;
   return card(
@@ -82,9 +97,17 @@ export function changesCard({ changes, taken_for_finished: finished = [] }, plan
       ["Moved", moved.length ? jobButtons(moved, plan, choose) : "No job changed machine."],
       added.length && ["Added", jobButtons(added, plan, choose)],
       removed.length && ["Removed", chips(removed)],
+      ...(diff ? lateChanges(diff) : []),
       finishedFact(finished),
     ]),
   );
+}
+
+export function lateChanges({ became_late, became_on_time }) {
+  return [
+    became_late.length && ["Now late", chips(became_late)],
+    became_on_time.length && ["Now on time", chips(became_on_time)],
+  ];
 }
 
 /** The planner must be able to check each of these, so only a huge list is cut. */

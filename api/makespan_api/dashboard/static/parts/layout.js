@@ -62,6 +62,16 @@ export function some(items, most, show, wrap = (button) => button) {
   return [items.slice(0, most).map(show), more];
 }
 
+export function headings(...titles) {
+  return h(
+    "thead",
+    h(
+      "tr",
+      titles.map((title) => h("th", { scope: "col" }, title)),
+    ),
+  );
+}
+
 export function scrollingTable(label, caption, ...parts) {
   return h(
     "div.scroll",

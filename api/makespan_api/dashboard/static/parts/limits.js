@@ -13,7 +13,7 @@ const remark = (name, words) => h("div.chips", chip(name), h("small", words));
 /** With a `plan`, pressing a job's name calls `choose` with that job. */
 export function limits(result, clock, plan, choose) {
   if (!result.explanation) return plan && asSeen(result, plan, choose);
-  const { message, jobs, machines, window, bottlenecks } = result.explanation;
+  const { message, jobs, machines, resources = [], window, bottlenecks } = result.explanation;
   const { deadline_shift, sufficient_shift } = result.explanation;
   const atLeast = sufficient_shift === deadline_shift ? "" : "at least ";
   const period = (start, end) => `${clock.moment(start)} to ${clock.moment(end)}`;
@@ -27,6 +27,7 @@ export function limits(result, clock, plan, choose) {
     bottlenecks.length
       ? ["Bottlenecks", h("div.lines", some(bottlenecks, MOST_MACHINES, bottleneck))]
       : machines.length && ["Machines", chips(machines)],
+    resources.length && ["Tools and crews", chips(resources)],
     deadline_shift != null && ["Move deadlines by", atLeast + clock.length(deadline_shift)],
     sufficient_shift != null &&
       atLeast && [

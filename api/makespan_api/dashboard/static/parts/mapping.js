@@ -1,16 +1,17 @@
-// A table's first rows with a role to choose above each column, and the instance that results.
+// A table's columns with a role to choose for each, and the instance that results.
 
 import { h, put } from "../lib/dom.js";
 import { saveAs, stem } from "../lib/files.js";
-import { counted } from "../lib/format.js";
+import { NONE } from "../lib/format.js";
 import { numbered } from "./choices.js";
 import { input, select } from "./fields.js";
 import { instancePreview } from "./instance-preview.js";
-import { scrollingTable } from "./layout.js";
+import { headings, scrollingTable, some } from "./layout.js";
 import { plain } from "./messages.js";
 import { capital } from "./status.js";
 
 const MOST_COLUMNS = 80;
+const SHOWN_CELLS = 3;
 const ROLES = {
   job: "Job",
   machine_time: "Time on a machine",
@@ -59,15 +60,12 @@ export class MappingEditor {
     this.element.open ||= open;
     const focused =
       this.#body.contains(document.activeElement) && document.activeElement.dataset.id;
-    const scrolled = this.#body.querySelector(".columns")?.scrollLeft ?? 0;
-    const columns = this.#columns();
     put(
       this.#body,
-      columns,
+      this.#columns(),
       preview.instance && instancePreview(preview.instance),
       this.#buttons(),
     );
-    columns.scrollLeft = scrolled;
     const again = [...this.#body.querySelectorAll("[data-id]")];
     if (focused)
       (again.find(({ dataset }) => dataset.id === focused) ?? again[0]).focus({
@@ -85,39 +83,34 @@ export class MappingEditor {
     });
   }
 
+  // A row for each column, so that no width of table is cut off.
   #columns() {
-    const { columns } = this.#preview;
-    const shown = this.#shownColumns().slice(0, MOST_COLUMNS);
-    const look = ({ role, doubt }) => ({
-      class: doubt ? "doubted" : role === "ignore" && "unused",
-    });
-    const controls = shown.map((column, at) => h("td", look(column), this.#controls(column, at)));
-    const titles = shown.map((column) => {
-      const why = column.doubt ? `Check: ${column.doubt}` : capital(column.reason ?? "");
-      const source = column.table && h("small", "From ", h("bdi", column.table));
+    const row = ({ column, at }) => {
+      const { name, table, role, reason = "", doubt } = column;
+      const cells = this.#preview.columns[at].cells.slice(0, SHOWN_CELLS);
       return h(
-        "th",
-        { scope: "col", ...look(column) },
-        column.name,
-        source,
-        h("small", plain(why)),
-      );
-    });
-    const rows = (columns[0]?.cells ?? []).map((_, row) =>
-      h(
         "tr",
-        shown.map((column, at) => h("td", look(column), columns[at].cells[row])),
-      ),
-    );
-    const more = columns.length - shown.length;
-    const table = scrollingTable(
+        { class: doubt ? "doubted" : role === "ignore" && "unused" },
+        h("th", { scope: "row" }, name, table && h("small", "in ", h("bdi", table))),
+        h(
+          "td",
+          h(
+            "div.cells",
+            cells.map((cell) => h("span", cell || NONE)),
+          ),
+        ),
+        h("td", h("div.controls", this.#controls(column, at))),
+        h("td", h("small", plain(doubt ? `Check: ${doubt}` : capital(reason)))),
+      );
+    };
+    const all = this.#shownColumns().map((column, at) => ({ column, at }));
+    const lastRow = (button) => h("tr", h("td", { colspan: 4 }, button));
+    return scrollingTable(
       `Columns of ${this.upload.name}`,
-      `The first rows${more ? `, without ${counted(more, "more column")}` : ""}`,
-      h("thead", h("tr", controls), h("tr", titles)),
-      h("tbody", rows),
+      "What each column holds",
+      headings("Column", "First values", "Role", "Why"),
+      h("tbody", some(all, MOST_COLUMNS, row, lastRow)),
     );
-    table.classList.add("columns");
-    return table;
   }
 
   #controls(column, at) {

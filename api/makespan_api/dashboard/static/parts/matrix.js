@@ -1,6 +1,5 @@
 // The matrix of remaining times before a step, with the step's decrementing set marked.
 
-import { fit } from "../chart/labels.js";
 import { h } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 
@@ -37,11 +36,11 @@ export function matrix(plan, step) {
       `Of ${counted(plan.lanes.length, "machine")}, ${lanes.length} are shown.`,
   ];
   const legend = h("p.legend", notes.filter(Boolean).join(" "));
-  return [h("div.scroll", table(lanes, jobs, running, step)), legend];
+  return [h("div.scroll", { tabindex: 0 }, table(lanes, jobs, running, step)), legend];
 }
 
 function table(lanes, jobs, running, { time, tight_machines = [], tight_jobs = [] }) {
-  const heading = (scope, title, words = title) => h("th", { scope, title }, words);
+  const heading = (scope, words) => h("th", { scope }, words);
   const row = (first, cell, last = h("td")) => h("tr", first, jobs.map(cell), last);
   const total = ({ name, pieces }, tight) =>
     h(tight.includes(name) ? "td.aside.tight" : "td.aside", remaining(pieces, time));
@@ -51,16 +50,13 @@ function table(lanes, jobs, running, { time, tight_machines = [], tight_jobs = [
     const runs = running.get(lane.name) === job.name;
     return h("td", runs ? h(`mark.colour-${job.colour}`, left) : left);
   };
-  const laneName = ({ name }) => heading("row", name, fit(name, 70, 12));
   const head = row(h("td"), (job) => heading("col", job.name), heading("col", "Total"));
   const body = [
     row(heading("row", "Release in"), (job) => h("td.aside", amount(job.release - time))),
-    lanes.map((lane) => row(laneName(lane), entry(lane), total(lane, tight_machines))),
+    lanes.map((lane) => row(heading("row", lane.name), entry(lane), total(lane, tight_machines))),
     row(heading("row", "Total"), (job) => total(job, tight_jobs)),
   ];
-  const element = h("table.matrix", h("thead", head), h("tbody", body));
-  element.style.setProperty("--columns", jobs.length + 1);
-  return element;
+  return h("table.matrix", h("thead", head), h("tbody", body));
 }
 
 function remaining(pieces, time) {

@@ -59,6 +59,7 @@ export const OBJECTIVES = {
   tardiness: "Least delay in total, by weight",
   "late-jobs": "Fewest late jobs, by weight",
   "flow-time": "Shortest time in the shop, by weight",
+  "setup-time": "Least time in setups and changeovers",
 };
 
 // Quoted text comes first, so that a user's own words are passed over whole.
@@ -75,6 +76,13 @@ export function plain(message) {
     if (Object.hasOwn(LABELS, key)) return `“${LABELS[key]}”`;
     return term.startsWith("`") ? `“${word.replaceAll("_", " ")}”` : term;
   });
+}
+
+/** The options whose flags the message's advice names. */
+export function advisedOptions(message) {
+  const advice = message.includes(ADVICE) ? message.slice(message.indexOf(ADVICE)) : "";
+  const names = [...advice.matchAll(/ --([a-z-]+)/g)].map(([, flag]) => flag.replaceAll("-", "_"));
+  return names.filter((name) => Object.hasOwn(LABELS, name));
 }
 
 /** A fault's place. If that is an option, it is a button that leads to the option's control. */
@@ -95,8 +103,8 @@ export function leadTo(option, words = LABELS[option]) {
   return h("button.link", { type: "button", onclick }, words);
 }
 
-/** Faults in groups of one cause: their messages differ only in the cell that they start with. */
+/** Faults in groups of one cause: their messages differ only in names and numbers. */
 export function byCause(faults) {
-  const cause = ({ message }) => message.replace(/^('[^']*'|"[^"]*") /, "");
+  const cause = ({ message }) => message.replace(/(?<!\w)'[^']*'(?!\w)|"[^"]*"|-?\d[\d.,]*/g, "");
   return [...Map.groupBy(faults, cause).values()];
 }

@@ -12,6 +12,8 @@ const OPTIONS = {
   header: "3, or none",
   hidden: { "": "Warn of them", read: "Read them", skip: "Skip them" },
   zero: { "": "Not set", ineligible: "The machine cannot do it", instant: "It takes no time" },
+  repeats: { "": "Work it out", steps: "Steps, in turn", alternatives: "Machines to choose from" },
+  due_at: { "": "Not set", end: "The end of that day", start: "The start of that day" },
   machines: "4",
   unit: ["", "millisecond", "second", "minute", "hour", "day", "week"],
   date_order: ["", "day-first", "month-first"],
@@ -37,6 +39,7 @@ export class ReadOptions {
   #folded = h("div.fields");
   #filled = new Map(); // by name, what the page has filled in by itself
   #startIs = "origin"; // what the start is sent as: "origin", "now", or null for not at all
+  #isStartCleared = false; // as it is while a new date is being typed
 
   /**
    * `changed(name)` hears of each change, and `typing()` of each key before that. `clock` is that
@@ -61,7 +64,10 @@ export class ReadOptions {
     );
     this.element.addEventListener("input", typing);
     this.element.addEventListener("change", ({ target }) => {
-      if (target === this.#start) this.#startIs ??= "origin";
+      if (target === this.#start) {
+        this.#startIs ??= "origin";
+        this.#isStartCleared = !target.value;
+      }
       this.#nameZone();
       changed(target.name);
     });
@@ -73,6 +79,7 @@ export class ReadOptions {
     for (const [name, value] of this.#filled)
       if (this.#control(name).value === value) this.#control(name).value = "";
     this.#filled.clear();
+    this.#isStartCleared = false;
     [this.#start.value, this.#startIs] = ["", "origin"];
     this.#offered.replaceChildren(this.mapping);
     this.#folded.replaceChildren(...this.#fields.values());
@@ -83,13 +90,16 @@ export class ReadOptions {
   /** The read options for a request. */
   values() {
     const { mapping, origin, ...values } = valuesOf(this.element);
+    if (this.clock) values.previous_origin = this.clock.origin;
     return origin && this.#startIs === "origin" ? { ...values, origin } : values;
   }
 
   /** What the user has set that holds on another day too. */
   lasting() {
     const isOwn = ([name, value]) => !(value instanceof File) && this.#filled.get(name) !== value;
-    const { origin, ...values } = Object.fromEntries(Object.entries(this.values()).filter(isOwn));
+    const { origin, previous_origin, ...values } = Object.fromEntries(
+      Object.entries(this.values()).filter(isOwn),
+    );
     return values;
   }
 
@@ -110,17 +120,12 @@ export class ReadOptions {
    */
   answer(names, own) {
     const before = JSON.stringify(this.values());
-    if (names.includes("origin")) {
-      const timezone = this.clock ? this.clock.timezone : (own.timezone ?? browserZone());
-      if (!this.values().origin && !own.origin) {
-        if (timezone) this.#fill("timezone", timezone);
-        this.#startIs = "origin";
-        this.#fill(
-          "origin",
-          this.clock?.origin.slice(0, 19).replace(/:00$/, "") ?? present(this.values()),
-        );
-      }
-      if (!this.clock) this.offer("origin", "timezone");
+    // Among files with a time 0 of their own, one that has none takes the start for it.
+    if (names.includes("origin") && this.#startIs === "now") this.#startIs = "origin";
+    if (names.includes("origin") && !this.#start.value && !own.origin && !this.#isStartCleared) {
+      this.#fill("timezone", own.timezone ?? browserZone());
+      this.#fill("origin", present(this.values()));
+      this.offer("origin", "timezone");
     }
     if (names.includes("due_at") && !own.due_at) {
       this.#fill("due_at", "end");
@@ -132,8 +137,7 @@ export class ReadOptions {
 
   /** Show the day that an old mapping holds. The reader warns of it until the user sets one. */
   showSaved(origin) {
-    if (this.clock || (this.#start.value && this.#start.value !== this.#filled.get("origin")))
-      return;
+    if (this.#start.value && this.#start.value !== this.#filled.get("origin")) return;
     this.#start.value = origin.replace(" ", "T").padEnd(16, "T00:00").slice(0, 16);
     this.#startIs = null;
     this.offer("origin");

@@ -3,11 +3,11 @@
 import { h } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 import { dotted, problem } from "./layout.js";
-import { LABELS, leadTo, plain } from "./messages.js";
+import { advisedOptions, LABELS, leadTo, plain } from "./messages.js";
 import { capital } from "./status.js";
 
 const MOST_ANSWERS = 8;
-// A typed value for one of these is more easily given above its column.
+// A typed value for one of these is more easily given beside its column.
 const BY_COLUMN = ["columns", "machine_columns", "ignore", "units", "sheets"];
 
 /** `answer(options)` hears of a chosen answer. */
@@ -39,8 +39,12 @@ export function optionsAskedFor(preview) {
   return [...new Set([...fields, ...places])].filter((name) => name && !BY_COLUMN.includes(name));
 }
 
-function answersTo({ questions, doubts = [] }, message) {
-  return [...questions, ...doubts].find((each) => each.message === message)?.answers ?? [];
+/** Those that came with the message, or else one for each flag that its advice names. */
+function answersTo({ questions, doubts }, message) {
+  const given = [...questions, ...doubts].find((each) => each.message === message)?.answers;
+  return (
+    given ?? advisedOptions(message).map((name) => ({ options: { [name]: "" }, placeholder: name }))
+  );
 }
 
 /** The option whose field gives this answer, if it needs a value or is one of the field's choices. */
@@ -58,5 +62,6 @@ function controls(answers, answer) {
     .slice(0, MOST_ANSWERS)
     .map(button);
   const links = [...fields].map((name) => leadTo(name, `Set “${LABELS[name]}”`));
-  return buttons.length + links.length > 0 && h("div.row.answers", buttons, links);
+  if (buttons.length + links.length > 0) return h("div.row.answers", buttons, links);
+  return answers.length > 0 && h("p.answers", "Choose what each column holds, in the table below.");
 }

@@ -21,10 +21,12 @@ const EXCESSES = {
 
 /** The new run has the options and the priority of `run`. */
 export async function replanForm(run) {
-  const [{ clock, now: began = 0 }, { preemption }] = await Promise.all(
+  const [instance, { preemption }] = await Promise.all(
     ["instance", "result"].map((part) => get(path`runs/${run.id}/${part}`)),
   );
+  const { clock, now: began = 0 } = instance;
   const alerts = h("div");
+  const breakdown = breakdownFields(instance);
   const now = timeInput("now", clock, { required: true });
   if (clock) now.value = [present(clock), firstMinute(clock, began)].sort().at(-1);
   const isWhole = WHOLE_JOB_RULES.includes(preemption);
@@ -48,6 +50,7 @@ export async function replanForm(run) {
   function refresh() {
     button.disabled = uploads.isRefused;
     progress.hidden = uploads.entries.length === 0;
+    breakdown.element.hidden = !progress.hidden; // a file brings its own machines
   }
 
   async function submit() {
@@ -57,6 +60,7 @@ export async function replanForm(run) {
     await submitAgain(run, {
       options,
       uploads,
+      instance: breakdown.applied(now),
       now,
       ...(progress.hidden ? {} : valuesOf(progress)),
     });
@@ -70,8 +74,43 @@ export async function replanForm(run) {
     null,
     h("p.quiet", about),
     uploads.element,
-    form(() => attempt(button, alerts, submit), fields, progress, alerts, h("div", button)),
+    form(
+      () => attempt(button, alerts, submit),
+      fields,
+      breakdown.element,
+      progress,
+      alerts,
+      h("div", button),
+    ),
   );
+}
+
+/** {element, applied(now)}, which gives the instance with the outage that was entered, if any. */
+function breakdownFields(instance) {
+  const { clock } = instance;
+  const machines = instance.machines.map((each) => (each.name ? each : { name: each }));
+  const until = timeInput("until", clock, { disabled: true });
+  const names = machines.map(({ name, count = 1 }) => (count > 1 ? `${name}, all ${count}` : name));
+  const machine = select(null, { "": "None" });
+  machine.append(...names.map((name, at) => h("option", { value: at }, name)));
+  machine.addEventListener("change", () => (until.disabled = !machine.value));
+  const element = h(
+    "div.fields",
+    field("Machine that is down from now", machine),
+    field("Down until", until),
+  );
+
+  function applied(now) {
+    if (!machine.value || element.hidden) return instance;
+    const timeOf = (text) => (clock ? clockOf(clock).timeOf(new Date(`${text}Z`)) : Number(text));
+    const outage = [timeOf(now), timeOf(until.value)];
+    if (!(outage[1] > outage[0])) throw new Error("“Down until” must be after “Now”.");
+    const at = Number(machine.value);
+    const down = { ...machines[at], outages: [...(machines[at].outages ?? []), outage] };
+    return { ...instance, machines: machines.with(at, down) };
+  }
+
+  return { element, applied };
 }
 
 /** The first whole minute from `time` on, for a date and time field. */

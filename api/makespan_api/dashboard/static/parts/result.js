@@ -51,7 +51,7 @@ export async function resultView(run, signal) {
       trade && h("p", trade),
     ),
     element,
-    lateCard(plan, choose),
+    lateCard(result, plan, choose),
     changesCard(result, plan, choose),
     h(
       "div.pair",

@@ -43,9 +43,16 @@ export function solveOptions(initial = {}, { previous } = {}) {
     h(
       "div.fields",
       named(select("objective", OBJECTIVES)),
+      named(
+        select("then", { "": "The usual second aim", none: "No second aim", ...OBJECTIVES }),
+        "Chooses among the plans that are equally good.",
+      ),
       named(rule, "Unless you choose, steps stop only for breaks, and other jobs at any time."),
       named(excess),
-      named(amount("time_limit", "60")),
+      named(
+        amount("time_limit", "Automatic"),
+        "If empty, until it stops improving, and at most 60.",
+      ),
       previous,
     ),
     h(
@@ -56,6 +63,9 @@ export function solveOptions(initial = {}, { previous } = {}) {
         named(select("method", METHODS)),
         named(select("builder", BUILDERS), "Turns a distribution into a schedule."),
         named(amount("gap", "0.000001"), "0.01 stops within 1% of the best."),
+        named(amount("stall", "Automatic"), "Without a better schedule."),
+        named(amount("effort", "None"), "Units of about a second. Gives the same plan each time."),
+        named(amount("threads", "1", 1), "For this solve."),
         named(amount("seed", "0", 1), "Another seed may find another schedule."),
         named(input("priority", { type: "number", placeholder: "0" }), "Higher goes first."),
         named(amount("max_preemptions", "No limit", 1), "With one piece per job and machine."),
@@ -97,6 +107,7 @@ export function describeOptions(options = {}) {
     if (name === "freeze_until") return "its first jobs kept";
     if (name === "max_excess") return `fewest ${traded} within ${percent(value)}`;
     if (name === "time_limit") return `at most ${number(value)} s`;
+    if (name === "stall") return `stops after ${number(value)} s without gain`;
     if (name === "objective") return OBJECTIVES[value].toLowerCase();
     if (name === "then") return `then ${(OBJECTIVES[value] ?? "nothing").toLowerCase()}`;
     if (name === "preemption") return PREEMPTIONS[value].toLowerCase();

@@ -20,7 +20,7 @@ export class Upload {
   #details = h("div.stack");
   #columns; // those of the table, as it is now read; undefined until they are known
   #signature; // what the table is known by on another day
-  #recalledFrom;
+  #known; // what this browser remembers of such a table
 
   /** `options` are the shared read options. `changed()` asks for a new reading. */
   constructor(files, { options, changed, remove, single }) {
@@ -62,7 +62,7 @@ export class Upload {
 
   /** Take these choices in place of all so far. */
   adopt(choices) {
-    [this.choices, this.#recalledFrom] = [choices, null];
+    [this.choices, this.#known] = [choices, null];
     this.reshape();
   }
 
@@ -100,12 +100,11 @@ export class Upload {
   }
 
   #recognise({ mapping, questions }) {
-    const names = mapping?.columns.map(({ name }) => name).sort();
-    const asked = questions[0]?.answers.map(({ options }) => options);
-    this.#signature = names || asked ? JSON.stringify(names ?? asked) : null;
+    const asked = questions[0]?.answers.map(({ options }) => JSON.stringify(options));
+    this.#signature = mapping?.columns.map(({ name }) => name).sort() ?? asked ?? null;
     if (!this.#signature) this.choices = new Choices(); // it is no table
-    const known = this.#signature && this.choices.isEmpty && Choices.recall(this.#signature);
-    if (known) [this.choices, this.#recalledFrom] = [known.choices, known.name];
+    this.#known = this.#signature && this.choices.isEmpty && Choices.recall(this.#signature);
+    if (this.#known?.isSame) this.choices = this.#known.choices;
   }
 
   async #preview(mapping) {
@@ -139,7 +138,13 @@ export class Upload {
       const message = `This file holds ${counted(preview.total, "instance")}. Only one can be used here.`;
       return this.#end(0, badge("Cannot be used", "bad"), problem({ message }));
     }
-    if (this.#signature) this.choices.remember(this.#signature, this.name, this.options.lasting());
+    if (preview.mapping)
+      this.choices.remember(
+        this.#signature,
+        this.name,
+        preview.mapping.columns,
+        this.options.lasting(),
+      );
     this.#end(
       preview.total,
       hasDoubt ? badge("Ready, with warnings", "warn") : badge("Ready", "good"),
@@ -157,13 +162,23 @@ export class Upload {
   }
 
   #recalled() {
-    return (
-      this.#recalledFrom &&
-      h(
+    if (!this.#known) return null;
+    const { name, choices } = this.#known;
+    if (choices === this.choices)
+      return h(
         "p.row",
-        h("span", "Read as last time, with your choices for ", h("bdi", this.#recalledFrom), "."),
+        h("span", "Read as last time, with your choices for ", h("bdi", name), "."),
         this.#afresh(),
-      )
+      );
+    const onclick = () => {
+      this.choices = choices;
+      this.reshape();
+      this.changed();
+    };
+    return h(
+      "p.row.pending",
+      h("span", "This table has nearly the columns of ", h("bdi", name), "."),
+      h("button", { type: "button", onclick }, "Read it as last time"),
     );
   }
 

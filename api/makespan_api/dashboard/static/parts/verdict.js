@@ -16,16 +16,39 @@ const RULES = {
   pause: " that stops jobs only for downtime",
   none: " without preemption",
 };
+const STOPS = {
+  gap: " The search ended within the gap that was asked for.",
+  time: " The search ran out of time.",
+  stall: " The search ended when it stopped improving.",
+  effort: " The search used up its effort.",
+  request: " The search was stopped on request.",
+};
 
-export function headline(result, { clock, isWeighted }) {
-  const { objective, value, lower_bound, certificate, status } = result;
-  const title = objective === "lateness" ? "Largest lateness" : SUMS[objective]?.[+isWeighted];
-  const amount = (each) =>
-    (each == null || objective === "late-jobs" ? number : clock.length)(each);
+export const MEASURES = {
+  makespan: "Makespan",
+  lateness: "Largest lateness",
+  tardiness: "Tardiness, by weight",
+  "late-jobs": "Late, by weight",
+  "flow-time": "Flow time, by weight",
+  "setup-time": "Setups and changeovers",
+};
+
+/** What writes a value of this objective. */
+export function amountOf(objective, clock) {
+  return (value) => (value == null || objective === "late-jobs" ? number : clock.length)(value);
+}
+
+export function headline(result, { clock, isWeighted, noun }) {
+  const { objective, value, lower_bound, certificate, status, then } = result;
+  const figure = (name, amount) => {
+    const title = SUMS[name]?.[+isWeighted].replace("job", noun) ?? MEASURES[name];
+    return name !== "makespan" && [title, amountOf(name, clock)(amount)];
+  };
   return figures([
-    title && [title, amount(value)],
+    figure(objective, value),
+    then && figure(then.objective, then.value),
     ["Makespan", clock.length(result.makespan)],
-    [certificate ? "Proven bound" : "Lower bound", amount(lower_bound)],
+    [certificate ? "Proven bound" : "Lower bound", amountOf(objective, clock)(lower_bound)],
     ["Gap", percent(status === "optimal" ? 0 : result.gap)],
     [result.preemption === "pause" ? "Pauses" : "Preemptions", number(result.preemptions)],
     ["Solve time", duration(result.seconds)],
@@ -36,15 +59,16 @@ export function verdict(result) {
   const { status, preemption, given_distribution, gap, objective, certificate, value } = result;
   const kept = given_distribution ? " that keeps to the given distribution" : "";
   const rival = `schedule${RULES[preemption] ?? ""}${kept}`;
-  const isSum = objective in SUMS;
+  const isSum = objective in SUMS || objective === "setup-time";
   const isPlain = certificate || (isSum && value === 0);
   const proof = isPlain ? "" : " The proof is the solver's own, and comes with no certificate.";
+  const stop = STOPS[result.stopped_by] ?? "";
   const room = `better by at most ${percent(gap)} of this one's ${isSum ? "value" : "length"}`;
   return {
     optimal: `Proven optimal: no ${rival} does better.${proof}`,
-    feasible: `Not proven optimal.${gap == null ? "" : ` The best ${rival} is ${room}.`}`,
+    feasible: `Not proven optimal.${gap == null ? "" : ` The best ${rival} is ${room}.`}${stop}`,
     infeasible: `It is proven that no ${rival} meets every constraint.${proof}`,
-    unknown: "The search ended without a schedule, and without a proof that none exists.",
+    unknown: `No schedule was found, and no proof that none exists.${stop}`,
   }[status];
 }
 

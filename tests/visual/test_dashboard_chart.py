@@ -1,0 +1,70 @@
+"""Working with a run's chart: zooming, finding, pinning, and reading it on a laptop."""
+
+from playwright.sync_api import expect
+
+from tests.visual.visits import button, choose, open_run, previewed
+
+CUT_OFF = """[...document.querySelectorAll("main :is(.scroll, td, th, select, .chip)")]
+    .filter((each) => each.scrollWidth > each.clientWidth + 1 && !each.querySelector(".matrix"))
+    .map((each) => each.textContent.slice(0, 40))"""
+
+
+def queue(count, name="J{}"):
+    """Each job waits for its release, and is 1 late."""
+    jobs = [
+        {"name": name.format(at), "release": 2 * at, "due": 2 * at, "work": 1}
+        for at in range(count)
+    ]
+    return {"machines": ["mill"], "jobs": jobs}
+
+
+def chart_of(page):
+    return page.get_by_role("img", name="Gantt chart")
+
+
+def bar(page, label):
+    return chart_of(page).locator(".pieces .bar-name", has_text=label).first
+
+
+def test_a_double_click_on_a_bar_zooms(page, stack):
+    open_run(page, stack, queue(6))
+    expect(chart_of(page).locator(".tick").last).to_have_text("11")
+    bar(page, "J0").dblclick(force=True)
+    expect(chart_of(page).locator(".tick").last).to_have_text("5.5")
+
+
+def test_finding_a_job_goes_to_it_and_says_where_and_when_it_runs(page, stack):
+    open_run(page, stack, queue(300))
+    found = page.get_by_role("status").filter(has_text="on mill")
+    page.get_by_label("Find a job").fill("J25")
+    expect(found).to_contain_text("J25 on mill: 50 to 51")
+    expect(chart_of(page).locator(".lit .bar-name")).to_have_text(["J25"])
+    page.keyboard.press("Enter")
+    expect(found).to_contain_text("J250 on mill: 500 to 501")
+    expect(found).to_contain_text("2 of 11")
+    expect(chart_of(page).locator(".lit .bar-name")).to_have_text(["J250"])
+
+
+def test_the_hour_that_comes_twice_is_told_apart_by_its_offset(page, stack):
+    clock = {"origin": "2026-10-25T02:30", "unit": "hour", "timezone": "Europe/Berlin"}
+    open_run(page, stack, queue(1) | {"clock": clock})
+    bar(page, "J0").hover(force=True)
+    expect(page.locator(".tip").first).to_contain_text("02:30+02:00 to 2026-10-25 02:30+01:00")
+
+
+def test_nothing_is_cut_off_on_a_laptop_and_long_lists_open(page, stack):
+    def expect_whole():
+        for width in (1280, 1024):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate(CUT_OFF) == [], width
+
+    page.goto(stack.url)
+    choose(page, "orders-mon.xlsx")
+    expect(previewed(page)).to_contain_text("2027-01-")
+    expect_whole()
+    shop = queue(78, "450{:03} Bracket, left, galvanised, for Müller GmbH")
+    open_run(page, stack, shop | {"clock": {"origin": "2027-01-11T06:00", "unit": "minute"}})
+    expect_whole()
+    late = page.get_by_role("group", name="Late jobs")
+    button(late, "and 28 more").click()
+    expect(late.locator("tbody tr")).to_have_count(78)

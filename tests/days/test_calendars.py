@@ -109,6 +109,13 @@ def test_a_forbidden_changeover_is_avoided_and_not_refused(rule, start):
     )
 
 
+def test_a_forbidden_changeover_that_no_order_avoids_is_refused():
+    data = read(fault("forbidden-changeover.json")).to_dict()
+    data["changeovers"]["times"][0][1] = 1e9
+    with pytest.raises(InputError, match="downtime windows, above the limit"):
+        solve(data, preemption="pause")
+
+
 @pytest.mark.parametrize("rule", ["pause", "none"])
 def test_a_yearly_stop_does_not_need_years_of_shifts(rule):
     result = solve(read(fault("yearly-stop-16.json")), preemption=rule)

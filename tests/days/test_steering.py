@@ -102,6 +102,14 @@ def test_freeze_until_takes_a_date_or_a_length_and_names_what_cannot_stay(run, s
     assert "cannot be kept for job b" in warning
 
 
+def test_a_deadline_that_frozen_jobs_are_in_the_way_of_names_them():
+    data = {"machines": ["M"], "jobs": [{"name": "a", "work": 5}]}
+    rush = data | {"jobs": [*data["jobs"], {"name": "rush", "work": 1, "deadline": 2}]}
+    result = solve(rush, previous=solve(data), freeze_until=1, **PAUSE)
+    assert (result.status, result.explanation.jobs) == ("infeasible", ("a",))
+    assert "runs job a first, as frozen" in result.explanation.message
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -15,7 +15,7 @@ from makespan.methods.exact import solve_exact
 from makespan.methods.horizon import horizons
 from makespan.methods.simplifying.method import simplify, splitting_has_costs
 from makespan.model import support
-from makespan.model.clashes import clash_of_pins
+from makespan.model.clashes import clash_of_pins, explain_steering
 from makespan.model.distribution import DistributionMatrix, apply_distribution
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
@@ -25,7 +25,7 @@ from makespan.model.previous import lined_up
 from makespan.model.result import Explanation, Result
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
-from makespan.model.shifts import never_fitting
+from makespan.model.shifts import check_listable, never_fitting
 from makespan.model.tolerances import NOISE
 from makespan.step_explanation import explain_overrun
 
@@ -61,11 +61,18 @@ def run(
         if checkpoints is not None:
             rules = checkpoints.follow(listed, rules)
         outcome = _run_in_turn(listed, options, rules, monitor)
-        if outcome.timetable is None or outcome.timetable.ends.max() <= rules.horizon * (1 + NOISE):
+        if outcome.timetable is None:
+            end = options.goal.soonest_last_end(listed, outcome.lower_bound)
+            if outcome.infeasible or not rules.is_beyond(end):
+                break
+            check_listable(instance, instance.earliest_release, end)
+        elif outcome.timetable.ends.max() <= rules.horizon * (1 + NOISE):
             break
     if outcome.timetable is None and not outcome.infeasible and outcome.explanation is None:
         cause = _CAUSES[outcome.stopped_by or "stall"]
-        why = Explanation(f"{cause} before a schedule that meets the deadlines was found.")
+        wanted = "keeps the pins" if instance.pins else "fits into the shifts"
+        wanted = "meets the deadlines" if instance.has_deadlines else wanted
+        why = Explanation(f"{cause} before a schedule that {wanted} was found.")
         outcome = replace(outcome, explanation=why)
     return listed, outcome
 
@@ -127,6 +134,8 @@ def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -
     if outcome.infeasible and outcome.limit is not None and outcome.limit.overrun is not None:
         return replace(outcome, explanation=explain_overrun(instance, outcome.limit))
     if outcome.infeasible and outcome.certificate is None:
+        if steered := explain_steering(instance, rules):
+            return replace(outcome, explanation=steered)
         with monitor.surviving("search for the conflict"):
             why = explain_conflict(
                 narrowed, given, options, rules, outcome.conflict, monitor, _solve

@@ -109,6 +109,8 @@ def _fitting(instance: Instance, rules: Rules) -> tuple[Floats, Rules, float]:
     lengths = least_times(instance) if rules.preemption == "none" else instance.times
     fit_later = lengths * (1 - NOISE) <= longest_shifts(instance, float(settled.max()))
     fits_sooner = (~fit_later & (times < math.inf)).any(axis=0)
+    if not fits_sooner.any():
+        return times, rules, first
     is_running = np.array([job in instance.running_on for job in instance.jobs])
     times = np.where(fit_later | (is_running & rules.pins_running)[:, None], times, math.inf)
     return (

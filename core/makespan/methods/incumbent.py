@@ -113,6 +113,11 @@ class ScheduleIncumbent(Incumbent[Timetable]):
 
     @property
     def done(self) -> bool:
+        """Also once it is known that no schedule ends by the horizon."""
+        if self.solution is None and self.rules.horizon < math.inf:
+            end = self.objective.soonest_last_end(self.instance, self.bound)
+            if self.rules.is_beyond(end):
+                return True
         return self.settled or self.monitor.expired
 
     @property

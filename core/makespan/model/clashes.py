@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ from makespan.model.instance import Instance
 from makespan.model.machine import Window
 from makespan.model.presence import Presence
 from makespan.model.result import Explanation
+from makespan.model.rules import Rules
 from makespan.model.shifts import longest_listable, unrolled
 from makespan.model.stops import Stops, Taking, shortages, takings
 from makespan.model.tolerances import WORK, resolution
-from makespan.model.transitions import least_times
-from makespan.model.wording import moment, named
+from makespan.model.transitions import Transitions, least_times
+from makespan.model.wording import length, moment, named
 
 _STRETCHED = 20  # times a job's length, for which stops are listed; it ends later only with more
 
@@ -38,6 +40,24 @@ def clash_of_pins(instance: Instance, preemption: str) -> Explanation | None:
         if pin.start is not None and pin.start >= now
     }
     return next(_Clashes(instance, preemption, starts).each(), None) if starts else None
+
+
+def explain_steering(instance: Instance, rules: Rules) -> Explanation | None:
+    """Names the jobs that a search was not free to place, once it has proven infeasibility."""
+    pinned = [job for job, pin in instance.pins.items() if pin.start is not None]
+    frozen = [instance.jobs[job] for job, _ in rules.frozen]
+    demands = ["meets every deadline"] * instance.has_deadlines
+    if pinned:
+        demands.append(f"keeps the pinned start of {named('job', pinned)}")
+    if frozen:
+        demands.append(
+            f"runs {named('job', frozen)} first, as frozen or pinned to a start that has passed"
+        )
+    if not (pinned or frozen):
+        return None
+    return Explanation(
+        f"No schedule {' and '.join(demands)}.", tuple(dict.fromkeys(pinned + frozen))
+    )
 
 
 class _Clashes:
@@ -94,9 +114,9 @@ class _Clashes:
 
     def _running_stay(self, job: str, column: int) -> _Stay:
         instance, row = self._instance, self._instance.rows[job]
-        length = instance.times.item(row, column) + instance.setup_left.get(job, 0.0)
+        left = instance.times.item(row, column) + instance.setup_left.get(job, 0.0)
         return _Stay(
-            column, (self._now, self._stops.line(column, {}).finish(self._now, length)), [], []
+            column, (self._now, self._stops.line(column, {}).finish(self._now, left)), [], []
         )
 
     def _on_machines(self) -> Iterator[Explanation]:
@@ -120,6 +140,25 @@ class _Clashes:
                 own,
                 f"machine {name}" if count == 1 else f"more members than pool {name} has",
             )
+
+            if count == 1 and instance.has_changeovers:
+                yield from self._changeovers(name, sorted(own, key=lambda each: each.start))
+
+    def _changeovers(self, member: str, stays: list[Taking]) -> Iterator[Explanation]:
+        """Two jobs with no room for their changeover between them, nor for another job."""
+        instance, number = self._instance, self._instance.member_numbers[member]
+        transitions, line = Transitions(instance), instance.member_timelines[number]
+        lengths = least_times(instance)[:, instance.machine_numbers[member]]
+        for one, other in pairwise(stays):
+            rows = instance.rows[one.job], instance.rows[other.job]
+            needed = transitions.entry(number, *rows).changeover
+            room = sum(end - start for start, end in line.up_within(one.end, other.start))
+            least = min(needed, np.delete(lengths, rows).min(initial=math.inf))
+            if room < least - WORK * (other.end - one.start) - resolution(other.end):
+                both = f"{self._told(one.job)} and {self._told(other.job)}"
+                time = length(needed, instance.clock)
+                cause = f"leave no room for their changeover of {time} on machine {member}"
+                yield self._explained(f"{both} {cause}", [one.job, other.job])
 
     def _over_resources(self) -> Iterator[Explanation]:
         instance = self._instance

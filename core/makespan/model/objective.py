@@ -98,6 +98,10 @@ class Objective:
         costs = self.costs(instance, finishes)
         return float(costs.sum() if self.is_summed else costs.max())
 
+    def soonest_last_end(self, instance: Instance, bound: float) -> float:
+        """A time before which no schedule ends, if none has a value below `bound`."""
+        return -math.inf if self.is_summed else bound + float(self.group_offsets(instance).min())
+
     def scale(self, value: float, span: float) -> float:
         """What a gap is a share of."""
         return value if self.is_summed else span

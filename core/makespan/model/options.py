@@ -339,8 +339,6 @@ def _inapplicable(options: Options, instance: Instance) -> Iterator[Problem]:
     if LATENESS.name in (options.objective, options.then):
         yield from _undated(instance)
     present = _present(options, instance)
-    if not instance.has_routing:
-        present -= features.PINNED_MACHINES  # `remaining` makes machines of those members
     yield from _unsupported(options, present)
     if options.method != "auto" and not _METHODS[options.method].takes(present, instance):
         yield Problem(
@@ -364,7 +362,9 @@ def _asked(options: Options) -> features.Features:
 
 
 def _present(options: Options, instance: Instance) -> features.Features:
-    return _asked(options) | features.features_of(instance, options.goal, options.rules)
+    present = _asked(options) | features.features_of(instance, options.goal, options.rules)
+    # For jobs of one step, `remaining` makes a machine of each member that one is pinned to.
+    return present if instance.has_routing else present - features.PINNED_MACHINES
 
 
 def _unsupported(options: Options, present: features.Features) -> Iterator[Problem]:

@@ -58,6 +58,10 @@ class Rules:
         """Whether a job may enter machines more than once."""
         return self.preemption not in WHOLE_JOB_RULES and self.max_preemptions != 0
 
+    def is_beyond(self, end: float) -> bool:
+        """Whether a bound on the last end shows that only a later horizon can have a schedule."""
+        return self.fit_later is None and end > self.horizon * (1 + NOISE)
+
     def for_jobs(self, jobs: Ints) -> "Rules":
         """The rules for `Instance.only` these jobs, with no previous plan, caps or frozen jobs."""
         fit_later = None if self.fit_later is None else self.fit_later[jobs]

@@ -107,7 +107,8 @@ class _Search:
         if incumbent.problem.ends_together and not incumbent.problem.open_ended:
             value += min(_FIRST_STEP * (incumbent.value - value), _LONGEST_STEP * incumbent.span)
         program = GridProgram(incumbent.problem, selection, value)
-        if interior.has_time_for(program, self.monitor):
+        # Without a schedule there is nothing to lose, as the simplex method has proven slow.
+        if incumbent.solution is None or interior.has_time_for(program, self.monitor):
             self._try_whole_jobs(min(self.monitor.remaining / 15, 15 * program.step_seconds))
             interior.search(incumbent, selection, value, self.gap, self.monitor)
 

@@ -106,6 +106,17 @@ class AnnealingProblem:
         return float(usual + self._usual_changeover) or 1.0
 
     @cached_property
+    def typical_setup(self) -> float:
+        """The same for the objective `setup-time`: a usual changeover, or else a usual setup."""
+        instance = self._best.instance
+        owns = {instance.changeovers_of(machine) for machine in instance.machines[:20]} - {None}
+        times = [
+            np.ravel(own.times if isinstance(own, ChangeoverMatrix) else own or 0) for own in owns
+        ]
+        lengths = np.concatenate(times or [instance.setup_times.ravel()])
+        return float(np.median(lengths[lengths > 0])) if lengths.any() else self.typical
+
+    @cached_property
     def is_additive(self) -> bool:
         """Whether all that counts is the sum of each member's times and changeovers."""
         instance = self._best.instance

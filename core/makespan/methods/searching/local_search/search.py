@@ -88,6 +88,12 @@ class LocalSearch:
         vary = self._problem.vary if self._count > 2 else lambda _spread: 1.0
         if self._problem.is_additive:
             return 1, Cooling(0.35 * typical, 0.06 * typical, 1, 3, 10)
+        if best.objective.counts_setups and best.solution is not None:
+            # Low penalties let a whole batch form past its deadlines, and then be put in time.
+            setup = self._problem.typical_setup
+            share = setup / typical
+            penalties = 0.06 * share, 0.3 * share * vary(2), 100 * share
+            return 0.02 * share, Cooling(0.35 * setup * vary(1.5), 0.03 * setup, *penalties)
         if best.objective.is_summed:
             weight = 0.25 * best.objective.uses_dues
             return weight, Cooling(0.9 * typical * vary(3), 0.025 * typical * vary(2), 2, 20, 1e4)

@@ -93,12 +93,14 @@ def solve(
 
 def precompile() -> None:
     """Compile now what solves would compile on first use. It is quick if that has been done."""
+    from makespan.methods.routing import search
     from makespan.methods.searching.assignment import breakout
     from makespan.methods.searching.beam import beam
     from makespan.methods.searching.bounds import lagrangian
     from makespan.methods.searching.local_search import run
 
-    for load in (run.load, breakout.load, beam.load, lagrangian.load, exact.precompile):
+    loads = run.load, breakout.load, beam.load, lagrangian.load
+    for load in (*loads, exact.precompile, search.precompile):
         load(Monitor(math.inf))
 
 

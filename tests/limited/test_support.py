@@ -105,6 +105,8 @@ USES = {
     "given distribution": lambda: (TINY, {"distribution": GIVEN}),
     "given parts": lambda: (TINY, {"distribution": GIVEN, "preemption": "no-split"}),
     "searches for jobs of one step": lambda: (TINY, NONE),
+    "searches for steps": lambda: (TINY | {"resources": [{"name": "die"}]}, {}),
+    "the same for steps": lambda: (PLAIN | {"resources": [{"name": "die"}]}, {}),
     "bound from free preemption": lambda: (TINY, NONE),
     "quick enumeration": lambda: (TINY, NONE),
     "annealing of plain sums": lambda: (shops.with_families(at_once(PLAIN), 1), NONE),

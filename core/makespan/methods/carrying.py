@@ -9,14 +9,16 @@ import numpy as np
 from makespan.builders.greedy import assign_greedily
 from makespan.builders.list_scheduling import ListSchedule, Part, Row, whole
 from makespan.builders.setups import place_setups
+from makespan.model import support
 from makespan.model.arrays import Floats
 from makespan.model.errors import VerificationError
+from makespan.model.features import of_instance
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.previous import pieces_left, planned_members
 from makespan.model.result import Result
 from makespan.model.rules import Rules
-from makespan.model.schedule import Timetable
+from makespan.model.schedule import Setup, Timetable
 from makespan.model.shifts import usable_times
 from makespan.programs.retiming import shares_of
 from makespan.verifier.schedule import check_schedule
@@ -38,9 +40,17 @@ def with_previous(instance: Instance, rules: Rules, previous: Result, monitor: M
         and times[job, instance.machine_of_member[member]] < math.inf
     ]
     carried = Timetable.from_rows(rows)
-    if rules.frozen or not is_valid(instance, rules, carried):
+    if not of_instance(instance, rules.pins_running) <= support.ONE_STEP.supports:
+        carried = replace(carried, setups=_setups_left(instance, previous))  # its search mends it
+    elif rules.frozen or not is_valid(instance, rules, carried):
         carried = _mended(replace(instance, times=times), rules, rows, monitor)
     return replace(rules, planned=planned, carried=carried)
+
+
+def _setups_left(instance: Instance, previous: Result) -> tuple[Setup, ...]:
+    now = instance.now or 0.0
+    left = (each for each in previous.setups if each.end > now and each.job in instance.rows)
+    return tuple(each._replace(start=max(each.start, now)) for each in left)
 
 
 def staying_shares(instance: Instance, rules: Rules) -> Floats:
@@ -57,8 +67,9 @@ def staying_shares(instance: Instance, rules: Rules) -> Floats:
 
 def is_valid(instance: Instance, rules: Rules, timetable: Timetable) -> bool:
     pieces, cap = timetable.pieces(instance), rules.max_preemptions
+    setups = place_setups(instance, pieces) if timetable.setups is None else timetable.setups
     try:
-        check_schedule(instance, pieces, place_setups(instance, pieces), rules.preemption)
+        check_schedule(instance, pieces, setups, rules.preemption)
     except VerificationError:
         return False
     return cap is None or len(pieces) <= len(instance.jobs) + cap

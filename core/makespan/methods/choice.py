@@ -146,6 +146,10 @@ def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -
         finishing = finishing.until_stalled(options.stall)
         finishing.note_gain()
     with monitor.surviving(f"search for {support.SIMPLIFYING.name}"):
+        if method_for(options, instance, rules) is support.ROUTING:
+            from makespan.methods.routing.method import stay_near_plan
+
+            return stay_near_plan(instance, options, rules, outcome, finishing)
         return simplify(instance, options, rules, outcome, finishing)
     return outcome
 
@@ -206,6 +210,10 @@ def _by_method(
         if given is None:
             return solve_program(instance, options, monitor)
         return solve_distribution(given, options, monitor)
+    if method is support.ROUTING:
+        from makespan.methods.routing.method import solve_routing
+
+        return solve_routing(instance, options, rules, monitor)
     from makespan.methods.searching.method import solve_by_search
 
     return solve_by_search(instance, given, options, rules, monitor)

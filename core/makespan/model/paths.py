@@ -17,10 +17,15 @@ def heads(instance: Instance) -> Floats:
     """When each job's setup could start, if it and all before it had their fastest machines."""
     if not instance.after:
         return instance.releases
-    starts, lengths = instance.releases.tolist(), least_times(instance).min(axis=1).tolist()
+    return after_links(instance, instance.releases, least_times(instance).min(axis=1))
+
+
+def after_links(instance: Instance, starts: Floats, lengths: Floats) -> Floats:
+    """These starts, each put off until the jobs that it waits for have had their lengths."""
+    later, durations = starts.tolist(), lengths.tolist()
     for before, after, lag in _in_order(instance):
-        starts[after] = max(starts[after], starts[before] + lengths[before] + lag)
-    return np.array(starts)
+        later[after] = max(later[after], later[before] + durations[before] + lag)
+    return np.array(later)
 
 
 def soonest_ends(instance: Instance) -> Floats:

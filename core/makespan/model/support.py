@@ -19,17 +19,23 @@ from makespan.model.features import (
     FROZEN,
     LATENESS,
     LIMITED_SPLITS,
+    LINKS,
     MAX_EXCESS,
     NOTHING,
+    ORDERS,
+    PINNED_MACHINES,
+    PINNED_STARTS,
     PREVIOUS,
     RELEASES,
     RELEASES_WITH_DUES,
+    RESOURCES,
     RUNNING,
     RUNNING_MAY_LEAVE,
     SETUP_TIME,
     SETUPS,
     SUM,
     WHOLE_JOBS,
+    WIDTHS,
     Features,
 )
 from makespan.model.instance import Instance
@@ -88,6 +94,8 @@ _STEERED = _ONE_STEP | SETUP_TIME | FROZEN
 _FREE = FREE_SPLITS | RUNNING_MAY_LEAVE
 _PARTS = LIMITED_SPLITS | _CALENDAR | RUNNING_MAY_LEAVE
 _LOADS = WHOLE_JOBS | LATENESS | SETUPS | RUNNING | PREVIOUS
+_STEPS = LINKS | ORDERS | RESOURCES | WIDTHS | PINNED_MACHINES | PINNED_STARTS | CAPS
+_ROUTINGS = WHOLE_JOBS | (_STEERED - RUNNING_MAY_LEAVE) | _STEPS
 
 # Methods and builders that the options name.
 INTERVAL_LP = Row("interval-lp", _FREE | _CALENDAR | DISTRIBUTION)
@@ -100,10 +108,12 @@ EXACT = Row("exact solver", _FREE | _CALENDAR | PREVIOUS | MAX_EXCESS)
 TWO_STAGE = Row("given distribution", _FREE | _CALENDAR | DISTRIBUTION)
 GIVEN_PARTS = Row("given parts", _PARTS | WHOLE_JOBS | DISTRIBUTION, needs=DISTRIBUTION)
 ONE_STEP = Row("searches for jobs of one step", _ANY_RULE | _STEERED | MAX_EXCESS)
-AUTO = (EXACT, TWO_STAGE, GIVEN_PARTS, ONE_STEP)
+ROUTING = Row("searches for steps", _ROUTINGS | MAX_EXCESS)
+AUTO = (EXACT, TWO_STAGE, GIVEN_PARTS, ONE_STEP, ROUTING)
 
 # What comes before the turns.
 RELAXATION = Row("bound from free preemption", _ANY_RULE | _STEERED)
+STEP_RELAXATION = Row("the same for steps", _ROUTINGS, needs=_STEPS, most_pairs=50_000)
 QUICK_ENUMERATION = Row(
     "quick enumeration", WHOLE_JOBS | _STEERED | CAPS, most_jobs=13, most_size=15e4
 )
@@ -153,6 +163,10 @@ NO_SPLIT_MILP = Row(
     "no-split MILP", _PARTS | PREVIOUS | DISTRIBUTION, most_size=8000, share=1, falls_from=12
 )
 ANNEALING = Row("annealing", _ANY_RULE | _STEERED, share=1, yields_to=(LOADS,), repeats=True)
+STEP_CP_SAT = Row(
+    "CP-SAT for steps", _ROUTINGS, needs=_STEPS, most_jobs=300, share=1, falls_from=40
+)
+STEP_ANNEALING = Row("annealing of steps", _ROUTINGS, needs=_STEPS, share=1, repeats=True)
 
 # Fast paths, and what simplifies a schedule afterwards.
 ADDITIVE_MOVES = Row(

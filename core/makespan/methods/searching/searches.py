@@ -5,6 +5,8 @@ from functools import cached_property, partial
 
 from makespan.builders.greedy import deal
 from makespan.methods.incumbent import ScheduleIncumbent
+from makespan.methods.routing.cp_sat.search import prove_steps
+from makespan.methods.routing.search import RoutingSearch
 from makespan.methods.searching import threads
 from makespan.methods.searching.assignment.search import AssignmentSearch
 from makespan.methods.searching.beam.search import BeamSearch, fits_beam
@@ -42,6 +44,10 @@ class Searches:
     @cached_property
     def subsets(self) -> Subsets:
         return Subsets(self.best, self.start, _exact_search)
+
+    @cached_property
+    def routing(self) -> RoutingSearch:
+        return RoutingSearch(self.best)
 
     def take_turns(self) -> None:
         """Until the incumbent is done."""
@@ -107,4 +113,6 @@ _STARTS: dict[support.Row, Callable[[Searches], list[Search]]] = {
     support.DISPATCHING: _dispatching,
     support.NO_SPLIT_MILP: _milp,
     support.ANNEALING: lambda of: [of.annealing],
+    support.STEP_CP_SAT: lambda of: [partial(prove_steps, of.best, of.routing.retimed)],
+    support.STEP_ANNEALING: lambda of: [of.routing],
 }

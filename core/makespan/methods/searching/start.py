@@ -96,7 +96,8 @@ def relax(
     is_summed, monitor = best.objective.is_summed, best.monitor
     is_owed = best.rules.preemption == "full" and not is_summed
     may_help = not is_summed or (best.solution is None and instance.has_deadlines)
-    if not best.suits(support.RELAXATION) or (not is_owed and (best.done or not may_help)):
+    is_suited = best.suits(support.RELAXATION) or best.suits(support.STEP_RELAXATION)
+    if not is_suited or (not is_owed and (best.done or not may_help)):
         return None
     machines = tuple(Machine(each.name, each.count, each.unavailable) for each in instance.machines)
     dues, deadlines = (

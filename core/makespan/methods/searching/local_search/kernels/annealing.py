@@ -8,9 +8,10 @@ lateness, the search aims at a target below the best value, which gives every jo
 import math
 
 from makespan.compiling import by_reference, inner_kernel
+from makespan.methods.draws import below, draw
 from makespan.methods.searching.local_search.kernels.chains import eject, reorder
 from makespan.methods.searching.local_search.kernels.choosing import choose_part
-from makespan.methods.searching.local_search.kernels.edits import below, commit, draw, edit_of, undo
+from makespan.methods.searching.local_search.kernels.edits import commit, edit_of, undo
 from makespan.methods.searching.local_search.kernels.moves import exchange_segments, relocate
 from makespan.methods.searching.local_search.kernels.records import (
     NONE,

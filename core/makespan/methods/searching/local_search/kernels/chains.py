@@ -7,9 +7,9 @@ up as soon as it cannot stay within its budget. Each job is one part, with the j
 import math
 
 from makespan.compiling import inner_kernel
+from makespan.methods.draws import draw
 from makespan.methods.searching.local_search.kernels.choosing import choose_member
 from makespan.methods.searching.local_search.kernels.edits import (
-    draw,
     edit_of,
     insert,
     mark_range,

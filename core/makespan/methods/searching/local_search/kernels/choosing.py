@@ -3,7 +3,7 @@
 import math
 
 from makespan.compiling import inner_kernel
-from makespan.methods.searching.local_search.kernels.edits import below, draw
+from makespan.methods.draws import below, draw
 from makespan.methods.searching.local_search.kernels.records import (
     NONE,
     Move,

@@ -1,7 +1,8 @@
 """Keeps the parts of a split job in order, with a cut between each two."""
 
 from makespan.compiling import inner_kernel
-from makespan.methods.searching.local_search.kernels.edits import changing, draw
+from makespan.methods.draws import draw
+from makespan.methods.searching.local_search.kernels.edits import changing
 from makespan.methods.searching.local_search.kernels.records import (
     NONE,
     Move,

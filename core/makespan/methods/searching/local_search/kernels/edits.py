@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from makespan.compiling import inner_kernel
 from makespan.methods.searching.local_search.kernels.records import (
     MOST_EDITED,
@@ -16,21 +14,6 @@ from makespan.methods.searching.local_search.kernels.records import (
     State,
 )
 from makespan.methods.searching.local_search.kernels.timing import apply_edit
-
-_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
-_SPARE_BITS = np.uint64(11)
-
-
-@inner_kernel
-def draw(settings: Settings) -> float:
-    """A number from 0 to 1, from Knuth's linear congruential generator."""
-    settings.random = settings.random * _MULTIPLIER + _INCREMENT
-    return float(np.int64(settings.random >> _SPARE_BITS) * 2.0**-53)
-
-
-@inner_kernel
-def below(settings: Settings, count: int) -> int:
-    return int(draw(settings) * count)
 
 
 @inner_kernel

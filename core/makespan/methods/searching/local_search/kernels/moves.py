@@ -3,6 +3,7 @@
 import math
 
 from makespan.compiling import inner_kernel
+from makespan.methods.draws import below, draw
 from makespan.methods.searching.local_search.kernels.choosing import (
     choose_member,
     choose_position,
@@ -11,10 +12,8 @@ from makespan.methods.searching.local_search.kernels.choosing import (
 )
 from makespan.methods.searching.local_search.kernels.cuts import estimate, link, unlink
 from makespan.methods.searching.local_search.kernels.edits import (
-    below,
     can_run,
     changing,
-    draw,
     edit_of,
     insert,
     mark_range,

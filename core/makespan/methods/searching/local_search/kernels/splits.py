@@ -3,12 +3,12 @@
 import math
 
 from makespan.compiling import inner_kernel
+from makespan.methods.draws import draw
 from makespan.methods.searching.local_search.kernels.choosing import choose_member, position_at
 from makespan.methods.searching.local_search.kernels.cuts import choose_cut, estimate, link, unlink
 from makespan.methods.searching.local_search.kernels.edits import (
     can_run,
     changing,
-    draw,
     edit_of,
     insert,
     remove,

@@ -14,6 +14,7 @@ from makespan.model import fields
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 from makespan.model.options import Options
+from makespan.model.previous import as_previous
 from makespan.model.result import Result
 from makespan_api.context import Context
 from makespan_api.solve_settings import SolveSettings, parse_notify, parse_priority
@@ -66,7 +67,7 @@ def named_instance(upload: Upload, name: str) -> NewRun:
 
 
 def readings(
-    upload: Upload, previous: Result | None = None, *, single: bool = False
+    upload: Upload, previous: Result | Mapping[str, Any] | None = None, *, single: bool = False
 ) -> Iterator[Reading | InputError]:
     """What the uploaded files hold. Other parts are their table of `machines` and `mapping`.
 
@@ -85,7 +86,7 @@ def readings(
     if not files:
         raise InputError("is missing; upload one or more files under this name", "file")
     options = ReadOptions.from_dict(read_fields | attached)
-    options = options.planned_from(None, previous.clock if previous else None)
+    options = options.planned_from(None, as_previous(previous).clock if previous else None)
     if files[1:] and (single or options.together):
         try:
             mapping = next(filter(None, mappings_of(upload, files)), None)
@@ -149,7 +150,9 @@ def _lines(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
             yield number, line
 
 
-def _file_entries(upload: Upload, previous: Result | None, *, single: bool) -> Iterator[_Entry]:
+def _file_entries(
+    upload: Upload, previous: Result | Mapping[str, Any] | None, *, single: bool
+) -> Iterator[_Entry]:
     return (partial(_from_reading, each) for each in readings(upload, previous, single=single))
 
 

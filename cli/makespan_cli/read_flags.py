@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from makespan.files import ReadOptions
-from makespan.files.mapping import ROLES
+from makespan.files.mapping import ROLES, SHARED_ROLES, TABLE_ROLES
 from makespan.files.options import (
     DATE_ORDERS,
     DECIMALS,
@@ -15,7 +15,6 @@ from makespan.files.options import (
     HIDDEN,
     LAYOUTS,
     REPEATS,
-    SHEET_ROLES,
     ZEROS,
 )
 from makespan.files.sources import local_options
@@ -51,7 +50,12 @@ def read_flags(
     zero: Annotated[str | None, _choice("What a time of 0 means", ZEROS)] = None,
     columns: Annotated[
         list[str] | None,
-        _flag(f"What a column holds: {', '.join(ROLES)}.", "ROLE=NAME", "--columns", "--column"),
+        _flag(
+            f"What a column holds: {', '.join(ROLES + SHARED_ROLES)}.",
+            "ROLE=NAME",
+            "--columns",
+            "--column",
+        ),
     ] = None,
     machine_columns: Annotated[
         list[str] | None, _flag("The columns that are machines; others are left out.", "A,B")
@@ -84,7 +88,12 @@ def read_flags(
         _flag("A column's unit: minute, minute/piece, pieces/hour, ...", "NAME=UNIT"),
     ] = None,
     sheets: Annotated[
-        list[str] | None, _flag(f"What another sheet holds: {', '.join(SHEET_ROLES)}.", "NAME=ROLE")
+        list[str] | None,
+        _flag(f"What a sheet or file holds: {', '.join(TABLE_ROLES)}.", "NAME=ROLE"),
+    ] = None,
+    keys: Annotated[
+        list[str] | None,
+        _flag("The columns that join a sheet to the jobs: Item+Op, Part:Item.", "NAME=KEY"),
     ] = None,
     hidden: Annotated[str | None, _choice("For hidden rows and columns", HIDDEN)] = None,
     due_at: Annotated[str | None, _choice("When in its day a bare date is due", DUE_AT)] = None,

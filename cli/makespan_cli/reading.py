@@ -104,6 +104,9 @@ def _prompt(text: str) -> str:
 
 
 def _show(mapping: TableMapping) -> None:
+    for each in mapping.tables:
+        key = f", joined by {' and '.join(each.key)}" if each.key else ""
+        say(f"table {each.name!r}: {each.role or 'not read'}{key} ({each.reason})")
     table = Table("Column", "First cells", "Role", "Unit", "Because", box=None, pad_edge=False)
     for column in mapping.columns[:_MOST_SHOWN_COLUMNS]:
         role = column.role.replace("_", " ")

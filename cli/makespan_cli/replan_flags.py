@@ -71,8 +71,12 @@ def replan_hint(result: Result, instance: Instance, flag: str) -> str:
 
 def read_plan(file: Path) -> Any:
     """The document of an earlier result."""
-    if file.suffix.lower() in (".csv", ".xlsx", ".svg", ".png", ".html"):
-        cause = "is not JSON, and only that holds the whole result; write it with -o NAME.json"
+    if file.suffix.lower() in (".csv", ".xlsx", ".xls", ".ods"):
+        from makespan.output.saved_plans import read_plan_table
+
+        return read_plan_table(file)
+    if file.suffix.lower() in (".svg", ".png", ".html"):
+        cause = "is a picture of a plan; write the plan itself with -o NAME.json or -o NAME.xlsx"
         raise InputError(cause, str(file))
     return read_json(file)
 
@@ -118,7 +122,7 @@ def replan_flags(
         Path | None,
         typer.Option(
             "--from",
-            help="An earlier result, as JSON, that the plan starts from and stays close to.",
+            help="An earlier plan (.json, .xlsx, .csv) to start from and stay close to.",
             metavar="FILE",
             rich_help_panel=_PANEL,
         ),

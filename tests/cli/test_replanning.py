@@ -85,7 +85,7 @@ def test_a_new_plan_can_be_traced(run):
         (["shop.json", "--from", "a.json", "--now", "1"], "--from: has dates"),
         (["today.json", "--from", "night.json"], "night.json: schedule: is missing"),
         (["today.json", "--from", "gone.json"], "gone.json"),
-        (["today.json", "--from", "a.xlsx"], "a.xlsx: is not JSON"),
+        (["today.json", "--from", "a.html"], "a.html: is a picture"),
         ([*REPLAN, "-o", "a.json"], "a.json: is also the input"),
         ([*REPLAN, "--method", "lp3"], "cannot honour previous"),
         (["today.json", "--max-excess", "5"], "max_excess"),

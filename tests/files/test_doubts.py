@@ -9,7 +9,7 @@ import pytest
 
 from makespan import InputError
 from makespan.files import ReadOptions, TableError, read_bytes
-from tests.files.support import TABLES, instance, refusal, table, times_of
+from tests.files.support import TABLES, instance, table, times_of
 
 DOUBTFUL = Path(__file__).parent / "doubtful"
 SAW_AND_ROUTER = {"Door": {"Saw": 6, "Router": 4}, "Shelf": {"Saw": 8, "Router": 3}}
@@ -85,7 +85,6 @@ def test_what_stands_beside_the_times_is_read_too():
         ("A1", ["--columns 'time=Run (mn)'"], "Cap", {"Press B": 90, "Press C": 90}),
         ("A2", ["--machine-columns Saw,Router"], "Door", {"Saw": 3, "Router": 4}),
         ("A11", ["--machines 2"], "2", {"M1": 6, "M2": 6}),
-        ("D2", ["--ignore 'Predecessor ID'"], "2", {"Saw": 8, "Router": 3}),
         ("E1", ["--columns 'job=mould id,machine=press id'"], "2", {"1": 15, "2": 45}),
         ("E3", ["--header 1 --layout machines-as-rows"], "6", {"M1": 2}),
         ("E4", ["--columns time=length", "--machines 1"], "3", {"M1": 15}),
@@ -124,7 +123,7 @@ def shop_with(title, cells):
         ("Teho (kpl/t)", [9, 12, 8, 11, 10, 9, 13, 7], "not known"),
         ("Jälkeen", ["", "T0", "", "T1", "", "", "T2", ""], "names other jobs"),
         ("Missä", ["Sorvi", "", "", "Jyrsin", "", "", "", ""], "names machines"),
-        ("Operator", list("ABABABAB"), "may limit"),
+        ("Shift", list("ABABABAB"), "may limit"),
     ],
 )
 def test_a_column_that_is_no_machine_is_named_whatever_its_title(title, cells, told):
@@ -184,5 +183,5 @@ def test_a_table_that_may_mean_something_else_says_so(text, told):
 
 def test_advice_can_name_a_column_whose_title_has_a_comma():
     text = table('job,"Predecessor, if any",M1 / A,,3 / B,A,4')
-    flag, value = shlex.split(re.search("--ignore '.*?'", refusal(text))[0])
+    flag, value = shlex.split(re.search("--ignore '.*?'", doubts(text))[0])
     assert (flag, times_of(instance(text, ignore=value))["B"]) == ("--ignore", {"M1": 4})

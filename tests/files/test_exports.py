@@ -47,18 +47,7 @@ def book(**sheets):
         ),
         ("Job,Fälligkeit KW,Säge,Fräse / A,12,8,10 / B,11,14,12", "Fälligkeit KW", "describe"),
         ("Job,Progress,Saw,Router / A,40%,3,4 / B,0%,5,2", "Progress", "done=Progress"),
-        (
-            "Job,Qty,Qty done,Saw (min/pc),Mill (min/pc) / A,9,4,3,4 / B,5,0,5,2",
-            "Qty done",
-            "is done",
-        ),
         ("Job,Status,Saw,Router / A,Open,3,4 / B,Cancelled,5,2", "Status", "'Cancelled' of 'B'"),
-        (
-            "Orden;Fase;Máquina;Tiempo / O1;10;S;2 / O1;20;F;3 / O2;10;S;1 / O2;20;T;4",
-            "Fase",
-            "steps",
-        ),
-        ("Job,Op Seq,Work Center,Time / A,10,Saw,2 / A,20,Mill,3", "Op Seq", "in an order"),
         ("Artikel;Menge;Linie 1;Linie 2 / A;9000;400;550 / B;1200;380;600", "Menge", "are rates"),
         (
             "Pieces per hour / Part,Qty,Press A,Press B / Lid,9,10,40 / Cap,6,30,5",
@@ -142,10 +131,10 @@ def test_an_order_for_an_unknown_product_is_refused():
     assert "sheet 'Orders', row 5, column 'Product': 'Lids' is not in sheet 'Rates'" in told
 
 
-def test_the_advice_on_an_unread_sheet_is_not_given_again():
+def test_orders_take_the_times_of_their_products_and_a_sheet_without_a_key_is_named():
     times = "Product,Press A,Press B / Lid,1,4 / Cap,3,5"
     data = book(Orders="Order,Product,Due / O1,Lid,20 / O2,Cap,12 / O3,Lid,30", Times=times)
-    assert "--sheets Orders=columns" in doubts(data)
+    assert instance(data).times.tolist() == [[1, 4], [3, 5], [1, 4]]
     assert instance(data, sheets="Orders=columns").times.tolist() == [[1, 4], [3, 5], [1, 4]]
     data = book(Orders="Order,Due / O1,20 / O2,12 / O3,30", Times=times)
     assert "no column that names the jobs" in doubts(data, sheets="Orders=columns")

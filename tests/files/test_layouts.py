@@ -140,8 +140,6 @@ def test_a_table_of_bare_numbers_is_a_matrix_and_says_so():
         ("job,Lathe / Build,3 / Release,4", ["row 3", "--layout"]),
         ("job,M1 / A,3 / B,4 / Total,1", ["row 4", "--keep-rows"]),
         ("job,M1,M2 / A,3,4 / count,2,1", ["row 3", "table of machines"]),
-        ("job,step,machine,time / A,1,M1,3 / A,2,M2,4", ["'step'", "outside this model"]),
-        ("job,M1,predecessor / A,3, / B,4,A", ["'predecessor'", "outside this model"]),
         ("job,M1,unit / A,3,min / B,4,h", ["'unit'", "not read"]),
         ("job,machine,time / A,M1,3 / A,M1,4", ["row 3", "also in row 2"]),
         ("job,machine,time,release / A,M1,3,0 / A,M2,4,1", ["row 3, column 'release'"]),

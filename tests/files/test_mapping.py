@@ -26,7 +26,7 @@ def test_a_mapping_has_each_columns_role_unit_and_reason():
     assert mapping.header_row == 2
     assert [(each.name, each.role, each.unit, each.reason) for each in mapping.columns] == [
         ("Job", "job", "", "its title"),
-        ("Notes", "ignore", "", "its title"),
+        ("Notes", "label", "", "its title"),
         ("Saw (min)", "machine_time", "minute", "it holds numbers, and has no other role"),
     ]
 

@@ -152,7 +152,7 @@ def test_a_job_that_looks_like_a_second_row_of_titles_survives():
 
 
 def test_a_messy_table_is_written_clean():
-    shop = instance((TABLES / "title-and-notes.csv").read_bytes())
+    shop = instance((TABLES / "title-and-notes.csv").read_bytes(), ignore="Customer")
     written = render_instance(shop, "csv").decode("utf-8-sig")
     assert written.splitlines() == (TABLES / "clean.csv").read_text("utf-8").splitlines()
 

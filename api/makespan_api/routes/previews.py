@@ -28,6 +28,13 @@ class PreviewColumn(BaseModel):
     given: bool
 
 
+class PreviewTable(BaseModel):
+    """All the columns of a table, and whether an option or a mapping gave it its role."""
+
+    titles: list[str]
+    given: bool
+
+
 class PreviewAnswer(BaseModel):
     """Read options that settle a question. The user replaces `placeholder` in the last of them."""
 
@@ -58,7 +65,7 @@ class PreviewInstance(BaseModel):
 
 
 class Preview(BaseModel):
-    """The first of a file's `total` instances. `columns` goes with those of the `mapping`."""
+    """The first of a file's `total` instances. `columns` and `tables` go with the mapping's."""
 
     total: int
     notes: list[str]
@@ -68,6 +75,7 @@ class Preview(BaseModel):
     doubts: list[PreviewQuestion]
     mapping: dict[str, Any] | None
     columns: list[PreviewColumn]
+    tables: list[PreviewTable]
     instance: PreviewInstance | None
 
 
@@ -102,9 +110,11 @@ def preview_file(upload: Received) -> Record:
 
 def _mapping(mapping: TableMapping | None) -> Record:
     columns = mapping.columns if mapping else ()
+    tables = mapping.tables if mapping else ()
     return {
         "mapping": mapping and mapping.to_dict(),
         "columns": [{"cells": each.cells, "given": each.is_given} for each in columns],
+        "tables": [{"titles": each.titles, "given": each.is_given} for each in tables],
     }
 
 

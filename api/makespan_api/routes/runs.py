@@ -90,6 +90,15 @@ def download_result(service: Service, id: str, format: Literal["json", "csv", "x
     return file_reply(_rendered(service, id, format), format, save_as=id)
 
 
+@router.get("/{id}/dispatch.{format}", **replies_with("xlsx", "html", "csv"))
+def get_dispatch_list(
+    service: Service, id: str, format: Literal["xlsx", "html", "csv"]
+) -> Response:
+    """For the shop floor: each machine's jobs in order, on a sheet or a printable page."""
+    data = _rendered(service, id, format, dispatch=True)
+    return file_reply(data, format, save_as=None if format == "html" else f"{id}-dispatch")
+
+
 @router.get("/{id}/best", response_model=result_schema.Result)
 def get_best(service: Service, id: str) -> Response:
     """The last result that the run has saved, however it has ended. 409 before there is one."""
@@ -133,6 +142,6 @@ def _instance(service: Context, run_id: str) -> Instance:
     return Instance.from_dict(json.loads(views.get_input(service.database, run_id)))
 
 
-def _rendered(service: Context, run_id: str, kind: str) -> bytes:
+def _rendered(service: Context, run_id: str, kind: str, *, dispatch: bool = False) -> bytes:
     document = json.loads(views.get_result(service.database, run_id).document)
-    return render(Result.from_dict(document, _instance(service, run_id)), kind)
+    return render(Result.from_dict(document, _instance(service, run_id)), kind, dispatch=dispatch)

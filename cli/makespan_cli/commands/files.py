@@ -66,6 +66,9 @@ def template(
             "--out", "--output", "-o", help="A new .xlsx, .csv or .json file (default: print CSV)."
         ),
     ] = None,
+    routings: Annotated[
+        bool, typer.Option("--routings", help="Orders of several steps, with tools and holidays.")
+    ] = False,
 ) -> None:
     """Write a small shop to fill in with your own jobs."""
     from makespan.output.template import template_bytes
@@ -73,7 +76,7 @@ def template(
     kind = check_suffix(out, INSTANCE_KINDS) if out else "csv"
     if out and out.exists():
         raise InputError("already exists; a template never replaces a file", str(out))
-    _deliver(template_bytes(kind), out)
+    _deliver(template_bytes(kind, routings=routings), out)
 
 
 @app.command(rich_help_panel=_PANEL)

@@ -44,15 +44,22 @@ def solve(
         list[Path] | None,
         typer.Option("--output", "-o", help="Also write .json, .csv, .xlsx, .svg, .png or .html."),
     ] = None,
+    dispatch: Annotated[
+        bool, typer.Option("--dispatch", help="Make each .xlsx, .html or .csv a list by machine.")
+    ] = False,
     open_shop: Annotated[
         bool, typer.Option("--open-shop", help="Each job needs all of its times, in any order.")
     ] = False,
 ) -> None:
     """Find the best schedule. Ctrl-C stops with the best so far."""
+    from makespan.output.dispatch import DISPATCH_KINDS
     from makespan.output.saving import check_apart, check_installed, check_suffix, write
     from makespan_cli.progress import show_progress
     from makespan_cli.result_view import print_result, print_warnings
 
+    lists = [each for each in outputs or () if dispatch and check_suffix(each) in DISPATCH_KINDS]
+    if dispatch and not lists:
+        raise InputError("goes with -o NAME.xlsx, -o NAME.html or -o NAME.csv", "--dispatch")
     for output in outputs or ():
         check_installed(check_suffix(output))
         check_apart(output, [*files, replan.file or files[0]])
@@ -76,7 +83,7 @@ def solve(
         with show_progress() as (progress, interrupted):
             result = makespan.solve(instance, own, progress=progress, stop=interrupted)
         for output in outputs or ():  # first, since a reader of the summary may close its pipe
-            write(result, output, trace=trace)
+            write(result, output, trace=trace, dispatch=output in lists)
         print_warnings(result, reading_warnings)
         _note_a_start_in_the_past(instance, result)
         if as_json:

@@ -8,21 +8,28 @@ from zoneinfo import ZoneInfo
 
 from makespan.files.json_text import parse_json
 from makespan.files.limits import MAX_ROWS
-from makespan.files.mapping import ROLES, TableMapping, check_role, check_unit
+from makespan.files.mapping import (
+    ROLES,
+    SHARED_ROLES,
+    TableMapping,
+    check_role,
+    check_table_role,
+    check_unit,
+)
 from makespan.model import fields as checks
 from makespan.model.clock import UNIT_SECONDS, Clock
 from makespan.model.errors import InputError, quote
 from makespan.model.limits import MAX_MACHINES
 
-LAYOUTS = ("jobs-as-rows", "machines-as-rows", "long")
+LAYOUTS = ("jobs-as-rows", "machines-as-rows", "long", "stages")
 ZEROS = ("ineligible", "instant")
 DATE_ORDERS = ("day-first", "month-first")
 DECIMALS = ("point", "comma")
 HIDDEN = ("read", "skip")
 DUE_AT = ("start", "end")
 REPEATS = ("steps", "alternatives")
-SHEET_ROLES = ("machines", "changeovers", "columns", "ignore")
 
+_COLUMN_ROLES = (*ROLES, *SHARED_ROLES, "count")
 _SPELLINGS = {
     **{"dmy": "day-first", "mdy": "month-first", ".": "point", "dot": "point", ",": "comma"},
     **{"ms": "millisecond", "s": "second", "sec": "second", "min": "minute", "h": "hour"},
@@ -75,6 +82,7 @@ class ReadOptions:
     due_at: str | None = None
     repeats: str | None = None
     together: bool = False
+    keys: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "ReadOptions":
@@ -95,7 +103,7 @@ class ReadOptions:
         """Add to these options, as an answer to a question does.
 
         Args:
-            data: As for `from_dict`. `ignore`, `columns`, `units` and `sheets` are extended.
+            data: As for `from_dict`. `ignore` and the options of pairs are extended.
 
         Returns:
             The new options.
@@ -136,7 +144,9 @@ class ReadOptions:
 
 
 def _merged(old: ReadOptions, new: dict[str, Any]) -> dict[str, Any]:
-    pairs = {k: {**getattr(old, k), **new.get(k, {})} for k in ("columns", "units", "sheets")}
+    pairs = {
+        k: {**getattr(old, k), **new.get(k, {})} for k in ("columns", "units", "sheets", "keys")
+    }
     return new | pairs | {"ignore": tuple(dict.fromkeys((*old.ignore, *new.get("ignore", ()))))}
 
 
@@ -191,7 +201,7 @@ def _pairs(value: object, place: str, form: str) -> dict[str, str]:
 def _columns(value: object, place: str) -> dict[str, str]:
     pairs = _pairs(value, place, "ROLE=COLUMN, such as release=Start")
     return {
-        role if role.startswith("setup:") else check_role(role, place, ROLES): name
+        role if role.startswith("setup:") else check_role(role, place, _COLUMN_ROLES): name
         for role, name in pairs.items()
     }
 
@@ -203,10 +213,7 @@ def _units(value: object, place: str) -> dict[str, str]:
 
 def _sheets(value: object, place: str) -> dict[str, str]:
     pairs = _pairs(value, place, "SHEET=ROLE, such as Colours=changeovers")
-    return {
-        name: role if role.startswith("changeovers:") else _choice(SHEET_ROLES)(role, place)
-        for name, role in pairs.items()
-    }
+    return {name: check_table_role(role, place) for name, role in pairs.items()}
 
 
 def _header(value: object, place: str) -> int:
@@ -282,6 +289,7 @@ _CHECKS: dict[str, Callable[[object, str], Any]] = {
     "header": _header,
     "units": _units,
     "sheets": _sheets,
+    "keys": lambda value, place: _pairs(value, place, "SHEET=COLUMN, such as Orders=Item"),
     "hidden": _choice(HIDDEN),
     "mapping": _mapping,
     "now": lambda value, place: checks.name(str(value), place),

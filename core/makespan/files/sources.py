@@ -67,11 +67,11 @@ def local_options(values: Mapping[str, Any]) -> ReadOptions:
             continue
         if is_count(path) if key == "machines" else str(path).lstrip().startswith("{"):
             continue
-        values = {**values, key: _attached(path)}
+        values = {**values, key: attached(path)}
     return ReadOptions.from_dict(values)
 
 
-def _attached(path: str | os.PathLike[str]) -> Attachment:
+def attached(path: str | os.PathLike[str]) -> Attachment:
     try:
         with open_source(path) as stream:
             return Attachment(read_whole(stream), str(path))
@@ -143,9 +143,9 @@ def read_together(
         The instance, with notes on how it was read.
     """
     options = (options or ReadOptions()).with_mapping()
-    attached = [Attachment(*each) if isinstance(each, tuple) else _attached(each) for each in files]
+    given = [Attachment(*each) if isinstance(each, tuple) else attached(each) for each in files]
     sheets: dict[str, Sheet] = {}
-    for file in attached:
+    for file in given:
         own, stem = (
             sheets_of(file, options.encoding, options.separator),
             _split_name(file.filename)[0],
@@ -155,8 +155,8 @@ def read_together(
             name = f"{name} {len(sheets) + 1}" if name in sheets else name
             sheets[name] = replace(sheet, name=name)
         check_table(0, sum(sum(map(len, sheet.rows)) for sheet in sheets.values()))
-    first = attached[0].filename
-    place = f"{first} and {len(attached) - 1:,} more" if attached[1:] else first
+    first = given[0].filename
+    place = f"{first} and {len(given) - 1:,} more" if given[1:] else first
     return _labelled(read_table(list(sheets.values()), options), place, _split_name(first)[0])
 
 

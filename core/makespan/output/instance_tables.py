@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
-from itertools import chain, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,21 @@ from makespan.files import read_bytes
 from makespan.files.sheets.sheet import tidy
 from makespan.files.tables.blocks import SETTINGS_HEADER
 from makespan.files.tables.changeovers import PREFIX
+from makespan.files.tables.inference import LABEL_PREFIX
 from makespan.files.tables.setups import SETUP_PREFIX
 from makespan.files.tables.timeline import elapsed
 from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
+from makespan.model.resources import RESOURCE_WINDOWS, USES
+from makespan.model.steps import Link, Pin
 from makespan.output.sheets import Rows, Value, csv_bytes, workbook_bytes
+
+_TITLED = ("orders", "tools", "crews", "holidays")  # their titles alone do not tell what they are
+_WINDOW_TITLES = [
+    f"{kind} {end}" for kind in ("unavailable", "outage", "overtime") for end in ("from", "to")
+]
 
 _Sheets = dict[str, list[list[Value]]]
 _Columns = list[tuple[str, list[Value]]]
@@ -44,7 +52,7 @@ def table_forms(instance: Instance, *, is_named: bool) -> Iterator[_Sheets]:
     machines = {"machines": list(_machine_rows(instance))}
     is_plain = all(machine == Machine(machine.name) for machine in _without_matrices(instance))
     choices = [{}, machines] if is_plain else [machines]
-    matrices = _changeover_sheets(instance)
+    matrices = _routing_sheets(instance) | _changeover_sheets(instance)
     if not is_named and not any(_facts(instance)):
         jobs = {"jobs": _job_rows(instance, has_units=True)}
         yield from ({**jobs, **listed, **matrices} for listed in choices)
@@ -57,7 +65,10 @@ def table_forms(instance: Instance, *, is_named: bool) -> Iterator[_Sheets]:
 
 def stacked(sheets: _Sheets) -> Rows:
     """One table under the other, with an empty row between them."""
-    return list(chain.from_iterable([[], *rows] for rows in sheets.values()))[1:]
+    stack: list[list[Value]] = []
+    for name, rows in sheets.items():
+        stack += [[], [name], *rows] if name in _TITLED else [[], *rows]
+    return stack[1:]
 
 
 def _filled(columns: _Columns) -> _Columns:
@@ -68,8 +79,12 @@ def _job_rows(instance: Instance, *, has_units: bool) -> list[list[Value]]:
     unit = f" ({instance.clock.unit}s)" if instance.clock and has_units else ""
     every = {"release": instance.releases, "due": instance.dues, "deadline": instance.deadlines}
     columns: _Columns = [(role, _moments(instance, each.tolist())) for role, each in every.items()]
+    for at, job in enumerate(instance.jobs) if instance.clock else ():
+        if not instance.releases[at] and job not in instance.released_at_zero:
+            columns[0][1][at] = None
     if (instance.weights != 1).any():
-        columns.append(("weight", instance.weights.tolist()))
+        weights = zip(instance.jobs, instance.weights.tolist(), strict=True)
+        columns.append(("weight", [None if job in instance.order_of else w for job, w in weights]))
     left = {
         job: "; ".join(f"{member}: {time!r}" for member, time in times.items()) or None
         for job, times in instance.changeover_left.items()
@@ -77,11 +92,31 @@ def _job_rows(instance: Instance, *, has_units: bool) -> list[list[Value]]:
     by_job: dict[str, Mapping[str, Value]] = {
         "family": instance.families,
         "done": instance.done,
-        "running on": instance.running_on,
+        "running on": {
+            job: "; ".join(instance.running_members(job)) for job in instance.running_on
+        },
         f"setup left{unit}": instance.setup_left,
         "changeover left": left,
+        "step of": instance.order_of,
+        "after": {
+            job: "; ".join(_link(instance, each) for each in own)
+            for job, own in instance.after.items()
+        },
+        "machines at once": instance.widths,
+        "pinned machine": {job: pin.machine for job, pin in instance.pins.items()},
+        **{
+            kind.replace("_", " "): {
+                job: _units(own) for job, own in getattr(instance, kind).items()
+            }
+            for kind in USES
+        },
     }
     columns += [(title, list(map(own.get, instance.jobs))) for title, own in by_job.items() if own]
+    starts = [instance.pins.get(job, Pin()).start for job in instance.jobs]
+    columns.append(
+        ("pinned start", _moments(instance, [math.inf if at is None else at for at in starts]))
+    )
+    columns += _label_columns([instance.labels.get(job, {}) for job in instance.jobs])
     columns = _filled([*columns, *_setup_columns(instance, unit)])
     titles = [*(title for title, _ in columns), *(each.name + unit for each in instance.machines)]
     rows: list[list[Value]] = [["job", *titles]]
@@ -89,6 +124,67 @@ def _job_rows(instance: Instance, *, has_units: bool) -> list[list[Value]]:
         facts = (cells[at] for _, cells in columns)
         rows.append([job, *facts, *(time if time < math.inf else None for time in times)])
     return rows
+
+
+def _link(instance: Instance, link: Link) -> str:
+    unit = f" {instance.clock.unit}" if instance.clock else ""
+    return (
+        f"{link.job} + {np.format_float_positional(link.lag, trim='-')}{unit}"
+        if link.lag
+        else link.job
+    )
+
+
+def _units(units: Mapping[str, int]) -> str | None:
+    return "; ".join(name if n == 1 else f"{name}: {n}" for name, n in units.items()) or None
+
+
+def _label_columns(labels: list[Mapping[str, str]]) -> _Columns:
+    names = dict.fromkeys(name for own in labels for name in own)
+    return [(LABEL_PREFIX + name, [own.get(name) for own in labels]) for name in names]
+
+
+def _rows_of(columns: _Columns) -> list[list[Value]]:
+    return list(
+        map(list, zip(*([title, *cells] for title, cells in _filled(columns)), strict=True))
+    )
+
+
+def _routing_sheets(instance: Instance) -> _Sheets:
+    orders, sheets = instance.orders, {}
+    if orders:
+        columns: _Columns = [("order", [order.name for order in orders])]
+        for key in ("release", "due", "deadline"):
+            columns.append((key, _moments(instance, [getattr(order, key) for order in orders])))
+        columns.append(("weight", [order.weight for order in orders]))
+        sheets["orders"] = _rows_of(columns + _label_columns([order.labels for order in orders]))
+    if instance.resources:
+        sheets["tools"] = _resource_rows(instance)
+    if instance.holidays:
+        starts, ends = (
+            _dated_texts(instance, list(each)) for each in zip(*instance.holidays, strict=True)
+        )
+        sheets["holidays"] = _rows_of([("from", starts), ("to", ends)])
+    return sheets
+
+
+def _dated_texts(instance: Instance, times: list[float]) -> list[Value]:
+    """A midnight among holidays stands for its whole day, unless it is written out."""
+    return [str(each) if isinstance(each, datetime) else each for each in _moments(instance, times)]
+
+
+def _resource_rows(instance: Instance) -> list[list[Value]]:
+    """Each window has a row of its own, with its units."""
+    titles = ["tool", "count", "repeat", *_WINDOW_TITLES, "units away"]
+    rows: list[list[Value]] = []
+    for each in instance.resources:
+        rows.append([each.name, each.count, each.repeat, *[None] * (len(titles) - 3)])
+        for at, key in enumerate(RESOURCE_WINDOWS):
+            for start, end, units in getattr(each, key):
+                ends: list[Value] = [None] * len(_WINDOW_TITLES)
+                ends[2 * at : 2 * at + 2] = _moments(instance, [start, end])
+                rows.append([each.name, None, None, *ends, units])
+    return _rows_of(list(zip(titles, map(list, zip(*rows, strict=True)), strict=True)))
 
 
 def _setup_columns(instance: Instance, unit: str) -> _Columns:
@@ -112,7 +208,7 @@ def _without_matrices(instance: Instance) -> list[Machine]:
 
 def _machine_rows(instance: Instance) -> Iterator[list[Value]]:
     titles = ["machine", "count", "setup", "changeovers", "family", "repeat"]
-    titles += ["unavailable from", "unavailable to", "outage from", "outage to"]
+    titles += ["holds", "needs", "setup needs", *_WINDOW_TITLES]
     rows: list[list[Value]] = []
     for each in _without_matrices(instance):
         names = each.family if isinstance(each.family, tuple) else (each.family,)
@@ -125,12 +221,14 @@ def _machine_rows(instance: Instance) -> Iterator[list[Value]]:
             changeovers,
             family,
             each.repeat,
+            *map(_units, each.uses),
         ]
         never = (math.inf, math.inf)
-        for pair in zip_longest(each.unavailable or [never], each.outages, fillvalue=never):
+        for pair in zip_longest(
+            each.unavailable or [never], each.outages, each.overtime, fillvalue=never
+        ):
             rows.append([*facts, *(end for ends in pair for end in _moments(instance, list(ends)))])
-    columns = _filled(list(zip(titles, map(list, zip(*rows, strict=True)), strict=True)))
-    yield from map(list, zip(*([title, *cells] for title, cells in columns), strict=True))
+    yield from _rows_of(list(zip(titles, map(list, zip(*rows, strict=True)), strict=True)))
 
 
 def _changeover_sheets(instance: Instance) -> _Sheets:
@@ -212,6 +310,8 @@ def _fields(instance: Instance) -> dict[str, Any]:
         (entry if isinstance(entry, dict) else {"name": entry}) | {"family": machine.families}
         for entry, machine in zip(document["machines"], instance.machines, strict=True)
     ]
+    for entry in document["jobs"]:
+        entry["release"] = entry.get("release", 0)
     for kind in ("jobs", "machines"):
         for at, entry in enumerate(document.pop(kind)):
             for key in (key for key, value in entry.items() if value != {}):

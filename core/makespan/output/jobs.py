@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from makespan.model.instance import Instance
 from makespan.model.objective import grace
@@ -121,6 +121,19 @@ def _order_row(order: Order, steps: list[JobRow], result: Result) -> JobRow:
         order=None,
         labels=order.labels,
     )
+
+
+def with_order_labels(instance: Instance | None, jobs: list[JobRow]) -> list[JobRow]:
+    """The jobs, each with the labels of its order before its own."""
+    if not instance or not any(order.labels for order in instance.orders):
+        return jobs
+    shared = {order.name: order.labels for order in instance.orders}
+    own = {name for job in jobs for name in job.labels}
+    titled = {
+        order: {f"Order {name}" if name in own else name: text for name, text in labels.items()}
+        for order, labels in shared.items()
+    }
+    return [replace(job, labels={**titled.get(job.order or "", {}), **job.labels}) for job in jobs]
 
 
 def counted_rows(instance: Instance, result: Result, jobs: list[JobRow]) -> list[JobRow]:

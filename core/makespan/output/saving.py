@@ -14,6 +14,7 @@ from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.result import Result
 from makespan.output.differences import diff_tables
+from makespan.output.dispatch import DISPATCH_KINDS, dispatch_bytes
 from makespan.output.result_tables import result_sheets, schedule_rows
 from makespan.output.sheets import csv_bytes, workbook_bytes
 
@@ -27,7 +28,11 @@ _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECA
 
 
 def write(
-    subject: Result | Instance | Diff, path: str | os.PathLike[str], *, trace: bool = False
+    subject: Result | Instance | Diff,
+    path: str | os.PathLike[str],
+    *,
+    trace: bool = False,
+    dispatch: bool = False,
 ) -> None:
     """Save a result, an instance or a diff, in the format that the path's suffix names.
 
@@ -39,6 +44,7 @@ def write(
             of `solve` has.
         path: The file to write or replace. Its folder must exist.
         trace: Add the search and the steps to a result's JSON.
+        dispatch: Write a result as a list for each machine (xlsx, html, csv).
 
     Returns:
         None.
@@ -51,7 +57,7 @@ def write(
     elif isinstance(subject, Diff):
         data = render_diff(subject, check_suffix(path, DIFF_KINDS))
     else:
-        data = render(subject, check_suffix(path), trace=trace)
+        data = render(subject, check_suffix(path), trace=trace, dispatch=dispatch)
     write_atomically(path, data)
 
 
@@ -82,7 +88,15 @@ def check_installed(kind: str) -> None:
         check_png()
 
 
-def render(result: Result, kind: str, *, trace: bool = False) -> bytes:
+def render(result: Result, kind: str, *, trace: bool = False, dispatch: bool = False) -> bytes:
+    if dispatch:
+        if result.instance is None:
+            raise InputError(
+                "a dispatch list needs the result's instance: Result.from_dict(data, instance)"
+            )
+        return dispatch_bytes(
+            result.instance, result, fields.choice(kind, "format", DISPATCH_KINDS)
+        )
     if fields.choice(kind, "format", RESULT_KINDS) == "json":
         return _json_bytes(result.to_dict(trace=trace))
     if kind == "csv":

@@ -12,6 +12,8 @@ from makespan.model.errors import InputError
 Value = str | float | datetime | None
 Rows = Iterable[Sequence[Value]]
 
+RECORD_SHEET = "record"  # hidden; what only a re-plan reads
+
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384  # of an Excel sheet
 _FIRST_EXCEL_DATE = datetime.fromisoformat("1900-03-01")
 _DATE_WIDTH, _WIDEST = 19, 60
@@ -40,16 +42,20 @@ def _csv_cell(value: Value) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Rows], *, to_the_minute: bool = False) -> bytes:
     """An xlsx file. Each sheet's first row is its header."""
     import xlsxwriter  # type: ignore[import-untyped]
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
-        date = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        style = "ddd yyyy-mm-dd hh:mm" if to_the_minute else "yyyy-mm-dd hh:mm:ss"
+        date = book.add_format({"num_format": style})
         for name, rows in sheets.items():
-            _fill(book.add_worksheet(name), rows, bold, date)
+            sheet = book.add_worksheet(name)
+            _fill(sheet, rows, bold, date)
+            if name == RECORD_SHEET and not to_the_minute:
+                sheet.hide()
     return content.getvalue()
 
 
@@ -72,6 +78,10 @@ def _fill(sheet: Any, rows: Rows, header_format: object, date_format: object) ->
     for column, width in widths.items():
         sheet.set_column(column, column, min(max(width, 8), _WIDEST) + 2)
     sheet.freeze_panes(1, 0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_header("&L&A")
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: object) -> None:

@@ -6,6 +6,10 @@ from makespan.output.instance_tables import stacked
 from makespan.output.saving import render_instance
 from makespan.output.sheets import Value, csv_bytes, workbook_bytes
 
+_SETTINGS = """
+    setting, value
+    due_at,  end
+"""
 # The columns that call for a slower search are there but empty, so that a first solve is quick.
 _TABLES = {
     "jobs": """
@@ -26,7 +30,63 @@ _TABLES = {
         steel,       ,
         brass,       ,
     """,
+    "settings": _SETTINGS,
 }
+_ROUTING_TABLES = {
+    "routings": """
+        item,    step, task,  work centre, setup (min), run (min/pc), wait after (h), tool,  setter
+        Bracket, 10,   cut,   Saw,         10,          0.5,          ,               ,
+        Bracket, 20,   bend,  Press,       30,          1.2,          ,               Die 4, Setter
+        Bracket, 30,   coat,  Paint,       15,          0.8,          4,              ,
+        Bracket, 40,   pack,  Bench,       ,            0.3,          ,               ,
+        Lid,     10,   stamp, Press,       45,          0.4,          ,               Die 9, Setter
+        Lid,     20,   pack,  Bench,       ,            0.1,          ,               ,
+    """,
+    "orders": """
+        order, item,    customer, quantity, release,          due,        weight
+        WO-1,  Bracket, Acme,     100,      2027-03-01 06:00, 2027-03-02, 1
+        WO-2,  Lid,     Nordic,   400,      2027-03-01 06:00, 2027-03-01, 3
+        WO-3,  Bracket, Acme,     50,       2027-03-01 10:00, 2027-03-04, 1
+    """,
+    "work centres": """
+        work centre, count, shifts,      days,    outages, overtime
+        Saw,         1,     06:00-14:00, Mon-Fri, ,
+        Press,       2,     06:00-22:00, Mon-Fri, ,
+        Paint,       1,     06:00-14:00, Mon-Fri, ,
+        Bench,       1,     06:00-14:00, Mon-Fri, ,
+    """,
+    "tools": """
+        tool,  count
+        Die 4, 1
+        Die 9, 1
+    """,
+    "crews": """
+        crew,   count, shifts,      days
+        Setter, 1,     06:00-22:00, Mon-Fri
+    """,
+    "holidays": """
+        holiday,      from,       to
+        Plant closed, 2027-03-03, 2027-03-03
+    """,
+    "settings": _SETTINGS,
+}
+_ROUTING_HELP = (
+    "How to fill this in",
+    "On 'routings', give each step of each item a row. Steps follow one another by their numbers.",
+    "A step takes its setup, and the order's quantity times its time for one piece.",
+    "The next step starts no sooner than 'wait after', as for drying. No machine waits with it.",
+    "For a choice of work centres, list them in the cell (Saw; Laser), or repeat the step's row.",
+    "A step keeps its tool from its setup to its end. It needs its setter only for the setup.",
+    "For someone who must be there while it runs, add a column 'crew'.",
+    "On 'orders', the item says which routing an order takes. The release is its earliest start.",
+    "An order that is due on a day is in time until that day ends, as 'settings' says.",
+    "Other columns, such as the customer, come back out in the plan.",
+    "On 'work centres', count is how many equal machines there are. Separate windows with ';'.",
+    "Outages and overtime have dates: 2027-03-06 06:00-14:00, or 2027-03-08 to 2027-03-09.",
+    "On 'holidays', no machine works. A range includes its last day.",
+    "Delete any column or sheet that you do not need.",
+    "Then run: makespan solve FILE --objective tardiness --dispatch -o floor.xlsx",
+)
 _HELP = (
     "How to fill this in",
     "On the sheet 'jobs', give each job a row and each machine a column. The rest is optional.",
@@ -37,6 +97,7 @@ _HELP = (
     "The weight says how much a job counts in total tardiness, late jobs and flow time.",
     "The setup comes before each start. For one machine's, add a column such as 'setup: Saw'.",
     "For work in progress, 'done' is the share that is finished and 'running on' its machine.",
+    "A job that is due on a day is in time until that day ends, as the sheet 'settings' says.",
     "Use plain numbers in one unit; or dates, with times such as 1:30 or 90 min.",
     "On the sheet 'machines', count is how many there are, and setup is for jobs that give none.",
     "A machine's family is what it is set up for at the start.",
@@ -45,15 +106,17 @@ _HELP = (
     "Beside shifts, 'unavailable' is downtime that happens once. Separate windows with ';'.",
     "The sheet 'changeovers' has the time from the row's family to the column's.",
     "For one machine's own, add a sheet with a corner such as 'changeovers: Saw'.",
+    "For orders of several steps, start from: makespan template --routings",
     "Delete any column or sheet that you do not need. Then run: makespan solve FILE",
 )
 
 
-def template_bytes(kind: str) -> bytes:
+def template_bytes(kind: str, *, routings: bool = False) -> bytes:
     """As "json", "csv" or "xlsx". The workbook has a sheet of instructions."""
-    sheets = {name: _rows(text) for name, text in _TABLES.items()}
+    tables, lines = (_ROUTING_TABLES, _ROUTING_HELP) if routings else (_TABLES, _HELP)
+    sheets = {name: _rows(text) for name, text in tables.items()}
     if kind == "xlsx":
-        return workbook_bytes({**sheets, HELP_SHEET: [[line] for line in _HELP]})
+        return workbook_bytes({**sheets, HELP_SHEET: [[line] for line in lines]})
     data = csv_bytes(stacked(sheets))
     return data if kind == "csv" else render_instance(next(read_bytes(data, "")).instance, kind)
 

@@ -54,8 +54,8 @@ class Sheet:
 
     @property
     def place(self) -> str:
-        is_named = self.name and not self.separator
-        return ", ".join(filter(None, (self.filename, is_named and f"sheet {quote(self.name)}")))
+        name = f"sheet {quote(self.name)}" if self.name and not self.separator else ""
+        return ", ".join(filter(None, (self.filename, name)))
 
 
 def tidy(text: str) -> str:

@@ -1,22 +1,30 @@
 """What a table says about each job beside its times: dates, weight, family, setups, progress."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import text_of
+from makespan.files.sheets.sheet import text_of, texts_of
 from makespan.files.tables.amounts import Unreadable, parse_amounts, survey_marks
 from makespan.files.tables.contents import same_name, shares
 from makespan.files.tables.findings import Findings, listed
+from makespan.files.tables.inference import LABEL_PREFIX
 from makespan.files.tables.layouts import TimeCells
 from makespan.files.tables.roles import Roles
 from makespan.files.tables.series import Series
 from makespan.files.tables.table import Column
 from makespan.files.vocabulary import MOMENTS
 from makespan.model.arrays import Floats
-from makespan.model.errors import quote, suggest
+from makespan.model.errors import InputError, quote, suggest
+from makespan.model.limits import MAX_LABEL_LENGTH, MAX_NAME_LENGTH
+
+_SERIES = {"setup": "setup", "setup_left": "setup", "pin_start": "pin"}  # the roles of their series
+_GPUS = re.compile(r"^(?:.*gpu[^,=]*[=:](\d+).*|.*=.*)$")  # Slurm's `cpu=4,gres/gpu=2`
 
 
 class JobAttributes:
@@ -32,11 +40,12 @@ class JobAttributes:
     ) -> None:
         self.roles, self._cells, self._findings = roles, cells, findings
         self._separator, self._options = separator, options
-        self._times = {
-            role: Series(roles.table, column, role if role in MOMENTS else "setup")
-            for role in (*MOMENTS, "setup", "setup_left")
-            if (column := roles.named(role))
-        }
+        self._work = cells.work
+        self._times = [
+            (entry.role, Series(roles.table, entry.column, _SERIES.get(entry.role, entry.role)))
+            for entry in roles.having(*MOMENTS, *_SERIES)
+        ]
+        self._orders = {name: {"name": name} for name in self._work.orders if name}
         self._setups = {
             entry.machine: Series(roles.table, entry.column, "setup")
             for entry in roles.having("machine_setup")
@@ -44,9 +53,12 @@ class JobAttributes:
         durations = list(dict.fromkeys(times.series for _, times in cells.machines))
         if quantity := roles.named("quantity"):
             quantities = self._quantities(quantity)
+            if base := roles.named("base_quantity"):
+                pairs = zip(quantities, self._numbers(base), strict=True)
+                quantities = [count / (pieces or 1) for count, pieces in pairs]
             for each in durations:
                 each.quantities = quantities if each.column.title.unit.basis != "job" else ()
-        self.series = [*self._times.values(), *durations, *self._setups.values()]
+        self.series = [*(series for _, series in self._times), *durations, *self._setups.values()]
 
     def _numbers(self, column: Column) -> list[float | None]:
         """Plain numbers. `1.200` is read as the rest of the table shows, or else asked about."""
@@ -66,9 +78,12 @@ class JobAttributes:
         return [amount if isinstance(amount, float) else None for amount in amounts]
 
     def _quantities(self, column: Column) -> list[float]:
-        """In a long table, a job's quantity is needed in only one of its rows."""
-        numbers, jobs = self._numbers(column), self._cells.job_of_row
+        """In a long table, a quantity is needed in only one row of its job or order."""
+        numbers, jobs = self._numbers(column), self._work.job_of_row
         of_job = {job: n for job, n in zip(jobs, numbers, strict=True) if n is not None}
+        orders = self._work.orders
+        of_order = {orders[job]: number for job, number in of_job.items()} if orders else {}
+        of_job = {job: of_order[o] for job, o in enumerate(orders) if o and o in of_order} | of_job
         for row, job in enumerate(jobs):
             if job not in of_job:
                 self._findings.fault(self.roles.table.place(row, column), "the quantity is missing")
@@ -80,31 +95,93 @@ class JobAttributes:
         place = self.roles.table.place(row, column)
         self._findings.fault(place, f"{quote(text_of(column.cells[row]))} {cause}")
 
-    def add_to(self, jobs: list[dict[str, Any]], machines: list[str], times: Floats) -> None:
-        is_long = self.roles.named("machine") is not None
-        for role, series in self._times.items():
+    def add_to(self, document: dict[str, Any], times: Floats) -> None:
+        """An order's own progress shortens the `times` of its steps."""
+        jobs, machines = document["jobs"], [each["name"] for each in document["machines"]]
+        roles, is_long = (
+            self.roles,
+            any(each.rows for _, each in self._cells.machines)
+            and self.roles.named("machine") is not None,
+        )
+        if self._orders:
+            document["orders"] = list(self._orders.values())
+            for job, order in zip(jobs, self._work.orders, strict=True):
+                job["order"] = order or None
+        setups = next((series for role, series in self._times if role == "setup"), None)
+        for role, series in sorted(self._times, key=lambda each: not each[1].column.level):
             if role != "setup" or not (is_long or self._setups):
-                self._set(jobs, role, series.column, self._moments(series))
-        if self._setups or (is_long and "setup" in self._times):
-            self._add_setups(jobs, machines, times)
-        if column := self.roles.named("weight"):
-            self._set(jobs, "weight", column, self._numbers(column))
-        if column := self.roles.named("done"):
-            self._add_done(jobs, column)
-        if column := self.roles.named("family"):
-            self._set(jobs, "family", column, (text_of(cell) or None for cell in column.cells))
-        if column := self.roles.named("running_on"):
-            self._set(jobs, "running_on", column, _machine_names(column, machines))
-        if column := self.roles.named("changeover_left"):
-            self._set(jobs, "changeover_left", column, self._times_by_name(column))
+                self._set(jobs, role, series.column, list(self._moments(series)))
+        if self._setups or (is_long and setups):
+            self._add_setups(jobs, machines, times, setups)
+        for entry in sorted(roles.having("weight"), key=lambda entry: not entry.column.level):
+            self._set(jobs, "weight", entry.column, self._numbers(entry.column))
+        self._add_done(jobs, times)
+        if column := roles.named("family") or roles.family_tool:
+            self._set(jobs, "family", column, [text or None for text in texts_of(column.cells)])
+        for role in ("running_on", "pin_machine"):
+            if column := roles.named(role):
+                self._set(jobs, role, column, list(_machine_names(column, machines)))
+        if column := roles.named("changeover_left"):
+            self._set(jobs, "changeover_left", column, list(self._times_by_name(column)))
+        if column := roles.named("width"):
+            cells = [_GPUS.sub(_device_count, c) if isinstance(c, str) else c for c in column.cells]
+            self._set(
+                jobs,
+                "width",
+                column,
+                [n or None for n in self._numbers(replace(column, cells=cells))],
+            )
+        for job in jobs if roles.having("pin_machine", "pin_start") else ():
+            job["pin"] = {key: job.pop(f"pin_{key}", None) for key in ("machine", "start")}
+        for entry in roles.having("label", "quantity"):
+            self._add_label(jobs, entry.column)
+
+    def _owners(
+        self, jobs: list[dict[str, Any]], key: str, column: Column, values: Sequence[object]
+    ) -> list[dict[str, Any]]:
+        """For each row its job; or its order, if the value is one that all its steps share."""
+        rows, orders = self._work.job_of_row, self._work.orders
+        is_of_orders = key in ("due", "weight")
+        if orders and key in ("release", "deadline", "labels"):
+            pairs = {(orders[job], value) for job, value in zip(rows, values, strict=True) if value}
+            is_shared = len(pairs) == len(dict(pairs)) and not self.roles.named("order")
+            is_apart = any(entry.column.level for entry in self.roles.entries)
+            is_of_orders = bool(column.level) or (
+                is_shared and not is_apart and (key != "labels" or all(values))
+            )
+        if not orders or not is_of_orders:
+            return [jobs[job] for job in rows]
+        return [self._orders.get(orders[job], jobs[job]) for job in rows]
 
     def _set(
-        self, jobs: list[dict[str, Any]], key: str, column: Column, values: Iterable[object]
+        self, jobs: list[dict[str, Any]], key: str, column: Column, values: Sequence[Any]
     ) -> None:
-        for row, (job, value) in enumerate(zip(self._cells.job_of_row, values, strict=True)):
-            if value is not None and jobs[job].setdefault(key, value) != value:
-                name = quote(jobs[job]["name"])
+        owners = self._owners(jobs, key, column, values)
+        has_own = {id(owner) for owner in owners if key in owner}
+        for row, (owner, value) in enumerate(zip(owners, values, strict=True)):
+            if value is None or id(owner) in has_own or owner.setdefault(key, value) == value:
+                continue
+            if key == "due" and "times" not in owner:
+                owner[key] = max(owner[key], value)
+                self._findings.assume("an order is due when the last of its steps is")
+            else:
+                name = quote(owner["name"])
                 self._reject(row, column, f"differs from the {key} of {name} in an earlier row")
+
+    def _add_label(self, jobs: list[dict[str, Any]], column: Column) -> None:
+        """A job with several rows has all their different texts."""
+        name, texts = (
+            column.heading.removeprefix(LABEL_PREFIX)[:MAX_NAME_LENGTH],
+            texts_of(column.cells),
+        )
+        for owner, text in zip(self._owners(jobs, "labels", column, texts), texts, strict=True):
+            labels = owner.setdefault("labels", {})
+            if (
+                text
+                and labels.setdefault(name, text[:MAX_LABEL_LENGTH]) != text
+                and text not in labels[name].split("; ")
+            ):
+                labels[name] = f"{labels[name]}; {text}"[:MAX_LABEL_LENGTH]
 
     def _moments(self, series: Series) -> Iterator[float | None]:
         for row, number in enumerate(series.numbers.tolist()):
@@ -116,9 +193,10 @@ class JobAttributes:
             is_never = number == math.inf and series.role in ("due", "deadline")
             yield None if math.isnan(number) or is_never else number
 
-    def _add_setups(self, jobs: list[dict[str, Any]], machines: list[str], times: Floats) -> None:
+    def _add_setups(
+        self, jobs: list[dict[str, Any]], machines: list[str], times: Floats, shared: Series | None
+    ) -> None:
         """A machine's own column comes before the one for all; in a long table each row has one."""
-        shared = self._times.get("setup")
         names = {same_name(name): name for name in machines} | {name: name for name in machines}
         own = {}
         for name, series in self._setups.items():
@@ -138,18 +216,40 @@ class JobAttributes:
                     elif numbers[row] < math.inf:
                         jobs[job].setdefault("setup", {})[machine] = numbers[row]
 
-    def _add_done(self, jobs: list[dict[str, Any]], column: Column) -> None:
-        done = shares(column, self._options.decimal)
-        for row in (row for row, share in enumerate(done) if share is None):
-            self._reject(row, column, "is not a share from 0 to 1, or a percentage such as 40%")
+    def _add_done(self, jobs: list[dict[str, Any]], times: Floats) -> None:
+        column, done = self._shares_done()
+        if not column:
+            return
         self._set(
             jobs,
             "done",
             column,
-            (None if c == "" else d for c, d in zip(column.cells, done, strict=True)),
+            [None if c == "" else d for c, d in zip(column.cells, done, strict=True)],
         )
+        sizes = Counter(self._work.orders)
+        for at, job in enumerate(jobs) if column.level else ():
+            if 0 < job.get("done", 0) < 1 and sizes[job.get("order", "")] > 1:
+                times[at] *= 1 - job.pop("done")
+                self._findings.assume("what an order has done has been through all its steps")
         if finished := [job["name"] for job in jobs if job.get("done") == 1]:
             self._findings.notes.append(f"done, and so not scheduled: {listed(finished)}")
+
+    def _shares_done(self) -> tuple[Column | None, list[float | None]]:
+        if column := self.roles.named("done"):
+            done = shares(column, self._options.decimal)
+            for row in (row for row, share in enumerate(done) if share is None):
+                self._reject(row, column, "is not a share from 0 to 1, or a percentage such as 40%")
+            return column, done
+        pieces, quantity = self.roles.named("done_quantity"), self.roles.named("quantity")
+        if not pieces:
+            return None, []
+        if not quantity:
+            cause = "pieces done need a quantity; give --columns quantity=NAME"
+            raise InputError(cause, self.roles.table.place(None, pieces))
+        pairs = zip(self._numbers(pieces), self._quantities(quantity), strict=True)
+        return pieces, [
+            min(count / total, 1) if count and total else None for count, total in pairs
+        ]
 
     def _times_by_name(self, column: Column) -> Iterator[dict[str, float] | None]:
         """`Mill#1: 3; Mill#2: 1.5`, in the instance's unit."""
@@ -164,8 +264,18 @@ class JobAttributes:
             yield found or None
 
 
-def _machine_names(column: Column, machines: list[str]) -> Iterator[str | None]:
+def _machine_names(column: Column, machines: list[str]) -> Iterator[object]:
+    """A wide job runs on a list of members."""
     names = {"-": ""} | {same_name(name): name for name in machines}
     names |= {name: name for name in machines}
     for text in map(text_of, column.cells):
-        yield names.get(text, names.get(same_name(text), text)) or None
+        is_list = "; " in text and text not in names
+        yield (
+            text.split("; ")
+            if is_list
+            else names.get(text, names.get(same_name(text), text)) or None
+        )
+
+
+def _device_count(resources: re.Match[str]) -> str:
+    return resources[1] or ""

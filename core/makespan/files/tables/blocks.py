@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import compress, islice, pairwise
-from typing import NamedTuple
 
 from makespan.files.options import ReadOptions
 from makespan.files.sheets.sheet import (
@@ -16,11 +15,18 @@ from makespan.files.sheets.sheet import (
     letters,
     text_of,
 )
+from makespan.files.shop_words import column_hint, key_kind, table_hint
 from makespan.files.tables.changeovers import is_changeover_table, is_square
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.machine_titles import is_machines_header, is_machines_title
+from makespan.files.tables.machine_titles import (
+    CALENDARS,
+    RESOURCES,
+    WINDOWS,
+    fact_of,
+    is_machines_header,
+)
 from makespan.files.tables.table import first_text, is_value
-from makespan.files.vocabulary import count_roles
+from makespan.files.vocabulary import WIDEST_SAMPLE, count_roles
 
 SETTINGS_HEADER = ["setting", "value"]
 
@@ -29,13 +35,45 @@ _SAMPLE_ROWS = 100
 _MOST_BLOCKS = 20_000
 
 
-class Block(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Block:
     """A table that is not of jobs. `title` is the name of its sheet, or the row above it."""
 
-    kind: str  # "machines", "settings", "changeovers", or "other" until more is known
+    kind: str  # one of a mapping's roles of tables, or "other" until more is known
     sheet: Sheet
     title: str = ""
     is_given: bool = False  # its kind, by an option
+    machine: str = ""  # that its changeovers are given for
+    given_key: str = ""
+    key: list[tuple[str, str]] = field(default_factory=list)  # its columns, and those of the jobs
+    titles: list[str] = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        return f"the table from row {self.sheet.first_row} on"
+
+
+def kind_by_titles(name: str, header: Row) -> str:
+    """The role of a table that describes the shop, by its name and header; or else ""."""
+    titles = [text_of(cell) for cell in header[:WIDEST_SAMPLE] if cell != ""]
+    hint, facts = table_hint(name), set(map(fact_of, titles))
+    kinds = {key_kind(title) for title in titles}
+    is_of_work = bool(kinds & {"order", "product"}) or column_hint(titles[0])[0] == "step"
+    if is_settings_header(header):
+        return "settings"
+    if hint in RESOURCES:
+        return "other" if is_of_work and column_hint(titles[0])[0] not in ("tool", "crew") else hint
+    has_windows = any(fact in (*WINDOWS, "date") or " " in fact for fact in facts if fact)
+    if hint in CALENDARS and not is_of_work and (has_windows or hint == "holidays"):
+        return hint
+    if is_machines_header(header) or (hint == "machines" and not is_of_work):
+        return "machines"
+    first = column_hint(titles[0])[0]
+    return (
+        f"{first}s"
+        if first in ("tool", "crew") and "count" in facts and not is_of_work and not titles[2:]
+        else ""
+    )
 
 
 def is_settings_header(row: Row) -> bool:
@@ -58,7 +96,7 @@ def split_blocks(sheet: Sheet) -> tuple[Sheet, list[Block]]:
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
         group = rows[start:end]
         is_apart = not start or not filled[start - 1]
-        kind, title = _kind(group, is_after_jobs=jobs_header is not None)
+        kind, title = _kind(group, jobs_header)
         if kind and len(spans) < _MOST_BLOCKS and (is_apart or not _may_be_a_job(kind, group[0])):
             spans.append((kind, title, start, start + bool(title), end))
             is_open = True
@@ -85,16 +123,20 @@ def _may_be_a_job(kind: str, row: Row) -> bool:
     return kind == "machines" and any(map(is_value, row))
 
 
-def _kind(group: Sequence[Row], *, is_after_jobs: bool) -> tuple[str, str]:
+def _kind(group: Sequence[Row], jobs_header: Row | None) -> tuple[str, str]:
     """What a run of rows holds, and the title above it; "" if it may be jobs."""
     first = [text_of(cell) for cell in group[0] if cell != ""]
+    is_after_jobs = jobs_header is not None
     has_title = len(first) == 1 and is_after_jobs and sum(map(has_content, group[:3])) > 2
     title = first[0] if has_title else ""
     rows = group[1:] if title else group
-    if is_machines_title(title) or (not title and is_machines_header(rows[0])):
-        return "machines", title
-    if not title and is_settings_header(rows[0]):
-        return "settings", ""
+    kind = kind_by_titles(title, rows[0])
+    if kind in ("machines", "settings") or (kind and is_after_jobs):
+        return kind, title
+    if table_hint(title) == "orders" and rows[0] != jobs_header:
+        return "other", title
+    if is_after_jobs and first[0].lower().startswith("holiday") and not any(map(is_value, first)):
+        return "holidays", title
     if (is_after_jobs or is_square(rows)) and is_changeover_table(rows, title):
         return "changeovers", title
     return ("other", title) if is_after_jobs and is_square(rows) else ("", "")

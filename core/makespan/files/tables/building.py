@@ -8,21 +8,26 @@ from typing import Any
 import numpy as np
 
 from makespan.files.options import ReadOptions
+from makespan.files.questions import Answer
 from makespan.files.tables.attributes import JobAttributes
+from makespan.files.tables.calendars import windows_of
 from makespan.files.tables.changeovers import Changeovers, by_machine
 from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.layouts import TimeCells, Times
-from makespan.files.tables.machines import MachineFacts, MachineList
+from makespan.files.tables.links import Links
+from makespan.files.tables.machines import MachineFacts, Shop
 from makespan.files.tables.settings import Settings
 from makespan.files.tables.table import Table
 from makespan.files.tables.timeline import Timeline
-from makespan.model.arrays import Floats
+from makespan.files.tables.uses import Uses
+from makespan.model.arrays import Bools, Floats
 from makespan.model.errors import InputError, Problem, quote, suggest
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_TIME, MIN_TIME
 
 _FIELD = re.compile(r"(job|machine)s\[(\d+)\]\.?(\w*)(?:\[(\d+)\])?.*")
+_ROLES = {"pin": "pin_machine", "holds": "tool", "needs": "crew", "setup_needs": "setup_crew"}
 _STAND_IN = 1.0  # for a cell already reported, so that the faults of the others are found too
 
 
@@ -31,23 +36,37 @@ class Builder:
     table: Table
     cells: TimeCells
     attributes: JobAttributes
-    machine_list: MachineList
+    links: Links
+    shop: Shop
     changeovers: list[Changeovers]
     options: ReadOptions
     findings: Findings
 
     def instance(self, settings: Settings, timeline: Timeline) -> Instance:
         facts = self._machine_facts()
-        machines: list[dict[str, Any]] = [
-            {"name": machine} | (each.document(timeline, self.findings) if each else {})
+        machines = [
+            {"name": machine} | each.document(timeline, self.findings)
             for (machine, _), each in zip(self.cells.machines, facts, strict=True)
         ]
         if not self.cells.is_work and any(each.get("speed", 1) != 1 for each in machines):
             self.findings.warn("speeds are left out, since each machine has its own times")
-        document: dict[str, Any] = {"name": settings.name, "machines": machines}
+        names = [
+            name or f"in {self.table.row_label(at)}" for at, name in enumerate(self.cells.work.jobs)
+        ]
+        jobs: list[dict[str, Any]] = [{"name": name, "times": None} for name in names]
+        document: dict[str, Any] = {"name": settings.name, "machines": machines, "jobs": jobs}
         matrix = self._matrix(machines)
-        is_checked = not self.changeovers and _is_valid(matrix)
-        document["jobs"] = self._jobs(matrix, [each["name"] for each in machines], is_checked)
+        self.attributes.add_to(document, matrix)
+        self.links.add_to(jobs)
+        self._add_resources(document, timeline, keeps_unused=bool(settings.name))
+        is_wide = self._fit_widths(document)
+        is_plain = not (self.changeovers or document["resources"] or is_wide)
+        is_checked = (
+            is_plain and not self.attributes.roles.named("pin_machine") and _is_valid(matrix)
+        )
+        _add_times(document, matrix, is_checked)
+        if holidays := windows_of(self.shop.holidays, None, timeline, self.findings):
+            document["holidays"] = holidays
         for key, series in settings.times.items():
             if not math.isnan(number := float(series.numbers[0])):
                 document[key] = number
@@ -63,6 +82,31 @@ class Builder:
         self.findings.raise_faults()
         return replace(instance, times=matrix) if is_checked else instance
 
+    def _add_resources(
+        self, document: dict[str, Any], timeline: Timeline, *, keeps_unused: bool
+    ) -> None:
+        uses = Uses(self.shop, self.findings)
+        uses.add_to_jobs(document["jobs"], self.attributes.roles, self.cells.work)
+        uses.add_to_machines(document["machines"])
+        document["resources"] = uses.resources(timeline, keeps_unused=keeps_unused)
+
+    def _fit_widths(self, document: dict[str, Any]) -> bool:
+        """Whether there are widths. A number of machines is then the count of each kind."""
+        column = self.attributes.roles.named("width")
+        if not column:
+            return False
+        for machine in document["machines"] if isinstance(self.options.machines, int) else ():
+            machine.setdefault("count", self.options.machines)
+        widest = max(document["jobs"], key=lambda job: job.get("width", 1))
+        if widest.get("width", 1) > 1 and not any("count" in each for each in document["machines"]):
+            cause = f"{quote(widest['name'])} takes several machines at once, but none has a count"
+            answers = (
+                Answer("there are N of each", {"machines": "N"}, "N"),
+                Answer("it does not matter", {"ignore": column.name}),
+            )
+            raise self.findings.question(self.table.place(None, column), cause, *answers)
+        return True
+
     def _add_changeovers(self, document: dict[str, Any]) -> None:
         owners = {machine["name"]: machine for machine in document["machines"]}
         matrices = by_machine(self.changeovers, list(owners), self.findings)
@@ -76,6 +120,8 @@ class Builder:
             )
         families = [family for matrix in matrices.values() for family in matrix.families]
         known, spellings = set(families), {same_name(family): family for family in families}
+        numbered = {re.sub(r"^\D+0*(?=\d)", "", family): family for family in families}
+        spellings = (numbered if len(numbered) == len(known) else {}) | spellings  # `Job_1` is `1`
         for entry in (*document["jobs"], *document["machines"]) if families else ():
             family = entry.get("family", entry["name"] if "times" in entry else None)
             if isinstance(family, str) and family not in known and same_name(family) in spellings:
@@ -91,18 +137,17 @@ class Builder:
             if other != family and family not in listed_ones:
                 self.findings.warn(f"{quote(other)} and {quote(family)} are read as two families")
 
-    def _machine_facts(self) -> list[MachineFacts | None]:
-        names = [name for name, _ in self.cells.machines]
-        facts = [self.machine_list.find(name) for name in names]
-        used = {each.name for each in facts if each}
-        unused = [each for each in self.machine_list.machines.values() if each.name not in used]
-        unlisted = [name for name, each in zip(names, facts, strict=True) if not each]
-        for each in unused if unlisted else ():
-            cause = f"no job has a time on {quote(each.name)}; {suggest(each.name, unlisted)}"
-            self.findings.fault(each.place, cause)
+    def _machine_facts(self) -> list[MachineFacts]:
+        shop, names = self.shop.machines, [name for name, _ in self.cells.machines]
+        used = {each.name for each in map(shop.find, names) if each}
+        unused = [name for name in shop.names if name not in used]
+        unlisted = [name for name in names if not shop.find(name)]
+        for name in unused if unlisted else ():
+            cause = f"no job has a time on {quote(name)}; {suggest(name, unlisted)}"
+            self.findings.fault(shop.listed[name].place, cause)
         if unused:
-            self.findings.assume(f"left out, as no job uses them: {listed(m.name for m in unused)}")
-        return facts
+            self.findings.assume(f"left out, as no job uses them: {listed(unused)}")
+        return list(map(shop.facts, names))
 
     def _matrix(self, machines: list[Any]) -> Floats:
         self._check_zeros()
@@ -112,22 +157,12 @@ class Builder:
             matrix /= np.where((speeds >= MIN_TIME) & (matrix <= MAX_TIME), speeds, 1)
         barred = np.isnan(matrix) | (matrix == math.inf)
         if self.options.zero == "ineligible":
-            barred |= matrix == 0
+            barred |= (matrix == 0) & self._has_pieces()[:, None]
         return np.ascontiguousarray(np.where(barred, math.inf, matrix + 0.0))
 
-    def _jobs(self, matrix: Floats, machines: list[str], is_checked: bool) -> list[dict[str, Any]]:
-        """Of times that are known to be valid, the model need only see one for each job."""
-        rows: list[Any]
-        if is_checked:
-            rows = [{machines[0]: _STAND_IN}] * len(matrix)
-        else:
-            rows = np.where(matrix == math.inf, np.array(None), matrix).tolist()
-        jobs = [
-            {"name": name or f"in {self.table.row_label(at)}", "times": times}
-            for at, (name, times) in enumerate(zip(self.cells.jobs, rows, strict=True))
-        ]
-        self.attributes.add_to(jobs, machines, matrix)
-        return jobs
+    def _has_pieces(self) -> Bools:
+        quantities = self.cells.machines[0][1].series.quantities or [1] * len(self.table.numbers)
+        return np.array(quantities)[self.cells.work.first_rows()] > 0
 
     def _check_zeros(self) -> None:
         if self.options.zero or self.cells.is_work:
@@ -154,11 +189,11 @@ class Builder:
         series.numbers[list(series.faulty)] = _STAND_IN
         if rows is None:
             return series.numbers
-        numbers = np.full(len(self.cells.jobs), np.nan)
+        numbers = np.full(len(self.cells.work.jobs), np.nan)
         numbers[list(rows)] = series.numbers[list(rows.values())]
         return numbers
 
-    def _placed(self, problem: Problem, facts: list[MachineFacts | None]) -> Problem:
+    def _placed(self, problem: Problem, facts: list[MachineFacts]) -> Problem:
         """A fault of `jobs[2].times[1]`, as one of `row 4, column 'Mill'`."""
         field = _FIELD.fullmatch(problem.place)
         if not field:
@@ -166,21 +201,41 @@ class Builder:
         at, message = int(field[2]), problem.message
         if field[1] == "machine":
             message = re.sub(r", also used by machines\[\d+\]", "", message)
-            if (each := facts[at]) and field[3] != "name":
-                return Problem(each.place, f"the {field[3]} {message}")
+            if facts[at].place and field[3] != "name":
+                return Problem(facts[at].place, f"the {field[3]} {message}")
             return Problem(
                 self.table.place(None, self.cells.machines[at][1].series.column), message
             )
         message = re.sub(r"jobs\[(\d+)\]$", lambda job: self.table.row_label(int(job[1])), message)
-        row = self.cells.job_of_row.index(at)
+        row = self.cells.work.job_of_row.index(at)
+        if field[3] == "name" and "also used" in message:
+            message += "; give --repeats steps"
         if field[4] and field[3] == "times":
             series, rows = self.cells.machines[int(field[4])][1]
             hint = "; leave the cell empty where a job cannot run" * ("negative" in message)
             return Problem(series.place(rows[at] if rows else row), message + hint)
         if field[3] == "times" and sum(cell != "" for cell in self.table.row(row)) == 1:
             message += f"; give --ignore {self.table.row_label(row)!r} if the row is a heading"
-        column = self.attributes.roles.named(field[3])
+        column = self.attributes.roles.named(_ROLES.get(field[3], field[3]))
         return Problem(self.table.place(row, column), message)
+
+
+def _add_times(document: dict[str, Any], matrix: Floats, is_checked: bool) -> None:
+    """Of times that are known to be valid, the model need only see one for each job."""
+    machines, can_run = [each["name"] for each in document["machines"]], matrix < math.inf
+    rows: list[Any]
+    if is_checked:
+        rows = [{machines[0]: _STAND_IN}] * len(matrix)
+    elif _is_valid(matrix):
+        rows = [{} for _ in range(len(matrix))]
+        for (job, at), time in zip(
+            np.argwhere(can_run).tolist(), matrix[can_run].tolist(), strict=True
+        ):
+            rows[job][machines[at]] = time
+    else:
+        rows = np.where(can_run, matrix, np.array(None)).tolist()
+    for job_entry, times in zip(document["jobs"], rows, strict=True):
+        job_entry["times"] = times
 
 
 def _is_valid(matrix: Floats) -> bool:

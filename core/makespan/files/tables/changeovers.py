@@ -13,11 +13,11 @@ from makespan.files.limits import MAX_COLUMNS
 from makespan.files.options import ReadOptions
 from makespan.files.sheets.sheet import Cell, Row, Sheet, count_filled, has_content, text_of
 from makespan.files.tables.amounts import parse_amount
-from makespan.files.tables.contents import content, same_name
+from makespan.files.tables.contents import content, is_text, same_name
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.header import find_table
 from makespan.files.tables.series import Series
-from makespan.files.tables.table import Column, Table, first_text
+from makespan.files.tables.table import Column, Table
 from makespan.files.units import Unit, fold
 from makespan.files.vocabulary import beside_setup, parse_title
 from makespan.model.changeovers import check_changeover_count
@@ -35,7 +35,7 @@ _MOST_NOTES = 100  # rows under a matrix that are no part of it
 
 def names_changeovers(text: str) -> bool:
     title = parse_title(text)
-    is_setup = title.role == "setup" or beside_setup(title.name) is not None
+    is_setup = title.role == "setup" or beside_setup(fold(title.name)) is not None
     return is_setup or text.startswith(PREFIX) or bool(_FROM_TO.fullmatch(fold(text[:100])))
 
 
@@ -65,7 +65,7 @@ def is_square(rows: Sequence[Row], *, has_empty_diagonal: bool = False) -> bool:
     return not has_empty_diagonal or not any(parse_amount(c) for cells in diagonal for c in cells)
 
 
-def _pair_columns(header: Row) -> tuple[int, int] | None:
+def pair_columns(header: Row) -> tuple[int, int] | None:
     titles = [fold(text_of(cell)[:100]) for cell in header[:10]]
     origin, target = (
         next((at for at, title in enumerate(titles) if words.fullmatch(title)), None)
@@ -81,14 +81,14 @@ def is_changeover_table(rows: Sequence[Row], title: str) -> bool:
         return False
     header = [text_of(cell) for cell in filled[0]]
     above = [text_of(cell) for row in rows[:top] for cell in row if cell != ""]
-    across, down = set(header[1:]) - {""}, {first_text(row) for row in filled[1:]}
+    across, down = set(header[1:]) - {""}, {text_of(c) for row in filled[1:] for c in row[:2]}
     if header[0] == "changeovers" or header[0].startswith(PREFIX):
         return bool(across & down) or is_square(rows)
     if any(map(names_changeovers, (title, *above))):
         if all(name.isdecimal() for name in across) and "changeover" not in fold(title):
             return is_square(rows, has_empty_diagonal=True)  # or else jobs by machines
-        return bool(_pair_columns(header)) or is_square(rows) or len(across & down) > 1
-    if _pair_columns(header):
+        return bool(pair_columns(header)) or is_square(rows) or len(across & down) > 1
+    if pair_columns(header):
         return any(parse_title(each).role == "setup" for each in header)
     return names_changeovers(next(filter(None, header))) and is_square(rows)
 
@@ -133,7 +133,7 @@ def read_changeovers(sheet: Sheet, title: str, findings: Findings) -> list[Chang
     unit = next((u for each in (*titles, title) if (u := parse_title(each).unit).time), Unit())
     table = replace(table, columns=[_with_unit(column, unit) for column in table.columns])
     machine = _machine_in(titles) if titles else title
-    pair = None if is_square(sheet.rows) else _pair_columns([c.heading for c in table.columns])
+    pair = None if is_square(sheet.rows) else pair_columns([c.heading for c in table.columns])
     if pair and corner != "changeovers" and not corner.startswith(PREFIX):
         return _by_pairs(table, pair, machine, findings)
     return [_matrix(table, machine, unit)]
@@ -150,7 +150,8 @@ def _with_unit(column: Column, unit: Unit) -> Column:
 def _machine_in(titles: list[str]) -> str:
     if titles[0].startswith(PREFIX):
         return titles[0].removeprefix(PREFIX)
-    rests = (beside_setup(parse_title(title).name) or "" for title in titles)
+    names = (parse_title(title).name for title in titles)
+    rests = (beside_setup(name) or beside_setup(fold(name)) or "" for name in names)
     return next((rest for rest in rests if _FILLERS.sub("", fold(rest)).strip()), "")
 
 
@@ -159,6 +160,12 @@ def _place(table: Table) -> str:
 
 
 def _matrix(table: Table, machine: str, unit: Unit) -> Changeovers:
+    headings = {column.heading for column in table.columns}
+    is_named = [text_of(column.cells[0]) in headings - {""} for column in table.columns[:2]]
+    table = replace(
+        table,
+        columns=table.columns[is_named == [False, True] and is_text(table.columns[1].cells[0]) :],
+    )
     names, *columns = table.columns
     notes = {at for at in range(len(table.numbers)) if count_filled(table.row(at)) == 1}
     titles = [column.heading for column in columns]

@@ -26,6 +26,25 @@ def same_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().removesuffix(".").split())
 
 
+def key_of(cell: Cell) -> str:
+    """What the spellings of one key have in common: `0010` is `10`."""
+    name = same_name(text_of(cell))
+    return (name.lstrip("0") or "0") if name.isdecimal() else name
+
+
+def keys_of(cells: Sequence[Cell]) -> list[str]:
+    keys = {cell: key_of(cell) for cell in set(cells)}
+    return list(map(keys.__getitem__, cells))
+
+
+def filled_down(cells: Sequence[Cell]) -> list[Cell]:
+    """An empty cell repeats the one above it."""
+    filled = list(cells)
+    for row in range(1, len(filled)) if "" in filled else ():
+        filled[row] = filled[row - 1] if filled[row] == "" else filled[row]
+    return filled
+
+
 def flag(cell: Cell) -> bool | None:
     text = text_of(cell).lower()
     return True if text in _YES else False if text in _NO else None
@@ -63,9 +82,10 @@ def content(column: Column) -> str:
 def names_in(cell: Cell) -> list[str]:
     """The names in `Lathe, Mill`, `['a', 'b']` or `M1 M2`."""
     text = text_of(cell)
-    if re.fullmatch(r"[A-Za-z]*\d+( [A-Za-z]*\d+)+", text):
-        return text.split()
-    parts = re.split(r"[,;|/\n]", text[1:-1] if text[:1] + text[-1:] in ("[]", "{}") else text)
+    text = text[1:-1].strip() if text[:1] + text[-1:] in ("[]", "{}") else text
+    if re.fullmatch(r"[A-Za-z]*\d+( +[A-Za-z]*\d+)+|'[^',]+'( +'[^',]+')+", text):
+        return [name.strip("'") for name in re.findall(r"'[^']+'|\S+", text)]
+    parts = re.split(r"[,;|/\n]", text)
     return [name for part in parts if (name := part.strip(" '\""))]
 
 

@@ -14,7 +14,7 @@ from makespan.files.tables.given import BY_MAPPING
 from makespan.files.tables.roles import ColumnRole, Roles
 from makespan.files.tables.table import Column, Table, names_of
 from makespan.files.units import Unit, fold, parse_unit
-from makespan.files.vocabulary import LEAST_SURE
+from makespan.files.vocabulary import LEAST_SURE, parse_title
 from makespan.model.errors import quote
 
 _WITH_SUFFIX = re.compile(r"([\d.,' \xa0]*\d) ?([^\d\s.,:].{0,30})")
@@ -22,6 +22,8 @@ _UNKNOWN_RATIO = re.compile(r"[(\[]([^\W\d][^()\[\]/]*/[^\W\d][^()\[\]]*)[)\]]$"
 _BY_THE_PIECE = re.compile(
     r"\b(cycle|takt|rates?|speeds?|per|each|pieces?|pcs?|unit time)\b|\bstuck|单件"
 )
+_TIMES = ("time", "machine_time", "stage_time")
+_RATE = re.compile(r"\b(per (hour|h|minute|min|day|shift)|rates?|throughput|pro stunde)\b")
 _SAMPLE_CELLS = 200
 
 
@@ -50,13 +52,31 @@ def whole_job_times(entries: list[ColumnRole]) -> list[ColumnRole]:
 
 
 def _by_piece(roles: Roles) -> list[ColumnRole]:
-    times = roles.having("time", "machine_time")
+    times = roles.having(*_TIMES)
     return [entry for entry in times if entry.column.title.unit.basis != "job"]
+
+
+def _find_piece_times(roles: Roles, findings: Findings) -> None:
+    """A routing serves orders of any size, so its times are for one piece."""
+    quantity, times = roles.having("quantity"), roles.having("time") or roles.having("stage_time")
+    if not quantity or not roles.has_steps or _by_piece(roles):
+        return
+    for entry in (entry for entry in times if not entry.is_given):
+        column = entry.column
+        is_titled = bool(_BY_THE_PIECE.search(fold(column.heading)))
+        if is_titled or (roles.table.is_by_product and quantity[0].column.level == "order"):
+            unit = column.title.unit._replace(basis="piece")
+            entry.column = replace(column, title=column.title._replace(unit=unit))
+            whole = roles.ignoring(*quantity, meaning="it is that of the whole order")
+            sure = Answer("it is so", {"units": f"{roles.reference(entry)}={unit}"})
+            tell = findings.assume if is_titled else findings.warn
+            tell(f"{column.label} is read as the time for one piece", sure, whole)
 
 
 def find_quantity(roles: Roles, findings: Findings) -> None:
     """Times per piece and rates need a quantity, which may have any title."""
     quantity, times = roles.named("quantity"), roles.having("time")
+    _find_piece_times(roles, findings)
     by_piece = _by_piece(roles)
     plain = [e for e in whole_job_times(roles.guessed_machines) if not holds_flags(e.column)]
     if whole_job_times(times):
@@ -99,8 +119,8 @@ def check_quantity(roles: Roles, findings: Findings) -> None:
                 doubt = f"{entry.column.label} is read as the quantity, though {entry.doubt}"
                 findings.warn(doubt, roles.as_role("quantity", entry))
             continue
-        times = roles.having("time", "machine_time")
-        is_said = entry.is_given
+        times = roles.having(*_TIMES)
+        is_said = entry.is_given or roles.table.is_by_product
         entry.set("ignore", "the times are for the whole job")
         entry.doubt = ""
         if is_said or _may_be_per_piece(entry.column, [e.column for e in times], roles.table):
@@ -123,7 +143,18 @@ def check_quantity(roles: Roles, findings: Findings) -> None:
 
 def check_units(roles: Roles, findings: Findings) -> None:
     """A unit with a `/` that is not understood may be a rate, or a time per piece."""
-    unknown = []
+    unknown, table = [], roles.table
+    bare = [entry for entry in roles.guessed_machines if not str(entry.column.title.unit)]
+    is_counted = any(parse_title(column.heading).role == "quantity" for column in table.columns)
+    if bare and not is_counted and _RATE.search(fold(f"{table.caption} {table.name}")):
+        names = names_of(entry.column for entry in bare)
+        sure = Answer(
+            "they are times", {"machine_columns": roles.reference(*roles.having("machine_time"))}
+        )
+        findings.warn(
+            f"{names} are read as times, but may be rates, which need a column of quantities",
+            sure,
+        )
     for entry in roles.having("time", "machine_time"):
         column = entry.column
         ratio = _UNKNOWN_RATIO.search(column.heading)

@@ -1,10 +1,10 @@
 """Lets the options, a saved mapping and the table of machines overrule what titles suggest."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 
-from makespan.files.mapping import ColumnMapping
+from makespan.files.mapping import ROLES, ColumnMapping
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import has_content
@@ -21,49 +21,46 @@ NOT_CHOSEN = "it is not among the machines given"
 BY_MACHINES = "the table of machines lists it"
 MACHINE = "machine_time_or_allowed"  # surely a machine; its cells tell which
 
-_NEEDED = ("job", "machine", "time", "eligible", "quantity")
+_NOT_MAPPED = "it is not in the mapping"
+_NEEDED = ("job", "machine", "time", "eligible", "quantity", "step")
 
 
-def with_given_roles(
-    tables: list[Table], options: ReadOptions, machines: Collection[str], findings: Findings
-) -> list[Table]:
-    """`tables` are that of the jobs and those to be joined to it. Flags overrule the mapping."""
-    columns = {column: column for table in tables for column in table.columns}
-    main = tables[0]
-    columns |= _by_notation(main) | _by_machines(main, machines)
+def with_given_roles(table: Table, options: ReadOptions, machines: Collection[str]) -> Table:
+    """Flags overrule the mapping. What they name may be in another table: see `check_given`."""
+    columns = {column: column for column in table.columns}
+    if not table.columns[0].table:
+        columns |= _by_notation(table) | _by_machines(table, machines)
     if options.mapping and options.mapping.columns:
-        keys = [table.columns[0] for table in tables[1:]]
-        mapped = [column for column in columns if column not in keys]
-        columns |= _by_mapping(mapped, options, main.place(), findings)
+        columns |= {c: _as_mapped(c, entry) for c, entry in _mapped(table.columns, options).items()}
 
-    def named(name: str) -> Column:
-        if found := matching(list(columns), name):
-            return found[0]
-        headings = [column.name for column in columns]
-        raise InputError(
-            f"there is no column {quote(name)}; {suggest(name, headings)}", main.place()
-        )
+    def named(*names: str) -> list[Column]:
+        return [column for name in names for column in matching(table.columns, name)[:1]]
 
     for name in options.ignore:
-        for column in matching(list(columns), name):
+        for column in matching(table.columns, name):
             columns[column] = column.with_role("ignore", BY_OPTION)
     if options.machine_columns:
         for old, new in columns.items():
             if new.title.role in ("machine_time", "machine_allowed"):
                 columns[old] = new.with_role("ignore", NOT_CHOSEN)
-    for column in map(named, options.machine_columns):
+    for column in named(*options.machine_columns):
         columns[column] = columns[column].with_role(MACHINE, BY_OPTION)
-    for key, name in options.columns.items():
+    for key, name in _given_columns(options).items():
         role, _, machine = key.replace("setup:", "machine_setup:", 1).partition(":")
         for old, new in columns.items():
-            if new.title.role == role and not machine:
-                columns[old] = new.with_role("ignore", f"another column is given as the {role}")
-        column = named(name)
-        columns[column] = replace(columns[column].with_role(role, BY_OPTION), machine=machine)
+            if new.title.role == role and role in ROLES and (new.given or role != "job"):
+                columns[old] = new.with_role("label", f"another column is given as the {role}")
+        for column in named(name):
+            columns[column] = replace(columns[column].with_role(role, BY_OPTION), machine=machine)
     for name, unit in options.units.items():
-        column = named(name)
-        columns[column] = _with_unit(columns[column], unit)
-    return [replace(table, columns=[columns[each] for each in table.columns]) for table in tables]
+        for column in named(name):
+            columns[column] = _with_unit(columns[column], unit)
+    return replace(table, columns=list(columns.values()))
+
+
+def _given_columns(options: ReadOptions) -> dict[str, str]:
+    """Without the count, which is in a table of machines."""
+    return {role: name for role, name in options.columns.items() if role != "count"}
 
 
 def matching(columns: list[Column], name: str) -> list[Column]:
@@ -73,7 +70,7 @@ def matching(columns: list[Column], name: str) -> list[Column]:
         [each for each in columns if key == each.heading.casefold()]
         or [each for each in columns if key == each.title.name.casefold()]
         or [each for each in columns if key == each.position.casefold()][:1]
-        or [each for each in columns if not each.heading and each.position.split()[-1] == name]
+        or [each for each in columns if not each.heading and each.position == f"column {name}"]
     )
 
 
@@ -108,31 +105,48 @@ def _by_machines(table: Table, machines: Collection[str]) -> dict[Column, Column
     return found
 
 
-def _by_mapping(
-    columns: list[Column], options: ReadOptions, place: str, findings: Findings
-) -> dict[Column, Column]:
-    """Columns are matched by name, and those of one name in their order."""
-    saved: dict[str, deque[ColumnMapping]] = defaultdict(deque)
+def _mapped(columns: list[Column], options: ReadOptions) -> dict[Column, ColumnMapping | None]:
+    """Columns are matched by name, and those of one name by their table and in their order."""
+    saved: dict[str, list[ColumnMapping]] = defaultdict(list)
     for entry in options.mapping.columns if options.mapping else ():
         saved[same_name(entry.name)].append(entry)
-    flagged = (*options.ignore, *options.machine_columns, *options.columns.values())
-    overruled = {column for name in flagged for column in matching(columns, name)}
-    found, new = {}, []
+    found: dict[Column, ColumnMapping | None] = {}
     for column in columns:
-        if not (entries := saved[same_name(column.name)]):
-            found[column] = column.with_role("ignore", "it is not in the mapping")
-            new += [column] * (column not in overruled)
-            continue
-        entry = entries.popleft()
-        mapped = column.with_role(entry.role, BY_MAPPING) if entry.role else column
-        if entry.role in ("machine_time", "machine_allowed") and entry.machine:
-            mapped = replace(mapped, title=mapped.title._replace(name=entry.machine))
-        mapped = replace(mapped, machine=entry.machine)
-        if entry.role or entry.unit:
-            found[column] = _with_unit(mapped, entry.unit or str(column.title.unit))
-        if entry.role and entry.doubt and column not in overruled:
-            findings.warn(f"the mapping is in doubt about {column.label}: {entry.doubt}")
-    gone = [entry for entries in saved.values() for entry in entries]
+        entries = saved[same_name(column.name)]
+        at = next((at for at, entry in enumerate(entries) if entry.table == column.table), 0)
+        found[column] = entries.pop(at) if entries else None
+    return found
+
+
+def _as_mapped(column: Column, entry: ColumnMapping | None) -> Column:
+    if not entry:
+        return column.with_role("ignore", _NOT_MAPPED)
+    mapped = column.with_role(entry.role, BY_MAPPING) if entry.role else column
+    if entry.role in ("machine_time", "machine_allowed") and entry.machine:
+        mapped = replace(mapped, title=mapped.title._replace(name=entry.machine))
+    mapped = replace(mapped, machine=entry.machine)
+    return (
+        _with_unit(mapped, entry.unit or str(column.title.unit))
+        if entry.role or entry.unit
+        else column
+    )
+
+
+def check_given(table: Table, options: ReadOptions, findings: Findings) -> None:
+    """Once the tables are joined: what the options or the mapping name, and is not there."""
+    place, headings = table.place(), [column.name for column in table.columns]
+    for name in (*options.machine_columns, *_given_columns(options).values(), *options.units):
+        if not matching(table.columns, name):
+            raise InputError(f"there is no column {quote(name)}; {suggest(name, headings)}", place)
+    if not options.mapping or not options.mapping.columns:
+        return
+    mapped = _mapped(table.columns, options)
+    for column, saved in mapped.items():
+        if saved and saved.doubt and column.given == BY_MAPPING:
+            findings.warn(f"the mapping is in doubt about {column.label}: {saved.doubt}")
+    new = [column for column in table.columns if column.given == _NOT_MAPPED]
+    kept = set(map(id, mapped.values()))
+    gone = [entry for entry in options.mapping.columns if id(entry) not in kept]
     for entry in gone:
         if entry.role in _NEEDED and entry.role not in options.columns:
             cause = f"the mapping's column {quote(entry.name)}, the {entry.role}, is gone"
@@ -146,4 +160,3 @@ def _by_mapping(
             f"the table has columns that are new to the mapping, and are left out: {names_of(new)}",
             Answer("they do not matter", {"ignore": ",".join(column.name for column in new)}),
         )
-    return found

@@ -76,7 +76,7 @@ def find_table(sheet: Sheet, findings: Findings, options: ReadOptions | None = N
     numbers = [at for at, _ in body]
     caption = " ".join(first_text(row)[:_LONGEST_CAPTION] for _, row in rows[: top or 0])
     grouped = _grouped(columns, upper)
-    return Table(grouped, numbers, place, False, header_row, sheet.hidden_rows, caption)
+    return Table(grouped, numbers, place, False, header_row, sheet.hidden_rows, caption, sheet.name)
 
 
 def _top(sheet: Sheet, rows: list[_Numbered], options: ReadOptions) -> int | None:

@@ -6,21 +6,24 @@ none. Each later stage may change a role that was not given, and says why.
 
 import re
 from dataclasses import replace
-from itertools import compress
 
 from makespan.files.mapping import ALL_ROLES, ROLES
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer, without_advice
 from makespan.files.sheets.sheet import has_content, text_of
-from makespan.files.tables import doubts, durations, setups, shapes
+from makespan.files.tables import doubts, durations, hints, setups, shapes, stages
 from makespan.files.tables.contents import content, holds_flags, is_text, same_name, shares
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.given import BY_OPTION, MACHINE, NOT_CHOSEN
+from makespan.files.tables.machines import Shop
 from makespan.files.tables.roles import UNUSED, ColumnRole, Roles
 from makespan.files.tables.table import Column, Table, is_numbering, names_of
 from makespan.files.units import fold, unit_of
 from makespan.files.vocabulary import MOMENTS, parse_title
 from makespan.model.errors import quote
+from makespan.model.limits import MAX_LABELS
+
+LABEL_PREFIX = "label: "  # before a label's name, whatever that is
 
 _OPTION_COLUMNS = {"timezone": "timezone", "time zone": "timezone", "tz": "timezone"}
 _OPTION_COLUMNS |= {"unit": "unit", "time unit": "unit", "uom": "unit"}
@@ -65,16 +68,20 @@ def first_roles(table: Table, job: int | None) -> Roles:
     return Roles(table, [_by_title(c, at == job) for at, c in enumerate(table.columns)])
 
 
-def infer(
-    roles: Roles, listed_machines: list[str], options: ReadOptions, findings: Findings
-) -> None:
+def infer(roles: Roles, shop: Shop, options: ReadOptions, findings: Findings) -> None:
     """Settle every role, warn where there is doubt, and ask where there is much."""
     for entry in roles.entries:
         entry.column = durations.with_shown_unit(entry.column, entry.role)
+    listed_machines = shop.machines.names
+    hints.apply_hints(roles, shop, options, findings)
     setups.find_machine_setups(roles, listed_machines)
     _drop_unfitting(roles, options, findings)
     for role in ROLES:
-        _keep_one(roles, role, findings)
+        claimants = roles.having(role)
+        is_split = roles.has_steps and role in (*MOMENTS, "weight")
+        for level in {entry.column.level * is_split for entry in claimants}:
+            own = [entry for entry in claimants if entry.column.level * is_split == level]
+            _keep_one(roles, role, own, findings)
     shapes.find_names(roles, options, findings)
     for entry in roles.entries:
         if not entry.is_given and entry.role in ("machine_time", "ignore"):
@@ -85,6 +92,11 @@ def infer(
     shapes.settle(roles, listed_machines, options, findings)
     doubts.check_machines(roles, options, findings)
     setups.match_machine_setups(roles, listed_machines, findings)
+    if options.layout == "stages":
+        for entry in roles.having("machine_time"):
+            entry.set("stage_time", BY_OPTION)
+    elif not options.layout:
+        stages.check_not_stages(roles, findings)
     durations.check_quantity(roles, findings)
     durations.check_units(roles, findings)
 
@@ -100,6 +112,8 @@ def _by_title(column: Column, is_job: bool) -> ColumnRole:
         )
     if role == "job":
         return ColumnRole(column, "ignore", "another column names the jobs")
+    if column.heading.startswith(LABEL_PREFIX):
+        return ColumnRole(column, "label", "its title")
     if role in ALL_ROLES:
         return ColumnRole(column, role, "its title")
     if role in ("", "doubtful"):
@@ -131,9 +145,8 @@ def _drop_unfitting(roles: Roles, options: ReadOptions, findings: Findings) -> N
             doubts.leave_out(entry, f"it does not hold {wanted}", roles, findings)
 
 
-def _keep_one(roles: Roles, role: str, findings: Findings) -> None:
+def _keep_one(roles: Roles, role: str, claimants: list[ColumnRole], findings: Findings) -> None:
     """The one column for a role. One of days and one of times of day make one together."""
-    claimants = roles.having(role)
     if len(claimants) < 2:
         return
     if role in _OPTIONAL or sum(entry.is_given for entry in claimants) == 1:
@@ -150,15 +163,23 @@ def _keep_one(roles: Roles, role: str, findings: Findings) -> None:
         for entry in (entry for entry in claimants if entry is not plain[0]):
             entry.set("ignore", f"the times are {plain[0].column.label}")
         return
+    values = [entry.column.cells for entry in claimants]
+    pairs = set(zip(*values, strict=True))
+    if role == "machine" and all(len(set(cells)) == len(pairs) for cells in values):
+        for entry in claimants[1:]:
+            entry.set("ignore", f"it is another name for {claimants[0].column.label}")
+        return
     day, hour = sorted(claimants, key=lambda entry: content(entry.column) != "dates")[:2]
     kinds = (content(day.column), content(hour.column))
     is_pair = len(claimants) == 2 and kinds == ("dates", "numbers")
     if is_pair and all(":" in text_of(cell) for cell in hour.column.cells if cell != ""):
-        pairs = zip(day.column.cells, hour.column.cells, strict=True)
-        cells = [f"{text_of(a)} {text_of(b)}".strip() for a, b in pairs]
+        cells = [
+            f"{text_of(a)} {text_of(b)}".strip()
+            for a, b in zip(day.column.cells, hour.column.cells, strict=True)
+        ]
         day.column = replace(day.column, cells=cells)
         hour.set(role, f"it holds the time of day for {day.column.label}")
-        roles.entries.sort(key=lambda entry: entry is hour)  # so that `named` finds the day
+        hour.is_part = True
         return
     names = names_of(entry.column for entry in claimants)
     raise findings.question(
@@ -181,7 +202,7 @@ def _by_cells(entry: ColumnRole, roles: Roles, options: ReadOptions, findings: F
     is_index = column is table.columns[0] or is_numbering(column.cells)
     if options.machine_columns:
         entry.set("ignore", NOT_CHOSEN)
-    elif column.source:
+    elif column.source and column.table:
         entry.set("ignore", "it is on another sheet")
     elif not column.heading and (is_index or holds in ("text", "empty")):
         entry.set("ignore", "it has no title, and no times")
@@ -200,9 +221,6 @@ def _by_cells(entry: ColumnRole, roles: Roles, options: ReadOptions, findings: F
 
 def _unsupported(entry: ColumnRole, roles: Roles, options: ReadOptions) -> str | None:
     column, title = entry.column, fold(entry.column.heading)
-    is_step = shapes.STEP.fullmatch(title) and roles.named("machine")
-    if (column.title.role == "unsupported" or is_step) and content(column) != "empty":
-        return "puts work in an order, which is outside this model"
     option = _OPTION_COLUMNS.get(title)
     values = {text_of(cell) for cell in column.cells} - {""} if option else set()
     if not option or not values or (option == "unit" and not any(map(unit_of, values))):
@@ -237,6 +255,10 @@ def find_families(roles: Roles, families: set[str], findings: Findings) -> None:
 
     if roles.named("family") or not families or any(map(fits, roles.having("job"))):
         return
+    if tools := [entry for entry in roles.having("tool") if fits(entry)]:
+        roles.family_tool = tools[0].column
+        findings.assume(f"{tools[0].column.label} is the family too, as the changeovers list it")
+        return
     fitting = [each for each in roles.having("ignore") if not each.is_given and fits(each)]
     if len(fitting) == 1:
         fitting[0].set("family", "the changeovers list its values")
@@ -244,12 +266,29 @@ def find_families(roles: Roles, families: set[str], findings: Findings) -> None:
 
 
 def report(roles: Roles, findings: Findings) -> None:
-    is_told = [e.reason != UNUSED or not e.column.title.role for e in roles.having("ignore")]
-    if left_out := list(compress(roles.having("ignore"), is_told)):
-        names = [each.column.heading or each.column.position.split()[-1] for each in left_out]
+    """What is left becomes a label, unless the user left it out."""
+    left = [
+        e for e in roles.having("ignore") if e.column.title.role != "ignore" and e.column.heading
+    ]
+    for entry in [entry for entry in left if has_content(entry.column.cells)][:MAX_LABELS]:
+        entry.role = "label"
+    for role, told in (("label", "kept only as labels"), ("ignore", "left out")):
+        entries = [
+            e
+            for e in roles.having(role)
+            if e.reason != UNUSED or not (e.column.title.role or e.column.hint)
+        ]
+        names = [e.column.heading or e.column.position.split()[1] for e in entries]
         kind = ("row" if roles.table.is_turned else "column") + "s" * (len(names) > 1)
-        findings.assume(f"left out the {kind} {listed(names)}")
-    for entry in roles.having(*MOMENTS, *_OPTIONAL):
+        if names:
+            findings.assume(
+                f"{told}: the {kind} {listed(names)}"
+                if role == "label"
+                else f"{told} the {kind} {listed(names)}"
+            )
+    for entry in roles.having(
+        *MOMENTS, *_OPTIONAL, "wait", "wait_before", "tool", "crew", "setup_crew"
+    ):
         if not re.search(entry.role.replace("_", " "), fold(entry.column.heading)):
             note = f"{entry.column.label} is read as {quote(entry.role)}"
             is_sure = entry.role in (*MOMENTS, "quantity") or entry.is_given

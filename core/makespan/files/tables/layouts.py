@@ -2,19 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from makespan.files.options import ReadOptions
+from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import text_of, texts_of
-from makespan.files.tables.contents import flag, is_list, names_in, same_name
+from makespan.files.tables.contents import flag, is_list, key_of, lists_names, names_in, same_name
 from makespan.files.tables.findings import Findings
+from makespan.files.tables.machines import MachineList
 from makespan.files.tables.roles import Roles
 from makespan.files.tables.series import Series
 from makespan.files.tables.shapes import IDENTICAL_MACHINES
+from makespan.files.tables.steps import AS_STEPS, Work, find_work, spelled_alike
 from makespan.files.tables.table import Column, Table
-from makespan.model.errors import InputError, quote
+from makespan.model.errors import InputError, quote, suggest
 from makespan.model.parsing import check_size
 
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")
@@ -29,59 +31,46 @@ class Times(NamedTuple):
 
 @dataclass(slots=True)
 class TimeCells:
-    """`jobs` are names, "" where there is none. `job_of_row` has each row's place among them."""
+    """`work` says which job each row is about."""
 
     description: str
-    jobs: list[str]
-    job_of_row: Sequence[int]
+    work: Work
     machines: list[tuple[str, Times]] = field(default_factory=list)
     is_work: bool = False  # one duration per job, which a machine's speed divides
 
 
 def find_times(
-    roles: Roles, listed: list[str], options: ReadOptions, findings: Findings
+    roles: Roles, shop: MachineList, options: ReadOptions, findings: Findings
 ) -> TimeCells:
-    """`listed` are the names in the table of machines."""
-    table, job, duration = roles.table, roles.named("job"), roles.named("time")
-    if duration and (machine := roles.named("machine")):
-        return _long(table, job, machine, duration, findings)
-    if options.layout == "long":
+    table, duration, listed = roles.table, roles.named("time"), shop.names
+    if options.layout == "long" and not roles.named("machine"):
         cause = "a long table needs a column of machines; give --columns machine=NAME"
         raise InputError(cause, table.place())
-    names = _row_names(table, job, findings)
+    work = find_work(roles, options, findings)
+    if duration and (roles.named("machine") or (work.orders and roles.named("eligible"))):
+        return _long(roles, Series(table, duration, "time"), work, shop, options, findings)
     if duration and not any(map(is_list, duration.cells)):
-        return _one_duration(
-            Series(table, duration, "time"), names, roles, listed, options, findings
-        )
+        return _one_duration(Series(table, duration, "time"), work, roles, shop, options, findings)
     own = [entry.column for entry in roles.having("machine_time")]
     columns = _unpack_lists(table, duration, listed) if duration else own
     way = "a column per job" if table.is_turned else "a row per job"
     machines = [(each.title.name, Times(Series(table, each, "time"))) for each in columns]
-    return TimeCells(way, names, range(len(names)), machines)
-
-
-def _row_names(table: Table, column: Column | None, findings: Findings) -> list[str]:
-    names = [text_of(cell) for cell in column.cells] if column else [""] * len(table.numbers)
-    if not any(names):
-        findings.assume("no column names the jobs, so they are J1, J2, ...")
-        return [f"J{at}" for at in range(1, len(names) + 1)]
-    for row in (row for row, name in enumerate(names) if not name):
-        findings.fault(table.place(row, column), "the job has no name")
-    return names
+    return TimeCells(way, work, machines)
 
 
 def _one_duration(
     series: Series,
-    names: list[str],
+    work: Work,
     roles: Roles,
-    listed: list[str],
+    shop: MachineList,
     options: ReadOptions,
     findings: Findings,
 ) -> TimeCells:
     allowed: list[tuple[str, dict[int, int] | None]]
+    listed = shop.names
     if eligible := roles.named("eligible"):
         way = "one duration per job, and a list of the machines allowed"
-        allowed = list(_eligible(eligible, listed).items())
+        allowed = list(_eligible(eligible, shop).items())
     elif flagged := [entry.column for entry in roles.having("machine_allowed")]:
         _check_flags(roles.table, flagged, findings)
         way = "one duration per job, and flags for the machines allowed"
@@ -92,7 +81,8 @@ def _one_duration(
     elif listed or isinstance(options.machines, int):
         way = "one duration per job"
         count = options.machines if isinstance(options.machines, int) else 0
-        allowed = [(name, None) for name in listed or _numbered(count)]
+        identical = ["M"] if roles.named("width") else _numbered(count)
+        allowed = [(name, None) for name in listed or identical]
     else:
         raise findings.question(
             roles.table.place(None, series.column),
@@ -101,7 +91,7 @@ def _one_duration(
             IDENTICAL_MACHINES,
         )
     machines = [(name, Times(series, rows)) for name, rows in allowed]
-    return TimeCells(way, names, range(len(names)), machines, is_work=True)
+    return TimeCells(way, work, machines, is_work=True)
 
 
 def _check_flags(table: Table, columns: list[Column], findings: Findings) -> None:
@@ -115,15 +105,15 @@ def _numbered(count: int) -> list[str]:
     return [f"M{number}" for number in range(1, count + 1)]
 
 
-def _eligible(column: Column, listed: list[str]) -> dict[str, dict[int, int] | None]:
-    spellings = {same_name(name): name for name in listed}
+def _eligible(column: Column, shop: MachineList) -> dict[str, dict[int, int] | None]:
+    spellings = {same_name(name): name for name in shop.names}
     rows: dict[str, dict[int, int]] = {}
     anywhere = []
     for row, cell in enumerate(column.cells):
         if text_of(cell).lower() in ("all", "any", "*"):
             anywhere.append(row)
             continue
-        for name in names_in(cell):
+        for name in (member for each in names_in(cell) for member in shop.members(each)):
             rows.setdefault(spellings.setdefault(same_name(name), name), {})[row] = row
     check_size(len(column.cells), len(spellings))
     return {
@@ -166,47 +156,72 @@ def _list_items(text: str) -> dict[str, str]:
 
 
 def _long(
-    table: Table,
-    job_column: Column | None,
-    machine_column: Column,
-    duration: Column,
+    roles: Roles,
+    series: Series,
+    work: Work,
+    shop: MachineList,
+    options: ReadOptions,
     findings: Findings,
 ) -> TimeCells:
-    """A row per job and machine."""
-    if not job_column:
-        cause = "no column names the jobs; give --columns job=NAME"
-        raise InputError(cause, table.place())
-    job_names = _spelled_alike(table, job_column, findings, fill_down=True)
-    machine_names = _spelled_alike(table, machine_column, findings, fill_down=False)
-    positions = {name: at for at, name in enumerate(dict.fromkeys(job_names))}
-    rows: dict[str, dict[int, int]] = {name: {} for name in dict.fromkeys(machine_names)}
-    check_size(len(positions), len(rows))
-    job_of_row = list(map(positions.__getitem__, job_names))
-    for row, (job, machine) in enumerate(zip(job_of_row, machine_names, strict=True)):
-        if (first := rows[machine].setdefault(job, row)) != row:
-            cause = (
-                f"{quote(job_names[row])} on {quote(machine)} is also in {table.row_label(first)}"
-            )
-            findings.fault(table.place(row), cause)
-    series = Series(table, duration, "time")
+    """A row per job and machine. A row may name a work centre, or list several machines."""
+    table = roles.table
+    rows: dict[str, dict[int, int]] = {}
+    for row, (job, names) in enumerate(
+        zip(work.job_of_row, _row_machines(roles, shop, findings), strict=True)
+    ):
+        for machine in names:
+            first = rows.setdefault(machine, {}).setdefault(job, row)
+            is_copy = series.column.cells[first] == series.column.cells[row]
+            if first != row and not (is_copy and (options.repeats or table.has_alternatives)):
+                cause = f"{quote(work.jobs[job])} on {quote(machine)} is also in "
+                cause += table.row_label(first)
+                answers = [Answer("they are one job", {"repeats": "alternatives"})] * is_copy
+                findings.fault(table.place(row), cause, *answers, AS_STEPS)
+    check_size(len(work.jobs), len(rows))
     machines = [(name, Times(series, jobs)) for name, jobs in rows.items()]
-    return TimeCells("a row per job and machine", list(positions), job_of_row, machines)
+    is_work = bool(work.orders) and len(work.jobs) == len(work.job_of_row)
+    return TimeCells(
+        "a row per step" if is_work else "a row per job and machine", work, machines, is_work
+    )
 
 
-def _spelled_alike(
-    table: Table, column: Column, findings: Findings, *, fill_down: bool
-) -> list[str]:
-    """The names in a column, each in its most common spelling."""
-    names = texts_of(column.cells)
-    for row in [row for row, name in enumerate(names) if not name] if "" in names else ():
-        if not (fill_down and row):
-            findings.fault(table.place(row, column), "the name is missing")
+def _row_machines(roles: Roles, shop: MachineList, findings: Findings) -> list[list[str]]:
+    table, machine, eligible = roles.table, roles.named("machine"), roles.named("eligible")
+    eligible = eligible if eligible and (roles.has_steps or eligible.hint or not machine) else None
+    columns = [column for column in (machine, eligible) if column]
+    texts = (
+        texts_of(columns[0].cells)
+        if eligible
+        else spelled_alike(table, columns[0], findings, fill_down=False)
+    )
+    others = texts_of(columns[1].cells) if columns[1:] else [""] * len(texts)
+    spellings = {
+        key_of(name): name
+        for name in (*dict.fromkeys(reversed(texts)), *shop.names * roles.has_steps)
+    }
+    is_list = machine and lists_names(machine)
+    found: dict[tuple[str, str], list[str]] = {}
+    for row, (text, other) in enumerate(zip(texts, others, strict=True)):
+        if (text, other) in found:
             continue
-        names[row] = names[row - 1]
-        findings.assume(f"an empty cell in {column.label} repeats the name above it")
-    findings.raise_faults()
-    usual: dict[str, str] = {}
-    spellings = {n: usual.setdefault(same_name(n), n) for n, _ in Counter(names).most_common()}
-    if odd := next((name for name, spelling in spellings.items() if name != spelling), None):
-        findings.assume(f"names are matched loosely: {quote(odd)} is {quote(spellings[odd])}")
-    return list(map(spellings.__getitem__, names)) if odd else names
+        parts = names_in(text)
+        is_split = (
+            not machine
+            or is_list
+            or (roles.has_steps and any(key_of(p) in spellings for p in parts))
+        )
+        names = [
+            *(parts if is_split and not shop.knows(text) else filter(None, [text])),
+            *names_in(other),
+        ]
+        for name in names if roles.has_steps and shop.is_complete and shop.names else ():
+            if not shop.knows(name):
+                cause = (
+                    f"{quote(name)} is not in the table of machines; {suggest(name, shop.names)}"
+                )
+                findings.fault(table.place(row, columns[0]), cause)
+        members = (member for name in names if name != "-" for member in shop.members(name))
+        found[text, other] = list(
+            dict.fromkeys(spellings.setdefault(key_of(m), m) for m in members)
+        )
+    return list(map(found.__getitem__, zip(texts, others, strict=True)))

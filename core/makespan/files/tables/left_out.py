@@ -1,10 +1,10 @@
 """Warns of the columns that are left out, and may yet be a constraint or the state of the jobs."""
 
 import re
-from collections import defaultdict
 
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import has_content, text_of
+from makespan.files.shop_words import unhonoured
 from makespan.files.tables.contents import content, names_in, same_name, shares
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.roles import ColumnRole, Roles
@@ -16,6 +16,7 @@ _SAMPLE_CELLS = 500
 _MOST_STATES = 20
 _PROGRESS = re.compile(r"\b(done|completed?|finished|produced|remaining)\b")
 _PAST = re.compile(r"\b(created|entered|updated|modified|exported|actual|order date|erstellt)\b")
+_DESCRIBES = re.compile("descr|bezeich|name")
 _ENDED = frozenset(
     {"done", "complete", "completed", "finished", "closed", "cancelled", "canceled", "on hold"}
     | {"erledigt", "fertig", "abgeschlossen", "storniert", "termine", "annule", "terminado"}
@@ -34,7 +35,11 @@ def check_left_out(roles: Roles, machines: list[str], findings: Findings) -> Non
         ignore = roles.ignoring(entry)
         if entry.role == "machine_time" and _names_earlier_jobs(column, jobs):
             entry.doubt = "it may name jobs that must come first"
-            findings.warn(f"{column.label} is read as a machine, but {entry.doubt}", ignore)
+            findings.warn(
+                f"{column.label} is read as a machine, but {entry.doubt}",
+                roles.as_role("after", entry),
+                ignore,
+            )
         if entry.role != "ignore" or entry.doubt not in ("", UNEXPLAINED):
             continue
         if cause := _misreading(entry, roles, jobs):
@@ -43,12 +48,13 @@ def check_left_out(roles: Roles, machines: list[str], findings: Findings) -> Non
         elif entry.doubt:
             unexplained.append(entry)
         elif constraint := _constraint(column, jobs, machines):
-            entry.doubt = constraint
-            doubt = f"{column.label} is left out, but {constraint}"
-            findings.warn(f"{doubt}, which the schedule will not honour", ignore)
+            entry.doubt, role = constraint
+            answers = [roles.as_role(role, entry)] if role else []
+            doubt = f"{column.label} is left out, but {entry.doubt}"
+            findings.warn(f"{doubt}, which the schedule will not honour", *answers, ignore)
     if unexplained:
-        names = names_of(entry.column for entry in unexplained)
-        findings.warn(f"left out {names}, whose numbers may matter", roles.ignoring(*unexplained))
+        titles = names_of(entry.column for entry in unexplained)
+        findings.warn(f"left out {titles}, whose numbers may matter", roles.ignoring(*unexplained))
 
 
 def _misreading(
@@ -57,13 +63,18 @@ def _misreading(
     """What a column shows about the reading of the others, and what to do about it."""
     column, holds = entry.column, content(entry.column)
     texts = [same_name(text_of(cell)) for cell in column.cells[:_SAMPLE_CELLS]]
-    if _numbers_steps(texts, roles, jobs):
-        cause = "may number a job's steps, while its rows are read as alternatives"
-        return cause, []
     later = roles.entries[roles.entries.index(entry) :]
     is_key = column.title.role == "job" and any(each.role != "ignore" for each in later)
     if is_key and texts != jobs[: len(texts)] and len(set(texts)) > 1 and set(texts) <= set(jobs):
         return "lists the jobs in another order, as a table for a sheet of its own would", []
+    if rule := unhonoured(column.heading):
+        return f"asks for {rule}, which the plan will not honour", []
+    if column.hint in ("crew", "crew_size") and holds == "numbers":
+        return "counts people, and no table of crews says how many there are", []
+    if any(re.search(r"gpu\S*[=:](?![01]\b)\d", text) for text in texts) and not roles.named(
+        "width"
+    ):
+        return "asks for several devices at once", [roles.as_role("width", entry)]
     if holds == "dates" and not roles.named("due") and not _PAST.search(fold(column.heading)):
         free = [role for role in ("due", "deadline", "release") if not roles.named(role)]
         return "holds dates, and no due date is read", [roles.as_role(r, entry) for r in free]
@@ -86,43 +97,31 @@ def _misreading(
     return None
 
 
-def _numbers_steps(texts: list[str], roles: Roles, jobs: list[str]) -> bool:
-    """In a long table: whole numbers that start alike and rise in each job."""
-    machine = roles.named("machine")
-    if not machine or not all(text.isdecimal() and len(text) < 9 for text in texts):
-        return False
-    steps: dict[str, list[int]] = defaultdict(list)
-    for job, text in zip(jobs, texts, strict=False):
-        steps[job].append(int(text))
-    pairs = set(zip(texts, machine.cells, strict=False))
-    is_machine_code = len(pairs) == len(set(texts)) == len({name for _, name in pairs})
-    return (
-        1 < len(steps) < len(texts)
-        and not is_machine_code
-        and len({own[0] for own in steps.values()}) == 1
-        and all(own == sorted(set(own)) for own in steps.values())
-    )
-
-
-def _constraint(column: Column, jobs: list[str], machines: list[str]) -> str:
+def _constraint(column: Column, jobs: list[str], machines: list[str]) -> tuple[str, str] | None:
+    """What a column may ask for, and the role that would have it honoured."""
     holds, role = content(column), column.title.role
-    if role == "restriction" and holds != "empty":
-        return "may limit which jobs run when"
+    if (role in ("restriction", "unsupported") or column.hint == "wait") and holds != "empty":
+        return "may limit which jobs run when", ""
     if role in ("", "doubtful") and holds == "dates":
-        return "holds dates that may bind the jobs"
+        return "holds dates that may bind the jobs", ""
     if role in ("", "doubtful") and column.source and holds == "numbers":
-        return "holds numbers that may bind the jobs"
+        return "holds numbers that may bind the jobs", ""
     if role == "job" or (holds == "numbers" and not _names_earlier_jobs(column, jobs)):
-        return ""
+        return None
     cells = [(at, cell) for at, cell in enumerate(column.cells[:_SAMPLE_CELLS]) if cell != ""]
     named = [(at, set(map(same_name, names_in(cell))) - {"-"}) for at, cell in cells]
     named = [(at, names) for at, names in named if names]
     known_jobs, known_machines = set(jobs), set(map(same_name, machines))
     if named and jobs and all(names <= known_jobs and jobs[at] not in names for at, names in named):
-        return "names other jobs, as if they must come first"
-    if named and all(names <= known_machines for _, names in named):
-        return "names machines, as if jobs must run there"
-    return ""
+        return "names other jobs, as if they must come first", "after"
+    if (
+        named
+        and column.hint != "step"
+        and not _DESCRIBES.search(fold(column.heading))
+        and all(names <= known_machines for _, names in named)
+    ):
+        return "names machines, as if jobs must run there", "pin_machine"
+    return None
 
 
 def _names_earlier_jobs(column: Column, jobs: list[str]) -> bool:

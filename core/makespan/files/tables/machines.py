@@ -1,43 +1,48 @@
-"""A table of machines: how many of each, how fast, their setups, and when they are down."""
+"""Tables of machines, tools and crews: how many of each, their setups, and when they are down."""
 
 import math
-import re
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from makespan.files.options import ReadOptions
-from makespan.files.sheets.sheet import has_content, text_of
+from makespan.files.sheets.sheet import text_of
 from makespan.files.tables.amounts import Unreadable, parse_amount
-from makespan.files.tables.calendars import (
-    CalendarCells,
-    Weekdays,
-    WindowCells,
-    weekdays,
-    window_ends,
-    window_texts,
-)
-from makespan.files.tables.contents import same_name
+from makespan.files.tables.calendars import CalendarCells, WindowCells
+from makespan.files.tables.contents import key_of, names_in
 from makespan.files.tables.findings import Findings
-from makespan.files.tables.machine_titles import DOWN, WINDOWS, columns_by_fact
+from makespan.files.tables.machine_titles import RESOURCES, columns_by_fact
 from makespan.files.tables.series import Series
 from makespan.files.tables.table import Column, Table
 from makespan.files.tables.timeline import Timeline
-from makespan.files.units import Unit, fold
+from makespan.files.tables.windows import Windows
+from makespan.files.units import Unit
 from makespan.model.errors import InputError, quote
+from makespan.model.resources import USES
 
 _TIMES = {"available": "downtime", "repeat": "shift", "setup": "setup", "changeovers": "setup"}
 _PERIODS = {"daily": "1 day", "day": "1 day", "weekly": "1 week", "week": "1 week"}
+_EVERYONE = ("all", "*", "all machines", "alle")
 
 
 @dataclass(slots=True)
 class MachineFacts:
-    """One machine. `place` is its first row, and each of `times` a series with its row."""
+    """One machine or resource. `place` is its first row; each of `times` a series with its row."""
 
     name: str
     place: str
     facts: dict[str, Any] = field(default_factory=dict)
     times: list[tuple[str, Series, int]] = field(default_factory=list)
     calendar: CalendarCells = field(default_factory=CalendarCells)
+
+    def within(self, other: "MachineFacts") -> "MachineFacts":
+        """With what its work centre, or the whole plant, says and it does not."""
+        facts = {key: value for key, value in other.facts.items() if key != "count"} | self.facts
+        own = {fact for fact, series, row in self.times if series.column.cells[row] != ""}
+        times = self.times + [each for each in other.times if each[0] not in own]
+        return replace(
+            self, facts=facts, times=times, calendar=self.calendar.within(other.calendar)
+        )
 
     def document(self, timeline: Timeline, findings: Findings) -> dict[str, Any]:
         times: dict[str, float] = {}
@@ -54,62 +59,93 @@ class MachineFacts:
         return document | self.calendar.document(times, self.place, timeline, findings)
 
 
-@dataclass(slots=True)
 class MachineList:
-    """The machines of all such tables, by name, and their columns of times."""
+    """The machines, or the resources, of all such tables, and their columns of times.
 
-    machines: dict[str, MachineFacts] = field(default_factory=dict)
-    series: list[Series] = field(default_factory=list)
-    _spellings: dict[str, str] = field(default_factory=dict)
+    A group is a work centre, a type or a skill, by which work may name its members.
+    """
+
+    def __init__(self) -> None:
+        self.listed: dict[str, MachineFacts] = {}
+        self.everyone = MachineFacts("", "")
+        self.series: list[Series] = []
+        self.is_complete = False  # whether a table lists them, and not only their hours
+        self._spellings: dict[str, str] = {}
+        self._groups: dict[str, dict[str, None]] = defaultdict(dict)
+        self._centres: dict[str, str] = {}  # by member
 
     @property
     def names(self) -> list[str]:
-        return [machine.name for machine in self.machines.values()]
+        centres = set(map(key_of, self._centres.values()))
+        return [n for n in self.listed if key_of(n) not in centres or n in self._groups[key_of(n)]]
 
     def find(self, name: str) -> MachineFacts | None:
-        return self.machines.get(name) or self.machines.get(
-            self._spellings.get(same_name(name), "")
-        )
+        return self.listed.get(name) or self.listed.get(self._spellings.get(key_of(name), ""))
+
+    def knows(self, name: str) -> bool:
+        return self.find(name) is not None or key_of(name) in self._groups
+
+    def members(self, name: str) -> list[str]:
+        """The machines that a name stands for."""
+        group, own = self._groups.get(key_of(name)), self.find(name)
+        is_group = group and (not own or own.name in group or own.name in self._centres.values())
+        return list(group) if group and is_group else [name]
+
+    def facts(self, name: str) -> MachineFacts:
+        own = self.find(name) or MachineFacts(name, self.everyone.place)
+        plant = replace(self.everyone, calendar=replace(self.everyone.calendar, holidays=[]))
+        centre = self.find(self._centres.get(own.name, ""))
+        return (own.within(centre) if centre and centre is not own else own).within(plant)
 
     def _owner(self, name: str, place: str) -> MachineFacts:
-        self._spellings.setdefault(same_name(name), name)
-        return self.machines.setdefault(name, MachineFacts(name, place))
+        self._spellings.setdefault(key_of(name), name)
+        return self.listed.setdefault(name, MachineFacts(name, place))
 
-    def add(self, table: Table, title: str, options: ReadOptions, findings: Findings) -> None:
-        """A machine may have several rows, one for each window; its name is needed only once."""
-        columns = columns_by_fact(table, title, options, findings)
-        owners: list[MachineFacts] = []
-        for row, cell in enumerate(columns["name"][0].cells):
-            name = text_of(cell)
-            if not name and not owners:
-                raise InputError("the machine has no name", table.place(row, columns["name"][0]))
-            owners.append(self._owner(name, table.place(row)) if name else owners[-1])
-        for fact in ("count", "speed", "family"):
+    def add(self, table: Table, kind: str, options: ReadOptions, findings: Findings) -> None:
+        """One of them may have several rows, one for each window; its name is needed only once."""
+        columns = columns_by_fact(table, kind, options, findings)
+        lists = [c for c in columns["name"][1:] if any(names_in(cell)[1:] for cell in c.cells)]
+        keys = [column for column in columns["name"] if column not in lists]
+        key = max(keys, key=lambda column: len(set(column.cells)), default=None)
+        owners = self._owners(table, key, kind)
+        self.is_complete |= kind == "machines"
+        for column in (*keys, *columns["group"]):
+            self._add_groups(column, owners, is_centre=column in keys and column is not key)
+        for column in lists:
+            for row, owner in enumerate(owners):
+                for name in names_in(column.cells[row]):
+                    self._groups[key_of(owner.name)][self._owner(name, table.place(row)).name] = (
+                        None
+                    )
+                    self._centres[name] = owner.name
+        for fact in ("count", "speed", "family", *USES):
             for column in columns[fact]:
                 _read_fact(table, column, fact, owners, options.decimal, findings)
         for fact in _TIMES:
             for column in columns[fact]:
                 self._add_times(table, column, fact, owners)
-        periodic = (
-            *columns["repeat"],
-            *columns["shifts"],
-            *columns["shifts start"],
-            *columns["days"],
-        )
-        repeats = any(has_content(column.cells) for column in periodic)
-        days = _weekdays(table, columns["days"], findings)
-        for kind in WINDOWS:
-            for starts, ends in zip(columns[f"{kind} start"], columns[f"{kind} end"], strict=True):
-                self._add_windows(
-                    table, (starts, ends), kind, list(zip(owners, days, strict=True)), repeats
-                )
-                if kind == "downtime" and not re.match(DOWN, fold(starts.heading)):
-                    _note_downtime(starts, ends, title, findings)
-            for column in columns[kind]:
-                windows, pair, rows = _split_windows(table, column, findings)
-                self._add_windows(
-                    windows, pair, kind, [(owners[row], days[row]) for row in rows], repeats
-                )
+        windows = Windows(table, kind, columns, findings)
+        self.series += windows.add_to([owner.calendar for owner in owners])
+
+    def _owners(self, table: Table, key: Column | None, kind: str) -> list[MachineFacts]:
+        owners: list[MachineFacts] = []
+        for row, name in enumerate(map(text_of, key.cells if key else [""] * len(table.numbers))):
+            is_for_all = name.lower() in _EVERYONE and kind != "machines"
+            if is_for_all or (not name and (not key or kind == "holidays")):
+                self.everyone.place = self.everyone.place or table.place(row)
+                owners.append(self.everyone)
+            elif name or owners:
+                owners.append(self._owner(name, table.place(row)) if name else owners[-1])
+            else:
+                raise InputError("the name is missing", table.place(row, key))
+        return owners
+
+    def _add_groups(self, column: Column, owners: list[MachineFacts], *, is_centre: bool) -> None:
+        for cell, owner in zip(column.cells, owners, strict=True):
+            for name in {text_of(cell), *names_in(cell)} - {"", owner.name * (not is_centre)}:
+                self._groups[key_of(name)][owner.name] = None
+            if is_centre and cell != "":
+                self._centres[owner.name] = text_of(cell)
 
     def add_row(self, row: Table, machines: list[Column], findings: Findings) -> None:
         """The row `Available from` of the table of jobs, under the columns of the `machines`."""
@@ -132,65 +168,28 @@ class MachineList:
         for row, owner in enumerate(owners):
             owner.times.append((fact, series, row))
 
-    def _add_windows(
-        self,
-        table: Table,
-        columns: tuple[Column, Column],
-        kind: str,
-        owners: list[tuple[MachineFacts, Weekdays]],
-        repeats: bool,
-    ) -> None:
-        cells = [cell for column in columns for cell in column.cells if cell != ""]
-        is_daily = all(getattr(parse_amount(cell), "has_colon", False) for cell in cells)
-        is_dated = any(isinstance(parse_amount(cell, "point"), Unreadable) for cell in cells)
-        is_shift = (kind == "shifts" and not is_dated) or (
-            repeats and is_daily and kind != "outages"
-        )
-        starts, ends = (Series(table, c, "shift" if is_shift else "downtime") for c in columns)
-        self.series += (starts, ends)
-        for row, (owner, days) in enumerate(owners):
-            if any(parse_amount(column.cells[row]) is not None for column in columns):
-                getattr(owner.calendar, kind).append(WindowCells(starts, ends, row, days))
 
+@dataclass(slots=True)
+class Shop:
+    """A job holds those of the `resources` that are `tools`, and needs the others."""
 
-def _note_downtime(starts: Column, ends: Column, title: str, findings: Findings) -> None:
-    """Under a bare `from` and `to`, times of day are as likely to be working hours."""
-    note = f"{starts.label} and {ends.label} are read as downtime"
-    is_daily = any(getattr(parse_amount(cell), "has_colon", False) for cell in starts.cells)
-    if is_daily and not re.search(DOWN, fold(title)):
-        findings.warn(
-            f"{note}; call them 'down from' and 'down to', or 'shift from' and 'shift to'"
-        )
-    else:
-        findings.assume(note)
+    machines: MachineList = field(default_factory=MachineList)
+    resources: MachineList = field(default_factory=MachineList)
+    tools: set[str] = field(default_factory=set)
 
+    @property
+    def holidays(self) -> list[WindowCells]:
+        return self.machines.everyone.calendar.holidays
 
-def _weekdays(table: Table, columns: list[Column], findings: Findings) -> list[Weekdays]:
-    found: list[Weekdays] = [()] * len(table.numbers)
-    for column in columns:
-        for row, text in enumerate(map(text_of, column.cells)):
-            found[row] = weekdays(text)
-            if text and not found[row]:
-                cause = f"{quote(text)} is not a list of days such as 'Mon-Fri' or 'Mon, Wed'"
-                findings.fault(table.place(row, column), cause)
-    return found
-
-
-def _split_windows(
-    table: Table, column: Column, findings: Findings
-) -> tuple[Table, tuple[Column, Column], list[int]]:
-    """Cells such as `8-10; 20-22` become a table with a row per window."""
-    found = []
-    for row, cell in enumerate(column.cells):
-        for text in window_texts(text_of(cell)) if parse_amount(cell) is not None else ():
-            if ends := window_ends(text):
-                found.append((row, *ends))
-            else:
-                cause = f"{quote(text)} is not a window such as '8-10' or 'DATE to DATE'"
-                findings.fault(table.place(row, column), cause)
-    starts, ends_ = (replace(column, cells=[each[at] for each in found]) for at in (1, 2))
-    rows = [row for row, _, _ in found]
-    return replace(table, numbers=[table.numbers[row] for row in rows]), (starts, ends_), rows
+    def add(self, table: Table, kind: str, options: ReadOptions, findings: Findings) -> None:
+        before = set(self.resources.listed)
+        is_of_resources = kind in RESOURCES or table.columns[0].hint in ("tool", "crew")
+        if is_of_resources and kind not in RESOURCES:  # their hours, on a sheet of their own
+            table = replace(
+                table, columns=[replace(table.columns[0], heading="resource"), *table.columns[1:]]
+            )
+        (self.resources if is_of_resources else self.machines).add(table, kind, options, findings)
+        self.tools |= self.resources.listed.keys() - before if kind == "tools" else set()
 
 
 def _read_fact(
@@ -202,7 +201,9 @@ def _read_fact(
     findings: Findings,
 ) -> None:
     for row, (cell, owner) in enumerate(zip(column.cells, owners, strict=True)):
-        value = (text_of(cell) or None) if fact == "family" else parse_amount(cell, decimal)
+        value = (
+            (text_of(cell) or None) if fact in ("family", *USES) else parse_amount(cell, decimal)
+        )
         if isinstance(value, float | str):
             if owner.facts.setdefault(fact, value) != value:
                 cause = f"{quote(owner.name)} has another {fact} in an earlier row"

@@ -46,7 +46,11 @@ def _by_titles(table: Table) -> bool | None:
     if corner := corner_roles(first.heading):
         return corner[0] == "machine"
     roles = {column.title.role for column in others}
-    if not others or roles & {"job", "time", "machine", *MOMENTS}:
+    if (
+        not others
+        or roles & {"job", "time", "machine", *MOMENTS}
+        or any(c.hint == "step" for c in others)
+    ):
         return False
     if first.title.role in ("machine", "eligible"):
         return True

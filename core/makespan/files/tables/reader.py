@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from makespan.files.mapping import TableMapping
+from makespan.files.mapping import TableMapping, TableRole
 from makespan.files.options import Attachment, ReadOptions
 from makespan.files.questions import Answer, Question, TableError
 from makespan.files.reading import HOLDS_RESULT, Reading
@@ -12,22 +12,36 @@ from makespan.files.tables import inference
 from makespan.files.tables.attributes import JobAttributes
 from makespan.files.tables.blocks import Block
 from makespan.files.tables.building import Builder
-from makespan.files.tables.changeovers import Changeovers, is_square, read_changeovers
+from makespan.files.tables.changeovers import (
+    PREFIX,
+    Changeovers,
+    is_square,
+    names_changeovers,
+    read_changeovers,
+)
 from makespan.files.tables.contents import same_name
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.given import with_given_roles
+from makespan.files.tables.given import BY_OPTION, check_given, with_given_roles
 from makespan.files.tables.header import find_table
-from makespan.files.tables.joins import joined, side_table
 from makespan.files.tables.layouts import TimeCells, find_times
 from makespan.files.tables.left_out import check_left_out
-from makespan.files.tables.machines import MachineList
-from makespan.files.tables.orders import with_orders
+from makespan.files.tables.links import Links
+from makespan.files.tables.machine_titles import CALENDARS, RESOURCES
+from makespan.files.tables.machines import Shop
 from makespan.files.tables.orientation import with_jobs_as_rows
 from makespan.files.tables.roles import Roles
 from makespan.files.tables.rows import check_hidden, only_jobs, without_hidden
-from makespan.files.tables.sections import Sections, machine_blocks, report_unread, sort_sheets
+from makespan.files.tables.sections import (
+    HELP_SHEET,
+    Sections,
+    machine_blocks,
+    report_unread,
+    sort_sheets,
+)
 from makespan.files.tables.settings import Settings, read_settings
-from makespan.files.tables.table import Table
+from makespan.files.tables.side_tables import join_all
+from makespan.files.tables.stages import by_step
+from makespan.files.tables.table import Table, is_value
 from makespan.files.tables.timeline import ORIGIN, Timeline
 from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
@@ -41,6 +55,8 @@ _IN_COLUMNS = (
     "units",
     "mapping",
     "together",
+    "sheets",
+    "keys",
 )  # a mapping's columns hold these
 _OF_THE_DAY = ("origin", "now", "previous_origin")  # these would make tomorrow's plan start today
 
@@ -56,7 +72,7 @@ def read_sheets(sheets: list[Sheet], options: ReadOptions, machines_file: list[S
 
 def _implied(messages: list[str]) -> list[Question]:
     """A message without answers may end in the values of one option, or a word for its value."""
-    found = {}
+    found: dict[str, Question] = {}
     for message in messages:
         if ending := _VALUES.search(message):
             key, values, placeholder = ending[1].replace("-", "_"), ending[2], ending[3] or ""
@@ -71,9 +87,9 @@ class _Reader:
     def __init__(self, options: ReadOptions) -> None:
         self.findings = Findings()
         self._given = self._options = options
-        self._machines = MachineList()
+        self._shop = Shop()
         self._roles: Roles | None = None
-        self._unread: list[Block] = []
+        self._sections: Sections | None = None
 
     def read(self, sheets: list[Sheet], machines_file: list[Sheet]) -> Reading:
         origin = self._options.origin
@@ -84,10 +100,10 @@ class _Reader:
         ):
             doubt = f"the plan starts on {origin}, the day that the mapping was saved with"
             self.findings.warn(doubt, ORIGIN)
-        sections = sort_sheets(sheets, self._options, self.findings)
+        sections = self._sections = sort_sheets(sheets, self._options, self.findings)
         settings = read_settings([block.sheet for block in sections.of("settings")])
         self._options = settings.filling(self._options)
-        self._read_machines(sections, machines_file)
+        self._read_shop(sections, machines_file)
         roles, available = self._find_roles(sections)
         instance, cells = self._build(sections, settings, roles, available)
         notes = (_summary(instance, cells), *self.findings.notes, *self.findings.assumptions)
@@ -98,7 +114,7 @@ class _Reader:
 
     def mapping(self) -> TableMapping | None:
         if not self._roles:
-            return None
+            return TableMapping(tables=self._tables()) if self._tables() else None
         table, given = self._roles.table, self._given.given()
         options = self.findings.settled | {
             key: value
@@ -109,23 +125,46 @@ class _Reader:
         options["layout"] = given.get("layout") or ("machines-as-rows" if table.is_turned else None)
         names = {column.name.casefold() for column in table.columns}
         options["ignore"] = [name for name in self._given.ignore if name.casefold() not in names]
+        if "count" in self._given.columns:
+            options["columns"] = {"count": self._given.columns["count"]}
         columns = tuple(entry.to_mapping() for entry in self._roles.entries)
         kept = {key: value for key, value in options.items() if value or value == 0}
-        return TableMapping(columns, kept, table.header_row)
+        return TableMapping(columns, kept, table.header_row, self._tables())
 
-    def _read_machines(self, sections: Sections, machines_file: list[Sheet]) -> None:
-        own, changeovers = machine_blocks(machines_file)
-        sections.blocks += changeovers
-        for block in own or sections.of("machines"):
-            if sum(map(has_content, block.sheet.rows)) < 2:
+    def _tables(self) -> tuple[TableRole, ...]:
+        jobs, blocks = (
+            (self._sections.jobs, self._sections.blocks) if self._sections else (None, [])
+        )
+        blocks = [
+            b for b in blocks if jobs and b.title == b.sheet.name not in ("", jobs.name, HELP_SHEET)
+        ]
+        if not jobs or not blocks:
+            return ()
+        role = "steps" if self._roles and self._roles.has_steps else "jobs"
+        return (TableRole(jobs.name, role, reason="it has the times"), *map(_table_role, blocks))
+
+    def _read_shop(self, sections: Sections, machines_file: list[Sheet]) -> None:
+        """A file of machines stands in for the tables of its kinds."""
+        given = machine_blocks(machines_file)
+        kinds = {block.kind for block in given} - {"changeovers"}
+        sections.blocks += [
+            replace(b, title=b.title or "changeovers") for b in given if b.kind not in kinds
+        ]
+        own = [b for b in sections.of("machines", *RESOURCES, *CALENDARS) if b.kind not in kinds]
+        for block in sorted(given + own, key=lambda block: block.kind in CALENDARS):
+            rows = [row for row in block.sheet.rows if has_content(row)]
+            if block.kind == "changeovers" or not (rows[1:] or any(map(is_value, rows[0]))):
                 continue
-            table = find_table(block.sheet, self.findings)
+            table = find_table(
+                block.sheet, Findings() if block.kind == "holidays" else self.findings
+            )
+            block.titles = [column.name for column in table.columns]
             table = without_hidden(table, self._options, self.findings)
-            self._machines.add(table, block.title, self._options, self.findings)
+            self._shop.add(table, block.kind, self._options, self.findings)
 
     def _find_roles(self, sections: Sections) -> tuple[Roles, Table | None]:
         """The mapping, and the row that says when the machines are available."""
-        options, findings, machines = self._options, self.findings, self._machines.names
+        options, findings, machines = self._options, self.findings, self._shop.machines.names
         table = find_table(sections.jobs, findings, options)
         if [column.heading for column in table.columns[:4]] == ["job", "machine", "start", "end"]:
             raise InputError(HOLDS_RESULT, table.place())
@@ -133,62 +172,66 @@ class _Reader:
         table = with_jobs_as_rows(table, machines, options, findings)
         if options.hidden == "skip":
             table = _without_hidden_columns(table)
-        table, blocks = with_orders(table, sections.of("other"), options, findings)
-        sides = [(block, side_table(block, table)) for block in blocks]
-        self._unread = [block for block, side in sides if not side]
-        tables = [table, *(side for _, side in sides if side)]
-        table, *others = with_given_roles(tables, options, machines, findings)
+        table = with_given_roles(table, options, machines)
         job = inference.job_position(table)
         self._roles = inference.first_roles(table, job)
         if job is not None:
             check_size(len(set(table.columns[job].cells)), 1)
         table, available = only_jobs(table, job, options, findings)
-        for block, side in zip((block for block, side in sides if side), others, strict=True):
-            wider = joined(table, job, without_hidden(side, options, findings), findings)
-            table, self._unread = wider or table, self._unread + [block] * (not wider)
-        roles = self._roles = inference.first_roles(table, job)
-        inference.infer(roles, machines, options, findings)
+        joined = join_all(table, sections.of("other", "sequence", *RESOURCES), options, findings)
+        job = job if joined is table else inference.job_position(joined)
+        roles = self._roles = inference.first_roles(joined, job)
+        check_given(joined, options, findings)
+        inference.infer(roles, self._shop, options, findings)
         return roles, available
 
     def _build(
         self, sections: Sections, settings: Settings, roles: Roles, available: Table | None
     ) -> tuple[Instance, TimeCells]:
-        options, findings, table = self._options, self.findings, roles.table
+        options, findings, shop = self._options, self.findings, self._shop
         columns = roles.having("machine_time", "machine_allowed")
-        check_size(len(table.numbers) if columns else 1, len(columns))
-        cells = find_times(roles, self._machines.names, options, findings)
-        _check_machine_count(table, cells, options)
-        names = [name for name, _ in cells.machines]
+        check_size(len(roles.table.numbers) if columns else 1, len(columns))
+        cells = find_times(by_step(roles, findings), shop.machines, options, findings)
+        _check_machine_count(roles, cells, options)
         if available:
-            self._machines.add_row(available, [entry.column for entry in columns], findings)
-        changeovers = self._changeovers(sections, names)
+            shop.machines.add_row(available, [entry.column for entry in columns], findings)
+        changeovers = self._changeovers(sections, [name for name, _ in cells.machines])
         inference.find_families(roles, {f for each in changeovers for f in each.families}, findings)
         self._report(sections, roles, cells)
 
-        separator = sections.jobs.separator
+        roles, separator = by_step(roles, findings), sections.jobs.separator
         attributes = JobAttributes(roles, cells, separator, options, findings)
-        series = [*attributes.series, *self._machines.series, *settings.times.values()]
-        series += dict.fromkeys(cell[0] for each in changeovers for cell in each.cells)
+        links = Links(roles, cells.work, findings)
+        series = [*attributes.series, *links.series, *shop.machines.series, *shop.resources.series]
+        series += [
+            *settings.times.values(),
+            *dict.fromkeys(c[0] for m in changeovers for c in m.cells),
+        ]
         timeline = Timeline(series, separator, options, findings)
-        builder = Builder(table, cells, attributes, self._machines, changeovers, options, findings)
+        builder = Builder(
+            roles.table, cells, attributes, links, shop, changeovers, options, findings
+        )
         return builder.instance(settings, timeline), cells
 
     def _changeovers(self, sections: Sections, machines: list[str]) -> list[Changeovers]:
         """A square table on a sheet with a machine's name is that machine's."""
         names = set(map(same_name, machines))
-        own = [
-            block
-            for block in self._unread
-            if same_name(block.title) in names
-            and not block.sheet.is_hidden
-            and is_square(block.sheet.rows, has_empty_diagonal=True)
-        ]
-        self._unread = [block for block in self._unread if block not in own]
-        blocks = [*sections.of("changeovers"), *own]
+        for block in sections.of("other"):
+            is_named = same_name(block.title) in names and not block.sheet.is_hidden
+            if is_named and is_square(block.sheet.rows, has_empty_diagonal=True):
+                block.kind, block.machine = "changeovers", block.title
+        blocks = sections.of("changeovers")
         if blocks and self._options.ignore_setups:
             self.findings.assume("left out the changeovers")
             return []
-        return [m for b in blocks for m in read_changeovers(b.sheet, b.title, self.findings)]
+        matrices = []
+        for block in blocks:
+            title = PREFIX + block.machine if block.machine else block.title
+            is_shared = block.is_given and not block.machine and not names_changeovers(title)
+            matrices += read_changeovers(
+                block.sheet, "changeovers" if is_shared else title, self.findings
+            )
+        return matrices
 
     def _report(self, sections: Sections, roles: Roles, cells: TimeCells) -> None:
         findings = self.findings
@@ -197,8 +240,16 @@ class _Reader:
             used = [entry.column for entry in roles.entries if entry.role != "ignore"]
             check_hidden(roles.table, used, findings)
         inference.report(roles, findings)
-        if self._unread:
-            report_unread(self._unread, sections.jobs, set(map(same_name, cells.jobs)), findings)
+        if unread := sections.of("other"):
+            report_unread(unread, sections.jobs, set(map(same_name, cells.work.jobs)), findings)
+
+
+def _table_role(block: Block) -> TableRole:
+    role = f"{block.kind}:{block.machine}" if block.machine else block.kind.replace("other", "")
+    reason = BY_OPTION if block.is_given else "its key" if block.key else "its name and titles"
+    key, matches = (tuple(pair[side] for pair in block.key) for side in (0, 1))
+    reason = reason if role else "it has no key in common with the jobs"
+    return TableRole(block.title, role, key, matches, reason, tuple(block.titles), block.is_given)
 
 
 def _without_hidden_columns(table: Table) -> Table:
@@ -207,9 +258,11 @@ def _without_hidden_columns(table: Table) -> Table:
     return replace(table, columns=shown)
 
 
-def _check_machine_count(table: Table, cells: TimeCells, options: ReadOptions) -> None:
-    check_size(len(cells.jobs), len(cells.machines))
-    if isinstance(options.machines, int) and options.machines != len(cells.machines):
+def _check_machine_count(roles: Roles, cells: TimeCells, options: ReadOptions) -> None:
+    table = roles.table
+    check_size(len(cells.work.jobs), len(cells.machines))
+    is_counted = isinstance(options.machines, int) and not roles.named("width")
+    if is_counted and options.machines != len(cells.machines):
         names = listed(name for name, _ in cells.machines)
         cause = f"{options.machines} machines are given, but the table has its own: {names}"
         raise InputError(cause, table.place())
@@ -222,5 +275,7 @@ def _summary(instance: Instance, cells: TimeCells) -> str:
         quote(machine.name) + (f" x{machine.count}" if machine.count > 1 else "")
         for machine in instance.machines
     ]
-    size = f"{counted(len(instance.jobs), 'job')} on {counted(len(instance.members), 'machine')}"
+    work = counted(len(instance.jobs), "step" if instance.orders else "job")
+    work = f"{counted(len(instance.orders), 'order')} of {work}" if instance.orders else work
+    size = f"{work} on {counted(len(instance.members), 'machine')}"
     return f"read {size} ({listed(names, quoted=False)}), {cells.description}"

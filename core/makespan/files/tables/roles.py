@@ -10,7 +10,12 @@ from makespan.model.errors import quote
 
 UNUSED = "it is not filled in"  # so its role stays open for a table in which it is
 
-_NOUNS = {"time": "duration", "due": "due date", "done": "share done"}
+_NOUNS = {
+    "time": "duration",
+    "due": "due date",
+    "done": "share done",
+    "eligible": "list of machines",
+}
 _MOST_IGNORED = 50
 _SHOWN_ROWS = 6
 _SHOWN_CHARACTERS = 80
@@ -25,6 +30,7 @@ class ColumnRole:
     reason: str
     machine: str = ""
     doubt: str = ""
+    is_part: bool = False  # a time of day, which another column has taken up
 
     @property
     def is_given(self) -> bool:
@@ -35,7 +41,9 @@ class ColumnRole:
 
     def to_mapping(self) -> ColumnMapping:
         title = self.column.title
-        machine = (self.machine or title.name) if self.role in MACHINE_ROLES else ""
+        machine = (
+            (self.machine or title.name) if self.role in (*MACHINE_ROLES, "resource_units") else ""
+        )
         cells = tuple(
             f"{text_of(cell)} ({cell.suffix})" if isinstance(cell, Formatted) else text_of(cell)
             for cell in self.column.cells[:_SHOWN_ROWS]
@@ -43,12 +51,13 @@ class ColumnRole:
         return ColumnMapping(
             self.column.name,
             "" if self.reason == UNUSED else self.role,
-            "" if self.role == "ignore" else str(title.unit),
+            "" if self.role in ("ignore", "label") else str(title.unit),
             machine,
             self.reason,
             self.doubt,
             tuple(cell[:_SHOWN_CHARACTERS] for cell in cells),
             self.is_given,
+            self.column.table,
         )
 
 
@@ -56,12 +65,17 @@ class ColumnRole:
 class Roles:
     table: Table
     entries: list[ColumnRole]
+    family_tool: Column | None = None  # a mould is also what a machine is set up for
 
     def having(self, *roles: str) -> list[ColumnRole]:
-        return [entry for entry in self.entries if entry.role in roles]
+        return [entry for entry in self.entries if entry.role in roles and not entry.is_part]
 
     def named(self, role: str) -> Column | None:
-        return next((entry.column for entry in self.entries if entry.role == role), None)
+        return next((entry.column for entry in self.having(role)), None)
+
+    @property
+    def has_steps(self) -> bool:
+        return bool(self.having("step", "order", "stage_time"))
 
     @property
     def guessed_machines(self) -> list[ColumnRole]:

@@ -70,7 +70,7 @@ class Series:
         """The rows with a day and no time of day. A workbook may show 00:00 for a whole column."""
         dates = {at: value for at, value in enumerate(self.values) if isinstance(value, datetime)}
         midnights = [at for at, date in dates.items() if date.time() == time()]
-        cells, is_all = self.column.cells, len(midnights) == len(dates) and self.role != "downtime"
+        cells, is_all = self.column.cells, len(midnights) == len(dates) and self.role != "until"
         return [
             at
             for at in midnights

@@ -10,8 +10,7 @@ from makespan.files.tables.table import Table, make_column
 from makespan.files.units import fold
 from makespan.model.errors import InputError, quote, suggest
 
-_OPTIONS = ("zero", "unit", "origin", "timezone", "date_order", "decimal", "keep_rows")
-_OPTIONS += ("due_at", "repeats")
+_OPTIONS = ("zero", "unit", "origin", "timezone", "date_order", "decimal", "keep_rows", "due_at")
 _TIMES = {"now": "now", "changeovers": "setup"}  # with the role of the series
 _KEYS = ("name", *_OPTIONS, *_TIMES, "warning")
 

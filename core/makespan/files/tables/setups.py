@@ -15,6 +15,7 @@ from makespan.model.errors import quote
 SETUP_PREFIX = "setup: "  # before a machine's name, whatever that is
 
 _NAMES = ("", "other?")  # the roles of titles that may be machines
+_NEVER = ("job", "setup_left", "changeover_left", "setup_crew", "stage_setup", "label")
 _MOST_WORDS = 8
 _MOST_OFFERED = 4
 
@@ -56,7 +57,7 @@ def find_machine_setups(roles: Roles, listed: list[str]) -> None:
     candidates = [
         (entry, beside)
         for entry in roles.entries
-        if not entry.is_given and entry.role not in ("job", "setup_left", "changeover_left")
+        if not entry.is_given and entry.role not in _NEVER
         if (beside := _named_machine(entry))
     ]
     if not candidates:

@@ -6,17 +6,15 @@ from itertools import combinations, pairwise
 
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
-from makespan.files.sheets.sheet import Cell, text_of
+from makespan.files.sheets.sheet import Cell, has_content, text_of
 from makespan.files.tables.contents import content, flag, holds_flags, is_list, lists_names
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.given import BY_MAPPING
 from makespan.files.tables.roles import UNUSED, ColumnRole, Roles
 from makespan.files.tables.table import names_of
-from makespan.files.units import fold
 from makespan.files.vocabulary import MOMENTS, abbreviated_role
 from makespan.model.errors import quote
 
-STEP = re.compile(r"(operation|oper|op|step|stage)( (id|no|nr|num|number|seq|sequence))?")
 IDENTICAL_MACHINES = Answer("there are N identical machines", {"machines": "N"}, "N")
 NAME_THE_MACHINES = Answer("only these are machines", {"machine_columns": "A,B"}, "A,B")
 UNEXPLAINED = "its numbers may matter"
@@ -38,6 +36,8 @@ def find_names(roles: Roles, options: ReadOptions, findings: Findings) -> None:
     job = roles.named("job")
     has_repeats = bool(job and _repeats(job.cells))
     machine, eligible = roles.having("machine"), roles.having("eligible")
+    if roles.has_steps:
+        return
     if machine and not has_repeats and _is_among_machines(machine[0], roles):
         machine[0].set("machine_time", "its numbers are among the machines' times")
         machine[0].doubt = "has a title that may mean the machine of each job"
@@ -62,7 +62,7 @@ def _find_long_keys(roles: Roles, findings: Findings) -> None:
     free = [
         entry
         for entry in roles.having("machine_time", "ignore")
-        if not entry.is_given and not STEP.fullmatch(fold(entry.column.heading))
+        if not entry.is_given and entry.column.hint != "step"
     ]
     times = [entry for entry in free if entry.column.heading.lower() == "value"]
     if not (times := roles.having("time") or times) and not 1 < len(free) < 5:
@@ -153,6 +153,11 @@ def _find_job_numbers(roles: Roles, options: ReadOptions, findings: Findings) ->
 
 def settle(roles: Roles, listed: list[str], options: ReadOptions, findings: Findings) -> None:
     """Afterwards the table has one duration for each row, or a column of times for each machine."""
+    if roles.having("stage_time"):
+        for entry in roles.guessed_machines:
+            entry.set("ignore", "the stages have the times")
+            entry.doubt = UNEXPLAINED
+        return
     if not roles.having("time", "machine", "eligible"):
         _without_duration(roles, listed, options, findings)
     if roles.having("time", "machine", "eligible"):
@@ -164,7 +169,7 @@ def _without_duration(
 ) -> None:
     """A duration under an unknown title must not pass for one machine among others."""
     machines, table = roles.having("machine_time", "machine_allowed"), roles.table
-    if not machines:
+    if not any(has_content(entry.column.cells) for entry in machines):
         numeric = [e for e in roles.having("ignore") if content(e.column) == "numbers"]
         cause = f"found no column of times among {names_of(table.columns)}"
         raise findings.question(
@@ -173,6 +178,7 @@ def _without_duration(
     times = [e for e in machines if e.role == "machine_time" and not holds_flags(e.column)]
     allowed = [e for e in machines if e not in times and any(map(flag, e.column.cells))]
     count = options.machines if isinstance(options.machines, int) else 0
+    count = 0 if roles.named("width") and machines[1:] else count
     if roles.having("machine_allowed") and not times:
         cause = "the machines have flags, but no column is the duration; give --columns time=NAME"
         raise findings.question(table.place(), cause)
@@ -219,6 +225,16 @@ def _take_as_duration(entry: ColumnRole, reason: str, findings: Findings) -> Non
     findings.assume(f"the times are {entry.column.label}")
 
 
+def _ask_for_machines(roles: Roles, findings: Findings) -> None:
+    texts = [e for e in roles.having("ignore") if content(e.column) in ("text", "lists")]
+    answers = [roles.as_role("machine", entry) for entry in texts[:_MOST_ANSWERS]]
+    for step in roles.having("step"):
+        own = {"columns": f"machine={roles.reference(step)}", "repeats": "steps"}
+        answers.append(Answer("each step has a machine of its own", own))
+    cause = "the steps have times, but no column names their machines"
+    raise findings.question(roles.table.place(), cause, *answers, IDENTICAL_MACHINES)
+
+
 def _beside_duration(
     roles: Roles, listed: list[str], options: ReadOptions, findings: Findings
 ) -> None:
@@ -237,13 +253,25 @@ def _beside_duration(
             raise findings.question(table.place(None, names), cause, *answers)
         _take_as_duration(numbers[0], "it is the only column of times", findings)
     duration = roles.having("time")[0]
+    if roles.has_steps and not (
+        names
+        or options.machines
+        or any(holds_flags(e.column) for e in roles.having("machine_time", "machine_allowed"))
+        or is_list(duration.column.cells[0])
+    ):
+        _ask_for_machines(roles, findings)
     machines = roles.having("machine_time")
     others = [e for e in machines if not holds_flags(e.column) or e.reason == BY_MAPPING]
     allowed = [entry for entry in machines if entry not in others]
     is_blank = not any(flag(cell) for entry in allowed for cell in set(entry.column.cells))
     is_counted = isinstance(options.machines, int) and (bool(others) or len(allowed) == 1)
     is_counted = is_counted and len(allowed) != options.machines
-    has_own = bool(names) or is_counted or any(map(is_list, duration.column.cells))
+    has_own = (
+        bool(names)
+        or (roles.has_steps and is_blank)
+        or is_counted
+        or any(map(is_list, duration.column.cells))
+    )
     for entry in allowed:
         if has_own or is_blank:
             entry.set("ignore", UNUSED if is_blank else "the machines are given otherwise")

@@ -4,13 +4,17 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 from makespan.files.sheets.sheet import Cell, Row, letters, text_of
+from makespan.files.shop_words import HINTED_ROLES, column_hint
 from makespan.files.tables.amounts import Span, parse_amount
 from makespan.files.tables.dates import is_date
 from makespan.files.tables.findings import listed
 from makespan.files.vocabulary import Title, parse_title
 from makespan.model.errors import quote
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -21,9 +25,17 @@ class Column:
     cells: Sequence[Cell]
     is_hidden: bool = False
     group: str = ""  # a title above this one and its neighbours, if its meaning is not known
-    given: str = ""  # where its role comes from, if not from the table: "--ignore"
+    given: str = ""  # where its role comes from, if not from the table
     machine: str = ""  # that its setups are given for
     source: tuple[str, Sequence[int]] | None = None  # another sheet, and each cell's row there
+    table: str = ""  # the name of that sheet
+    level: str = ""  # "order" if it comes from a table of orders
+
+    @property
+    def hint(self) -> str:
+        """The role in a routing that was given to it, or that its title suggests."""
+        is_told = self.given and self.title.role in HINTED_ROLES
+        return self.title.role if is_told else column_hint(self.title.name)[0]
 
     @property
     def name(self) -> str:
@@ -49,6 +61,9 @@ class Table:
     header_row: int | None = None
     hidden: frozenset[int] = frozenset()  # among `numbers`
     caption: str = ""  # the text above the header
+    name: str = ""  # of its sheet
+    is_by_product: bool = False  # its rows are those of products, once for each order
+    has_alternatives: bool = False  # its rows are those of jobs, once for each machine
 
     def row_label(self, row: int) -> str:
         number = self.numbers[row]
@@ -80,9 +95,24 @@ class Table:
     def without(self, dropped: set[int]) -> "Table":
         if not dropped:
             return self
-        kept = [row for row in range(len(self.numbers)) if row not in dropped]
-        columns = [replace(old, cells=[old.cells[row] for row in kept]) for old in self.columns]
-        return replace(self, columns=columns, numbers=[self.numbers[row] for row in kept])
+        return self.taking([row for row in range(len(self.numbers)) if row not in dropped])
+
+    def taking(self, rows: Sequence[int | None]) -> "Table":
+        """These rows, in this order. None gives an empty one."""
+        picked = [-1 if row is None else row for row in rows]
+
+        def taken(values: Sequence[_T], blank: _T) -> list[_T]:
+            return list(map([*values, blank].__getitem__, picked))
+
+        columns = [
+            replace(
+                c,
+                cells=taken(c.cells, ""),
+                source=c.source and (c.source[0], taken(c.source[1], 0)),
+            )
+            for c in self.columns
+        ]
+        return replace(self, columns=columns, numbers=taken(self.numbers, 0))
 
 
 def make_column(heading: Cell, position: str, cells: Sequence[Cell]) -> Column:

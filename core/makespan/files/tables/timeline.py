@@ -105,7 +105,8 @@ class Timeline:
 
     def _parse(self, series: Series, mark: str | None) -> None:
         column = series.column
-        lead = "minute" if _MINUTES_AND_SECONDS.search(column.heading) else "hour"
+        is_titled = _MINUTES_AND_SECONDS.search(column.heading)
+        lead = "minute" if is_titled or (not series.values and self._is_slurm(series)) else "hour"
         if not series.values:
             series.values += parse_amounts(column.cells, mark, lead)
             series.kinds = set(map(type, series.values))
@@ -123,6 +124,21 @@ class Timeline:
                 is_given = self._options.date_order is not None
                 date = parse_date(series.column.cells[row], self._order, is_order_given=is_given)
                 self._set_date(series, row, date or value)
+
+    def _is_slurm(self, series: Series) -> bool:
+        """Slurm writes `30:00` for half an hour, beside `02:00:00` and `1-00:00:00`."""
+        texts = {cell for cell in set(series.column.cells) if isinstance(cell, str) and ":" in cell}
+        short = [text for text in texts if re.fullmatch(r"\d+:\d\d", text)]
+        if series.role != "time" or not short or "h:mm" in series.column.heading.lower():
+            return False
+        has_days = any(re.match(r"\d+-\d\d:", text) for text in texts)
+        is_slurm = has_days or fold(series.column.heading) in ("timelimit", "time limit", "elapsed")
+        if is_slurm or any(text.count(":") == 2 for text in texts):
+            form = "mm:ss" if is_slurm else "h:mm"
+            note = f"in {series.column.label}, {quote(min(short))} is read as {form}"
+            tell = self._findings.assume if has_days else self._findings.warn
+            tell(f"{note}; put (h:mm) or (mm:ss) in the title to settle it")
+        return is_slurm
 
     def _set_date(self, series: Series, row: int, date: datetime | Unreadable) -> None:
         date = self._zoned(date)
@@ -171,7 +187,9 @@ class Timeline:
             self._set_date(series, row, date)
 
     def _settle_days(self, series: Series) -> None:
-        """A due date without a time of day may mean the start of that day, or its end."""
+        """A range includes its last day. A due date may mean the start of its day, or the end."""
+        if series.role == "until":
+            series.end_days(series.days())
         rows = series.days() if series.role in ("due", "deadline") else []
         if rows and not self._options.due_at:
             tell = self._findings.warn if series.role == "due" else self._findings.assume

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from makespan import InputError
-from makespan.files import ReadOptions, read_bytes
+from makespan.files import ReadOptions, read_bytes, read_together
 
 TABLES = Path(__file__).parent / "tables"
 NO = math.inf
@@ -75,3 +75,18 @@ def typed_rows(text, separator=","):
         return cell
 
     return [list(map(typed, row)) for row in csv.reader(io.StringIO(text), delimiter=separator)]
+
+
+def sample_shop(name):
+    return (Path(__file__).parent / "shops" / name).read_bytes()
+
+
+def together(tables, **options):
+    """Each of `tables`, by its name, as a CSV file."""
+    files = [(table(text).encode(), f"{name}.csv") for name, text in tables.items()]
+    return read_together(files, ReadOptions.from_dict(options))
+
+
+def links_of(shop):
+    """{job: {predecessor: lag}}"""
+    return {job: dict(links) for job, links in shop.after.items()}

@@ -13,8 +13,8 @@ from makespan.files import read_bytes
 from makespan.files.sheets.sheet import tidy
 from makespan.files.tables.blocks import SETTINGS_HEADER
 from makespan.files.tables.changeovers import PREFIX
-from makespan.files.tables.inference import LABEL_PREFIX
 from makespan.files.tables.setups import SETUP_PREFIX
+from makespan.files.tables.table import LABEL_PREFIX
 from makespan.files.tables.timeline import elapsed
 from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.errors import InputError

@@ -13,11 +13,10 @@ from makespan.files.sheets.sheet import text_of, texts_of
 from makespan.files.tables.amounts import Unreadable, parse_amounts, survey_marks
 from makespan.files.tables.contents import same_name, shares
 from makespan.files.tables.findings import Findings, listed
-from makespan.files.tables.inference import LABEL_PREFIX
 from makespan.files.tables.layouts import TimeCells
 from makespan.files.tables.roles import Roles
 from makespan.files.tables.series import Series
-from makespan.files.tables.table import Column
+from makespan.files.tables.table import LABEL_PREFIX, Column
 from makespan.files.vocabulary import MOMENTS
 from makespan.model.arrays import Floats
 from makespan.model.errors import InputError, quote, suggest

@@ -121,7 +121,8 @@ def check_quantity(roles: Roles, findings: Findings) -> None:
             continue
         times = roles.having(*_TIMES)
         is_said = entry.is_given or roles.table.is_by_product
-        entry.set("ignore", "the times are for the whole job")
+        if not roles.named("done_quantity"):
+            entry.set("ignore", "the times are for the whole job")
         entry.doubt = ""
         if is_said or _may_be_per_piece(entry.column, [e.column for e in times], roles.table):
             entry.doubt = "the times may be for one piece"

@@ -23,8 +23,6 @@ from makespan.files.vocabulary import MOMENTS, parse_title
 from makespan.model.errors import quote
 from makespan.model.limits import MAX_LABELS
 
-LABEL_PREFIX = "label: "  # before a label's name, whatever that is
-
 _OPTION_COLUMNS = {"timezone": "timezone", "time zone": "timezone", "tz": "timezone"}
 _OPTION_COLUMNS |= {"unit": "unit", "time unit": "unit", "uom": "unit"}
 _OPTIONAL = ROLES[ROLES.index("quantity") :]  # a table is read without these if they do not fit
@@ -112,8 +110,6 @@ def _by_title(column: Column, is_job: bool) -> ColumnRole:
         )
     if role == "job":
         return ColumnRole(column, "ignore", "another column names the jobs")
-    if column.heading.startswith(LABEL_PREFIX):
-        return ColumnRole(column, "label", "its title")
     if role in ALL_ROLES:
         return ColumnRole(column, role, "its title")
     if role in ("", "doubtful"):

@@ -54,7 +54,7 @@ class Join:
         if is_demand and "order" not in kinds and not (is_unique and self._is_matched()):
             return True
         is_named = name not in keys and self.table.columns[0] not in keys
-        return is_named and self._is_by_job
+        return is_named and (self._is_by_job or self.key[0].match is self.jobs.columns[0])
 
     def _is_matched(self) -> bool:
         return self._rows.keys() >= set(self._keys)
@@ -154,6 +154,8 @@ class Join:
         name = name_column(self.table)
         columns = [name if has_steps else _numbered(name)]
         columns += [column for column in self.table.columns if column is not name]
+        keys = [pair.own for pair in self.key if not pair.own.given]
+        columns = [c.with_role("other") if c in keys and c.hint != "step" else c for c in columns]
         columns[0] = replace(columns[0], title=name.title._replace(role="job", rank=0))
         orders = replace(self.table, columns=[replace(c, level=level) for c in columns])
         orders = orders.taking([row for row, key in enumerate(own) for _ in products[key]])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from makespan.files.shop_words import key_kind, noun
 from makespan.files.tables.contents import keys_of
 from makespan.files.tables.given import matching
-from makespan.files.tables.table import Column, Table
+from makespan.files.tables.table import LABEL_PREFIX, Column, Table
 from makespan.files.vocabulary import parse_title
 from makespan.model.errors import InputError, quote, suggest
 
@@ -114,6 +114,7 @@ def _repeats(column: Column) -> int:
 
 def _candidates(table: Table) -> list[Column]:
     columns = table.columns[:_FIRST_COLUMNS]
+    columns = [column for column in columns if not column.heading.startswith(LABEL_PREFIX)]
     return [c for c in columns if parse_title(c.heading).role in _NAMING and c.hint != "after"]
 
 

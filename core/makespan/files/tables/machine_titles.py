@@ -102,10 +102,10 @@ def columns_by_fact(
 def _fact(column: Column, kind: str) -> str | None:
     fact, holds = fact_of(re.sub(r"[ _]?\d+$", "", column.heading)), content(column)
     if kind in RESOURCES:
-        if column.hint in ("tool", "crew", "setup_crew"):
+        if column.hint in ("tool", "crew", "setup_crew") or fold(column.heading) == "name":
             return "name"
         is_stock = holds == "numbers" and re.search(
-            "capacity|size|availab|stock", fold(column.name)
+            "capacity|size|^availab\\w*$|stock", fold(column.name)
         )
         fact = "count" if is_stock else None if fact in ("name", "setup", "family") else fact
     elif column.hint in _USES and holds == "text" and kind == "machines":
@@ -163,7 +163,15 @@ def _check_unknown(table: Table, column: Column, kind: str, findings: Findings) 
     role, ignore = column.title.role, Answer("it does not matter", {"ignore": column.name})
     if rule := unhonoured(column.heading):
         findings.warn(f"{column.label} asks for {rule}, which the plan will not honour", ignore)
-    if role in ("other", "other?", "job", "weight") or rule or not has_content(column.cells):
+    is_cost = re.search(r"\b(cost|price|wage|hourly)", fold(column.heading))
+    is_title = fact_of(column.heading) in WINDOWS  # of a shift, such as `Early`
+    if (
+        role in ("other", "other?", "job", "weight")
+        or rule
+        or is_cost
+        or is_title
+        or not has_content(column.cells)
+    ):
         return
     is_asked = role != "restriction" and any(map(is_value, column.cells))
     if is_asked and kind not in (*RESOURCES, "holidays"):

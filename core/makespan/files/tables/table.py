@@ -14,6 +14,8 @@ from makespan.files.tables.findings import listed
 from makespan.files.vocabulary import Title, parse_title
 from makespan.model.errors import quote
 
+LABEL_PREFIX = "label: "  # before a label's name, whatever that is
+
 _T = TypeVar("_T")
 
 
@@ -116,7 +118,9 @@ class Table:
 
 
 def make_column(heading: Cell, position: str, cells: Sequence[Cell]) -> Column:
-    return Column(text_of(heading), parse_title(text_of(heading)), position, cells)
+    text = text_of(heading)
+    title = Title(text, "label") if text.startswith(LABEL_PREFIX) else parse_title(text)
+    return Column(text, title, position, cells)
 
 
 def names_of(columns: Iterable[Column]) -> str:

@@ -101,7 +101,8 @@ class Uses:
                 each for each in self._shop.resources.names if (each in tools) == (kind == "holds")
             ]
             if alike:
-                cause = f"{quote(name)} is not in the table of {'tools' if kind == 'holds' else 'crews'}"
+                table = "tools" if kind == "holds" else "crews"
+                cause = f"{quote(name)} is not in the table of {table}"
                 self._findings.fault(place, f"{cause}; {suggest(name, alike)}")
             self._unlisted[kind].append(name)
         return self._used.setdefault(key_of(name), name)

@@ -1,5 +1,6 @@
 """Which chain of steps, machine or resource limits a plan, and what its late orders waited for."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,10 +9,12 @@ import numpy as np
 from makespan.explanation import OPEN_GAP, explain_limit, no_better_than
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
-from makespan.model.objective import Objective
+from makespan.model.limits import MAX_TIME
+from makespan.model.objective import LATENESS, Objective
 from makespan.model.outcome import Limit, Outcome
 from makespan.model.result import Bottleneck, Explanation, Wait
 from makespan.model.schedule import Piece, Setup
+from makespan.model.staffing import Unstaffed
 from makespan.model.wording import length, moment, named
 from makespan.waits import Waits
 
@@ -79,6 +82,55 @@ def explain_overrun(instance: Instance, limit: Limit) -> Explanation:
         f" {length(limit.overrun, instance.clock)}."
     )
     return replace(_explained(instance, limit, message), deadline_shift=limit.overrun)
+
+
+def explain_rivals(
+    part: Instance, scarce: tuple[str, ...], outcome: Outcome, rule: str
+) -> Explanation:
+    """Why a few jobs cannot all be in time. `outcome` has their lateness past their deadlines."""
+    usable = np.isfinite(part.times).any(axis=0)
+    machines = tuple(part.machines[at].name for at in np.flatnonzero(usable))
+    dates = part.dues[part.dues < MAX_TIME].tolist()
+    pinned = [pin.start for pin in part.pins.values() if pin.start is not None]
+    window = (part.earliest_release, max(dates + pinned, default=part.latest_release))
+    their, plural = ("its", "") if len(part.jobs) == 1 else ("their", "s")
+    duties = [f"meet {their} deadline{plural}"] if dates else []
+    duties += [f"keep {their} pinned start{plural}"] if pinned else []
+    start, end = (moment(time, part.clock) for time in window)
+    message = (
+        f"With {rule}, {named('job', part.jobs)} cannot {' and '.join(duties) or 'run'} on"
+        f" {named('machine', machines)} between {start} and {end}"
+    )
+    message += f", for want of {named('resource', scarce)}." if scarce else "."
+    if part.after:
+        job, (link, *_) = next(iter(part.after.items()))
+        message += f" {named('Job', [job])} comes after {named('job', [link.job])}."
+    least = outcome.lower_bound if 0 < outcome.lower_bound < math.inf else None
+    enough = outcome.timetable.value(part, LATENESS) if outcome.timetable else 0.0
+    if enough > 0:
+        message += (
+            f" Moving {their} deadline{plural} by {length(enough, part.clock)} ends this conflict."
+        )
+    shifts = least, enough if enough > 0 else None
+    return Explanation(message, part.jobs, machines, window, (), *shifts, resources=scarce)
+
+
+def explain_unstaffed(
+    instance: Instance, lacks: Sequence[Unstaffed], preemption: str
+) -> Explanation:
+    """Why jobs can never run, with the first of them in detail."""
+    jobs, lack = tuple(instance.jobs[each.job] for each in lacks), lacks[0]
+    machine = instance.machines[lack.machine].name
+    needed, room = (length(time, instance.clock) for time in (lack.length, lack.room))
+    there = f"the units that it takes are there for {room} at most"
+    message = (
+        f"With preemption '{preemption}', {named('job', jobs)} can never run. On machine {machine},"
+        f" {named('job', jobs[:1])} takes {named('resource', lack.resources)} for {needed} at a"
+        f" stretch, and {there if lack.room else 'the shifts never allow that'}."
+    )
+    if preemption != "none" and lack.room:
+        message += " A job stops only while all units of something that it needs are away."
+    return Explanation(message, jobs, (machine,), resources=lack.resources)
 
 
 def _cause(instance: Instance, limit: Limit) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from makespan.model.calendar import Timeline
 from makespan.model.instance import Instance
 from makespan.model.machine import Window, merge_windows, windows_without
+from makespan.model.presence import Presence
 from makespan.model.result import Wait
 from makespan.model.schedule import Piece, Setup
 from makespan.model.steps import Pin
@@ -99,9 +100,8 @@ class Waits:
             taking_times, taken = units_taken(presence, self._takings[name])
             times = np.union1d(taking_times, presence.times[1:])
             in_use = np.append(0, taken)[taking_times.searchsorted(times, "right")]
-            short = np.flatnonzero((presence.at(times) - in_use < units)[:-1])
-            windows = zip(times[short].tolist(), times[short + 1].tolist(), strict=True)
-            self._shortages[name, units] = Timeline(merge_windows(windows))
+            free = Presence(times, presence.at(times) - in_use)
+            self._shortages[name, units] = Timeline(free.fewer_than(units))
         return self._shortages[name, units]
 
     @cached_property

@@ -26,8 +26,9 @@ from makespan.model.result import Explanation, Result
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.model.shifts import check_listable, never_fitting
+from makespan.model.staffing import never_staffed
 from makespan.model.tolerances import NOISE
-from makespan.step_explanation import explain_overrun
+from makespan.step_explanation import explain_overrun, explain_unstaffed
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
 # Shares of the time limit that are kept back to simplify the schedule.
@@ -53,6 +54,9 @@ def run(
         return instance, Outcome(None)
     if len(too_long := never_fitting(instance, options.preemption)):
         why = explain_short_shifts(instance, too_long, options.preemption)
+        return instance, Outcome(None, infeasible=True, explanation=why)
+    if lacks := list(never_staffed(instance, options.preemption)):
+        why = explain_unstaffed(instance, lacks, options.preemption)
         return instance, Outcome(None, infeasible=True, explanation=why)
     if clash := clash_of_pins(instance, options.preemption):
         return instance, Outcome(None, infeasible=True, explanation=clash)

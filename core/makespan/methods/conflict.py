@@ -11,14 +11,16 @@ from makespan.methods.exact import deadlines_as_dues
 from makespan.model.arrays import Ints
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_UNITS
 from makespan.model.monitor import Monitor
 from makespan.model.objective import LATENESS
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
+from makespan.model.resources import Resource
 from makespan.model.result import Explanation
 from makespan.model.rules import Rules
 from makespan.model.tolerances import OPTIMAL_GAP, SHORTFALL
-from makespan.model.wording import length, moment, named
+from makespan.step_explanation import explain_rivals
 
 Solver = Callable[[Instance, DistributionMatrix | None, Options, Rules, Monitor], Outcome]
 
@@ -49,12 +51,12 @@ def explain_conflict(
         freeze_until=None,
     )
 
-    def least_late(jobs: Ints, monitor: Monitor) -> Outcome:
-        part = deadlines_as_dues(instance, jobs)
+    def least_late(jobs: Ints, monitor: Monitor, within: Instance = instance) -> Outcome:
+        part = deadlines_as_dues(within, jobs)
         share = given and DistributionMatrix(part, given.amounts[jobs])
         return solve(part, share, as_lateness, rules.for_jobs(jobs), monitor)
 
-    def must_be_late(jobs: Ints) -> bool:
+    def must_be_late(jobs: Ints, within: Instance = instance) -> bool:
         noise = SHORTFALL * instance.times[jobs].min(axis=1).max()
 
         is_decided = threading.Event()
@@ -64,10 +66,12 @@ def explain_conflict(
                 is_decided.set()
 
         trial = monitor.part(monitor.remaining / 4, is_decided.is_set, hear)
-        return bool(least_late(jobs, trial).lower_bound > noise)
+        outcome = least_late(jobs, trial, within)
+        return outcome.infeasible or outcome.lower_bound > noise
 
     jobs = np.arange(len(instance.jobs)) if suspects is None else suspects
-    jobs = jobs[np.isfinite(instance.deadlines[jobs])]
+    if not instance.has_routing:  # or else a job without a deadline may be in the way too
+        jobs = jobs[np.isfinite(instance.deadlines[jobs])]
     if not len(jobs):
         return Explanation(f"With {_rule(options)}, the jobs do not all fit into the shifts.")
     jobs = jobs[np.argsort(-instance.deadlines[jobs], kind="stable")]
@@ -82,7 +86,26 @@ def explain_conflict(
                 at += size
     jobs.sort()
     outcome = least_late(jobs, monitor.part(_MOST_SECONDS / 2))
-    return _describe(deadlines_as_dues(instance, jobs), outcome, options)
+    scarce, relaxed = [], instance
+    for name in _used(instance, jobs):
+        trial = _with_plenty_of(name, relaxed)
+        if monitor.remaining > monitor.used and must_be_late(jobs, trial):
+            relaxed = trial
+        else:
+            scarce.append(name)
+    return explain_rivals(deadlines_as_dues(instance, jobs), tuple(scarce), outcome, _rule(options))
+
+
+def _used(instance: Instance, jobs: Ints) -> list[str]:
+    pairs = np.argwhere(instance.times[jobs] < math.inf) if instance.resources else ()
+    return sorted(
+        {name for at, machine in pairs for name in instance.uses(jobs[at], machine).most()}
+    )
+
+
+def _with_plenty_of(name: str, instance: Instance) -> Instance:
+    resources = (Resource(name, MAX_UNITS) if it.name == name else it for it in instance.resources)
+    return replace(instance, resources=tuple(resources))
 
 
 def _rule(options: Options) -> str:
@@ -90,22 +113,3 @@ def _rule(options: Options) -> str:
     if options.max_preemptions is not None:
         rule += f" (at most {options.max_preemptions} in all)"
     return rule if options.distribution is None else f"{rule} and the given distribution"
-
-
-def _describe(part: Instance, outcome: Outcome, options: Options) -> Explanation:
-    usable = np.isfinite(part.times).any(axis=0)
-    machines = tuple(part.machines[at].name for at in np.flatnonzero(usable))
-    window = (part.earliest_release, float(part.dues.max()))
-    deadlines = "its deadline" if len(part.jobs) == 1 else "their deadlines"
-    start, end = (moment(time, part.clock) for time in window)
-    message = (
-        f"With {_rule(options)}, {named('job', part.jobs)} cannot meet {deadlines} on"
-        f" {named('machine', machines)} between {start} and {end}."
-    )
-    least = outcome.lower_bound if 0 < outcome.lower_bound < math.inf else None
-    enough = outcome.timetable.value(part, LATENESS) if outcome.timetable else 0.0
-    if enough > 0:
-        message += f" Moving {deadlines} by {length(enough, part.clock)} ends this conflict."
-    return Explanation(
-        message, part.jobs, machines, window, (), least, enough if enough > 0 else None
-    )

@@ -11,7 +11,7 @@ import numpy as np
 from makespan.model.arrays import Floats, Ints
 from makespan.model.clock import Clock
 from makespan.model.instance import Instance
-from makespan.model.machine import Window
+from makespan.model.machine import Window, merge_windows
 from makespan.model.resources import Resource, UnitWindow
 from makespan.model.shifts import check_listable, repeated
 
@@ -29,8 +29,12 @@ class Presence:
     @cached_property
     def all_away(self) -> tuple[Window, ...]:
         """The stretches in which no unit is present, so that work that needs one stops."""
-        empty = np.flatnonzero(self.units == 0)
-        return tuple(zip(self.times[empty].tolist(), self.times[empty + 1].tolist(), strict=True))
+        return self.fewer_than(1)
+
+    def fewer_than(self, units: int) -> tuple[Window, ...]:
+        """The stretches in which there are fewer units, up to the last change."""
+        at = np.flatnonzero(self.units[:-1] < units)
+        return merge_windows(zip(self.times[at].tolist(), self.times[at + 1].tolist(), strict=True))
 
 
 def presences(instance: Instance, start: float, end: float) -> list[Presence]:

@@ -19,7 +19,7 @@ from makespan.model.resources import Resource
 from makespan.model.tolerances import NOISE, WORK, resolution
 from makespan.model.transitions import least_times
 
-_DAYS_IN_WHICH_CLOCKS_CHANGE = 371  # whole weeks
+DAYS_IN_WHICH_CLOCKS_CHANGE = 371  # whole weeks
 
 _Calendar = tuple[object, ...]
 
@@ -122,7 +122,7 @@ def _longest_shift(machine: Machine, clock: Clock | None, since: float) -> float
         return math.inf
     reach = 2 * machine.repeat
     if clock and _days(machine.repeat, clock):
-        reach += _DAYS_IN_WHICH_CLOCKS_CHANGE * UNIT_SECONDS["day"] / UNIT_SECONDS[clock.unit]
+        reach += DAYS_IN_WHICH_CLOCKS_CHANGE * UNIT_SECONDS["day"] / UNIT_SECONDS[clock.unit]
     first, last = max(since, machine.unavailable[0][0]), regular_from(machine)
     if (last - first) / machine.repeat * len(machine.unavailable) > MAX_WINDOWS:
         return math.inf

@@ -17,6 +17,7 @@ from makespan.model.options import Options, check_dues
 from makespan.model.paths import ends_with_tails, heads, soonest_ends
 from makespan.model.result import Certificate, Result
 from makespan.model.shifts import longest_listable, never_fitting, unrolled
+from makespan.model.staffing import never_staffed
 from makespan.model.tolerances import NOISE, resolution
 from makespan.model.transitions import least_times
 from makespan.verifier.allowances import horizon
@@ -74,6 +75,8 @@ def check_infeasibility(instance: Instance, result: Result) -> bool:
     if result.certificate is None and len(never_fitting(instance, result.preemption)):
         return True
     if result.certificate is None and clash_of_pins(instance, result.preemption):
+        return True
+    if result.certificate is None and any(never_staffed(instance, result.preemption)):
         return True
     is_unbroken = result.preemption in ("none", "no-split")
     may_clash = instance.pins or instance.resources or (is_unbroken and instance.has_repeats)

@@ -26,6 +26,7 @@ from makespan.methods.exact.timing.tidy import tidy
 from makespan.methods.exact.zero_time import Instant, find_instants
 from makespan.model.arrays import Floats, Ints
 from makespan.model.instance import Instance
+from makespan.model.limits import MAX_TIME
 from makespan.model.monitor import Monitor
 from makespan.model.objective import LATENESS, Objective
 from makespan.model.outcome import Outcome, Shift
@@ -83,7 +84,9 @@ def precompile(monitor: Monitor) -> bool:
 def deadlines_as_dues(instance: Instance, jobs: Ints) -> Instance:
     """These jobs alone, such that their least lateness is how far their deadlines must move."""
     part = instance.only(jobs)
-    return dataclasses.replace(part, dues=part.deadlines, deadlines=np.full(len(jobs), math.inf))
+    dues = np.where(part.deadlines < math.inf, part.deadlines, MAX_TIME)
+    none = np.full(len(jobs), math.inf)
+    return dataclasses.replace(part, dues=dues, deadlines=none, orders=(), order_of={})
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,110 @@
+"""Jobs that can never run, because the shifts of what they use are too short for them."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from makespan.model.clock import UNIT_SECONDS
+from makespan.model.instance import Instance
+from makespan.model.machine import Window, merge_windows, windows_without
+from makespan.model.resources import Units, added
+from makespan.model.shifts import DAYS_IN_WHICH_CLOCKS_CHANGE, longest_listable, unrolled
+from makespan.model.stops import Stops
+from makespan.model.tolerances import WORK, resolution
+
+_PERIODS = 3  # of the joint calendar, in which each of its shifts is seen whole
+
+
+class Unstaffed(NamedTuple):
+    """On `machine`, `job` needs `resources` for `length` at a stretch, and has `room` at most."""
+
+    job: int
+    machine: int
+    resources: tuple[str, ...]
+    length: float
+    room: float
+
+
+def never_staffed(instance: Instance, preemption: str) -> Iterator[Unstaffed]:
+    """Each such job of a `remaining` instance, on the machine where it comes closest."""
+    if not any(resource.repeat and resource.unavailable for resource in instance.resources):
+        return
+    period, first = _joint_period(instance), instance.earliest_release
+    end = max(first, _last_exception(instance)) + _PERIODS * period
+    if instance.clock and instance.clock.timezone:
+        end += DAYS_IN_WHICH_CLOCKS_CHANGE * UNIT_SECONDS["day"] / UNIT_SECONDS[instance.clock.unit]
+    if end - first >= longest_listable(instance):
+        return
+    rooms = _Rooms(unrolled(instance, first, end), preemption != "none", (first, end), period)
+    for job, name in enumerate(instance.jobs):
+        lacks = []
+        for machine in np.flatnonzero(instance.times[job] < math.inf).tolist():
+            lack = None if name in instance.running_on else rooms.lack(job, machine)
+            if lack is None:
+                break
+            lacks.append(lack)
+        else:
+            yield min(lacks, key=lambda lack: lack.length - lack.room)
+
+
+def _joint_period(instance: Instance) -> float:
+    periods = {each.repeat for each in instance.machines} | {it.repeat for it in instance.resources}
+    exact = [Fraction(period) for period in periods if period]
+    longest = max(exact)
+    ratios = [(period / longest).limit_denominator(10**9) for period in exact]
+    return float(longest) * min(math.lcm(*(ratio.numerator for ratio in ratios)), 10**18)
+
+
+def _last_exception(instance: Instance) -> float:
+    """From then on, every calendar only repeats."""
+    return max(
+        window[1]
+        for owners in (instance.machines, instance.resources)
+        for owner in owners
+        for windows in (owner.unavailable, owner.outages, owner.overtime)
+        for window in windows
+    )
+
+
+class _Rooms:
+    """The instance is unrolled over a `span`, whose last `period` repeats for ever."""
+
+    def __init__(self, instance: Instance, pauses: bool, span: Window, period: float) -> None:
+        self._instance, self._pauses, self._span, self._period = instance, pauses, span, period
+        self._stops = Stops(instance, *span)
+        self._known: dict[object, float] = {}
+
+    def lack(self, job: int, machine: int) -> Unstaffed | None:
+        instance, uses = self._instance, self._instance.uses(job, machine)
+        setup, work = instance.setup_times.item(job, machine), instance.times.item(job, machine)
+        for length, needed in (work, uses.needs), (setup, uses.setup_needs), (setup + work, {}):
+            names = tuple(name for name in added(uses.holds, needed) if self._comes_and_goes(name))
+            if length and names:
+                room = self._room(machine, needed, uses.holds, names)
+                if length * (1 - WORK) > room + 16 * resolution(self._span[1]):
+                    return Unstaffed(job, machine, names, length, room)
+        return None
+
+    def _comes_and_goes(self, name: str) -> bool:
+        return len(self._stops.presences[name].times) > 1
+
+    def _room(self, machine: int, needed: Units, held: Units, names: tuple[str, ...]) -> float:
+        """The most time for which something can run with no moment at which it lacks a unit."""
+        line, (first, end) = self._stops.line(machine, needed), self._span
+        key = line, *((name, needed.get(name, 0), held.get(name, 0)) for name in names)
+        if key not in self._known:
+            stops = tuple(zip(line.edges[::2], line.edges[1::2], strict=True))
+            blocked = [] if self._pauses else list(stops)
+            for name in names:
+                presence = self._stops.presences[name]
+                blocked += presence.fewer_than(held.get(name, 0))
+                blocked += windows_without(presence.fewer_than(added(held, needed)[name]), stops)
+            free = windows_without([(first, end)], merge_windows(blocked))
+            rooms = line.uptime(*np.array(free).reshape(-1, 2).T)
+            goes_on = free and free[-1][1] == end and free[-1][0] < end - 2 * self._period
+            is_endless = goes_on and line.up_within(end - self._period, end)
+            self._known[key] = math.inf if is_endless else float(rooms.max(initial=0))
+        return self._known[key]

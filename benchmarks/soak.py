@@ -1,6 +1,6 @@
 """Solves many awkward instances under every rule and objective, and looks for anything wrong.
 
-    python -m benchmarks.soak [--count 20000] [--first 0]
+    python -m benchmarks.soak [--count 20000] [--first 0] [--only steps|jobs]
 
 `solve` verifies each result. Beyond that, no bound may exceed a schedule that brute force finds, a
 proof must match brute force, and a solve may end early only with a proof.
@@ -16,12 +16,15 @@ import traceback
 from collections import Counter
 
 import makespan
-from benchmarks import awkward, brute_force
+from benchmarks import awkward, awkward_steps, brute_force, brute_force_steps
 from makespan.engine import precompile
 from makespan.model.caller import RAISE_FAILURES
+from makespan.model.remaining import remaining
 
 SECONDS = 0.06  # for a solve that may never have a proof
 SECONDS_FOR_PROOF = 20
+# Factors and shifts of time: decimals, minutes in hours, no grid at all, and Unix time.
+SCALES = ((1, 0), (1, 0), (0.37, 0), (1 / 60, 0), (math.pi, 100), (1, awkward.EPOCH), (1e6, 0))
 
 
 def check(seed):
@@ -59,22 +62,57 @@ def _compare(data, result, rule, objective):
         )
 
 
+def check_steps(seed):
+    """The same with links, orders, resources, widths and pins, under `pause` and `none`."""
+    size = (2, 3, 3, 3, 4, 14)[seed % 6]
+    whole = awkward_steps.draw_routing(seed, size)
+    factor, shift = SCALES[seed % len(SCALES)]
+    data, objective = awkward_steps.rescaled(whole, factor, shift), awkward.OBJECTIVES[seed % 5]
+    rule = "none" if seed % 11 < 4 else "pause"
+    limit = SECONDS_FOR_PROOF if size <= 4 else 3 * SECONDS
+    result = makespan.solve(data, preemption=rule, objective=objective, time_limit=limit, seed=seed)
+    makespan.verify(data, json.loads(json.dumps(result.to_dict(), allow_nan=False)))
+    if size > 4 or not suits_brute_force(whole, rule):
+        return result.status
+    least = brute_force_steps.optimum(whole, rule, objective)
+    if objective != "late-jobs":
+        least = factor * least + shift * (objective == "makespan")
+    slack = 1e-5 * factor
+    bound = math.inf if result.status == "infeasible" else result.lower_bound
+    assert bound is None or bound <= least + slack, f"{result}, but brute force reaches {least}"
+    value = math.inf if result.value is None else result.value
+    assert value <= least + slack, f"{result}, but the optimum is {least}"
+    if result.schedule and result.makespan < shift + factor * (brute_force_steps.END - 1):
+        assert value >= least - slack, f"{result}, but the optimum is {least}"
+    has_no_grid_and_no_length = factor == math.pi and result.instance.times.min() == 0
+    assert result.status in ("optimal", "infeasible") or has_no_grid_and_no_length, f"{result}"
+    return result.status
+
+
+def suits_brute_force(data, preemption):
+    """Whether work is left, and `now` neither displaces a running job nor has passed a pin."""
+    left = remaining(makespan.Instance.from_dict(data), preemption)
+    has_passed = any(pin.start is not None and pin.start < left.now for pin in left.pins.values())
+    return bool(left.jobs) and not has_passed and not any("afresh" in it for it in left.warnings)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--only", choices=("steps", "jobs"), help="by default, six of each in turn")
     arguments = parser.parse_args()
     os.environ[RAISE_FAILURES] = "1"
     precompile()
     started, tally = time.perf_counter(), Counter()
     for seed in range(arguments.first, arguments.first + arguments.count):
+        kind = arguments.only or ("jobs", "steps")[seed // 6 % 2]
         try:
-            tally[check(seed)] += 1
+            tally[check(seed) if kind == "jobs" else check_steps(seed)] += 1
         except Exception as error:
             tally["WRONG"] += 1
             place = traceback.extract_tb(error.__traceback__)[-1]
-            options = awkward.draw_options(seed)
-            print(f"{seed} {options}: {error!r} in {place.name}:{place.lineno}", flush=True)
+            print(f"{seed} ({kind}): {error!r} in {place.name}:{place.lineno}", flush=True)
     print(f"{dict(tally)} in {time.perf_counter() - started:.0f} s")
     return int("WRONG" in tally)
 

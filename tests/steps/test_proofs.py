@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks import awkward, brute_force_steps
 from benchmarks.awkward_steps import draw_routing, rescaled
+from benchmarks.soak import suits_brute_force
 from makespan import InputError, Instance, Options
 from makespan.methods.horizon import horizons
 from makespan.methods.routing.bounds import first_bound
@@ -23,11 +24,7 @@ from makespan.verifier.schedule import check_schedule
 
 
 def incumbent(data, rule, objective):
-    """None if no work is left, or if brute force could not follow what `now` does to it."""
     left, options = remaining(Instance.from_dict(data), rule), Options(rule, objective)
-    has_passed = any(pin.start is not None and pin.start < left.now for pin in left.pins.values())
-    if not left.jobs or has_passed or any("afresh" in warning for warning in left.warnings):
-        return None
     monitor = Monitor(600)
     listed, rules = next(horizons(left, options.rules, monitor))
     return new_incumbent(listed, options.goal, rules, monitor, options.gap)
@@ -45,8 +42,9 @@ def test_cp_sat_proves_the_optimum_and_no_bound_exceeds_it(rule, objective):
     compared = 0
     for seed in range(first, first + 10):
         data = draw_routing(seed, 3)
-        if (best := incumbent(data, rule, objective)) is None:
+        if not suits_brute_force(data, rule):
             continue
+        best = incumbent(data, rule, objective)
         optimum = brute_force_steps.optimum(data, rule, objective)
         first_bound(best)
         assert best.bound <= optimum, seed
@@ -115,8 +113,8 @@ def test_cp_sat_finds_no_model_invalid_however_awkward_its_numbers(monkeypatch):
         if seed % 2:
             data = rescaled(draw_routing(seed, 6), 1e9 * math.pi, awkward.EPOCH)
         try:
-            best = incumbent(data, "none", awkward.OBJECTIVES[seed % 5])
-            if best is not None:
+            if suits_brute_force(data, "none"):
+                best = incumbent(data, "none", awkward.OBJECTIVES[seed % 5])
                 proven(best) if seed % 2 else search_cp_sat(best, best.monitor)
         except (InterruptedError, InputError):
             pass

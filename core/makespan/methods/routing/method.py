@@ -37,7 +37,7 @@ def solve_routing(instance: Instance, options: Options, rules: Rules, monitor: M
         return Outcome(start)  # the caller lists more shifts
     has_choices = np.isfinite(best.instance.times).sum() > len(instance.jobs)
     if has_choices and not rules.caps:
-        relax(best.instance, best, _RELAXATION_SHARE)
+        relax(instance, best, _RELAXATION_SHARE)  # a certificate speaks of the whole instance
     searches = Searches(best, start)
     searches.routing = search
     searches.take_turns()

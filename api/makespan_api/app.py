@@ -95,6 +95,7 @@ def run_api(settings: Settings, database: Database, listener: socket.socket) -> 
         access_log=False,
         server_header=False,
         ws="none",
+        loop="asyncio:SelectorEventLoop",  # Windows' own ties a socket to one process for good
         timeout_graceful_shutdown=_GRACE_SECONDS,
     )
 

@@ -262,11 +262,14 @@ class Access(BaseModel):
 
 
 class Readiness(BaseModel):
-    """Without a broker, a worker or a beat it is `degraded`, but still takes submissions."""
+    """Without a broker, a worker or a beat it is `degraded`, but still takes submissions.
+
+    `broker` is null for a service that is set up without one.
+    """
 
     status: Literal["ready", "degraded"]
     database: bool
-    broker: bool
+    broker: bool | None
     workers: int
     beats: int
     keys: bool

@@ -67,7 +67,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that its encoding lacks
     try:
-        app(prog_name="makespan")
+        app(prog_name="makespan", windows_expand_args=False)  # or `'*'` would be expanded
     except MakespanError as error:
         say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -20,6 +20,8 @@ log = logging.getLogger(__name__)
 
 TASK = "makespan.solve_chunk"
 QUEUE = "makespan"
+NO_BROKER = "none"  # as the URL: workers then find their runs by looking at the database
+_IN_PROCESS = "memory://"
 _PROBE_KEY = "makespan.probe"
 _SCHEMES = ("redis://", "rediss://", "redis+socket://")
 _CERTIFICATE_RULES = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
@@ -53,8 +55,10 @@ def celery_app(settings: Settings) -> Celery:
 def _broker_url(settings: Settings) -> str:
     """Kombu would take any certificate, unless the URL says otherwise."""
     url, place = settings.broker_url or "", "MAKESPAN_BROKER_URL"
+    if url == NO_BROKER:
+        return _IN_PROCESS
     if not url.startswith(_SCHEMES):
-        cause = "must be set to a URL such as redis://host:6379/0; `makespan serve` needs none"
+        cause = f"must be a URL such as redis://host:6379/0, or '{NO_BROKER}' to do without one"
         raise InputError(cause, place)
     if not url.startswith("rediss://"):
         return url
@@ -70,17 +74,21 @@ class Publisher:
 
     def __init__(self, app: Celery) -> None:
         self._app = app
+        self.has_broker = app.conf.broker_url != _IN_PROCESS
         self._wanted = threading.Event()
         # Celery imports its parts on first use, in cycles. Two threads doing so can deadlock.
         app.finalize()
         _ = app.amqp, app.backend, app.events.Dispatcher, app.connection_for_write().transport
-        threading.Thread(target=self._send_when_wanted, name="publisher", daemon=True).start()
+        if self.has_broker:
+            threading.Thread(target=self._send_when_wanted, name="publisher", daemon=True).start()
 
     def wake_worker(self) -> None:
         self._wanted.set()
 
     def broker_fault(self) -> str | None:
         """Why the broker would take no message. A replica or a full one still answers a ping."""
+        if not self.has_broker:
+            return None
         try:
             with self._app.connection_for_write() as connection:
                 connection.ensure_connection(max_retries=0)

@@ -9,6 +9,7 @@ class Task(NamedTuple):
     """A run to solve: its number and id, and as JSON its instance, options and continuation.
 
     With a `checkpoint`, it goes on from that result, having `spent` some seconds of its time.
+    `threads` are the cores that its worker gives it.
     """
 
     run: int
@@ -18,6 +19,7 @@ class Task(NamedTuple):
     continuation: bytes | None = None
     checkpoint: bytes | None = None
     spent: float = 0.0
+    threads: int = 1
 
 
 @dataclass(frozen=True, slots=True)

@@ -29,6 +29,7 @@ from makespan_store.transitions import Condition, move, moving
 
 # An instance of up to this many job-machine pairs, and bytes, may share a chunk.
 _SMALL_CELLS, _SMALL_BYTES = 1_000, 100_000
+_PLAIN_OPTIONS = {"time_limit", "gap", "stall", "threads"}
 _RETRIED = ("failed", "cancelled")
 _BYTES = sql.select(sql.func.length(inputs.c.document)).where(inputs.c.run == INPUT_OF_RUN)
 _INPUTS = sql.select(*inputs.c["run", "document", "continuation"])
@@ -142,7 +143,7 @@ def _plain(change: Change, chunk: Sequence[Any]) -> list[Any]:
     settings = _settings(change.connection, chunk)
 
     def is_plain(row: Any) -> bool:
-        return bool(json.loads(settings[row.number][1]).keys() <= {"time_limit", "gap"})
+        return bool(json.loads(settings[row.number][1]).keys() <= _PLAIN_OPTIONS)
 
     return list(takewhile(is_plain, chunk))
 

@@ -1,5 +1,6 @@
 """Works through the runs of one lease."""
 
+import json
 import logging
 import math
 import threading
@@ -8,6 +9,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from makespan_store import reports
 from makespan_store.database import Database
@@ -60,12 +62,29 @@ class Chunk:
         self._waiting = deque(lease.tasks)
         self._news = Report()
         self._last_report = time.monotonic()
+        self.threads = _threads(lease.tasks[0].options) if lease.tasks else 1
 
-    def work(self, solver: Solver) -> None:
+    def keep_waiting(self) -> bool:
+        """Renew the lease while the first run waits for its cores. False if it is not to start."""
+        if self._is_due():
+            first = self._news.solving = self._waiting.popleft()
+            standing = self._report()
+            self._waiting.append(first)
+            if standing is Standing.DROP:
+                return False
+        return not self._stopping.is_set()
+
+    def work(self, solver: Solver, cores: int) -> None:
+        """A run that asks for other threads than the first is handed back, with all after it."""
         started = time.monotonic()
-        while self._waiting and solver.alive and not self._stopping.is_set() and not self._is_due():
+        while cores and self._waiting and solver.alive and not self._stopping.is_set():
+            has_begun = self._solving is not None
+            if has_begun and (self._is_due() or _threads(self._waiting[0].options) != self.threads):
+                break
             self._solving = self._waiting.popleft()
-            self._solve(solver, self._solving)
+            self._solve(
+                solver, self._solving if cores == 1 else self._solving._replace(threads=cores)
+            )
         self.solving_seconds = time.monotonic() - started
         self._solving = self._news.solving = None
         while self._report() is None and not self._stopping.wait(_RETRY_SECONDS):
@@ -133,3 +152,8 @@ class Chunk:
             self._on_hand_back()
         self._news = Report()
         return standing
+
+
+@lru_cache(maxsize=1)
+def _threads(options: bytes) -> int:
+    return int(json.loads(options).get("threads") or 1)

@@ -5,20 +5,22 @@ worker nor each solver should pay. So a marker file says that it was done. If th
 what was compiled, the first solve that needs it compiles it again, outside its time limit.
 """
 
-import fcntl
 import hashlib
 import logging
 import os
-import subprocess
 import sys
+import time
 from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from pathlib import Path
 
 import makespan
+from makespan_workers import system
 from makespan_workers.processes import describe_exit, when_parent_ends
 
 log = logging.getLogger(__name__)
+
+_LOCK_PAUSE_SECONDS = 0.2
 
 
 def precompile_once() -> None:
@@ -27,13 +29,14 @@ def precompile_once() -> None:
         marker = None
         with suppress(OSError, RuntimeError):  # with nowhere to write, it is done at each start
             marker = stack.enter_context(_marker_path().open("a+b", buffering=0))
-            fcntl.flock(marker, fcntl.LOCK_EX)
+            while not system.try_to_lock(marker):
+                time.sleep(_LOCK_PAUSE_SECONDS)
+            marker.seek(0)
         installation = _installation()
-        if marker and os.pread(marker.fileno(), 100, 0) == installation:
+        if marker and marker.read() == installation:
             return
         log.info("compiling the searches; until then, only small runs with default options start")
-        command = [sys.executable, "-P", "-m", __name__]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
+        with system.start_child(system.python(__name__)) as process:
             status = process.wait()
         if status:
             log.warning(f"compiling {describe_exit(status)}; it is left to the solves that need it")

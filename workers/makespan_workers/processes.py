@@ -1,23 +1,23 @@
 """Small tools for long-running processes and their children."""
 
 import logging
-import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from makespan_store.errors import UnavailableError
+from makespan_workers import system
 
 
 def when_parent_ends(action: Callable[[], object]) -> None:
-    """Act when the parent ends, even by being killed.
+    """Act when the parent ends, even by being killed, or closes the pipe to say so.
 
     Standard input must be a pipe that only the parent holds open, and never writes to.
     """
 
     def watch() -> None:
-        os.read(0, 1)
+        system.wait_until_input_closes()
         action()
 
     threading.Thread(target=watch, name="parent-watcher", daemon=True).start()

@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from queue import LifoQueue
 
@@ -11,6 +12,7 @@ import psutil
 from makespan_store import queue
 from makespan_store.database import Database
 from makespan_store.errors import UnavailableError
+from makespan_store.leases import Lease
 from makespan_store.settings import Settings
 from makespan_workers.chunk import Chunk, Tally, check_in_seconds
 from makespan_workers.solver import Solver
@@ -20,6 +22,7 @@ log = logging.getLogger(__name__)
 _LARGEST_CHUNK = 500
 _CHUNK_SHARE = 0.5  # of the time to a check-in, so that few chunks overrun and are handed back
 _GROWTH = 8
+_GLANCE_SECONDS = 0.1
 _LEAST_SECONDS = 1e-6
 
 
@@ -41,6 +44,7 @@ class Slots:
     """`wake_another` is called when there is work for one more solver, of any worker.
 
     `takes_work` is asked just before each claim, since a task may first wait for its solver.
+    There are as many cores as solvers, and a run holds one for each of its threads.
     """
 
     def __init__(
@@ -63,6 +67,8 @@ class Slots:
         self._lease_seconds = settings.lease_seconds
         half_the_memory = psutil.virtual_memory().total / 2 / 2**20
         self._memory_limit_mb = settings.memory_limit_mb or half_the_memory
+        self._count, self._cores = count, threading.Semaphore(count)
+        self._claiming = threading.Lock()
         self._idle: LifoQueue[_Slot] = LifoQueue()
         for _ in range(count):
             self._idle.put(_Slot(Solver(self._memory_limit_mb)))
@@ -70,8 +76,9 @@ class Slots:
     def solve_chunk(self, task_id: str) -> Done:
         slot = self._idle.get()
         try:
-            if not self.stopping.is_set() and self._make_ready(slot) and self._takes_work():
-                return self._solve(slot, task_id)
+            if not self.stopping.is_set() and self._make_ready(slot):
+                with ExitStack() as cores:
+                    return self._solve(slot, task_id, cores)
         except UnavailableError as error:
             log.warning(str(error))
         except BaseException:
@@ -95,19 +102,33 @@ class Slots:
         self.can_solve = cause is None
         return self.can_solve
 
-    def _solve(self, slot: _Slot, task_id: str) -> Done:
-        size, slot.chunk_size = slot.chunk_size, 1
-        lease = queue.claim(
+    def _take_cores(self, count: int, held: ExitStack, keep_waiting: Callable[[], bool]) -> bool:
+        for _ in range(count):
+            while not self._cores.acquire(timeout=_GLANCE_SECONDS):
+                if not keep_waiting():
+                    return False
+            held.callback(self._cores.release)
+        return True
+
+    def _claim(self, size: int, cores: ExitStack) -> Lease | None:
+        if not (self._take_cores(1, cores, self._takes_work) and self._takes_work()):
+            return None
+        return queue.claim(
             self._database, size, self._lease_seconds, self._name, only_plain=self.compiling
         )
-        if lease is None:
-            return Done()
-        if lease.more_waiting and len(lease.tasks) == 1:  # so not for each chunk of a large batch
-            self._wake_another()
-        chunk = self.chunks[task_id] = Chunk(
-            self._database, lease, self.stopping, self._wake_another
-        )
-        chunk.work(slot.solver)
+
+    def _solve(self, slot: _Slot, task_id: str, cores: ExitStack) -> Done:
+        size, slot.chunk_size = slot.chunk_size, 1
+        with self._claiming:  # while a run waits for its cores, no other is claimed
+            if (lease := self._claim(size, cores)) is None:
+                return Done()
+            if lease.more_waiting and len(lease.tasks) == 1:  # not for each chunk of a large batch
+                self._wake_another()
+            chunk = Chunk(self._database, lease, self.stopping, self._wake_another)
+            self.chunks[task_id] = chunk
+            wanted = min(chunk.threads, self._count)
+            has_cores = self._take_cores(wanted - 1, cores, chunk.keep_waiting)
+        chunk.work(slot.solver, wanted if has_cores else 0)
         if more_waiting := lease.more_waiting or queue.has_waiting(self._database):
             # Without the last report, or a slow database would make for ever smaller chunks.
             pace = len(chunk.tally.solved) / max(chunk.solving_seconds, _LEAST_SECONDS)

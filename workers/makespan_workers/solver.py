@@ -7,9 +7,6 @@ can always be ended, and takes nothing else down with it.
 import json
 import logging
 import os
-import select
-import subprocess
-import sys
 import time
 from contextlib import suppress
 from multiprocessing import Pipe
@@ -18,7 +15,7 @@ import psutil
 
 from makespan.model.options import Options
 from makespan_store.leases import Failed, Solved, Task
-from makespan_workers import shared_progress
+from makespan_workers import shared_progress, system
 from makespan_workers.processes import describe_exit
 
 log = logging.getLogger(__name__)
@@ -34,21 +31,17 @@ class Solver:
     def __init__(self, memory_limit_mb: float) -> None:
         self._memory_limit_mb = memory_limit_mb
         self._ready = False
-        self._started = 0.0
+        self._started = self._spent = 0.0
         self._best: Solved | None = None
         self._pipe, far_end = Pipe()
         with far_end, shared_progress.new_file() as shared:
             self._progress = shared_progress.SharedProgress(shared.fileno())
-            descriptors = (far_end.fileno(), shared.fileno())
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", _MODULE, *map(str, descriptors)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                pass_fds=descriptors,
-                env=_ONE_THREAD | dict(os.environ),
+            handles = (far_end.fileno(), system.handle_of(shared))
+            environment = _ONE_THREAD | dict(os.environ)
+            self._process = system.start_child(
+                system.python(_MODULE, *handles), environment, handles
             )
-        self._answers = select.poll()
-        self._answers.register(self._pipe, select.POLLIN)
+        self._has_answer = system.poller(self._pipe)
 
     @property
     def alive(self) -> bool:
@@ -62,7 +55,7 @@ class Solver:
 
     def start(self, task: Task) -> None:
         self._progress.reset()
-        self._started, self._best = time.monotonic() - task.spent, None
+        self._started, self._spent, self._best = time.monotonic(), task.spent, None
         with suppress(OSError):  # `outcome` then finds the process dead
             self._pipe.send(tuple(task))
 
@@ -75,13 +68,14 @@ class Solver:
         return best
 
     def progress(self) -> dict[str, float | None]:
-        return {"seconds": round(time.monotonic() - self._started, 3), **self._progress.read()}
+        seconds = self._spent + time.monotonic() - self._started
+        return {"seconds": round(seconds, 3), **self._progress.read()}
 
     def outcome(self, task: Task, timeout: float) -> Solved | Failed | None:
         """How the task ended, or None if it is still going after `timeout` seconds."""
-        if not self._answers.poll(timeout * 1000):
-            return self._enforce_limits(task)
         try:
+            if not self._has_answer(timeout):
+                return self._enforce_limits(task)
             kind, *details = self._pipe.recv()
         except (EOFError, OSError):
             return self._crash(task, f"the solver process {describe_exit(self._process.wait())}")
@@ -105,8 +99,9 @@ class Solver:
                 cap = f"{self._memory_limit_mb:,.0f} MB (MAKESPAN_MEMORY_LIMIT_MB)"
                 return self._crash(task, f"the solver passed the memory cap of {cap}")
         if (overrun := time.monotonic() - self._started - _OVERRUN_SECONDS) > 0:
-            time_limit = json.loads(task.options).get("time_limit", Options().time_limit)
-            if overrun > 2 * time_limit:
+            options = json.loads(task.options)
+            limits = Options.from_dict({key: options.get(key) for key in ("time_limit", "effort")})
+            if overrun > 2 * limits.most_seconds:
                 return self._crash(task, "the solver did not stop at its time limit")
         return None
 

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from multiprocessing.connection import Connection
 from typing import Any
 
 from makespan.engine import solve
@@ -24,6 +23,7 @@ from makespan_store.documents import encode
 from makespan_store.leases import Task
 from makespan_store.limits import MAX_RESULT_BYTES
 from makespan_store.logs import configure_logs
+from makespan_workers import system
 from makespan_workers.continuing import continued
 from makespan_workers.processes import when_parent_ends
 from makespan_workers.shared_progress import SharedProgress
@@ -48,7 +48,8 @@ def main() -> None:
         signal.signal(ignored, signal.SIG_IGN)
     when_parent_ends(lambda: os._exit(1))
     configure_logs("solver", "warning")
-    worker, progress = Connection(int(sys.argv[1])), SharedProgress(int(sys.argv[2]))
+    pipe, shared = map(int, sys.argv[1:])
+    worker, progress = system.Connection(pipe), SharedProgress(system.descriptor_of(shared))
     solve(Instance.from_matrix([[4, 8], [6, 3], [5, 5]]))  # the engine imports on first use
 
     def report(point: Progress) -> None:
@@ -74,7 +75,8 @@ def answer(
     Meanwhile `send` is given each `checkpoint`, which also has the fields of `Solved`.
     """
     try:
-        instance, options = Instance.from_dict(json.loads(task.instance)), _options(task.options)
+        instance = Instance.from_dict(json.loads(task.instance))
+        options = _options(task.options, task.threads)
         advanced = None
         if task.continuation is not None:
             instance, options = continued(instance, options, json.loads(task.continuation))
@@ -99,8 +101,8 @@ def answer(
 
 
 @lru_cache(maxsize=1)
-def _options(document: bytes) -> Options:
-    return Options.from_dict(json.loads(document))
+def _options(document: bytes, threads: int) -> Options:
+    return Options.from_dict(json.loads(document) | {"threads": threads})
 
 
 def _checkpoint(task: Task, instance: Instance) -> Result | None:

@@ -23,7 +23,7 @@ from kombu.serialization import dumps
 
 from makespan.model.errors import MakespanError
 from makespan_store import queue
-from makespan_store.broker import QUEUE, TASK, Publisher, celery_app
+from makespan_store.broker import NO_BROKER, QUEUE, TASK, Publisher, celery_app
 from makespan_store.database import Database
 from makespan_store.errors import SchemaError, UnavailableError
 from makespan_store.logs import show_own_events
@@ -38,6 +38,7 @@ from makespan_workers.slots import Slots
 log = logging.getLogger(__name__)
 
 _LONGEST_RESULT = 20_000  # characters in an event: room for the ids of a whole chunk
+_UNBROKERED_POLL_SECONDS = 0.1  # no message tells of new runs
 _LAST_WAIT_SECONDS = 3  # for a database that hangs
 
 
@@ -53,6 +54,7 @@ def run_worker(
         redirect_stdouts=False,
         without_gossip=True,
         without_mingle=True,
+        without_heartbeat=settings.broker_url == NO_BROKER,
         precompile=precompile,
     )
     worker.start()
@@ -62,13 +64,14 @@ def run_worker(
 
 def worker_app(settings: Settings, database: Database | None = None) -> Celery:
     """The app with its task. Without a `database`, a worker opens its own when it starts."""
-    app = celery_app(settings)
+    app, has_broker = celery_app(settings), settings.broker_url != NO_BROKER
     app.conf.update(
         worker_pool="threads",  # they only pass runs between the database and solver processes
         worker_prefetch_multiplier=1,
-        worker_disable_prefetch=True,  # a busy worker leaves a message to an idle one
+        worker_disable_prefetch=has_broker,  # a busy worker leaves a message to an idle one
         worker_enable_prefetch_count_reduction=False,
-        worker_send_task_events=True,
+        worker_send_task_events=has_broker,
+        worker_enable_remote_control=has_broker,
     )
     broker_outages.install(app)
     app.steps["worker"].add(type("Solving", (_Solving,), {"given": (settings, database)}))
@@ -173,7 +176,9 @@ class _Solving(bootsteps.StartStopStep):
 
     def _poll(self) -> None:
         """A worker whose solvers cannot start sends no heartbeat, so that its fault shows."""
+        pause = check_in_seconds(self._settings.lease_seconds)
         while not self.slots.stopping.is_set():
+            is_quick = False
             with surviving(log, "polling the database"):
                 if self.slots.can_solve:
                     self._heartbeat.send_if_due()
@@ -181,7 +186,8 @@ class _Solving(bootsteps.StartStopStep):
                     not self.slots.can_solve or queue.has_waiting(self.database)
                 ):
                     self.queue_task()
-            self.slots.stopping.wait(check_in_seconds(self._settings.lease_seconds))
+                is_quick = self.slots.can_solve and not self._publisher.has_broker
+            self.slots.stopping.wait(_UNBROKERED_POLL_SECONDS if is_quick else pause)
         self._heartbeat.leave()
 
 

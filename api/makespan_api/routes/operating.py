@@ -34,7 +34,7 @@ def get_readiness(service: PublicService) -> replies.Readiness:
     return replies.Readiness(
         status="ready" if broker and all(alive.values()) else "degraded",
         database=True,
-        broker=broker,
+        broker=broker if service.publisher.has_broker else None,
         workers=alive["worker"],
         beats=alive["beat"],
         keys=not service.on_loopback or keys.any_made(service.database),

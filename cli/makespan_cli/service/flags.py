@@ -49,6 +49,8 @@ def settings_flags(
     database_url: Annotated[
         str | None, _setting("Use this PostgreSQL instead.", "DATABASE_URL", "URL")
     ] = None,
-    broker_url: Annotated[str | None, _setting("The Redis to use.", "BROKER_URL", "URL")] = None,
+    broker_url: Annotated[
+        str | None, _setting("The Redis to use, or none.", "BROKER_URL", "URL")
+    ] = None,
 ) -> Settings:
     return Settings.load(data_dir=data_dir, database_url=database_url, broker_url=broker_url)

@@ -14,10 +14,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from makespan.model.cores import available_cores
 from makespan.model.errors import InputError
 from makespan_store.errors import SchemaError, UnavailableError
 from makespan_store.logs import configure_logs
 from makespan_store.settings import Settings
+from makespan_workers.system import terminate_self
 
 if TYPE_CHECKING:
     from makespan_store.database import Database
@@ -30,17 +32,12 @@ _ORPHAN_SECONDS = 10
 _DATABASE_POLL_SECONDS = 0.5
 
 
-def core_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def when_told_to_stop(action: Callable[[int], object]) -> None:
-    """On Ctrl-C, SIGTERM, or a closed terminal unless `nohup` is used."""
-    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
-    for ending in (signal.SIGINT, signal.SIGTERM, *([] if under_nohup else [signal.SIGHUP])):
-        signal.signal(ending, lambda number, _: action(number))
+    """On Ctrl-C, SIGTERM, Windows' Ctrl-Break, or a closed terminal unless `nohup` is used."""
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP"):
+        ending = getattr(signal, name, None)
+        if ending and not (name == "SIGHUP" and signal.getsignal(ending) == signal.SIG_IGN):
+            signal.signal(ending, lambda number, _: action(number))
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -103,11 +100,14 @@ def local_service(workers: int | None) -> Iterator[str]:
     from makespan_workers import embedded
 
     when_told_to_stop(lambda number: sys.exit(128 + number))
-    with tempfile.TemporaryDirectory(prefix="makespan-") as folder, listen(LOOPBACK, 0) as listener:
+    with (
+        tempfile.TemporaryDirectory(prefix="makespan-", ignore_cleanup_errors=True) as folder,
+        listen(LOOPBACK, 0) as listener,
+    ):
         settings = Settings.load(data_dir=Path(folder), log_level="error")
         settings = replace(settings, database_url=None, broker_url=None, keep_days=None)
         configure_logs("local", "warning")
-        with embedded.running(settings, listener, workers or core_count(), disposable=True):
+        with embedded.running(settings, listener, workers or available_cores(), disposable=True):
             yield url_of(listener)
 
 
@@ -129,10 +129,10 @@ def _check_when_up(database: "Database", refusals: list[SchemaError]) -> None:
         refusals.append(error)
         while signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:  # the role is still starting
             time.sleep(_DATABASE_POLL_SECONDS)
-        os.kill(os.getpid(), signal.SIGTERM)
+        terminate_self()
 
 
 def _stop_as_orphan() -> None:
-    os.kill(os.getpid(), signal.SIGTERM)
+    terminate_self()
     time.sleep(_ORPHAN_SECONDS)
     os._exit(1)

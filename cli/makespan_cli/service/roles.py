@@ -1,6 +1,5 @@
 """Commands that run the service, whole or a role at a time."""
 
-import socket
 import threading
 from contextlib import closing
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import typer
 
 from makespan.model import fields
+from makespan.model.cores import available_cores
 from makespan.model.errors import MakespanError
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags
@@ -41,7 +41,7 @@ def serve(
     with (
         embedded.sole_use_of(settings.data_dir),
         hosting.listen(host, port) as listener,
-        embedded.running(settings, listener, hosting.core_count() if workers is None else workers),
+        embedded.running(settings, listener, available_cores() if workers is None else workers),
     ):
         data = "" if settings.database_url else f", with its data in {settings.data_dir}"
         say(f"Makespan is at {hosting.url_of(listener)}{data}. Ctrl-C stops it.")
@@ -60,8 +60,9 @@ def api(
     """Run only the HTTP API and the dashboard."""
     with hosting.role_database("api", settings, child=child) as database:
         from makespan_api.app import run_api
+        from makespan_workers.system import inherited_listener
 
-        inherited = None if listener is None else socket.socket(fileno=listener)
+        inherited = None if listener is None else inherited_listener(listener)
         run_api(settings, database, inherited or hosting.listen(host, port))
 
 
@@ -89,7 +90,7 @@ def worker(
     with hosting.role_database("worker", settings, child=child) as database:
         from makespan_workers.worker import run_worker
 
-        run_worker(settings, database, concurrency or hosting.core_count(), precompile=precompile)
+        run_worker(settings, database, concurrency or available_cores(), precompile=precompile)
 
 
 @with_flags(settings=settings_flags)
@@ -123,7 +124,7 @@ def check(settings: Settings) -> None:
         database.check_usable()
     if fault := publisher.broker_fault():
         raise MakespanError(f"the broker is unavailable: {fault}")
-    say("The database and the broker answer.")
+    say("The database and the broker answer." if publisher.has_broker else "The database answers.")
 
 
 @with_flags(settings=settings_flags)

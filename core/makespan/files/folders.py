@@ -1,8 +1,10 @@
 """Finds the instance files in folders."""
 
+import glob
 import os
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from makespan.model.errors import InputError
@@ -21,7 +23,7 @@ def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     In a folder, hidden files, lock files, READMEs, tables of machines and mappings are passed over.
 
     Args:
-        paths: Files and folders.
+        paths: Files and folders, or patterns such as `week-*.csv`, which Windows' shells leave.
 
     Returns:
         The paths in their order, each folder replaced by the instance files in and under it.
@@ -30,7 +32,7 @@ def find_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
         InputError: If a folder holds none.
     """
     found = []
-    for path in map(Path, paths):
+    for path in chain.from_iterable(map(_matches, paths)):
         if not path.is_dir():
             found.append(path)
         elif inside := sorted(_walk(path), key=_natural_order):
@@ -44,6 +46,12 @@ def machines_beside(path: str | os.PathLike[str]) -> Path | None:
     """A table of machines in the same folder as a file."""
     tables = (Path(path).parent / name for name in _MACHINE_TABLES)
     return next((table for table in tables if table.is_file() and os.fspath(path) != "-"), None)
+
+
+def _matches(given: str | os.PathLike[str]) -> list[Path]:
+    """What matches nothing stays, so that its reader says that it is missing."""
+    found = [] if os.path.lexists(given) else glob.glob(os.fspath(given))  # noqa: PTH207
+    return sorted(map(Path, found), key=_natural_order) or [Path(given)]
 
 
 def _walk(top: Path) -> Iterator[Path]:

@@ -19,7 +19,7 @@ export function workersPage(page) {
     const missing = [
       !workers && "No worker is alive, so queued runs wait.",
       !beats && "No beat is alive, so routines, notifications and the runs of lost workers wait.",
-      !broker && "The broker takes no messages, so a run may start a second later.",
+      broker === false && "The broker takes no messages, so a run may start a second later.",
     ].filter(Boolean);
     patch(
       faults,

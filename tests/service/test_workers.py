@@ -4,8 +4,11 @@ import json
 import logging
 from importlib.metadata import version
 
+import pytest
+
 from makespan_store import queue, workers
 from makespan_workers.precompiling import precompile_once
+from tests.service import samples
 from tests.service.stack import until
 from tests.service.test_queue import LONG, labels, submit
 
@@ -57,3 +60,18 @@ def test_the_searches_are_compiled_once_for_an_installation(tmp_path, monkeypatc
         for _ in range(2):
             precompile_once()
     assert [message.split()[0] for message in caplog.messages] == ["compiling", "compiled"]
+
+
+def test_a_run_has_one_thread_and_takes_a_solver_for_each_that_it_asks_for(embedded_service):
+    client = embedded_service.client
+    assert client.submit_one(samples.tiny()).wait().result().options["threads"] == 1
+    narrow = embedded_service.mid_solve()
+    wide = client.submit_one(samples.tiny(), threads=8)
+    until(lambda: wide.refresh().status == "running", "it to be claimed")
+    later = client.submit_one(samples.tiny())
+    with pytest.raises(TimeoutError):
+        later.wait(1.5)  # longer than a worker takes to find it
+    assert wide.refresh().status == "running"
+    narrow.cancel()
+    assert wide.wait().result().options["threads"] == 2
+    assert later.wait().started_at >= wide.finished_at

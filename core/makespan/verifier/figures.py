@@ -165,7 +165,7 @@ def _check_summaries(
         stated = {name: stated[name] for name in names}
     parts, found = list(figures), np.array(list(figures.values()))
     given = np.array([list(map(attrgetter(part), stated.values())) for part in parts], dtype=float)
-    allowed = slack + 4 * np.spacing(np.abs(found))
+    allowed = slack + 4 * np.spacing(np.fmax(np.abs(found), 0))  # Windows warns of NaN
     allowed[[part == "utilisation" for part in parts]] = WORK
     is_wrong = ~(np.isnan(given) | (np.abs(given - found) <= allowed))
     if is_wrong.any():

@@ -186,7 +186,7 @@ def watch_until(stopping, url, draw):
             for run in client.runs(name="long"):
                 if run.checkpoint and not run.finished_at:
                     shown[run.id].append(run.best().value)
-                    if draw.random() < 0.01:
+                    if draw.random() < 0.03:
                         with suppress(ServiceError):  # it is not running, or the API just died
                             run.stop()
     return shown
@@ -199,9 +199,9 @@ def submit_until(stopping, url, hook, draw):
         while not stopping.wait(draw.uniform(0.2, 1)):
             if (chance := draw.random()) < 0.4:
                 handle = client.submit(samples.tinies(draw.randint(1, 30)), notify=hook)
-            elif chance < 0.92:
+            elif chance < 0.75:
                 handle = client.submit_one(samples.tiny("tiny-0"), notify=hook)
-            elif chance < 0.97:
+            elif chance < 0.85:
                 handle = client.submit_one(**samples.slow(time_limit=1.5), notify=hook)
             else:
                 handle = client.submit_one(**long_solve(draw), notify=hook)

@@ -1,6 +1,7 @@
 """The dashboard: static files that work through the public `/v1` routes alone."""
 
 import hashlib
+import mimetypes
 from pathlib import Path
 
 from fastapi import FastAPI
@@ -48,6 +49,8 @@ def install(app: FastAPI) -> None:
     The page names its files under a digest of them all. So a browser asks for each only once, and
     an upgrade never mixes old modules with new ones.
     """
+    for kind, suffix in (("text/javascript", ".js"), ("text/css", ".css")):
+        mimetypes.add_type(kind, suffix)  # Windows' registry may say text/plain
     files = sorted(path for path in _FILES.rglob("*") if path.is_file())
     folder = f"static/{hashlib.sha256(b''.join(map(Path.read_bytes, files))).hexdigest()[:12]}"
     html = (_FILES / "index.html").read_text("utf-8").replace('"static/', f'"{folder}/')

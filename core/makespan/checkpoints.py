@@ -95,7 +95,8 @@ class Checkpoints:
         noise = OPTIMAL_GAP * self._options.goal.scale(best.value, span)
         if value is not None and value <= best.value + noise:
             return result
-        return replace(best, instance=result.instance, options=result.options)
+        ending = "proof" if best.status == "optimal" else result.stopped_by
+        return replace(best, instance=result.instance, options=result.options, stopped_by=ending)
 
     def _make(self, planned: Instance, offered: Callable[[], Outcome]) -> None:
         outcome, options, monitor = offered(), self._options, self._monitor

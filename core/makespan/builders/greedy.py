@@ -3,39 +3,42 @@
 import heapq
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
+from makespan.builders.changeovers import NextChangeovers
 from makespan.builders.list_scheduling import ListSchedule, Part, parts_from_columns, whole
 from makespan.model.arrays import Floats, Ints
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_TIME
 from makespan.model.monitor import Monitor
+from makespan.model.tolerances import NOISE
 from makespan.model.transitions import least_times
 
 _CHOICES = 32  # machines that are tried for one job
+_MOST_PAIRS = 5e6  # of a job and a member, up to which each member's changeover is weighed
+_SECONDS_PER_JOB = 2e-5
 
 
 class _Pools:
-    """For each machine, the member that is free first, and when."""
+    """For each pool of these sizes, the member that is free first, and when."""
 
-    def __init__(self, instance: Instance, free: Sequence[float]) -> None:
+    def __init__(self, sizes: list[int], free: Sequence[float]) -> None:
         self._heaps = [
-            sorted((free[member], member) for member in range(first, first + machine.count))
-            for first, machine in zip(
-                instance.first_members.tolist(), instance.machines, strict=True
-            )
+            sorted((free[member], member) for member in range(first, last))
+            for first, last in pairwise([0, *accumulate(sizes)])
         ]
         self.free = np.array([heap[0][0] for heap in self._heaps])
 
-    def first(self, machine: int) -> int:
-        return self._heaps[machine][0][1]
+    def first(self, pool: int) -> int:
+        return self._heaps[pool][0][1]
 
-    def take(self, machine: int, until: float) -> int:
-        heap = self._heaps[machine]
+    def take(self, pool: int, until: float) -> int:
+        heap = self._heaps[pool]
         member = heapq.heapreplace(heap, (until, heap[0][1]))[1]
-        self.free[machine] = heap[0][0]
+        self.free[pool] = heap[0][0]
         return member
 
 
@@ -44,39 +47,74 @@ def assign_greedily(
 ) -> list[Part]:
     """Add each job in turn on the machine where it ends first, by its deadline if it can.
 
-    A job's time on machine i counts `surcharge[i]` times more, which keeps jobs off machines that
-    are free but wasteful. When time runs out, the jobs that are left go where they are shortest.
+    A job's time and changeover on machine i count `surcharge[i]` times more, which keeps jobs off
+    machines that are free but wasteful. When time runs out, the rest go where they cost least.
     """
-    pools, parts, times = _Pools(instance, schedule.member_free), [], least_times(instance)
-    releases, deadlines = instance.releases.tolist(), instance.deadlines.tolist()
-    fastest = times.argmin(axis=1)
     order = order[~np.isin(order, list(schedule.pinned))] if schedule.pinned else order
-    for job in order.tolist():
-        if monitor.expired:
-            break
-        machine = fastest.item(job)
-        # Downtime and changeovers only add to these ends, so few machines need a closer look.
-        ends = np.where(times[job] > 0, np.maximum(pools.free, releases[job]), releases[job])
-        extras = surcharge * np.minimum(times[job], MAX_TIME)
-        scores = ends + times[job] + extras
-        least: tuple[bool, float] = (True, math.inf)
-        for other in scores.argsort(kind="stable")[:_CHOICES].tolist():
-            if (False, scores[other]) >= least or scores[other] == math.inf:
+    parts: list[Part] = []
+    if not monitor.expired:
+        chooser = _Chooser(schedule, instance, surcharge)
+        for job in order.tolist():
+            monitor.spend(_SECONDS_PER_JOB)
+            parts.append(chooser.add(job))
+            if monitor.expired:
                 break
-            end = schedule.span(whole(instance, job, pools.first(other)))[1]
-            is_late = end > deadlines[job]
-            if (rank := (is_late, end if is_late else end + extras[other])) < least:
-                least, machine = rank, other
-        parts.append(part := whole(instance, job, pools.first(machine)))
-        schedule.add(part)
-        pools.take(machine, schedule.member_free[part.member])
-    left = order[len(parts) :]
-    machines = fastest[left]
-    turns = np.argsort(np.argsort(machines, kind="stable"))
-    members = instance.first_members[machines] + turns % instance.counts[machines]
-    rest = parts_from_columns(left, members, instance.times[left, machines])
+    rest = _at_least_cost(instance, order[len(parts) :], surcharge)
     schedule.extend(rest)
     return parts + rest
+
+
+class _Chooser:
+    """Chooses among each pool's first free member, or with changeovers among all members."""
+
+    def __init__(self, schedule: ListSchedule, instance: Instance, surcharge: Floats) -> None:
+        self._schedule, self._instance = schedule, instance
+        self._releases, self._deadlines = instance.releases.tolist(), instance.deadlines.tolist()
+        self._times, self._surcharge = least_times(instance), surcharge
+        self._changeovers, sizes = None, instance.counts.tolist()
+        if instance.has_changeovers and len(instance.jobs) * len(instance.members) <= _MOST_PAIRS:
+            self._changeovers, sizes = NextChangeovers(instance), [1] * len(instance.members)
+            self._times = self._times[:, instance.machine_of_member]
+            self._surcharge = surcharge[instance.machine_of_member]
+        self._pools = _Pools(sizes, schedule.member_free)
+
+    def add(self, job: int) -> Part:
+        schedule, pools, times = self._schedule, self._pools, self._times[job]
+        release, deadline = self._releases[job], self._deadlines[job]
+        changes = 0.0 if self._changeovers is None else self._changeovers.before(job)
+        # Downtime only adds to these ends, so few pools need a closer look.
+        starts = np.where(times > 0, np.maximum(pools.free + changes, release), release)
+        extras = self._surcharge * np.minimum(times + changes, MAX_TIME)
+        scores = starts + times + extras
+        least, chosen = (True, math.inf), int(times.argmin())
+        for pool in scores.argsort(kind="stable")[:_CHOICES].tolist():
+            if (False, scores[pool]) >= least or scores[pool] == math.inf:
+                break
+            end = schedule.span(whole(self._instance, job, pools.first(pool)))[1]
+            rank = (True, end) if end > deadline else (False, end + extras[pool])
+            if rank < least:
+                least, chosen = rank, pool
+        part = whole(self._instance, job, pools.first(chosen))
+        schedule.add(part)
+        pools.take(chosen, schedule.member_free[part.member])
+        if self._changeovers is not None:
+            self._changeovers.take(part.member, job)
+        return part
+
+
+def _at_least_cost(instance: Instance, jobs: Ints, prices: Floats) -> list[Part]:
+    """A pool's members take its jobs in turn, or with changeovers each take few families."""
+    machines = (least_times(instance)[jobs] * (prices + NOISE)).argmin(axis=1)
+    turns = np.argsort(np.argsort(machines, kind="stable"))
+    places = turns % instance.counts[machines]
+    if instance.has_changeovers and len(jobs):
+        families = np.unique(instance.job_families, return_inverse=True)[1][jobs]
+        totals = np.bincount(machines)
+        ranks = np.argsort(np.lexsort((places, families, machines)))
+        ranks -= (totals.cumsum() - totals)[machines]
+        places = ranks * instance.counts[machines] // totals[machines]
+    members = instance.first_members[machines] + places
+    return parts_from_columns(jobs, members, instance.times[jobs, machines])
 
 
 def deal(given: DistributionMatrix) -> list[Part]:
@@ -88,7 +126,7 @@ def deal(given: DistributionMatrix) -> list[Part]:
     jobs, machines = np.nonzero(used)
     order = np.lexsort((-amounts[used], instance.releases[jobs]))
     columns = (jobs, machines, amounts[used], instance.releases[jobs])
-    pools, parts = _Pools(instance, [0.0] * len(instance.members)), []
+    pools, parts = _Pools(instance.counts.tolist(), [0.0] * len(instance.members)), []
     for job, machine, amount, release in zip(*(c[order].tolist() for c in columns), strict=True):
         end = max(float(pools.free[machine]), release) + amount
         parts.append(Part(job, pools.take(machine, end), amount))

@@ -88,13 +88,16 @@ class ListSchedule:
         line, start, setup = self._timelines[member], self.job_free[job], 0.0
         if not self.takes_room(part):
             return (start := line.fit(start, 0)), start
+        changeover = 0.0
         if self._transitions and (before != job or self._last_members.get(job) != member):
             is_first = job not in self._last_members
             changeover, setup = self._transitions.entry(member, before, job, is_first=is_first)
-            free = line.finish(free, changeover) if changeover else free
-        start = max(start, free)
-        if not line.edges:
-            return start + setup, start + setup + amount
+        begin = max(start, free + changeover) + setup
+        if not line.edges or line.is_up_throughout(
+            free if changeover else max(start, free), begin + amount
+        ):
+            return begin, begin + amount
+        start = max(start, line.finish(free, changeover) if changeover else free)
         if self._preemption == "none":
             start = line.fit(start, setup + amount) + setup
             return start, start + amount
@@ -115,7 +118,8 @@ class ListSchedule:
             return
         start, end = self.span(part)
         line = self._timelines[member]
-        if line.edges and start < end and not waits and self._preemption in ("full", "pause"):
+        may_pause = line.edges and not waits and self._preemption in ("full", "pause")
+        if may_pause and start < end and line.next_down(start) < end:
             self.rows += [(job, member, *span) for span in line.up_within(start, end)]
         else:
             self.rows.append((job, member, start, end))

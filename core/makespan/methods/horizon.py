@@ -8,6 +8,7 @@ import numpy as np
 
 from makespan.builders.greedy import assign_greedily
 from makespan.builders.list_scheduling import ListSchedule
+from makespan.methods.balancing import balancing_prices
 from makespan.model.arrays import Floats
 from makespan.model.changeovers import longest_changeover
 from makespan.model.instance import Instance
@@ -26,6 +27,7 @@ from makespan.model.tolerances import NOISE, WORK
 from makespan.model.transitions import least_times, without_changeovers
 
 _FEW_JOBS = 16  # these get a period each, which is all that any order of them can need
+_MANY_JOBS, _ROOM_FOR_MANY = 2000, 3  # these are first tried on their cheapest machines, with room
 # Shares of the limit on windows that are spent on room that a schedule may not need at all.
 _SPARE, _SPARE_FOR_STEPS = 0.02, 0.2
 
@@ -79,6 +81,13 @@ def _for_greedy(
     the greedy schedule pays one, it is timed without changeovers instead, and gets more room.
     """
     opening, first = starts
+    if len(instance.jobs) > _MANY_JOBS and _ROOM_FOR_MANY * length <= most:
+        listed = unrolled(instance, opening, first + _ROOM_FOR_MANY * length)
+        schedule, order = ListSchedule(listed, rules), np.argsort(listed.releases, kind="stable")
+        prices = balancing_prices(least_times(listed), listed.counts, monitor)
+        assign_greedily(schedule, listed, order, prices, monitor.part(0))
+        if (taken := max(schedule.member_free) - first) <= min(_ROOM_FOR_MANY * length, most / 2):
+            return max(length, 2 * taken)
     while True:
         listed = unrolled(instance, opening, first + length)
         schedule = ListSchedule(listed, rules)

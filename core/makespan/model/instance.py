@@ -298,6 +298,11 @@ class Instance:
         takes_time = own.times.any() if isinstance(own, ChangeoverMatrix) else own
         return own if takes_time else None
 
+    @cached_property
+    def job_families(self) -> list[str]:
+        """Each job's family, by position."""
+        return [self.family_of(job) for job in self.jobs]
+
     def family_of(self, job: str) -> str:
         """A job's family, which is its name unless it gives one."""
         return self.families.get(job, job)

@@ -25,7 +25,7 @@ class Transitions:
         self._instance = instance
         self._machines: list[int] = instance.machine_of_member.tolist()
         self.changeovers = [instance.changeovers_of(machine) for machine in instance.machines]
-        self.families = [instance.family_of(job) for job in instance.jobs]
+        self.families = instance.job_families
         self.first_families = [each for machine in instance.machines for each in machine.families]
         self.running = [NO_JOB] * len(self._machines)
         for job in instance.running_on:

@@ -55,7 +55,7 @@ def test_small_solves_load_no_compiler():
         "instance = makespan.generate('uniform', 10, 3)\n"
         "makespan.solve(instance)\n"
         "makespan.solve(makespan.generate('uniform', 6, 2), preemption='none')\n"
-        "print(sorted({'numba', 'ortools'} & sys.modules.keys()))"
+        "print(sorted({'numba', 'ortools', 'pulp', 'scipy'} & sys.modules.keys()))"
     )
     assert run("-c", script).stdout == "[]\n"
 

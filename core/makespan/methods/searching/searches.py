@@ -8,7 +8,6 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.routing.cp_sat.search import prove_steps
 from makespan.methods.routing.search import RoutingSearch
 from makespan.methods.searching import threads
-from makespan.methods.searching.assignment.search import AssignmentSearch
 from makespan.methods.searching.beam.search import BeamSearch, fits_beam
 from makespan.methods.searching.bounds.changeovers import ChangeoverBound
 from makespan.methods.searching.bounds.lagrangian import Lagrangian
@@ -17,9 +16,9 @@ from makespan.methods.searching.cp_sat.search import search_cp_sat
 from makespan.methods.searching.enumeration import Enumeration, is_quick_to_enumerate
 from makespan.methods.searching.given_parts import dispatching
 from makespan.methods.searching.local_search.search import LocalSearch
-from makespan.methods.searching.no_split.search import milp_search
 from makespan.methods.searching.round_robin import Guarded, Search, round_robin
 from makespan.model import support
+from makespan.model.arrays import Floats
 from makespan.model.distribution import DistributionMatrix
 from makespan.model.features import DISTRIBUTION
 from makespan.model.schedule import Timetable
@@ -81,6 +80,20 @@ def _exact_search(best: ScheduleIncumbent) -> Search | None:
     return partial(search_cp_sat, best) if is_taken and is_small else None
 
 
+def milp_search(best: ScheduleIncumbent, amounts: Floats | None = None) -> Search | None:
+    if not best.suits(support.NO_SPLIT_MILP):
+        return None
+    from makespan.methods.searching.no_split import search  # PuLP and SciPy load slowly
+
+    return search.milp_search(best, amounts)
+
+
+def _assignment(of: Searches) -> list[Search]:
+    from makespan.methods.searching.assignment.search import AssignmentSearch  # SciPy too
+
+    return AssignmentSearch(of.best).searches()
+
+
 def _beam(of: Searches) -> list[Search]:
     return [BeamSearch(of.best, of.start)] if fits_beam(of.best, of.start) else []
 
@@ -101,9 +114,9 @@ def _milp(of: Searches) -> list[Search]:
 
 # A row gives no search if its model turns out too large.
 _STARTS: dict[support.Row, Callable[[Searches], list[Search]]] = {
-    support.LOADS: lambda of: AssignmentSearch(of.best).searches(),
+    support.LOADS: _assignment,
     support.BEAM: _beam,
-    support.ASSIGNMENT: lambda of: AssignmentSearch(of.best).searches(),
+    support.ASSIGNMENT: _assignment,
     support.LAGRANGIAN: lambda of: [Lagrangian(of.best)],
     support.CHANGEOVER_BOUND: lambda of: [ChangeoverBound(of.best)],
     support.SUBSETS: lambda of: [of.subsets],

@@ -10,8 +10,7 @@ from makespan.builders.list_scheduling import Part, dispatch, parts_from_columns
 from makespan.methods.incumbent import ScheduleIncumbent, by_urgency
 from makespan.methods.reshaping import least_value
 from makespan.methods.searching.enumeration import is_quick_to_enumerate
-from makespan.methods.searching.no_split.search import milp_search
-from makespan.methods.searching.searches import Searches
+from makespan.methods.searching.searches import Searches, milp_search
 from makespan.methods.searching.start import new_incumbent, start_greedily
 from makespan.methods.searching.whole_jobs import search_whole_jobs
 from makespan.model import support

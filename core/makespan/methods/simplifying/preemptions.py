@@ -15,6 +15,7 @@ from makespan.model.schedule import Timetable
 _WORTH_ANOTHER_ROUND = 0.05  # the share of the preemptions that a round has removed
 # With this many preemptions in so few pieces, a round is quick and a second try often pays.
 _MANY_PREEMPTIONS, _FEW_PIECES = 10, 100
+_FEW_SPARE = 3  # preemptions beyond one for each member; a second round then hardly ever gains
 
 
 def fewer_pieces(
@@ -46,6 +47,8 @@ def fewer_pieces(
                     timetable, fewest = trial, len(trial.jobs) - len(instance.jobs)
                     monitor.note_gain()
         chances -= before - fewest < max(2, _WORTH_ANOTHER_ROUND * before)
+        if fewest < len(instance.members) + _FEW_SPARE and most <= best.value:
+            break
         if chances and noise is None:
             noise = np.random.default_rng(best.rules.seed)
     return timetable

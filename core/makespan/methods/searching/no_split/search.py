@@ -18,10 +18,8 @@ from makespan.programs.modelling import OutOfTimeError
 
 
 def milp_search(best: ScheduleIncumbent, amounts: Floats | None = None) -> Search | None:
-    """The MILP's search, unless the instance is too large for it or has what it cannot express."""
+    """The MILP's search, unless the instance is too large for it."""
     instance, rules = best.instance, best.rules
-    if not best.suits(support.NO_SPLIT_MILP):
-        return None
 
     def data() -> NoSplitData:
         return NoSplitData(

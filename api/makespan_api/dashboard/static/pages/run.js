@@ -24,6 +24,10 @@ const FILES = {
   JSON: ["result", "plan.json"],
   SVG: ["gantt.svg", "chart.svg"],
 };
+const DISPATCH = {
+  Workbook: ["dispatch.xlsx", "dispatch.xlsx"],
+  "To print": ["dispatch.html", "dispatch.html"],
+};
 
 export function runPage({ root, id, signal }) {
   const route = path`runs/${id}`;
@@ -99,7 +103,10 @@ function nextSteps(run, route, alerts) {
   );
   for (const button of buttons) button.classList.toggle("writes", button.textContent !== COMPARE);
   const name = run.name || run.id;
-  const files = run.status === "succeeded" && downloads(route, name, FILES, alerts);
+  const files = [
+    hasPlan(run) && downloads(route, name, DISPATCH, alerts, "Dispatch list"),
+    run.status === "succeeded" && downloads(route, name, FILES, alerts),
+  ];
   return [h("div.row.spread", h("div.row", buttons), h("div.row", files)), element];
 }
 

@@ -8,24 +8,21 @@ import { card } from "./layout.js";
 import { solveOptions } from "./solve-options.js";
 
 export async function againForm(run) {
-  const { previous, ...given } = run.options;
-  const plans = { "": "No plan: start afresh" };
-  if (typeof previous === "string" && (await exists(path`runs/${previous}`)))
-    plans[previous] = "The plan before this one";
-  if (hasPlan(run)) plans[run.id] = "This plan";
-  const start = select("previous", plans);
-  start.value =
-    typeof previous === "string" ? Object.keys(plans).at(previous in plans ? 1 : -1) : "";
-  const initial = {
-    ...(typeof previous === "string" ? given : run.options),
-    priority: run.priority,
-  };
-  const options = solveOptions(initial, {
-    previous: Object.keys(plans).length > 1 && field("Stay close to", start),
-  });
+  const { previous, ...others } = run.options;
+  const isUploaded = previous instanceof Object;
+  const plans = isUploaded ? null : await planField(run);
+  const given = isUploaded ? run.options : others;
+  const options = solveOptions({ ...given, priority: run.priority }, { previous: plans });
   const alerts = h("div");
+
+  async function submit() {
+    const chosen = await options.read();
+    if (!chosen.options.previous) delete chosen.options.freeze_until;
+    await submitAgain(run, chosen);
+  }
+
   return form(
-    (button) => attempt(button, alerts, async () => submitAgain(run, await options.read())),
+    (button) => attempt(button, alerts, submit),
     card(
       "Solve again",
       null,
@@ -37,13 +34,25 @@ export async function againForm(run) {
   );
 }
 
+/** The choice of a plan to stay close to. A re-plan keeps to the one before, or else to its own. */
+async function planField(run) {
+  const hasBefore = run.previous && (await exists(path`runs/${run.previous}`));
+  const list = select("previous", {
+    "": "No plan: start afresh",
+    ...(hasBefore && { [run.previous]: "The plan before this one" }),
+    ...(hasPlan(run) && { [run.id]: "This plan" }),
+  });
+  if (run.previous) list.selectedIndex = Math.min(1, list.length - 1);
+  return field("Stay close to", list);
+}
+
 export function hasPlan(run) {
   return ["optimal", "feasible"].includes(run.summary?.status);
 }
 
-/** A run's options, without those that cannot start from an earlier plan, or that belong to one. */
+/** A run's options, without those that cannot start from an earlier plan. */
 export function plannableOptions(run) {
-  const { method, builder, distribution, previous, freeze_until, ...kept } = run.options;
+  const { method, builder, distribution, previous, ...kept } = run.options;
   return kept;
 }
 

@@ -4,7 +4,8 @@ const MEMORY = "makespan-mappings";
 const MOST_REMEMBERED = 20;
 const NEARLY_THE_SAME = 0.7; // the share of their columns that two exports of one kind have in common
 // Several columns may have one of these roles.
-const SHARED_ROLES = /^(machine_.*|label|wait|tool|crew|stage_time|resource_units|ignore)$/;
+const SHARED_ROLES =
+  /^(machine_.*|stage_.*|wait.*|label|tool|crew|setup_crew|resource_units|ignore)$/;
 
 export class Choices {
   options = {};

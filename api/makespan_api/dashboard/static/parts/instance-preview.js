@@ -30,7 +30,7 @@ export function instancePreview({ job_count, machines, jobs, orders, unit, clock
     ["deadline", "Deadline", moment],
     ["weight", "Weight", number],
     ["family", "Family", String],
-    ["setup", "Setup", listed(number)],
+    ["setup", "Setup", (setup) => listed(number)([...new Set([setup].flat())].filter((each) => each != null))],
     ["holds", "Holds", units],
     ["needs", "Needs", units],
     ["setup_needs", "Setup needs", units],

@@ -9,6 +9,7 @@ import { instancePreview } from "./instance-preview.js";
 import { headings, scrollingTable, some } from "./layout.js";
 import { plain } from "./messages.js";
 import { capital } from "./status.js";
+import { tableRoles } from "./table-roles.js";
 
 const MOST_COLUMNS = 80;
 const SHOWN_CELLS = 3;
@@ -31,9 +32,30 @@ const ROLES = {
   running_on: "Running on",
   setup_left: "Setup left",
   changeover_left: "Changeover left",
+  done_quantity: "Pieces done",
+  base_quantity: "Pieces that the time is for",
+  order: "Order",
+  step: "Step",
+  after: "Comes after",
+  before: "Comes before",
+  wait: "Wait after it",
+  wait_before: "Wait before it",
+  stage_time: "Time of a stage",
+  stage_machine: "Machine of a stage",
+  stage_setup: "Setup of a stage",
+  tool: "Tool",
+  crew: "Crew for the work",
+  setup_crew: "Crew for the setup",
+  crew_size: "Size of the crew",
+  resource_units: "Units of a resource",
+  width: "Machines at once",
+  pin_machine: "Pinned machine",
+  pin_start: "Pinned start",
+  label: "Show in the plan",
   ignore: "Leave out",
   "": "Work it out",
 };
+const UNUSED_ROLES = ["label", "ignore"];
 const WORK_ROLES = ["time", "machine_time", "stage_time"];
 const TIMED_ROLES = /setup$|_left$|^wait|^(release|due|deadline|pin_start)$/;
 const UNITS = ["second", "minute", "hour", "day"];
@@ -62,7 +84,8 @@ export class MappingEditor {
       this.#body.contains(document.activeElement) && document.activeElement.dataset.id;
     put(
       this.#body,
-      this.#columns(),
+      preview.mapping.tables?.length > 1 && tableRoles(preview, this.#setTable),
+      preview.mapping.columns.length > 0 && this.#columns(),
       preview.instance && instancePreview(preview.instance),
       this.#buttons(),
     );
@@ -73,11 +96,14 @@ export class MappingEditor {
       });
   }
 
+  #setTable = (entry) => this.upload.choose((choices) => choices.setTable(entry));
+
   /** Each column as the service reads it, but with the role and the unit that the user chose. */
   #shownColumns() {
     return numbered(this.#preview.mapping.columns).map((column) => {
       const chosen = this.upload.choices.of(column);
-      if (!chosen?.role || chosen.role === "ignore" || column.role !== "ignore") return column;
+      if (!chosen?.role || UNUSED_ROLES.includes(chosen.role) || !UNUSED_ROLES.includes(column.role))
+ return column;
       const reason = `not used yet: ${column.reason}`;
       return { ...column, role: chosen.role, unit: chosen.unit, reason };
     });
@@ -87,7 +113,7 @@ export class MappingEditor {
   #columns() {
     const row = ({ column, at }) => {
       const { name, table, role, reason = "", doubt } = column;
-      const cells = this.#preview.columns[at].cells.slice(0, SHOWN_CELLS);
+      const cells = [...new Set(this.#preview.columns[at].cells)].slice(0, SHOWN_CELLS);
       return h(
         "tr",
         { class: doubt ? "doubted" : role === "ignore" && "unused" },

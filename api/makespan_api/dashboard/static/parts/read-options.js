@@ -8,7 +8,7 @@ import { LABELS } from "./messages.js";
 // name: its choices, or an example
 const OPTIONS = {
   sheet: "Its name",
-  layout: ["", "jobs-as-rows", "machines-as-rows", "long"],
+  layout: ["", "jobs-as-rows", "machines-as-rows", "long", "stages"],
   header: "3, or none",
   hidden: { "": "Warn of them", read: "Read them", skip: "Skip them" },
   zero: { "": "Not set", ineligible: "The machine cannot do it", instant: "It takes no time" },
@@ -135,16 +135,14 @@ export class ReadOptions {
     return JSON.stringify(this.values()) !== before;
   }
 
-  /** Show the day that an old mapping holds. The reader warns of it until the user sets one. */
+  /** Show the day that an old mapping holds, if any. The reader warns of it until the user sets one. */
   showSaved(origin) {
+    if (this.#startIs === null) [this.#start.value, this.#startIs] = ["", "origin"];
+    if (!origin) return;
     if (this.#start.value && this.#start.value !== this.#filled.get("origin")) return;
     this.#start.value = origin.replace(" ", "T").padEnd(16, "T00:00").slice(0, 16);
     this.#startIs = null;
     this.offer("origin");
-  }
-
-  forgetSaved() {
-    if (this.#startIs === null) [this.#start.value, this.#startIs] = ["", "origin"];
   }
 
   /** For a table whose dates begin in the past, offer to plan from the present. */
@@ -152,7 +150,7 @@ export class ReadOptions {
     if (this.#start.value || this.#filled.has("origin")) return;
     const now = present(clock);
     this.#startIs = "now";
-    this.#fill("origin", clock.origin.slice(0, 16) < now ? now : "");
+    this.#fill("origin", clock.origin.slice(0, 16) <= now ? now : "");
     this.#nameZone(clock);
     this.offer("origin");
   }

@@ -95,8 +95,13 @@ export class Upload {
       this.#columns = preview.mapping?.columns ?? [];
     }
     if (!preview || this.choices.columns.length) preview = await this.#preview(this.mapping);
-    if (preview.mapping && !this.choices.columns.length) this.#columns = preview.mapping.columns;
-    return preview;
+    const [listed, found] = [this.#columns, preview.mapping?.columns];
+    if (this.choices.isComplete || !found) return preview;
+    // A choice can bring in the columns of another table, which the mapping then has to list.
+    const isNew = ({ name }) => !listed?.some((column) => column.name === name);
+    if (!found.some(isNew)) return preview;
+    this.#columns = found;
+    return this.choices.columns.length ? this.#preview(this.mapping) : preview;
   }
 
   #recognise({ mapping, questions }) {

@@ -95,6 +95,7 @@ export class Uploads {
     if (this.entries.length) return;
     this.#isTogether = this.together;
     this.#options.reset();
+    this.#options.showSaved(this.#saved?.options?.origin);
   }
 
   /** The files, their mappings, the read options and more fields, as the body of a request. */
@@ -142,8 +143,7 @@ export class Uploads {
     this.#saved = isMapping(content) ? content : null;
     const message = `${file?.name} is not a saved mapping. Choose another, or clear it.`;
     put(this.#alerts, file && !this.#saved && problem({ faults: [{ field: "mapping", message }] }));
-    this.#options.forgetSaved();
-    if (this.#saved?.options?.origin) this.#options.showSaved(this.#saved.options.origin);
+    this.#options.showSaved(this.#saved?.options?.origin);
     for (const entry of this.entries) {
       if (this.#saved) entry.adopt(Choices.ofMapping(this.#saved));
       else entry.startAfresh();

@@ -20,14 +20,6 @@ from makespan.waits import Waits
 
 _MOST_EXPLAINED = 200  # orders, the dearest first
 _MOST_TOLD = 3  # orders in the message, and causes for each
-_CAUSES = {
-    "machine": "for machine {}",
-    "downtime": "while machine {} is down",
-    "changeover": "for changeovers on machine {}",
-    "resource": "for resource {}",
-    "job": "for job {}",
-    "pin": "for the pinned start of job {}",
-}
 
 
 def explain_bound(
@@ -203,8 +195,5 @@ def with_waits(
 def _waited(instance: Instance, waits: Sequence[Wait]) -> str:
     if not waits:
         return ", though it never waits"
-    *others, last = (
-        f"{length(wait.time, instance.clock)} {_CAUSES[wait.cause].format(wait.name)}"
-        for wait in waits[:_MOST_TOLD]
-    )
+    *others, last = (wait.words(instance.clock) for wait in waits[:_MOST_TOLD])
     return f": it waits {', '.join(others)}{' and ' if others else ''}{last}"

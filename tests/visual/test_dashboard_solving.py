@@ -8,6 +8,7 @@ import xlsxwriter
 from playwright.sync_api import expect
 
 from makespan.files import ReadOptions
+from makespan.files.options import LAYOUTS
 from makespan.model import options
 from tests.paper_examples import example_1
 from tests.service.samples import tiny
@@ -127,5 +128,7 @@ def test_the_form_offers_every_option_and_choice_of_the_library(page, stack):
     assert set(controls) == {field.name for field in wanted} - indirect | {"name", "priority"}
     assert controls["preemption"] == ["", *options.PREEMPTIONS]
     assert controls["objective"] == list(options.OBJECTIVES)
+    assert controls["then"] == ["", "none", *options.OBJECTIVES]
+    assert controls["layout"] == ["", *LAYOUTS]
     assert controls["method"] == list(options.METHODS)
     assert controls["builder"] == ["", *options.BUILDERS]

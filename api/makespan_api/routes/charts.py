@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from makespan.model.instance import Instance
 from makespan.model.result import Result
 from makespan.output.gantt.description import Chart, describe
-from makespan.output.jobs import JobRow
+from makespan.output.jobs import JobRow, longest_waits
 from makespan_api.context import Service
 from makespan_api.downloads import file_reply
 from makespan_store import views
@@ -44,6 +44,7 @@ class ChartDescription(BaseModel):
     strips: _Records = Field(description="`title`, and `marks` as `[name, time, colour]`.")
     legend: _Records = Field(description="`kind`, `words` and `colour`.")
     notes: list[str]
+    waits: list[list[Any]] = Field(description="Late orders, each with what it waited for most.")
 
 
 @router.get("/{id}/chart", response_model=ChartDescription)
@@ -54,11 +55,11 @@ def describe_chart(service: Service, id: str) -> Response:
     """
     document = json.loads(views.get_best(service.database, id))
     instance = Instance.from_dict(json.loads(views.get_input(service.database, id)))
-    chart = describe(instance, Result.from_dict(document, instance))
-    return file_reply(encode(_document(instance, chart)), "json")
+    return file_reply(encode(_document(instance, Result.from_dict(document, instance))), "json")
 
 
-def _document(instance: Instance, chart: Chart) -> Record:
+def _document(instance: Instance, result: Result) -> Record:
+    chart = describe(instance, result)
     lanes = [
         {
             "name": lane.name,
@@ -82,6 +83,7 @@ def _document(instance: Instance, chart: Chart) -> Record:
         "strips": [strip._asdict() for strip in chart.strips],
         "legend": [key._asdict() for key in chart.legend],
         "notes": chart.notes,
+        "waits": list(longest_waits(instance, result).items()),
     }
 
 

@@ -10,8 +10,17 @@ from makespan.model.display import renderers
 from makespan.model.instance import Instance
 from makespan.model.schedule import Piece, Setup, Step, steps_of
 from makespan.model.state import ShopState
+from makespan.model.wording import length
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+_CAUSES = {
+    "machine": "for machine {}",
+    "downtime": "while machine {} is down",
+    "changeover": "for changeovers on machine {}",
+    "resource": "for resource {}",
+    "job": "for job {}",
+    "pin": "for the pinned start of job {}",
+}
 
 
 class Progress(NamedTuple):
@@ -53,6 +62,10 @@ class Wait(NamedTuple):
     cause: str
     name: str
     time: float
+
+    def words(self, clock: Clock | None) -> str:
+        """Such as "3 hours for machine press"."""
+        return f"{length(self.time, clock)} {_CAUSES[self.cause].format(self.name)}"
 
 
 @dataclass(frozen=True, slots=True)

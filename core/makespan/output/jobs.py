@@ -11,6 +11,8 @@ from makespan.model.result import Result
 from makespan.model.schedule import Piece
 from makespan.model.steps import Order
 
+_MOST_WAITS = 2
+
 
 @dataclass(frozen=True, slots=True)
 class JobRow:
@@ -143,6 +145,15 @@ def counted_rows(instance: Instance, result: Result, jobs: list[JobRow]) -> list
 
 def counted_noun(instance: Instance) -> str:
     return "order" if instance.orders else "job"
+
+
+def longest_waits(instance: Instance, result: Result) -> dict[str, list[str]]:
+    """What each late order waited for most, in words."""
+    waits: dict[str, list[str]] = defaultdict(list)
+    for wait in result.explanation.waits if result.explanation else ():
+        if len(waits[wait.order]) < _MOST_WAITS:
+            waits[wait.order].append(wait.words(instance.clock))
+    return dict(waits)
 
 
 def label_columns(rows: list[JobRow]) -> dict[str, list[str]]:

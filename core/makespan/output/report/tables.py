@@ -15,6 +15,7 @@ from makespan.output.jobs import (
     counted_rows,
     label_columns,
     late_rows,
+    longest_waits,
     order_rows,
     setup_totals,
 )
@@ -34,7 +35,7 @@ class Table:
 
 def of_result(instance: Instance, result: Result, jobs: list[JobRow]) -> list[Table]:
     tables = (
-        _late_jobs(instance, late_rows(counted_rows(instance, result, jobs))),
+        _late_jobs(instance, result, late_rows(counted_rows(instance, result, jobs))),
         _machines(result),
         _resources(instance, result),
         _jobs(instance, "Order", order_rows(instance, result, jobs)),
@@ -69,7 +70,7 @@ def _cells(values: Iterable[float | None], write: Callable[[float], str] = show)
     return ["" if value is None else write(value) for value in values]
 
 
-def _late_jobs(instance: Instance, late: list[JobRow]) -> Table:
+def _late_jobs(instance: Instance, result: Result, late: list[JobRow]) -> Table:
     when = partial(moment, clock=instance.clock)
     columns = {
         "Due": _cells((job.due for job in late), when),
@@ -80,7 +81,11 @@ def _late_jobs(instance: Instance, late: list[JobRow]) -> Table:
         columns["Weight"] = _cells(job.weight for job in late)
         columns["Weighted"] = _cells(job.weight * (job.tardiness or 0) for job in late)
     noun = counted_noun(instance)
-    names = {noun.capitalize(): [job.name for job in late]}
+    waits = longest_waits(instance, result)
+    names = {
+        noun.capitalize(): [job.name for job in late],
+        "Waited": [", ".join(waits.get(job.name, ())) for job in late],
+    }
     return _table(f"Late {noun}s", names, columns, label_columns(late))
 
 

@@ -40,6 +40,7 @@ export function planOf(chart) {
     orders,
     lanes,
     counted,
+    waits: new Map(chart.waits),
     noun: orders.size ? "order" : "job",
     isWeighted: counted.some(({ weight }) => weight !== 1),
     clock: clockOf(chart.clock),

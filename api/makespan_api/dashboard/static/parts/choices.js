@@ -91,8 +91,8 @@ export class Choices {
     this.tables = [...others, entry];
   }
 
-  /** Take an answer's read options. What is about a column goes to it, so that it can be changed there. */
-  answer({ columns, units, ignore, ...options }, present) {
+  /** Take an answer's read options. What is about a column or a table goes to it, so that it can be changed there. */
+  answer({ columns, units, ignore, sheets, keys, ...options }, present) {
     const find = (name) => numbered(present).find((column) => column.name === name);
     const each = (key, text, split) => {
       const rest = [];
@@ -112,12 +112,15 @@ export class Choices {
       const [, role, machine, name] = /^(\w+)(?::(.*?))?=(.*)$/s.exec(item);
       return [name, machine ? { role: "machine_setup", machine } : { role }];
     });
-    if (options.sheets) this.#extend("sheets", options.sheets.split(","));
-    const { sheets, ...plain } = options;
-    Object.assign(this.options, plain);
+    for (const item of sheets?.split(",") ?? []) {
+      const [, name, role] = /^(.*)=(.*)$/s.exec(item);
+      this.setTable({ name, role });
+    }
+    if (keys) this.#extend("keys", [keys]);
+    Object.assign(this.options, options);
   }
 
-  /** Add items such as "Colours=changeovers" to an option that is a list, or pairs by name. */
+  /** Add items such as "due=Finish" to an option that is a list, or pairs by name. */
   #extend(key, items) {
     const old = this.options[key] ?? [];
     const listed =

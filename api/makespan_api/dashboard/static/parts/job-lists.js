@@ -8,15 +8,6 @@ import { capital } from "./status.js";
 const MOST_NAMES = 12;
 const MOST_LATE = 50;
 const MOST_LABELS = 3; // columns
-const MOST_WAITS = 2; // of each late order, the longest
-const WAITS = {
-  machine: (name) => name,
-  resource: (name) => name,
-  job: (name) => `job ${name}`,
-  downtime: (name) => `downtime of ${name}`,
-  changeover: (name) => `a changeover of ${name}`,
-  pin: (name) => `the pin of ${name}`,
-};
 
 export const chip = (name) => h("span.chip", name);
 
@@ -45,9 +36,7 @@ export function chooser(item, choose) {
   );
 }
 
-export function lateCard({ explanation }, { counted: all, noun, clock, isWeighted }, choose) {
-  const waits = Map.groupBy(explanation?.waits ?? [], ({ order }) => order);
-  const wait = ({ cause, name, time }) => h("div", `${WAITS[cause](name)}: ${clock.length(time)}`);
+export function lateCard({ counted: all, noun, clock, isWeighted, waits }, choose) {
   const cost = (item) => item.weight * item.tardiness;
   const late = all.filter((item) => item.tardiness).sort((a, b) => cost(b) - cost(a));
   if (!late.length) return null;
@@ -59,7 +48,7 @@ export function lateCard({ explanation }, { counted: all, noun, clock, isWeighte
     ["Finish", (item) => clock.moment(item.finish)],
     ["Late by", (item) => clock.length(item.tardiness)],
     isWeighted && ["Weight", (item) => number(item.weight)],
-    waits.size && ["Waited for", (item) => waits.get(item.name)?.slice(0, MOST_WAITS).map(wait)],
+    waits.size && ["Waited", (item) => waits.get(item.name)?.map((words) => h("div", words))],
   ].filter(Boolean);
   return card(
     `Late ${noun}s`,

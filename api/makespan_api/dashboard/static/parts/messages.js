@@ -39,6 +39,7 @@ export const LABELS = {
   machine_columns: "Machine columns",
   units: "Units of columns",
   sheets: "Roles of other sheets",
+  keys: "Keys of other sheets",
   ignore: "Columns to ignore",
   keep_rows: "Rows like totals or notes",
   decimal: "Decimal mark",

@@ -22,6 +22,7 @@ const OPTIONS = {
   machine_columns: "lathe, mill",
   units: "Press=pieces/hour",
   sheets: "Colours=changeovers",
+  keys: "Orders=Item:Part",
   ignore: "Customer, Notes",
   keep_rows: { "": "Leave them out", yes: "Read them as jobs" },
   decimal: ["", "point", "comma"],

@@ -8,7 +8,7 @@ import { capital } from "./status.js";
 
 const MOST_ANSWERS = 8;
 // A typed value for one of these is more easily given beside its column.
-const BY_COLUMN = ["columns", "machine_columns", "ignore", "units", "sheets"];
+const BY_COLUMN = ["columns", "machine_columns", "ignore", "units", "sheets", "keys"];
 
 /** `answer(options)` hears of a chosen answer. */
 export function remarks(preview, answer) {
@@ -63,5 +63,5 @@ function controls(answers, answer) {
     .map(button);
   const links = [...fields].map((name) => leadTo(name, `Set “${LABELS[name]}”`));
   if (buttons.length + links.length > 0) return h("div.row.answers", buttons, links);
-  return answers.length > 0 && h("p.answers", "Choose what each column holds, in the table below.");
+  return answers.length > 0 && h("p.answers", "Choose the roles below, under “Columns”.");
 }

@@ -51,7 +51,7 @@ export async function resultView(run, signal) {
       trade && h("p", trade),
     ),
     element,
-    lateCard(result, plan, choose),
+    lateCard(plan, choose),
     changesCard(result, plan, choose),
     h(
       "div.pair",

@@ -101,7 +101,8 @@ export class Uploads {
   /** The files, their mappings, the read options and more fields, as the body of a request. */
   body(entries, fields = {}) {
     const files = entries.flatMap((entry) => entry.files);
-    const data = formData({ ...this.#options.values(), ...fields }, files);
+    const together = this.#isTogether && files.length > 1 ? "yes" : undefined;
+    const data = formData({ ...this.#options.values(), together, ...fields }, files);
     for (const { file, mapping } of entries.filter((entry) => entry.mapping))
       data.append(
         "mapping",

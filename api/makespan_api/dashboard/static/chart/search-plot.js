@@ -53,7 +53,7 @@ function lines(points, width) {
     heights.reduce((a, b) => Math.min(a, b)),
     heights.reduce((a, b) => Math.max(a, b)),
   ];
-  const size = Math.max(Math.abs(most), 1e-9);
+  const size = Math.max(Math.abs(least), Math.abs(most)) || 20; // so that a flat 0 has -1 and 1 beside it
   const margin = most - least > 1e-6 * size ? 0.12 * (most - least) : 0.05 * size;
   const [low, high] = [least - margin, most + margin];
   const levels = numberTicks(low, high, 6);

@@ -30,7 +30,11 @@ export function instancePreview({ job_count, machines, jobs, orders, unit, clock
     ["deadline", "Deadline", moment],
     ["weight", "Weight", number],
     ["family", "Family", String],
-    ["setup", "Setup", (setup) => listed(number)([...new Set([setup].flat())].filter((each) => each != null))],
+    [
+      "setup",
+      "Setup",
+      (setup) => listed(number)([...new Set([setup].flat())].filter((each) => each != null)),
+    ],
     ["holds", "Holds", units],
     ["needs", "Needs", units],
     ["setup_needs", "Setup needs", units],

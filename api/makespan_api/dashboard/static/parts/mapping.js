@@ -102,8 +102,12 @@ export class MappingEditor {
   #shownColumns() {
     return numbered(this.#preview.mapping.columns).map((column) => {
       const chosen = this.upload.choices.of(column);
-      if (!chosen?.role || UNUSED_ROLES.includes(chosen.role) || !UNUSED_ROLES.includes(column.role))
- return column;
+      if (
+        !chosen?.role ||
+        UNUSED_ROLES.includes(chosen.role) ||
+        !UNUSED_ROLES.includes(column.role)
+      )
+        return column;
       const reason = `not used yet: ${column.reason}`;
       return { ...column, role: chosen.role, unit: chosen.unit, reason };
     });

@@ -47,8 +47,14 @@ export function tableRoles({ mapping, tables }, change) {
     const keyPart = ([own, other], place) =>
       h(
         "div.controls",
-        control(`Key ${place + 1} of ${name}`, { "": own ? "Not this one" : "Add a key", ...Object.fromEntries(tables[at].titles.map((title) => [title, title])) }, own, (chosen) =>
-          withPair(place, [chosen, other || chosen]),
+        control(
+          `Key ${place + 1} of ${name}`,
+          {
+            "": own ? "Not this one" : "Add a key",
+            ...Object.fromEntries(tables[at].titles.map((title) => [title, title])),
+          },
+          own,
+          (chosen) => withPair(place, [chosen, other || chosen]),
         ),
         own && [
           h("span", "equals"),

@@ -7,6 +7,7 @@ import sys
 import threading
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -159,12 +160,22 @@ def busy_core():
             process.kill()
 
 
+def job_shop():
+    random = np.random.default_rng(1)
+    routings = {
+        f"order {order}": [{f"M{at}": int(random.integers(1, 99))} for at in random.permutation(10)]
+        for order in range(15)
+    }
+    return makespan.Instance.from_routings(routings)
+
+
 REPEATED = {
     "none": (FAMILIES, NONE),
     "pause": (SHIFTS, {"preemption": "pause", "objective": "flow-time"}),
     "loads": (makespan.generate("job-correlated", 90, 9, 0), NONE),
     "no-split": (shops.draw("shifts", 10, 3, 0.8)[0], {"preemption": "no-split"}),
     "full": (shops.draw("shifts", 300, 3, 0.8)[0], {}),
+    "steps": (job_shop(), {}),
     "full with setups": (shops.with_setups(PLAIN), {}),
 }
 

@@ -8,10 +8,10 @@ _READING = 2e-5
 
 
 class TimeMeter:
-    """Seconds, less those in which a solve waited for the compiler. `work` has no effect."""
+    """Seconds, less those spent waiting for the compiler. `work` and `rate` have no effect."""
 
     def __init__(self) -> None:
-        self.loading, self.work = 0.0, 0.0
+        self.loading, self.work, self.rate = 0.0, 0.0, 1
         self._compiling, self._counted_until = 0.0, 0.0
         self._lock = threading.Lock()
 
@@ -30,13 +30,16 @@ class TimeMeter:
 
 
 class WorkMeter:
-    """Units of about a second, which the searches estimate from what they do. It has one thread."""
+    """Units of about a second, which the searches estimate from what they do.
+
+    Each thread has its own. While several work at once, each counts for all, by its `rate`.
+    """
 
     loading = 0.0
 
     def __init__(self, work: float = 0.0) -> None:
-        self.work = work
+        self.work, self.rate = work, 1
 
     def read(self) -> float:
-        self.work += _READING
+        self.work += self.rate * _READING
         return self.work

@@ -88,7 +88,7 @@ class Monitor:
 
     def spend(self, seconds: float) -> None:
         """Count work, by about how long it takes on one idle core."""
-        self._meter.work += seconds
+        self._meter.work += self._meter.rate * seconds
 
     def report(self, lower_bound: float = -math.inf, value: float = math.inf) -> None:
         """Take a proven bound or the value of a valid schedule."""
@@ -152,6 +152,13 @@ class Monitor:
         other = self.part(math.inf)
         other._meter, other._stall, other._stops = WorkMeter(other._started), None, ()
         return other
+
+    @staticmethod
+    def align(monitors: "list[Monitor]", threads: int) -> None:
+        """Bring threads' counts of work to the highest, and let each now count for this many."""
+        work = max(each._meter.work for each in monitors)
+        for each in monitors:
+            each._meter.work, each._meter.rate = work, threads
 
     def stopped_by(self, kept_back: float = 0.0) -> str:
         """What ended a search that has no proof, as `Result.stopped_by` says it.

@@ -82,8 +82,7 @@ def side_by_side(workers: Sequence[Worker], total_share: float) -> None:
     """Until the first worker's incumbent is done. It runs on the calling thread."""
     best, others = workers[0].best, [worker.best for worker in workers[1:]]
     monitor, is_over = best.monitor, threading.Event()
-    # Units of work add up over the threads, and seconds do not.
-    ways = len(workers) if monitor.counts_work else 1
+    monitors = [worker.best.monitor for worker in workers]
 
     def stop() -> bool:
         """Which thread is first with a proof depends on the clock, so under `effort` all go on."""
@@ -91,15 +90,15 @@ def side_by_side(workers: Sequence[Worker], total_share: float) -> None:
 
     with ThreadPoolExecutor(len(others), "makespan-search") as pool:
         try:
-            for seconds, patience in rounds(monitor, total_share * ways / len(workers)):
+            for seconds, patience in rounds(monitor, total_share / len(workers)):
                 if best.done or not any(worker.is_busy for worker in workers):
                     return
+                Monitor.align(monitors, len(workers))
                 length = seconds * total_share / len(workers)
-                if is_last_round(length * ways, monitor):
-                    length = monitor.remaining / ways
-                used = sum(other.monitor.used for other in others)
+                if is_last_round(length, monitor):
+                    length = monitor.remaining
                 _take_round(pool, workers, monitor, length, patience, stop)
-                monitor.spend(sum(other.monitor.used for other in others) - used)
+                Monitor.align(monitors, 1)
                 for other in others:
                     best.take_from(other)
                 for other in others:

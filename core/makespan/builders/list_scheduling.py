@@ -105,7 +105,7 @@ class ListSchedule:
         if not amount:
             return start, start
         if waits or self._preemption == "no-split":
-            # An LP's noise must not cost a part its gap, so it may be cut by a hair instead.
+            # An LP's noise must not cost a part its stretch, so it may be cut by a hair instead.
             hair = min(amount / 2, _HAIR * whole(self._instance, job, member).amount)
             start = line.fit(start, amount - hair)
             return start, min(start + amount, line.next_down(start))

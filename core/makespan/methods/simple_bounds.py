@@ -43,7 +43,7 @@ def solo_costs(best: ScheduleIncumbent) -> Floats:
     if best.rules.splits:
         finishes = soonest_ends(instance)
         if best.rules.preemption == "no-split" and instance.has_downtime:
-            finishes = np.maximum(finishes, _waits_for_last_gaps(instance))
+            finishes = np.maximum(finishes, _waits_for_last_stretches(instance))
     elif best.rules.preemption == "none" and instance.has_downtime:
         finishes = _unbroken_finishes(instance)
     else:  # a little less work, lest rounding push a job that just fits past a stop
@@ -93,12 +93,12 @@ def _unbroken_finishes(instance: Instance) -> Floats:
     return np.array(finishes)
 
 
-def _waits_for_last_gaps(instance: Instance) -> Floats:
+def _waits_for_last_stretches(instance: Instance) -> Floats:
     """With one piece on each member, a job that outlasts their shifts ends after some last stop."""
     rooms, openings = np.full(instance.times.shape, math.inf), np.zeros(len(instance.machines))
     for machine, line in enumerate(instance.calendar.timelines):
         if line.edges:
-            longest = max((down - up for up, down in line.gaps()[1:-1]), default=0)
+            longest = max((down - up for up, down in line.up_stretches()[1:-1]), default=0)
             rooms[:, machine] = np.maximum(line.edges[0] - instance.releases, longest)
             openings[machine] = line.edges[-1]
     usable = instance.times < math.inf

@@ -70,7 +70,7 @@ class Timeline:
             down = edges[2 * at]
             if start < down and start + needed <= down + (overrun and resolution(down)):
                 break
-            if needed > self._longest_gap_after[at]:
+            if needed > self._longest_stretch_after[at]:
                 return edges[-1]
             start = edges[2 * at + 1]
         return start
@@ -90,11 +90,11 @@ class Timeline:
         return end - length
 
     @cached_property
-    def _longest_gap_after(self) -> list[float]:
-        gaps = [down + resolution(down) - up for up, down in self.gaps()[1:-1]]
-        return list(accumulate(reversed(gaps), max, initial=0.0))[::-1]
+    def _longest_stretch_after(self) -> list[float]:
+        stretches = [down + resolution(down) - up for up, down in self.up_stretches()[1:-1]]
+        return list(accumulate(reversed(stretches), max, initial=0.0))[::-1]
 
-    def gaps(self, start: float = -math.inf, end: float = math.inf) -> list[Window]:
+    def up_stretches(self, start: float = -math.inf, end: float = math.inf) -> list[Window]:
         """The stretches of up time that touch the time from `start` to `end`, uncut."""
         edges = [-math.inf, *self.edges, math.inf]
         pairs = zip(edges[::2], edges[1::2], strict=True)
@@ -118,7 +118,7 @@ class Timeline:
             start, position = edges[position], position + 1
         return start + left
 
-    def gaps_at(self, times: Floats) -> tuple[Floats, Floats]:
+    def up_stretches_at(self, times: Floats) -> tuple[Floats, Floats]:
         """The start and the end of the stretch of up time that each time lies in, or follows."""
         edges = np.concatenate(([-math.inf], self._edges, [math.inf]))
         at = np.searchsorted(self._edges[1::2], times, "right")

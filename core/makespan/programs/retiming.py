@@ -58,8 +58,10 @@ class Retiming:
             instance.calendar.timelines if instance.has_downtime else ()
         ):
             here = machines == machine
-            ups, downs = line.gaps_at((starts + ends)[here] / 2)
-            lead_ups = line.gaps_at((starts - entering * (1 - NOISE))[here])[0] + entering[here]
+            ups, downs = line.up_stretches_at((starts + ends)[here] / 2)
+            lead_ups = (
+                line.up_stretches_at((starts - entering * (1 - NOISE))[here])[0] + entering[here]
+            )
             earliest[here] = np.maximum(earliest[here], np.where(entering[here] > 0, lead_ups, ups))
             earliest[here] = np.maximum(earliest[here], ups)
             latest[here] = np.minimum(latest[here], downs)

@@ -28,7 +28,7 @@ def doubtful_pieces(instance: Instance, table: Timetable) -> Ints | None:
     is_fine &= np.abs(ends - starts - times) <= WORK / 2 * times
     is_fine &= (instance.releases[jobs] <= starts) & (ends <= instance.deadlines[jobs])
     for machine, line in enumerate(instance.calendar.timelines if instance.has_downtime else ()):
-        ups, downs = line.gaps_at(starts[here := machines == machine])
+        ups, downs = line.up_stretches_at(starts[here := machines == machine])
         is_fine[here] &= (ups <= starts[here]) & (ends[here] <= downs)
     order = np.lexsort((starts, members))
     for own in np.split(order, np.flatnonzero(np.diff(members[order])) + 1):

@@ -117,9 +117,9 @@ class _Slack:
 
     def room(self, job: int) -> Iterator[float]:
         at = self._places[job]
-        for opens, closes, gaps in self._members:
+        for opens, closes, stretches in self._members:
             first, last = opens[at], closes[at]
-            room = max(min(last, start) - max(first, end) for end, start in gaps)
+            room = max(min(last, start) - max(first, end) for end, start in stretches)
             yield max(room, 0) + SHORTFALL * abs(last - first) + resolution(last)
 
 

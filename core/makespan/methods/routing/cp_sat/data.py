@@ -149,25 +149,28 @@ class Data(Grid):
         follows_setup: bool = False,
     ) -> Iterator[Passage]:
         """Nothing starts as a stop begins, except for work of no length at the end of its setup."""
-        gaps = [(self.at(up), self.at(down)) for up, down in line.gaps()]
+        stretches = [(self.at(up), self.at(down)) for up, down in line.up_stretches()]
         ticks, inside = self.down(length), int(self.is_on_grid)
-        for first, (opening, closing) in enumerate(gaps):
+        for first, (opening, closing) in enumerate(stretches):
             if opening > starts[1]:
                 return
             soonest = max(opening, starts[0])
             latest = min(closing - (inside if length or not follows_setup else 0), starts[1])
             stops: list[Range] = []
-            for final in range(first, len(gaps) if pauses and length else first + 1):
+            for final in range(first, len(stretches) if pauses and length else first + 1):
                 if final > first:
-                    stops = [*stops, (gaps[final - 1][1], gaps[final][0])]
+                    stops = [*stops, (stretches[final - 1][1], stretches[final][0])]
                 span = ticks + sum(up - down for down, up in stops)
                 error = 0 if self.is_on_grid or not length else len(stops) + 2
-                ends = gaps[final][0] + (inside if length else 0), min(gaps[final][1], last)
+                ends = (
+                    stretches[final][0] + (inside if length else 0),
+                    min(stretches[final][1], last),
+                )
                 if soonest > latest or ends[0] > min(last, latest + span + error):
                     break
                 fitting = max(soonest, ends[0] - span - error), min(latest, ends[1] - span + error)
                 if fitting[0] <= fitting[1]:
-                    since = gaps[first - 1][1] if first else 0
+                    since = stretches[first - 1][1] if first else 0
                     spans = max(0, span - error), span + error
                     yield Passage(fitting, ends, spans, stops, since, max(opening, 0))
 

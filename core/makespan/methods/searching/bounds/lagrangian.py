@@ -128,13 +128,13 @@ def _pricing(best: ScheduleIncumbent, end: float) -> Pricing:
 def _buckets(line: Timeline, origin: float, cuts: Floats) -> Any:
     edges = np.array(line.edges) - origin
     moments = np.union1d(cuts, edges[(edges > 0) & (edges < cuts[-1])])
-    gaps = np.searchsorted(edges, moments, "right")
-    is_up = gaps % 2 == 0
+    stretches = np.searchsorted(edges, moments, "right")
+    is_up = stretches % 2 == 0
     is_up[-1] = True
     buckets = np.zeros(is_up.sum(), BUCKET)
     buckets["start"], buckets["end"] = moments[is_up], np.append(moments[1:], math.inf)[is_up]
     buckets["uptime"][1:] = np.cumsum((buckets["end"] - buckets["start"])[:-1])
-    buckets["gap"] = np.cumsum(np.append(0, buckets["start"][1:] > buckets["end"][:-1]))
+    buckets["stretch"] = np.cumsum(np.append(0, buckets["start"][1:] > buckets["end"][:-1]))
     return buckets
 
 

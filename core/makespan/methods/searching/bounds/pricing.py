@@ -13,9 +13,9 @@ JOB = np.dtype(
     [(name, float) for name in ("release", "deadline", "offset", "grace", "weight", "shortest")]
 )
 # A stretch of one machine's up time, from `start` to `end`. `uptime` and `paid` are the up time and
-# its price before it, and `gap` tells the stretches between two stops from those between others.
+# its price before it, and `stretch` numbers the up time between two stops that it lies in.
 BUCKET = np.dtype(
-    [(name, float) for name in ("start", "end", "uptime", "gap", "price", "paid", "used")]
+    [(name, float) for name in ("start", "end", "uptime", "stretch", "price", "paid", "used")]
 )
 
 SPLIT, PAUSED, UNBROKEN = range(3)
@@ -137,7 +137,7 @@ def _as_interval(
 def _payment(pricing: Pricing, first: int, last: int, start: float, time: float) -> float:
     """The price of a stretch of up time that starts in one bucket and ends in another."""
     opening, ending = pricing.buckets[first], pricing.buckets[last]
-    if pricing.rule == UNBROKEN and opening.gap != ending.gap:
+    if pricing.rule == UNBROKEN and opening.stretch != ending.stretch:
         return math.inf
     until_end = ending.paid + ending.price * (start + time - ending.uptime)
     return float(until_end - opening.paid - opening.price * (start - opening.uptime))

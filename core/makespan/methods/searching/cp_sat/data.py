@@ -58,7 +58,7 @@ class Data(Grid):
         origin = max(origin, instance.now or 0)
         end = float(self.latest.max(initial=origin))
         super().__init__(best, origin, end, 8 * len(self.jobs) + 8)
-        self.is_by_gap = True
+        self.is_by_stretch = True
         self.resources = list(self._resources())
 
     def pinned_costs(self) -> list[float]:
@@ -76,13 +76,16 @@ class Data(Grid):
     def counts_uptime(self, resource: Resource) -> bool:
         """Whether its intervals lie in up time. Where nothing pauses, they can lie in real time."""
         has_changeovers = self.transitions.changeovers[resource.machine] is not None
-        return has_changeovers or self.best.rules.preemption != "none" or self.is_by_gap
+        return has_changeovers or self.best.rules.preemption != "none" or self.is_by_stretch
 
     def options(self) -> Iterator[Option]:
         instance, is_unbroken = self.best.instance, self.best.rules.preemption == "none"
         for number, resource in enumerate(self.resources):
-            gaps = resource.line.gaps(0)
-            downtimes = [0, *accumulate(int(up - down) for (_, down), (up, _) in pairwise(gaps))]
+            stretches = resource.line.up_stretches(0)
+            downtimes = [
+                0,
+                *accumulate(int(up - down) for (_, down), (up, _) in pairwise(stretches)),
+            ]
             for job in self.jobs:
                 if (latest := self.latest.item(job, resource.machine)) == -math.inf:
                     continue
@@ -97,12 +100,16 @@ class Data(Grid):
                 if length and not is_unbroken:
                     first = round(resource.line.finish(release, length))
                 ends: dict[int, list[tuple[int, int]]] = defaultdict(list)
-                for (up, down), downtime in zip(gaps, downtimes, strict=True):
+                for (up, down), downtime in zip(stretches, downtimes, strict=True):
                     if up > last:
                         break
                     low = max(first, up + (length if is_unbroken else min(length, 1)))
                     if low <= (high := min(down, last)):
-                        key = downtime + max(0, gaps[0][0]) if self.counts_uptime(resource) else 0
+                        key = (
+                            downtime + max(0, stretches[0][0])
+                            if self.counts_uptime(resource)
+                            else 0
+                        )
                         ends[int(key)].append((int(low), int(high)))
                 yield from (Option(job, number, length, *each) for each in ends.items())
 
@@ -128,7 +135,7 @@ class Data(Grid):
         longest, count = lengths.max(initial=0), 1 if changeover else instance.counts[machine]
         work = lengths.sum() / count + longest
         waste = longest if self.best.rules.preemption == "none" else 0
-        for up, down in instance.calendar.timelines[machine].gaps(time):
+        for up, down in instance.calendar.timelines[machine].up_stretches(time):
             if work < (usable := down - max(up, time) - waste):
                 break
             work -= max(usable, 0)

@@ -69,10 +69,10 @@ class Model:
         else:
             model.add_cumulative(intervals, [1] * len(intervals), len(resource.members))
         if data.best.rules.preemption == "none" and data.counts_uptime(resource):
-            by_gap = defaultdict(list)
+            by_stretch = defaultdict(list)
             for option, chosen in options:
-                by_gap[option.downtime].append((option, chosen))
-            for inside in by_gap.values():
+                by_stretch[option.downtime].append((option, chosen))
+            for inside in by_stretch.values():
                 first = min(option.ends[0][0] - (option.length or 0) for option, _ in inside)
                 room = max(option.ends[-1][1] for option, _ in inside) - first
                 model.add(_load(inside) <= len(resource.members) * room)

@@ -18,14 +18,16 @@ from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB
 
 _MOST_CHOICES = int(support.CP_SAT.most_size)  # options and arcs; with more it proves nothing
-_MOST_BY_GAP = 1500  # options; an option for each gap bounds better, until there are too many
+_MOST_BY_STRETCH = (
+    1500  # options; an option for each stretch bounds better, until there are too many
+)
 
 
 def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, patience: int = 1) -> bool:
     data = Data(best)
     options = list(islice(data.options(), _MOST_CHOICES + 1))
-    if len(options) > _MOST_BY_GAP and data.is_by_gap:
-        data.is_by_gap = False
+    if len(options) > _MOST_BY_STRETCH and data.is_by_stretch:
+        data.is_by_stretch = False
         options = list(islice(data.options(), _MOST_CHOICES + 1))
     if _choice_count(data, options) > _MOST_CHOICES:
         return True

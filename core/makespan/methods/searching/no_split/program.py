@@ -9,8 +9,8 @@ import numpy as np
 
 from makespan.methods.searching.no_split.data import NoSplitData, PossiblePiece
 from makespan.methods.searching.no_split.tightening import (
-    InGap,
-    bound_last_gap,
+    InStretch,
+    bound_last_stretch,
     bound_loads,
     cut_at_releases,
 )
@@ -37,8 +37,8 @@ class NoSplitProgram:
         self._times, self.values = Scale(origin, unit), Scale(least, unit)
         self._model = Model("no_split", "goal", monitor, 0, self.values.inside(most))
         self._orders: list[tuple[PossiblePiece, PossiblePiece, Variable]] = []
-        self._last_gaps: dict[tuple[int, float], list[InGap]] = defaultdict(list)
-        # By job and member: the most share that fits before the last gap, and its binary for that.
+        self._last_stretches: dict[tuple[int, float], list[InStretch]] = defaultdict(list)
+        # By job and member: the most share that fits before the last stretch, and its binary.
         self._early: dict[tuple[int, int], tuple[float, Variable]] = {}
         self._pieces: list[PossiblePiece] = []
         for job in range(len(instance.jobs)):
@@ -52,8 +52,8 @@ class NoSplitProgram:
             downtime = [(self._times.inside(a), self._times.inside(b)) for a, b in windows]
             bound_loads(self._model, pieces, downtime)
             self._keep_apart(pieces)
-        for (_, start), inside in self._last_gaps.items():
-            bound_last_gap(self._model, start, inside)
+        for (_, start), inside in self._last_stretches.items():
+            bound_last_stretch(self._model, start, inside)
         cut_at_releases(self._model, [piece for piece in self._pieces if piece.longest])
         if cap := data.max_preemptions:
             used = total(piece.used for piece in self._pieces)
@@ -89,10 +89,12 @@ class NoSplitProgram:
         time, release = float(instance.times[job, machine]), float(instance.releases[job])
         wanted = time if data.amounts is None else float(data.amounts[job, machine])
         indivisible = time == 0
-        gaps = _gaps(instance.calendar.timelines[machine], release, latest)
-        room = max((end - start for start, end in gaps), default=0.0)
+        stretches = _stretches(instance.calendar.timelines[machine], release, latest)
+        room = max((end - start for start, end in stretches), default=0.0)
         longest = wanted if indivisible else min(wanted, room)
-        if not gaps or longest < SHORTFALL * wanted:  # a time that stands for "never" is no option
+        if (
+            not stretches or longest < SHORTFALL * wanted
+        ):  # a time that stands for "never" is no option
             return
         for member in np.flatnonzero(instance.machine_of_member == machine).tolist():
             name = f"{member + 1}_{job + 1}"
@@ -112,35 +114,41 @@ class NoSplitProgram:
             if not indivisible:
                 model.require(piece.extent <= used)
             model.require(piece.end - piece.due <= model.goal)
-            self._fit_in_a_gap(piece, [(scale.inside(a), scale.inside(b)) for a, b in gaps])
+            self._fit_in_a_stretch(
+                piece, [(scale.inside(a), scale.inside(b)) for a, b in stretches]
+            )
             yield piece
 
-    def _fit_in_a_gap(self, piece: PossiblePiece, gaps: list[Window]) -> None:
+    def _fit_in_a_stretch(self, piece: PossiblePiece, stretches: list[Window]) -> None:
         """A piece that is used lies between two downtime windows, and within its job's window."""
         model = self._model
         inside = [piece.used]
-        if len(gaps) > 1:
-            inside = [model.binary(f"gap{at}_{piece.used.name}") for at in range(len(gaps))]
+        if len(stretches) > 1:
+            inside = [
+                model.binary(f"stretch{at}_{piece.used.name}") for at in range(len(stretches))
+            ]
             model.require(total(inside) == piece.used)
         delays = (
             chosen * (start - piece.release)
-            for chosen, (start, _) in zip(inside, gaps, strict=True)
+            for chosen, (start, _) in zip(inside, stretches, strict=True)
         )
         hurries = (
-            chosen * (piece.latest - end) for chosen, (_, end) in zip(inside, gaps, strict=True)
+            chosen * (piece.latest - end)
+            for chosen, (_, end) in zip(inside, stretches, strict=True)
         )
         model.require(piece.start >= piece.release + total(delays))
         model.require(piece.end <= piece.latest - total(hurries))
-        if len(gaps) > 1 and piece.longest:
+        if len(stretches) > 1 and piece.longest:
             rooms = [
-                chosen * (end - start) for chosen, (start, end) in zip(inside, gaps, strict=True)
+                chosen * (end - start)
+                for chosen, (start, end) in zip(inside, stretches, strict=True)
             ]
             last = model.variable(f"last_{piece.used.name}")
             model.require(last <= rooms[-1])
             model.require(piece.length - last <= total(rooms[:-1]))
-            room = max(end - start for start, end in gaps[:-1])
+            room = max(end - start for start, end in stretches[:-1])
             self._early[piece.job, piece.member] = piece.share * room / piece.longest, inside[-1]
-            self._last_gaps[piece.member, gaps[-1][0]].append((piece, inside[-1], last))
+            self._last_stretches[piece.member, stretches[-1][0]].append((piece, inside[-1], last))
 
     def _keep_apart(self, pieces: Sequence[PossiblePiece]) -> None:
         """Of any two of these pieces that are both used, one ends before the other starts."""
@@ -206,7 +214,7 @@ def _polished(program: MatrixProgram, values: Floats) -> Floats:
     return rounded if exact is None else exact
 
 
-def _gaps(line: Timeline, release: float, latest: float) -> list[Window]:
+def _stretches(line: Timeline, release: float, latest: float) -> list[Window]:
     """The stretches from `release` to `latest` in which the machine is up."""
-    gaps = line.gaps(release, latest + resolution(latest))
-    return [(max(up, release), max(up, release, min(down, latest))) for up, down in gaps]
+    stretches = line.up_stretches(release, latest + resolution(latest))
+    return [(max(up, release), max(up, release, min(down, latest))) for up, down in stretches]

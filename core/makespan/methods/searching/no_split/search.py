@@ -57,7 +57,7 @@ def _latest_ends(best: ScheduleIncumbent) -> Floats:
 
 
 def _is_small(data: NoSplitData) -> bool:
-    """Counts the binaries for orders, gaps and cuts. With too many, HiGHS finds nothing in time."""
+    """Counts the binaries for orders, stretches and cuts. HiGHS cannot cope with too many."""
     instance = data.instance
     usable = np.isfinite(instance.times)
     job_counts, piece_counts = (
@@ -67,7 +67,7 @@ def _is_small(data: NoSplitData) -> bool:
     pairs = (job_counts * (job_counts + 1) / 2) @ instance.counts
     pairs += piece_counts @ (piece_counts / 2 + min(len(np.unique(instance.releases)), MOST_CUTS))
     first, last = instance.earliest_release, data.latest.max()
-    windows = [len(line.gaps(first, last)) - 1 for line in instance.calendar.timelines]
+    windows = [len(line.up_stretches(first, last)) - 1 for line in instance.calendar.timelines]
     return bool(pairs + (job_counts * windows) @ instance.counts <= support.NO_SPLIT_MILP.most_size)
 
 

@@ -12,8 +12,8 @@ from makespan.programs.modelling import Expression, Model, total
 _MOST_LEVELS = 10  # of releases, and of ends, for each machine's loads
 MOST_CUTS = 15  # each adds two binaries a piece
 
-InGap = tuple[PossiblePiece, Expression, Expression]
-"""A piece, whether it lies in some gap, and its length there."""
+InStretch = tuple[PossiblePiece, Expression, Expression]
+"""A piece, whether it lies in some stretch, and its length there."""
 
 
 def bound_loads(model: Model, pieces: Sequence[PossiblePiece], downtime: Sequence[Window]) -> None:
@@ -29,8 +29,8 @@ def bound_loads(model: Model, pieces: Sequence[PossiblePiece], downtime: Sequenc
             model.require(release + load + down <= latest)
 
 
-def bound_last_gap(model: Model, start: float, pieces: Sequence[InGap]) -> None:
-    """Once any piece lies in the last gap of a machine, all the work there follows its start."""
+def bound_last_stretch(model: Model, start: float, pieces: Sequence[InStretch]) -> None:
+    """Once any piece lies in a machine's last stretch, all the work there follows its start."""
     load, due = total(length for _, _, length in pieces), max(piece.due for piece, _, _ in pieces)
     for _, is_inside, _ in pieces:
         model.require(load + min(start - due, 0) + max(start - due, 0) * is_inside <= model.goal)

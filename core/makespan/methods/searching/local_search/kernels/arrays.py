@@ -129,7 +129,7 @@ def _stretches(instance: Instance, machines: Numbers) -> Records[Stretch]:
     for machine, line in zip(machines, instance.calendar.timelines, strict=True):
         if id(line) not in places:
             first, downtime, longest = len(stretches), 0.0, 0.0
-            for up, down in line.gaps():
+            for up, down in line.up_stretches():
                 downtime += up - stretches[-1][1] if len(stretches) > first else 0
                 if -math.inf < up and down < math.inf:
                     longest = max(longest, down + resolution(down) - up)

@@ -1,6 +1,6 @@
 """What each search earns: the same solves with it and without it.
 
-    python -m benchmarks.ablation [--seeds 1 2] [--effort 3] [--only beam CP-SAT]
+    python -m benchmarks.ablation [--seeds 1 2] [--effort 2] [--only beam CP-SAT]
 
 The solves are limited by `effort`, so the figures do not depend on the computer or its load.
 """
@@ -41,9 +41,8 @@ def halved(seed):
     return instance, {"preemption": "no-split", "distribution": given}
 
 
-def capped(seed):
-    instance = makespan.generate("job-correlated", 4, 3, 0.3, seed)
-    return instance, {"preemption": "no-split", "max_preemptions": 1}
+def tiny(number):
+    return lambda seed: shop("shifts", 4, "no-split")(8 * seed + number)
 
 
 def with_rush(key):
@@ -80,17 +79,14 @@ CASES = {
     support.SUBSETS: [shop("dates", 200, change=with_rush(key)) for key in ("due", "deadline")],
     support.LAGRANGIAN: [shop("dates", 100, change=shops.with_weights, objective="tardiness")],
     support.CHANGEOVER_BOUND: [shop("plain", 100, change=FAMILIES)],
-    support.NO_SPLIT_MILP: [capped, shop("shifts", 5, "no-split")],
+    support.NO_SPLIT_MILP: [tiny(number) for number in range(8)],
     support.CONFLICTS: [shop("plain", 60, "no-split", with_breaks)],
     support.DISPATCHING: [halved],
     "interior point method": [shop("everything", 300, "full"), shop("dates", 300, "full")],
     "coordinate descent": [generated("job-correlated", 10_000, 50, 1, "full")],
-    "dive": [
-        shop("everything", 1000, "full"),
-        shop("dates", 1000, "full"),
-        shop("dates", 4500, "full"),
-    ],
+    "dive": [shop("everything", 1000, "full"), shop("dates", 4500, "full")],
 }
+LONGER = {"dive": 3, support.CONFLICTS: 2}  # times the effort; these come late in a solve
 SWITCHES = {
     "interior point method": (exact.interior, "has_time_for"),
     "coordinate descent": (exact, "descend"),
@@ -125,7 +121,7 @@ def losses(usual, without):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
-    parser.add_argument("--effort", type=float, default=3)
+    parser.add_argument("--effort", type=float, default=2)
     parser.add_argument("--only", nargs="+", default=[""], help="parts of the searches' names")
     arguments = parser.parse_args()
     precompile()
@@ -135,7 +131,8 @@ def main():
         name = getattr(search, "name", search)
         if not any(part in name for part in arguments.only):
             continue
-        runs = [(case, seed, arguments.effort) for case in cases for seed in arguments.seeds]
+        effort = arguments.effort * LONGER.get(search, 1)
+        runs = [(case, seed, effort) for case in cases for seed in arguments.seeds]
         pairs = [(solved(*run), solved(*run, search)) for run in runs]
         value, bound = map(mean, zip(*(losses(*pair) for pair in pairs), strict=True))
         proofs = [

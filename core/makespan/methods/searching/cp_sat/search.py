@@ -18,9 +18,7 @@ from makespan.model.schedule import Timetable
 from makespan.model.transitions import NO_JOB
 
 _MOST_CHOICES = int(support.CP_SAT.most_size)  # options and arcs; with more it proves nothing
-_MOST_BY_STRETCH = (
-    1500  # options; an option for each stretch bounds better, until there are too many
-)
+_MOST_BY_STRETCH = 1500  # options; one for each stretch of up time bounds better, up to a point
 
 
 def search_cp_sat(best: ScheduleIncumbent, monitor: Monitor, patience: int = 1) -> bool:

@@ -92,9 +92,8 @@ class NoSplitProgram:
         stretches = _stretches(instance.calendar.timelines[machine], release, latest)
         room = max((end - start for start, end in stretches), default=0.0)
         longest = wanted if indivisible else min(wanted, room)
-        if (
-            not stretches or longest < SHORTFALL * wanted
-        ):  # a time that stands for "never" is no option
+        # A time that stands for "never" is no option.
+        if not stretches or longest < SHORTFALL * wanted:
             return
         for member in np.flatnonzero(instance.machine_of_member == machine).tolist():
             name = f"{member + 1}_{job + 1}"

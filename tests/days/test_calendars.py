@@ -116,6 +116,7 @@ def test_a_forbidden_changeover_that_no_order_avoids_is_refused():
         solve(data, preemption="pause")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["pause", "none"])
 def test_a_yearly_stop_does_not_need_years_of_shifts(rule):
     result = solve(read(fault("yearly-stop-16.json")), preemption=rule)

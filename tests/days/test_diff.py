@@ -91,7 +91,10 @@ def test_the_command_prints_and_writes_each_kind(run, save):
     ]
     outputs = [flag for kind in ("json", "csv", "xlsx", "html") for flag in ("-o", f"diff.{kind}")]
     status, out, _ = run("diff", *files, *outputs)
-    assert (status, out.splitlines()[0]) == (0, "Job =b is now late.")
+    assert (status, out.splitlines()[:2]) == (
+        0,
+        ["The new job rush finishes at 2027-01-11 12:00.", "Job =b is now late."],
+    )
     assert json.loads(run("diff", *files, "--json").out) == json.loads(
         Path("diff.json").read_text()
     )

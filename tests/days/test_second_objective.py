@@ -5,7 +5,8 @@ import math
 
 import pytest
 
-from benchmarks import awkward, brute_force, shops
+from benchmarks import awkward, brute_force, brute_force_steps, shops
+from benchmarks.awkward_steps import draw_routing
 from makespan import InputError, Instance, Options, VerificationError, read, solve, verify
 from tests.days.support import fault, solved, stored
 from tests.limited.support import near
@@ -95,6 +96,30 @@ def test_under_every_rule_the_second_objective_never_worsens_the_first(seed):
     if found:
         assert result.value <= min(found) + 1e-6
         assert result.then.objective == second
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_with_steps_both_values_match_brute_force(seed):
+    """A largest finish is kept by deadlines, which brute force knows."""
+    data = draw_routing(seed, 3, progress=False, pins=False, repeat=False)
+    second = ("tardiness", "late-jobs", "flow-time")[seed % 3]
+    result = solve(data, then=second, time_limit=20)
+    if result.status != "infeasible":
+        assert result.value == near(brute_force_steps.optimum(data, "pause", "makespan"))
+        for job in data["jobs"]:
+            job["deadline"] = min(job.get("deadline", math.inf), result.value)
+        assert result.then.value == near(brute_force_steps.optimum(data, "pause", second))
+
+
+@pytest.mark.parametrize("seed", range(0, len(PAIRS), 2))
+def test_with_steps_the_second_objective_never_worsens_the_first(seed):
+    data, (first, second) = draw_routing(seed, 4, repeat=False, orders=False), PAIRS[seed]
+    alone, both = (
+        solve(data, objective=first, then=then, time_limit=20) for then in ("none", second)
+    )
+    assert (both.status, both.value or 0) == (alone.status, near(alone.value or 0))
+    if alone.schedule:
+        assert both.then.value <= alone.objectives[second] + 1e-6
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from collections import defaultdict
 import pytest
 
 from benchmarks import awkward, shops
+from benchmarks.awkward_steps import draw_routing
 from makespan import InputError, Instance, advance, solve, verify
 from makespan.methods.searching import enumeration
 from tests.days.support import solved, stored
@@ -42,6 +43,18 @@ def test_a_pinned_machine_or_member_holds_under_every_rule(seed):
     verify(data, stored(result))
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_jobs_that_are_pinned_where_a_plan_had_them_stay_there_under_another_objective(seed):
+    data = draw_routing(seed, 6, pins=False, progress=False, deadlines=False, repeat=False)
+    plan = solve(data, time_limit=0.1, then="none")
+    firsts = {piece.job: piece for piece in reversed(plan.schedule)}
+    for job in data["jobs"][::2]:
+        job["pin"] = {"machine": firsts[job["name"]].machine, "start": firsts[job["name"]].start}
+    result = solve(data, objective="flow-time", time_limit=20, gap=0.5)
+    kept = {piece[:3] for piece in result.schedule}
+    assert all(firsts[job["name"]][:3] in kept for job in data["jobs"][::2])
+
+
 @pytest.mark.parametrize("method", ["auto", "interval-lp", "lp2", "milp"])
 def test_two_jobs_pinned_to_one_member_run_in_turn_by_every_method(method):
     jobs = [{"work": 3, "pin": {"machine": "A#2"}}] * 2 + [{"work": 4}]
@@ -49,6 +62,73 @@ def test_two_jobs_pinned_to_one_member_run_in_turn_by_every_method(method):
     result = solve(data, method=method)
     assert (result.status, result.makespan) == ("optimal", near(6))
     verify(data, result, strict=method in ("auto", "interval-lp"))
+
+
+def pinned(*jobs, **fields):
+    named = [{"name": "abc"[at], "work": 4, **job} for at, job in enumerate(jobs)]
+    return {
+        "machines": [{"name": "M", "setup": 1}, {"name": "P", "count": 2}],
+        "jobs": named,
+    } | fields
+
+
+def at(start, machine="M", **fields):
+    return {"pin": {"machine": machine, "start": start}, **fields}
+
+
+DIE = {"resources": [{"name": "die"}]}
+
+
+@pytest.mark.parametrize(
+    ("data", "jobs", "words"),
+    [
+        (
+            pinned(at(2), at(6.5)),
+            "ab",
+            "job a (pinned to 2) and job b (pinned to 6.5) would take machine M at 5.5",
+        ),
+        (pinned(at(2, "P#1"), at(3, "P#1")), "ab", "would take machine P#1 at 3"),
+        (pinned(at(2, "P"), at(3, "P"), at(4, "P#2")), "abc", "more members than pool P has at 4"),
+        (pinned(at(2), {"running_on": "M"}), "ab", "job b (under way) would take machine M"),
+        (pinned(at(2, holds={"die": 1}), at(3, "P", holds={"die": 1}), **DIE), "ab", "more of die"),
+        (pinned(at(2), {"after": ["a"]}, at(9, "P", after=["b"])), "ac", "cannot begin before 10"),
+        (
+            pinned(at(2), at(8), changeovers=3),
+            "ab",
+            "no room for their changeover of 3 on machine M",
+        ),
+        (pinned(at(2, release=3)), "a", "it cannot start before 3"),
+        (pinned(at(3, release=3)), "a", "its setup cannot start before 3"),
+        (pinned(at(2, deadline=5)), "a", "ends after its deadline, 5"),
+        (pinned(at(2), holidays=[[1, 8]]), "a", "machine M is down until 8"),
+    ],
+)
+def test_pins_that_clash_name_each_other(data, jobs, words):
+    result = solve(data)
+    assert (result.status, result.explanation.jobs) == ("infeasible", tuple(jobs))
+    assert words in result.explanation.message
+    verify(data, result, strict=True)
+
+
+def test_a_start_that_has_passed_slides_to_the_first_moment_possible():
+    running = {"running_on": "M", "done": 0.5}
+    data = pinned(running, at(3), {"times": {"M": 1}, "work": None, "due": 0}, now=10)
+    result = solve(data, objective="tardiness")
+    assert starts(result) == {"a": 10, "b": 13, "c": 18}
+    assert "pinned start of job b has passed" in result.warnings[0]
+
+
+def test_a_pinned_job_that_is_under_way_just_goes_on():
+    result = solve(pinned(at(3, running_on="M", done=0.5), now=5))
+    assert (result.schedule, result.warnings) == ((("a", "M", 5, 7),), ())
+
+
+def test_a_later_pin_takes_a_job_off_its_machine_only_before_its_work_has_begun():
+    setting_up = solve(pinned(at(9, running_on="M", setup_left=1), now=5))
+    assert (starts(setting_up), len(setting_up.warnings)) == ({"a": 9}, 1)
+    working = solve(pinned(at(9, running_on="M", done=0.5), now=5))
+    assert starts(working) == {"a": 5}
+    assert "is passed over, as the work is under way" in working.warnings[0]
 
 
 def check_frozen(data, plan, now, until, **options):

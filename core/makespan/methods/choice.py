@@ -72,6 +72,8 @@ def run(
             check_listable(instance, instance.earliest_release, end)
         elif outcome.timetable.ends.max() <= rules.horizon * (1 + NOISE):
             break
+    else:
+        outcome = Outcome(None, stopped_by="request" if monitor.is_stopped else "time")
     if outcome.timetable is None and not outcome.infeasible and outcome.explanation is None:
         cause = _CAUSES[outcome.stopped_by or "stall"]
         wanted = "keeps the pins" if instance.pins else "fits into the shifts"

@@ -30,6 +30,7 @@ _FEW_JOBS = 16  # these get a period each, which is all that any order of them c
 _MANY_JOBS, _ROOM_FOR_MANY = 2000, 3  # these are first tried on their cheapest machines, with room
 # Shares of the limit on windows that are spent on room that a schedule may not need at all.
 _SPARE, _SPARE_FOR_STEPS = 0.02, 0.2
+_MOST_WHEN_LATE = 2  # further horizons that are tried for some schedule, once time has run out
 
 
 def horizons(
@@ -38,7 +39,7 @@ def horizons(
     """A `remaining` instance with its machines' downtime listed up to ever later horizons.
 
     A greedy schedule takes half of the time to the first, if the limit on windows allows. Asking
-    for a horizon beyond that limit raises `InputError`.
+    for a horizon beyond that limit raises `InputError`. They end soon after the time limit.
     """
     periods = [each.repeat for each in calendar_owners(instance) if each.repeat]
     if not periods:
@@ -58,7 +59,9 @@ def horizons(
     regular = replace(instance, times=times).only(np.flatnonzero(times.min(axis=1) < math.inf))
     if regular.jobs:
         length = _for_greedy(regular, rules, (start, first), min(length, most), most, monitor)
-    while True:
+    late = 0
+    while late <= _MOST_WHEN_LATE:
+        late += monitor.expired
         listed = unrolled(instance, start, first + length)
         if is_cut:
             machines = (replace(each, outages=((0, start),)) for each in listed.machines)

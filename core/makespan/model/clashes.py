@@ -98,10 +98,8 @@ class _Clashes:
         if work and working.fit(start, 0) > start + hair:
             away = " or something that the job needs is away" if uses.needs else ""
             return f"machine {machine} is down{away} until {self._date(working.fit(start, 0))}"
-        opening, end = (
-            setting.latest_start(start, max(setup - hair, 0)),
-            working.finish(start, work),
-        )
+        opening = setting.latest_start(start, setup - hair) if setup > hair else start
+        end = working.finish(start, work) if work else start
         if self._preemption == "none" and end > start + work + hair:
             return f"machine {machine} stops before it could end, and preemption is 'none'"
         if opening < (release := instance.releases.item(row)) - hair:

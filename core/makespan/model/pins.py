@@ -12,15 +12,32 @@ from makespan.model.steps import Pin
 from makespan.model.wording import moment, named
 
 
-def with_pins_at_now(instance: Instance, begun: set[str]) -> Instance:
-    """A job that has `begun` has had its start. A warning names the others whose start is past."""
+def without_starts_of(instance: Instance, begun: set[str]) -> Instance:
+    """A job whose work has begun has had its start. One that waits may be pinned to go on later."""
+    now, pins, early = instance.now or 0.0, dict(instance.pins), []
+    for job, pin in instance.pins.items():
+        if (
+            job in begun
+            and pin.start is not None
+            and (pin.start < now or job in instance.running_on)
+        ):
+            pins[job] = Pin(pin.machine)
+            early += [job] if pin.start > now else []
+    warnings = instance.warnings
+    if early:
+        warnings += (
+            f"The pinned start of {named('job', early)} is passed over, as the work is under way.",
+        )
+    return replace(instance, pins=pins, warnings=warnings)
+
+
+def with_pins_at_now(instance: Instance) -> Instance:
+    """A running job starts when its setup is over. A warning names those whose start has passed."""
     now, pins, late = instance.now or 0.0, dict(instance.pins), []
     for job, pin in instance.pins.items():
-        if pin.start is None:
-            continue
-        if job in instance.running_on or (job in begun and pin.start < now):
+        if job in instance.running_on:
             pins[job] = Pin(pin.machine)
-        elif pin.start < now:
+        if pin.start is not None and pin.start < now:
             late.append(job)
     warnings = instance.warnings
     if late:

@@ -9,7 +9,7 @@ from makespan.model.arrays import Floats
 from makespan.model.eligibility import eligible_times
 from makespan.model.finished_steps import ends_of_lags, with_earlier_steps_done
 from makespan.model.instance import Instance
-from makespan.model.pins import with_pinned_members_apart, with_pins_at_now
+from makespan.model.pins import with_pinned_members_apart, with_pins_at_now, without_starts_of
 from makespan.model.running import with_running_jobs_placed
 from makespan.model.shifts import without_holidays
 from makespan.model.tolerances import NOISE
@@ -46,11 +46,11 @@ def remaining(instance: Instance, preemption: str) -> Instance:
         arrivals=part.releases,
         done={},
     )
+    if not part.pins:
+        return with_running_jobs_placed(part, preemption)
+    part = without_starts_of(part, {job for job, share in instance.done.items() if share})
     part = with_running_jobs_placed(part, preemption)
-    if part.pins:
-        begun = {job for job, share in instance.done.items() if share}
-        part = with_pinned_members_apart(with_pins_at_now(part, begun))
-    return part
+    return with_pinned_members_apart(with_pins_at_now(part))
 
 
 def _where_allowed(instance: Instance) -> Instance:

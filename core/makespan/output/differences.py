@@ -47,7 +47,17 @@ def verdict(diff: Diff) -> list[str]:
     ]
     if not (lacking or diff.jobs):
         return ["Every job keeps its machine and its finish."]
-    return lacking or effects(diff)
+    return lacking or [*_new_dates(diff), *effects(diff)]
+
+
+def _new_dates(diff: Diff) -> list[str]:
+    """When the orders finish that only the later plan has: the dates to quote."""
+    noun, changes = ("order", diff.orders) if diff.orders else ("job", diff.jobs)
+    new = {each[0]: each.finish.after or 0.0 for each in changes if each.finish.before is None}
+    if not new:
+        return []
+    verb = "finishes at" if len(new) == 1 else "finish by"
+    return [f"The new {named(noun, new)} {verb} {moment(max(new.values()), diff.clock)}."]
 
 
 def diff_tables(diff: Diff, *, as_text: bool = False) -> dict[str, Cells]:

@@ -17,6 +17,7 @@ from makespan import InputError, Options, Result, solve
 from makespan.methods.searching.threads import deal
 from makespan.model import cores, stopping, support
 from makespan.model.monitor import Monitor
+from makespan.output.wording import remarks
 from tests.limited.support import fault
 
 PLAIN, SHIFTS = (shops.draw(kind, 30, 1, 0.5)[0] for kind in ("plain", "shifts"))
@@ -59,7 +60,9 @@ def test_only_a_search_without_a_given_limit_stalls_by_default(monkeypatch):
     assert [stall(time_limit=60, **NONE), stall(effort=60, **NONE), stall()] == [None] * 3
     monkeypatch.setattr(stopping, "LEAST_STALL", 0.1)
     monkeypatch.setattr(stopping, "_STALL_PER_JOB", 0)
-    assert solve(FAMILIES, **NONE).stopped_by == "stall"
+    result = solve(FAMILIES, **NONE)
+    assert result.stopped_by == "stall"
+    assert "stopped improving" in remarks(result.instance, result, [])["stall"]
 
 
 def test_a_given_limit_of_a_minute_is_told_from_the_default():

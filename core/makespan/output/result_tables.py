@@ -211,6 +211,8 @@ def _summary_rows(result: Result, jobs: list[JobRow]) -> Iterator[list[Value]]:
 
 
 def _details(result: Result, jobs: list[JobRow]) -> Iterator[tuple[str, Value]]:
+    if result.stopped_by != "proof":
+        yield "stopped_by", result.stopped_by
     if why := result.explanation:
         yield "deadline_shift", why.deadline_shift
         yield "sufficient_shift", why.sufficient_shift

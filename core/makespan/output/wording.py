@@ -20,6 +20,7 @@ STATUS_WORDS = {
 }
 
 _MOST_LATE_NAMED = 3
+_STALLED = "The search ended when it stopped improving. More time may still find a better schedule."
 
 
 def has_weights(instance: Instance) -> bool:
@@ -81,6 +82,7 @@ def remarks(instance: Instance, result: Result, rows: list[JobRow]) -> dict[str,
     if not result.schedule:
         return {"finished": _taken_for_finished(result)} if result.taken_for_finished else {}
     sentences = {
+        "stall": _STALLED if result.stopped_by == "stall" and result.method == "auto" else "",
         "then": _second_objective(instance, result),
         "late": _lateness(instance, result, counted_rows(instance, result, rows)),
         "setups": _setups(instance, result),

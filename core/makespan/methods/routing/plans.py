@@ -99,9 +99,9 @@ def timetable_of(encoding: Encoding, plan: Plan, instance: Instance) -> Timetabl
     setups: list[Setup] = []
     times = steps[["changeover_start", "changeover_end", "start", "setup_end", "work_start", "end"]]
     calendars = options[["setup_calendar", "work_calendar"]].tolist()
-    for job, (members, (setup_calendar, work_calendar), moments) in enumerate(
-        zip(_members(encoding, plan), calendars, times.tolist(), strict=True)
-    ):
+    by_job = list(zip(_members(encoding, plan), calendars, times.tolist(), strict=True))
+    for job in plan.order.tolist():  # jobs of no length at one moment keep their turns
+        members, (setup_calendar, work_calendar), moments = by_job[job]
         setup_line, name = encoding.lines[setup_calendar], instance.jobs[job]
         changeover, setup, work = moments[:2], moments[2:4], moments[4:]
         pieces = encoding.lines[work_calendar].up_within(*work) or [work]

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.missing import leave_out
 from tests.service.samples import tinies, tiny
-from tests.visual.plans import SHOP
+from tests.visual.plans import ROUTED, SHOP
 from tests.visual.samples import INFEASIBLE
 from tests.visual.visits import button, choose, open_run, upload
 
@@ -25,16 +25,17 @@ def check(page):
     path = Path(os.environ.get("MAKESPAN_TEST_AXE", INSTALLED))
     if not path.is_file():
         leave_out("the accessibility test was left out: npm install --prefix .venv axe-core")
-    page.add_init_script(path=path)
 
     def check(text):
         expect(page.locator("main")).to_contain_text(text)
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(path.read_text("utf-8"))
         assert page.evaluate(SERIOUS) == [], text
 
     return check
 
 
-def test_the_form_has_no_serious_fault(page, stack, check):
+def test_the_form_and_the_pages_of_runs_have_no_serious_fault(page, stack, check):
     page.goto(stack.url)
     choose(page, "finish-date.csv")
     upload(page, {"zeros.csv": "job,lathe,mill\nA,0,7\nB,2,0\n"})
@@ -42,13 +43,15 @@ def test_the_form_has_no_serious_fault(page, stack, check):
         page.get_by_text(summary).click()
     check("Needs an answer")
 
-
-def test_the_pages_of_runs_have_no_serious_fault(page, stack, check):
     run = open_run(page, stack, SHOP, preemption="pause", objective="tardiness")
     page.get_by_label("Find a job").fill("rush")
     button(page, "Pin").click()
     button(page, "Re-plan").click()
     check("Plan from then")
+    open_run(page, stack, ROUTED, objective="tardiness")
+    button(page, "Compare with").click()
+    button(page, "Compare").click()
+    check("The other plan")
     open_run(page, stack, INFEASIBLE)
     button(page, "Solve again").click()
     check("The same jobs and machines")

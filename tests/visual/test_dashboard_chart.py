@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.visual.plans import ROUTED
-from tests.visual.visits import button, choose, open_run, press_for_run, previewed
+from tests.visual.visits import button, chart_of, choose, open_run, press_for_run, previewed
 
 CUT_OFF = """[...document.querySelectorAll("main :is(.scroll, td, th, select, .chip)")]
     .filter((each) => each.scrollWidth > each.clientWidth + 1 && !each.querySelector(".matrix"))
@@ -21,19 +21,8 @@ def queue(count, name="J{}"):
     return {"machines": ["mill"], "jobs": jobs}
 
 
-def chart_of(page):
-    return page.get_by_role("img", name="Gantt chart")
-
-
 def bar(page, label):
     return chart_of(page).locator(".pieces .bar-name", has_text=label).first
-
-
-def test_a_double_click_on_a_bar_zooms(page, stack):
-    open_run(page, stack, queue(6))
-    expect(chart_of(page).locator(".tick").last).to_have_text("11")
-    bar(page, "J0").dblclick(force=True)
-    expect(chart_of(page).locator(".tick").last).to_have_text("5.5")
 
 
 def test_finding_a_job_goes_to_it_and_says_where_and_when_it_runs(page, stack):
@@ -41,6 +30,7 @@ def test_finding_a_job_goes_to_it_and_says_where_and_when_it_runs(page, stack):
     found = page.get_by_role("status").filter(has_text="on mill")
     page.get_by_label("Find a job").fill("J25")
     expect(found).to_contain_text("J25 on mill: 50 to 51")
+    expect(found).to_contain_text("Released 50 · done 51 · due 50 · late by 1 · 1 piece")
     expect(chart_of(page).locator(".lit .bar-name")).to_have_text(["J25"])
     page.keyboard.press("Enter")
     expect(found).to_contain_text("J250 on mill: 500 to 501")

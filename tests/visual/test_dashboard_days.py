@@ -162,11 +162,3 @@ def test_links_to_what_has_been_deleted_say_so(page, stack, refusals):
     expect(page.get_by_text("the plan before has been deleted")).to_be_visible()
     button(page, "Solve again").click()
     press_for_run(page, stack, "Solve")
-
-
-def test_downloads_are_named_after_the_run_and_never_as_its_input(page, stack):
-    open_run(page, stack, tiny("orders"))
-    for label, name in (("Excel", "orders-plan.xlsx"), ("JSON", "orders-plan.json")):
-        with page.expect_download() as saving:
-            page.get_by_role("group", name="Download").get_by_text(label).click()
-        assert saving.value.suggested_filename == name

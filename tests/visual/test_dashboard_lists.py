@@ -24,6 +24,8 @@ def test_a_batch_is_paged_and_filtered_and_back_returns_to_the_same_page(page, s
     expect(names_in(page)).to_have_text([f"tiny-{at}" for at in range(25, 30)])
     expect(button(page, "Next")).to_be_disabled()
 
+    page.get_by_label("Search by name").fill(list(stack.client.runs(batch=batch.id))[3].id)
+    expect(names_in(page)).to_have_text(["tiny-3"])
     page.get_by_label("Search by name").fill("y-7")
     expect(names_in(page)).to_have_text(["tiny-7"])
     page.reload()

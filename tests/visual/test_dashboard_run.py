@@ -12,7 +12,7 @@ from makespan.output.gantt.palette import JOB_COLOURS
 from tests.paper_examples import EXAMPLES
 from tests.service.samples import slow, tiny
 from tests.visual.samples import INFEASIBLE, in_turn
-from tests.visual.visits import button, download, figure, open_run
+from tests.visual.visits import button, chart_of, download, figure, open_run
 
 # The only optimum: "Split" runs on [0, 4) and [6, 10), and "Late" on [3, 9).
 BREAK = {
@@ -23,10 +23,6 @@ BREAK = {
         {"name": "Late", "release": 3, "deadline": 9, "times": {"mill": 6}},
     ],
 }
-
-
-def chart_of(page):
-    return page.get_by_role("img", name="Gantt chart")
 
 
 def rows_of(page):
@@ -43,15 +39,7 @@ def test_hovering_over_a_piece_lights_up_every_piece_of_its_job(page, stack):
     expect(chart.locator(".lit .bar")).to_have_count(0)
 
 
-def test_a_job_can_be_found_by_name(page, stack):
-    open_run(page, stack, BREAK)
-    page.get_by_label("Find a job").fill("lat")
-    expect(chart_of(page).locator(".lit .bar-name")).to_have_text(["Late"])
-    expect(page.get_by_text("Late on mill: 3 to 9")).to_be_visible()
-    expect(page.get_by_text("Released 3 · done 9 · deadline 9 · 1 piece")).to_be_visible()
-
-
-def test_the_chart_zooms_and_moves_by_button_key_and_drag(page, stack):
+def test_the_chart_zooms_and_moves_by_button_key_drag_and_a_double_click_on_a_bar(page, stack):
     open_run(page, stack, BREAK)
     chart = chart_of(page)
     first, last = chart.locator(".tick").first, chart.locator(".tick").last
@@ -68,6 +56,8 @@ def test_the_chart_zooms_and_moves_by_button_key_and_drag(page, stack):
     expect(first).to_have_text("0.0")
     chart.press("0")
     expect(last).to_have_text("10")
+    chart.locator(".pieces .bar-name", has_text="Split").first.dblclick(force=True)
+    expect(last).to_have_text(re.compile(r"5\.5|6\.0"))  # half the span, around 2
 
 
 def test_the_trace_shows_what_remains_and_what_runs_beside_the_growing_schedule(page, stack):
@@ -140,13 +130,17 @@ def test_a_running_solve_shows_its_progress_and_best_plan_and_is_cancelled_retri
     expect(page.get_by_text("stopped on request")).to_be_visible()
 
 
-def test_every_download_gives_its_format(page, stack):
-    open_run(page, stack, tiny())
+def test_every_download_gives_its_format_and_is_named_after_the_run(page, stack):
+    names = []
+    page.on("download", lambda saved: names.append(saved.suggested_filename))
+    open_run(page, stack, tiny("orders"))
     assert json.loads(download(page, "JSON"))["makespan"] == 4
     assert b"B,mill,1,4" in download(page, "CSV")
     assert download(page, "Excel").startswith(b"PK")
     assert download(page, "SVG").startswith(b"<svg")
     assert b"All jobs are done at 4." in download(page, "Report")
+    endings = ["plan.json", "plan.csv", "plan.xlsx", "chart.svg", "report.html"]
+    assert names == [f"orders-{ending}" for ending in endings]
 
 
 @pytest.mark.parametrize(

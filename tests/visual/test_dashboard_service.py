@@ -105,10 +105,3 @@ def test_the_trace_is_stepped_through_when_its_pages_are_cut_short(page, stack):
             button(page, "Next step").click()
             expect(page.get_by_text(caption)).to_be_visible()
         page.goto("about:blank")
-
-
-def test_search_finds_a_run_by_its_id(page, stack):
-    run = stack.client.submit_one(samples.tiny("sought"))
-    page.goto(f"{stack.url}/#/runs")
-    page.get_by_role("searchbox").fill(run.id)
-    expect(page.locator("tbody tr > :first-child")).to_have_text(["sought"])

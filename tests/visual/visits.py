@@ -13,6 +13,10 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
+def chart_of(page):
+    return page.get_by_role("img", name="Gantt chart")
+
+
 def figure(page, name):
     return page.locator(f"dt:text-is('{name}') + dd, dt:has(:text-is('{name}')) + dd")
 

@@ -53,8 +53,8 @@ export function batchesPage(page) {
     filters: [
       input("search", {
         type: "search",
-        placeholder: "Search by name",
-        "aria-label": "Search by name",
+        placeholder: "Search by name or id",
+        "aria-label": "Search by name or id",
       }),
       select(
         "done",

@@ -56,8 +56,8 @@ export function runListing(page, query, { hasVariants } = {}) {
     filters: [
       input("search", {
         type: "search",
-        placeholder: "Search by name",
-        "aria-label": "Search by name",
+        placeholder: "Search by name or id",
+        "aria-label": "Search by name or id",
       }),
       select("status", states, { "aria-label": "Status" }),
       select("outcome", { "": "Any outcome", ...OUTCOMES }, { "aria-label": "Outcome" }),

@@ -12,7 +12,7 @@ import { Zoom } from "./zoom.js";
 
 const HOVER_SLACK = 3; // pixels
 const CLICK_SLACK = 4; // pixels: a press that moves further is a drag
-const LEAST_SHOWN = 0.03; // the share of the width that jobs take, at least, once they are gone to
+const [SMALL_JOB, SMALL_ORDER] = [0.03, 0.15]; // shares of the width, below which one is zoomed in on
 const TALL = 500; // pixels: above this, the axis stays in view while the lanes scroll
 
 export class Gantt {
@@ -65,7 +65,8 @@ export class Gantt {
     const { zoom } = this;
     const start = jobs.reduce((first, job) => Math.min(first, job.start), Infinity);
     const length = jobs.reduce((last, job) => Math.max(last, job.finish), start) - start;
-    const isTooSmall = length > 0 && length < LEAST_SHOWN * zoom.length;
+    const isTooSmall =
+      length > 0 && length < (jobs.length > 1 ? SMALL_ORDER : SMALL_JOB) * zoom.length;
     if (isTooSmall || start < zoom.start || start + length > zoom.end) {
       const shown = isTooSmall ? 6 * length : Math.max(zoom.length, 1.2 * length);
       zoom.show(start + (length - shown) / 2, shown);

@@ -136,7 +136,9 @@ def _link(instance: Instance, link: Link) -> str:
 
 
 def _units(units: Mapping[str, int]) -> str | None:
-    return "; ".join(name if n == 1 else f"{name}: {n}" for name, n in units.items()) or None
+    """A bare number would be a count."""
+    texts = (name if n == 1 and name[0].isalpha() else f"{name}: {n}" for name, n in units.items())
+    return "; ".join(texts) or None
 
 
 def _label_columns(labels: list[Mapping[str, str]]) -> _Columns:

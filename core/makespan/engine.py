@@ -1,7 +1,6 @@
 """`makespan.solve`: check, run a method, put its outcome in words and figures, and verify."""
 
 import dataclasses
-import gc
 import math
 import signal
 import threading
@@ -13,6 +12,7 @@ from makespan.checkpoints import Checkpoints
 from makespan.methods import choice, exact
 from makespan.model import fields
 from makespan.model.caller import Caller
+from makespan.model.collecting import collection_paused
 from makespan.model.cores import default_threads
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
@@ -76,10 +76,10 @@ def solve(
         checkpoints = caller.keeper = Checkpoints(instance, options, monitor, checkpoint, resume)
     is_large = len(instance.jobs) > _MANY_JOBS
     blas = single_threaded_blas() if instance.times.size > _FEW_PAIRS else nullcontext()
-    with blas, _ctrl_c_stops(caller), _no_collection(is_large and options.time_limit <= _BRIEF):
+    with blas, _ctrl_c_stops(caller), collection_paused(is_large and options.time_limit <= _BRIEF):
         left = remaining(instance, options.preemption)
         planned, outcome = choice.run(left, options, monitor, checkpoints)
-        with _no_collection(is_large):
+        with collection_paused(is_large):
             result = summarise(instance, planned, options, outcome)
             verify(instance, result)
     if checkpoints is not None:
@@ -102,18 +102,6 @@ def precompile() -> None:
     loads = run.load, breakout.load, beam.load, lagrangian.load
     for load in (*loads, exact.precompile, search.precompile):
         load(Monitor(math.inf))
-
-
-@contextmanager
-def _no_collection(is_large: bool) -> Iterator[None]:
-    """A large result is many small objects, and looking among them for cycles doubles its time."""
-    if pauses := is_large and gc.isenabled():
-        gc.disable()
-    try:
-        yield
-    finally:
-        if pauses:
-            gc.enable()
 
 
 @contextmanager

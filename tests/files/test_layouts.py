@@ -188,6 +188,6 @@ def test_a_fault_in_a_turned_table_is_placed_where_it_was_typed():
 def test_every_table_in_the_manual_reads_as_its_two_jobs():
     manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text("utf-8")
     readings = [reading(text) for text in re.findall("```csv\n(.*?)```", manual, re.DOTALL)]
-    assert {(each.instance.jobs, each.assumptions) for each in readings} == {
+    assert {(tuple(each.instance.counted.names), each.instance.warnings) for each in readings} == {
         (("Shaft", "Flange"), ())
     }

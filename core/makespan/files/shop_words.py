@@ -17,7 +17,7 @@ _STEP = (
 )
 _ORDER = (
     "(prod |production |work |shop |manufacturing |sales |customer )?order|workorder|job|wo|mo"
-    "|project|(fertigungs)?auftrag|commande|ordre( de fabrication)?|of|pedido|orden|ordine|заказ"
+    "|(fertigungs)?auftrag|commande|ordre( de fabrication)?|of|pedido|orden|ordine|заказ"
     "|订单|工单|工件"
 )
 _PRODUCT = "item|part|product|material|sku|article|artikel|teil|produit|producto|articulo|产品"
@@ -139,10 +139,8 @@ def unhonoured(title: str) -> str:
     return _first(_UNHONOURED, fold(title[:100]))[0]
 
 
-def stage_in(title: str) -> tuple[str, str, bool] | None:
-    """Of `Op 2 time`: the number, the other words, and whether a word says that it is a step."""
-    words = re.fullmatch(r"(\D*?) ?(\d{1,4}) ?(\D*)", fold(title[:100]))
-    if not words:
-        return None
-    rest, count = re.subn(rf"\b({_STEP})\b", "", f"{words[1]} {words[3]}")
-    return words[2], rest.strip(), count > 0
+def stage_in(title: str) -> tuple[str, bool]:
+    """Of a numbered title such as `Op 2 time`: its other words, and whether one says "step"."""
+    words = re.fullmatch(r"(\D*?) ?\d{1,4} ?(\D*)", fold(title[:100]))
+    rest, count = re.subn(rf"\b({_STEP})\b", "", " ".join(words.groups()) if words else "")
+    return rest.strip(), count > 0

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -23,6 +23,7 @@ from makespan.model.errors import InputError, quote, suggest
 from makespan.model.limits import MAX_LABEL_LENGTH, MAX_NAME_LENGTH
 
 _SERIES = {"setup": "setup", "setup_left": "setup", "pin_start": "pin"}  # the roles of their series
+_OF_ORDERS = ("release", "deadline", "labels")  # an order and its steps may each have these
 _GPUS = re.compile(r"^(?:.*gpu[^,=]*[=:](\d+).*|.*=.*)$")  # Slurm's `cpu=4,gres/gpu=2`
 
 
@@ -37,6 +38,7 @@ class JobAttributes:
         options: ReadOptions,
         findings: Findings,
     ) -> None:
+        self._jobs: list[dict[str, Any]] = []
         self.roles, self._cells, self._findings = roles, cells, findings
         self._separator, self._options = separator, options
         self._work = cells.work
@@ -96,69 +98,57 @@ class JobAttributes:
 
     def add_to(self, document: dict[str, Any], times: Floats) -> None:
         """An order's own progress shortens the `times` of its steps."""
-        jobs, machines = document["jobs"], [each["name"] for each in document["machines"]]
-        roles, is_long = (
-            self.roles,
-            any(each.rows for _, each in self._cells.machines)
-            and self.roles.named("machine") is not None,
-        )
-        if self._orders:
-            document["orders"] = list(self._orders.values())
-            for job, order in zip(jobs, self._work.orders, strict=True):
-                job["order"] = order or None
+        self._jobs, roles = document["jobs"], self.roles
+        machines = [each["name"] for each in document["machines"]]
+        document["orders"] = list(self._orders.values())
+        for job, order in zip(self._jobs, self._work.orders, strict=False):
+            job["order"] = order or None
         setups = next((series for role, series in self._times if role == "setup"), None)
+        is_by_machine = self._setups or (setups and roles.named("machine"))
         for role, series in sorted(self._times, key=lambda each: not each[1].column.level):
-            if role != "setup" or not (is_long or self._setups):
-                self._set(jobs, role, series.column, list(self._moments(series)))
-        if self._setups or (is_long and setups):
-            self._add_setups(jobs, machines, times, setups)
+            if role != "setup" or not is_by_machine:
+                self._set(role, series.column, self._moments(series))
+        if is_by_machine:
+            self._add_setups(machines, times, setups)
         for entry in sorted(roles.having("weight"), key=lambda entry: not entry.column.level):
-            self._set(jobs, "weight", entry.column, self._numbers(entry.column))
-        self._add_done(jobs, times)
+            self._set("weight", entry.column, self._numbers(entry.column))
+        self._add_done(times)
         if column := roles.named("family") or roles.family_tool:
-            self._set(jobs, "family", column, [text or None for text in texts_of(column.cells)])
-        for role in ("running_on", "pin_machine"):
-            if column := roles.named(role):
-                self._set(jobs, role, column, list(_machine_names(column, machines)))
+            self._set("family", column, (text or None for text in texts_of(column.cells)))
+        for entry in roles.having("running_on", "pin_machine"):
+            self._set(entry.role, entry.column, _machine_names(entry.column, machines))
         if column := roles.named("changeover_left"):
-            self._set(jobs, "changeover_left", column, list(self._times_by_name(column)))
+            self._set("changeover_left", column, self._times_by_name(column))
         if column := roles.named("width"):
-            cells = [_GPUS.sub(_device_count, c) if isinstance(c, str) else c for c in column.cells]
-            self._set(
-                jobs,
-                "width",
-                column,
-                [n or None for n in self._numbers(replace(column, cells=cells))],
-            )
-        for job in jobs if roles.having("pin_machine", "pin_start") else ():
+            cells = [_GPUS.sub(r"\1", c) if isinstance(c, str) else c for c in column.cells]
+            widths = self._numbers(replace(column, cells=cells))
+            self._set("width", column, (width or None for width in widths))
+        for job in self._jobs if roles.having("pin_machine", "pin_start") else ():
             job["pin"] = {key: job.pop(f"pin_{key}", None) for key in ("machine", "start")}
         for entry in roles.having("label", "quantity"):
-            self._add_label(jobs, entry.column)
+            self._add_label(entry.column)
 
-    def _owners(
-        self, jobs: list[dict[str, Any]], key: str, column: Column, values: Sequence[object]
-    ) -> list[dict[str, Any]]:
-        """For each row its job; or its order, if the value is one that all its steps share."""
-        rows, orders = self._work.job_of_row, self._work.orders
-        is_of_orders = key in ("due", "weight")
-        if orders and key in ("release", "deadline", "labels"):
-            pairs = {(orders[job], value) for job, value in zip(rows, values, strict=True) if value}
-            is_shared = len(pairs) == len(dict(pairs)) and not self.roles.named("order")
-            is_apart = any(entry.column.level for entry in self.roles.entries)
-            is_of_orders = bool(column.level) or (
-                is_shared and not is_apart and (key != "labels" or all(values))
-            )
+    def _owners(self, key: str, column: Column, values: Sequence[object]) -> list[dict[str, Any]]:
+        """For each row its job; or its order, if the value is the order's."""
+        jobs, rows, orders = self._jobs, self._work.job_of_row, self._work.orders
+        is_of_orders = key in ("due", "weight") or (key in _OF_ORDERS and column.level)
+        is_flat = not self.roles.named("order") and not any(
+            e.column.level for e in self.roles.entries
+        )
+        if orders and is_flat and key in _OF_ORDERS and (key != "labels" or all(values)):
+            pairs = {(orders[job], v) for job, v in zip(rows, values, strict=True) if v is not None}
+            is_of_orders = len(pairs) == len(dict(pairs))  # all its steps share it
         if not orders or not is_of_orders:
             return [jobs[job] for job in rows]
         return [self._orders.get(orders[job], jobs[job]) for job in rows]
 
-    def _set(
-        self, jobs: list[dict[str, Any]], key: str, column: Column, values: Sequence[Any]
-    ) -> None:
-        owners = self._owners(jobs, key, column, values)
-        has_own = {id(owner) for owner in owners if key in owner}
+    def _set(self, key: str, column: Column, found: Iterable[Any]) -> None:
+        """What a table of orders has said comes before what their steps say."""
+        values = list(found)
+        owners = self._owners(key, column, values)
+        settled = {id(owner) for owner in owners if key in owner}
         for row, (owner, value) in enumerate(zip(owners, values, strict=True)):
-            if value is None or id(owner) in has_own or owner.setdefault(key, value) == value:
+            if value is None or id(owner) in settled or owner.setdefault(key, value) == value:
                 continue
             if key == "due" and "times" not in owner:
                 owner[key] = max(owner[key], value)
@@ -167,20 +157,15 @@ class JobAttributes:
                 name = quote(owner["name"])
                 self._reject(row, column, f"differs from the {key} of {name} in an earlier row")
 
-    def _add_label(self, jobs: list[dict[str, Any]], column: Column) -> None:
+    def _add_label(self, column: Column) -> None:
         """A job with several rows has all their different texts."""
-        name, texts = (
-            column.heading.removeprefix(LABEL_PREFIX)[:MAX_NAME_LENGTH],
-            texts_of(column.cells),
-        )
-        for owner, text in zip(self._owners(jobs, "labels", column, texts), texts, strict=True):
+        name = column.heading.removeprefix(LABEL_PREFIX)[:MAX_NAME_LENGTH]
+        texts = texts_of(column.cells)
+        for owner, text in zip(self._owners("labels", column, texts), texts, strict=True):
             labels = owner.setdefault("labels", {})
-            if (
-                text
-                and labels.setdefault(name, text[:MAX_LABEL_LENGTH]) != text
-                and text not in labels[name].split("; ")
-            ):
-                labels[name] = f"{labels[name]}; {text}"[:MAX_LABEL_LENGTH]
+            before = labels.get(name, "")
+            if text and text != before and text not in before.split("; "):
+                labels[name] = (f"{before}; {text}" if before else text)[:MAX_LABEL_LENGTH]
 
     def _moments(self, series: Series) -> Iterator[float | None]:
         for row, number in enumerate(series.numbers.tolist()):
@@ -192,9 +177,7 @@ class JobAttributes:
             is_never = number == math.inf and series.role in ("due", "deadline")
             yield None if math.isnan(number) or is_never else number
 
-    def _add_setups(
-        self, jobs: list[dict[str, Any]], machines: list[str], times: Floats, shared: Series | None
-    ) -> None:
+    def _add_setups(self, machines: list[str], times: Floats, shared: Series | None) -> None:
         """A machine's own column comes before the one for all; in a long table each row has one."""
         names = {same_name(name): name for name in machines} | {name: name for name in machines}
         own = {}
@@ -204,51 +187,43 @@ class JobAttributes:
             else:
                 cause = f"no machine is called {quote(name)}; {suggest(name, machines)}"
                 self._findings.fault(self.roles.table.place(None, series.column), cause)
-        is_long = self.roles.named("machine") is not None
+        is_long, jobs = self.roles.named("machine") is not None, self._jobs
+        listed_setups = {each: each.numbers.tolist() for each in (shared, *own.values()) if each}
         for at, (machine, (_, rows)) in enumerate(self._cells.machines):
             pairs = list(rows.items() if is_long and rows else enumerate(range(len(jobs))))
             for series in filter(None, (shared, own.get(machine))):
-                numbers = series.numbers.tolist()
+                numbers = listed_setups[series]
                 for job, row in pairs:
                     if numbers[row] < 0 or (numbers[row] == math.inf and times[job, at] < math.inf):
                         series.reject(row, "is not a time that is 0 or more", self._findings)
                     elif numbers[row] < math.inf:
                         jobs[job].setdefault("setup", {})[machine] = numbers[row]
 
-    def _add_done(self, jobs: list[dict[str, Any]], times: Floats) -> None:
-        column, done = self._shares_done()
+    def _add_done(self, times: Floats) -> None:
+        column = self.roles.named("done") or self.roles.named("done_quantity")
         if not column:
             return
-        self._set(
-            jobs,
-            "done",
-            column,
-            [None if c == "" else d for c, d in zip(column.cells, done, strict=True)],
-        )
+        done = zip(column.cells, self._shares_done(column), strict=True)
+        self._set("done", column, (None if cell == "" else share for cell, share in done))
         sizes = Counter(self._work.orders)
-        for at, job in enumerate(jobs) if column.level else ():
+        for at, job in enumerate(self._jobs) if column.level else ():
             if 0 < job.get("done", 0) < 1 and sizes[job.get("order", "")] > 1:
                 times[at] *= 1 - job.pop("done")
                 self._findings.assume("what an order has done has been through all its steps")
-        if finished := [job["name"] for job in jobs if job.get("done") == 1]:
+        if finished := [job["name"] for job in self._jobs if job.get("done") == 1]:
             self._findings.notes.append(f"done, and so not scheduled: {listed(finished)}")
 
-    def _shares_done(self) -> tuple[Column | None, list[float | None]]:
-        if column := self.roles.named("done"):
+    def _shares_done(self, column: Column) -> list[float | None]:
+        if column is self.roles.named("done"):
             done = shares(column, self._options.decimal)
             for row in (row for row, share in enumerate(done) if share is None):
                 self._reject(row, column, "is not a share from 0 to 1, or a percentage such as 40%")
-            return column, done
-        pieces, quantity = self.roles.named("done_quantity"), self.roles.named("quantity")
-        if not pieces:
-            return None, []
-        if not quantity:
+            return done
+        if not (quantity := self.roles.named("quantity")):
             cause = "pieces done need a quantity; give --columns quantity=NAME"
-            raise InputError(cause, self.roles.table.place(None, pieces))
-        pairs = zip(self._numbers(pieces), self._quantities(quantity), strict=True)
-        return pieces, [
-            min(count / total, 1) if count and total else None for count, total in pairs
-        ]
+            raise InputError(cause, self.roles.table.place(None, column))
+        pairs = zip(self._numbers(column), self._quantities(quantity), strict=True)
+        return [min(count / total, 1) if count and total else None for count, total in pairs]
 
     def _times_by_name(self, column: Column) -> Iterator[dict[str, float] | None]:
         """`Mill#1: 3; Mill#2: 1.5`, in the instance's unit."""
@@ -268,13 +243,5 @@ def _machine_names(column: Column, machines: list[str]) -> Iterator[object]:
     names = {"-": ""} | {same_name(name): name for name in machines}
     names |= {name: name for name in machines}
     for text in map(text_of, column.cells):
-        is_list = "; " in text and text not in names
-        yield (
-            text.split("; ")
-            if is_list
-            else names.get(text, names.get(same_name(text), text)) or None
-        )
-
-
-def _device_count(resources: re.Match[str]) -> str:
-    return resources[1] or ""
+        name = names.get(text, names.get(same_name(text), text))
+        yield name.split("; ") if "; " in name and text not in names else name or None

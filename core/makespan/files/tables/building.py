@@ -33,7 +33,6 @@ _STAND_IN = 1.0  # for a cell already reported, so that the faults of the others
 
 @dataclass(slots=True)
 class Builder:
-    table: Table
     cells: TimeCells
     attributes: JobAttributes
     links: Links
@@ -41,6 +40,10 @@ class Builder:
     changeovers: list[Changeovers]
     options: ReadOptions
     findings: Findings
+
+    @property
+    def table(self) -> Table:
+        return self.attributes.roles.table
 
     def instance(self, settings: Settings, timeline: Timeline) -> Instance:
         facts = self._machine_facts()
@@ -50,20 +53,20 @@ class Builder:
         ]
         if not self.cells.is_work and any(each.get("speed", 1) != 1 for each in machines):
             self.findings.warn("speeds are left out, since each machine has its own times")
-        names = [
-            name or f"in {self.table.row_label(at)}" for at, name in enumerate(self.cells.work.jobs)
+        names = enumerate(self.cells.work.jobs)
+        jobs = [
+            {"name": name or f"in {self.table.row_label(at)}", "times": {}} for at, name in names
         ]
-        jobs: list[dict[str, Any]] = [{"name": name, "times": None} for name in names]
         document: dict[str, Any] = {"name": settings.name, "machines": machines, "jobs": jobs}
         matrix = self._matrix(machines)
         self.attributes.add_to(document, matrix)
         self.links.add_to(jobs)
-        self._add_resources(document, timeline, keeps_unused=bool(settings.name))
-        is_wide = self._fit_widths(document)
-        is_plain = not (self.changeovers or document["resources"] or is_wide)
-        is_checked = (
-            is_plain and not self.attributes.roles.named("pin_machine") and _is_valid(matrix)
-        )
+        roles, uses = self.attributes.roles, Uses(self.shop, self.findings)
+        uses.add_to(document, roles, self.cells.work)
+        document["resources"] = uses.resources(timeline, keeps_unused=bool(settings.name))
+        self._fit_widths(document)
+        limits_machines = document["resources"] or roles.having("width", "pin_machine")
+        is_checked = not self.changeovers and not limits_machines and _is_valid(matrix)
         _add_times(document, matrix, is_checked)
         if holidays := windows_of(self.shop.holidays, None, timeline, self.findings):
             document["holidays"] = holidays
@@ -82,30 +85,17 @@ class Builder:
         self.findings.raise_faults()
         return replace(instance, times=matrix) if is_checked else instance
 
-    def _add_resources(
-        self, document: dict[str, Any], timeline: Timeline, *, keeps_unused: bool
-    ) -> None:
-        uses = Uses(self.shop, self.findings)
-        uses.add_to_jobs(document["jobs"], self.attributes.roles, self.cells.work)
-        uses.add_to_machines(document["machines"])
-        document["resources"] = uses.resources(timeline, keeps_unused=keeps_unused)
-
-    def _fit_widths(self, document: dict[str, Any]) -> bool:
-        """Whether there are widths. A number of machines is then the count of each kind."""
-        column = self.attributes.roles.named("width")
-        if not column:
-            return False
-        for machine in document["machines"] if isinstance(self.options.machines, int) else ():
+    def _fit_widths(self, document: dict[str, Any]) -> None:
+        """Beside widths, a number of machines is the count of each kind."""
+        column, machines = self.attributes.roles.named("width"), document["machines"]
+        for machine in machines if column and isinstance(self.options.machines, int) else ():
             machine.setdefault("count", self.options.machines)
-        widest = max(document["jobs"], key=lambda job: job.get("width", 1))
-        if widest.get("width", 1) > 1 and not any("count" in each for each in document["machines"]):
-            cause = f"{quote(widest['name'])} takes several machines at once, but none has a count"
-            answers = (
-                Answer("there are N of each", {"machines": "N"}, "N"),
-                Answer("it does not matter", {"ignore": column.name}),
-            )
-            raise self.findings.question(self.table.place(None, column), cause, *answers)
-        return True
+        wide = [job["name"] for job in document["jobs"] if job.get("width", 1) > 1]
+        if column and wide and not any("count" in machine for machine in machines):
+            cause = f"{quote(wide[0])} takes several machines at once, but none has a count"
+            counts = Answer("there are N of each", {"machines": "N"}, "N")
+            ignore = Answer("it does not matter", {"ignore": column.name})
+            raise self.findings.question(self.table.place(None, column), cause, counts, ignore)
 
     def _add_changeovers(self, document: dict[str, Any]) -> None:
         owners = {machine["name"]: machine for machine in document["machines"]}

@@ -46,11 +46,15 @@ class Join:
         name, keys = name_column(self.table), [pair.own for pair in self.key]
         kinds = {kind_of(c, self.jobs) for c in self.jobs.columns}
         is_unique = max(map(len, self._rows.values()), default=0) == 1
+        is_demand = any(column.title.role == "quantity" for column in self._added)
         if kind_of(name, self.table) == "order" and name not in keys:
-            return "order" not in kinds or keys[0] is not self.table.columns[0] or not is_unique
+            is_own = len(set(name.cells)) == len(name.cells) and self.table.columns[0] not in keys
+            has_steps = any(column.hint == "step" for column in self._added)
+            is_routing = has_steps or (self._has_steps and self.key[0].match.hint != "step")
+            is_new = "order" not in kinds and (is_demand or is_routing)
+            return is_own or is_new or not is_unique
         if any(column.hint in LISTED or _is_machines(column) for column in self._added):
             return False
-        is_demand = any(column.title.role == "quantity" for column in self._added)
         if is_demand and "order" not in kinds and not (is_unique and self._is_matched()):
             return True
         is_named = name not in keys and self.table.columns[0] not in keys

@@ -8,7 +8,15 @@ from typing import NamedTuple
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import text_of, texts_of
-from makespan.files.tables.contents import flag, is_list, key_of, lists_names, names_in, same_name
+from makespan.files.tables.contents import (
+    flag,
+    is_list,
+    key_of,
+    keys_of,
+    lists_names,
+    names_in,
+    same_name,
+)
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.machines import MachineList
 from makespan.files.tables.roles import Roles
@@ -166,9 +174,8 @@ def _long(
     """A row per job and machine. A row may name a work centre, or list several machines."""
     table = roles.table
     rows: dict[str, dict[int, int]] = {}
-    for row, (job, names) in enumerate(
-        zip(work.job_of_row, _row_machines(roles, shop, findings), strict=True)
-    ):
+    for row, names in enumerate(_row_machines(roles, shop, findings)):
+        job = work.job_of_row[row]
         for machine in names:
             first = rows.setdefault(machine, {}).setdefault(job, row)
             is_copy = series.column.cells[first] == series.column.cells[row]
@@ -180,48 +187,44 @@ def _long(
     check_size(len(work.jobs), len(rows))
     machines = [(name, Times(series, jobs)) for name, jobs in rows.items()]
     is_work = bool(work.orders) and len(work.jobs) == len(work.job_of_row)
-    return TimeCells(
-        "a row per step" if is_work else "a row per job and machine", work, machines, is_work
-    )
+    way = "a row per step" if is_work else "a row per job and machine"
+    return TimeCells(way, work, machines, is_work)
 
 
 def _row_machines(roles: Roles, shop: MachineList, findings: Findings) -> list[list[str]]:
+    """A step may have a usual machine in one column, and others in the next."""
     table, machine, eligible = roles.table, roles.named("machine"), roles.named("eligible")
-    eligible = eligible if eligible and (roles.has_steps or eligible.hint or not machine) else None
-    columns = [column for column in (machine, eligible) if column]
-    texts = (
-        texts_of(columns[0].cells)
-        if eligible
-        else spelled_alike(table, columns[0], findings, fill_down=False)
-    )
-    others = texts_of(columns[1].cells) if columns[1:] else [""] * len(texts)
-    spellings = {
-        key_of(name): name
-        for name in (*dict.fromkeys(reversed(texts)), *shop.names * roles.has_steps)
-    }
-    is_list = machine and lists_names(machine)
-    found: dict[tuple[str, str], list[str]] = {}
-    for row, (text, other) in enumerate(zip(texts, others, strict=True)):
-        if (text, other) in found:
-            continue
-        parts = names_in(text)
-        is_split = (
-            not machine
-            or is_list
-            or (roles.has_steps and any(key_of(p) in spellings for p in parts))
+    columns = [machine] if machine else []
+    columns += [eligible] if eligible and (roles.has_steps or eligible.hint) else []
+    spellings = {key_of(name): name for name in shop.names} if roles.has_steps else {}
+    found: list[list[str]] = [[] for _ in table.numbers]
+    for column in columns:
+        is_single = column is machine and len(columns) == 1
+        texts = (
+            spelled_alike(table, column, findings, fill_down=False)
+            if is_single
+            else texts_of(column.cells)
         )
-        names = [
-            *(parts if is_split and not shop.knows(text) else filter(None, [text])),
-            *names_in(other),
-        ]
-        for name in names if roles.has_steps and shop.is_complete and shop.names else ():
-            if not shop.knows(name):
-                cause = (
-                    f"{quote(name)} is not in the table of machines; {suggest(name, shop.names)}"
-                )
-                findings.fault(table.place(row, columns[0]), cause)
-        members = (member for name in names if name != "-" for member in shop.members(name))
-        found[text, other] = list(
-            dict.fromkeys(spellings.setdefault(key_of(m), m) for m in members)
-        )
-    return list(map(found.__getitem__, zip(texts, others, strict=True)))
+        spellings = {key_of(text): text for text in dict.fromkeys(reversed(texts))} | spellings
+        is_list = column is eligible or lists_names(column)
+        members: dict[str, list[str]] = {"": [], "-": []}
+        for row, text in enumerate(texts):
+            if text not in members:
+                parts = names_in(text)
+                is_split = is_list or (roles.has_steps and spellings.keys() & set(keys_of(parts)))
+                names = parts if is_split and not shop.knows(text) else [text]
+                if roles.has_steps and shop.is_complete:
+                    _check_listed(names, shop, table.place(row, column), findings)
+                members[text] = [
+                    spellings.setdefault(key_of(each), each)
+                    for name in names
+                    for each in shop.members(name)
+                ]
+            found[row] = list(dict.fromkeys(found[row] + members[text]))
+    return found
+
+
+def _check_listed(names: list[str], shop: MachineList, place: str, findings: Findings) -> None:
+    for name in (name for name in names if not shop.knows(name)):
+        cause = f"{quote(name)} is not in the table of machines; {suggest(name, shop.names)}"
+        findings.fault(place, cause)

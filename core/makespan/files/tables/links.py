@@ -20,7 +20,9 @@ from makespan.files.tables.table import Column
 from makespan.model.errors import InputError, quote, suggest
 from makespan.model.limits import MAX_LINKS
 
-_WITH_LAG = re.compile(r"(.+?) ?(?:(?<=\d)(FS|SS|FF|SF))?(?: ?\+ ?(\d[^+]*)|(?<=[SF])(-\d.*))?")
+_WITH_LAG = re.compile(
+    r"(.+?) ?(?:(?<=\d)(FS|SS|FF|SF))?(?: ?\+ ?(\d[\d.,:]*[^+,]*)|(?<=[SF])(-\d.*))?"
+)
 _SLURM = re.compile(r"^after(ok|any)?:|\(unfulfilled\)")
 _NOBODY = ("0", "-1", "start", "end")
 
@@ -48,10 +50,7 @@ class Links:
         scopes = self._scopes(column, is_after=is_after)
         pairs, rows, lags = [], [], []
         for row, job in enumerate(work.job_of_row):
-            order = work.orders[job] if work.orders else ""
-            for others, lag in self._references(
-                text_of(column.cells[row]), order, scopes, row, column
-            ):
+            for others, lag in self._references(row, column, scopes):
                 pairs += [(other, job) if is_after else (job, other) for other in others]
                 rows += [row] * len(others)
                 lags += [lag] * len(others)
@@ -84,9 +83,11 @@ class Links:
         return sorted(scopes, key=lambda s: -sum(w in s or ("", w[1]) in s for w in words))
 
     def _references(
-        self, text: str, order: str, scopes: list[_Scope], row: int, column: Column
+        self, row: int, column: Column, scopes: list[_Scope]
     ) -> Iterator[tuple[list[int], str]]:
         """The jobs in `A; B + 2 h`, `[1, 2]`, `3FS+1d` or `afterok:7:8`, each with its lag."""
+        work, text = self._work, text_of(column.cells[row])
+        order = work.orders[work.job_of_row[row]] if work.orders else ""
 
         def jobs_called(name: str) -> list[int] | None:
             keys = (("", name), (order, key_of(name)), ("", key_of(name)))
@@ -101,11 +102,7 @@ class Links:
                 yield jobs, ""
             elif ";" in part:
                 waiting += reversed(part.split(";"))
-            elif (
-                lagged
-                and not re.search(r",\s|,\d+[A-Z+]", lagged[3] or "")
-                and (jobs := jobs_called(lagged[1]))
-            ):
+            elif lagged and (jobs := jobs_called(lagged[1])):
                 if lagged[2] not in (None, "FS") or lagged[4]:
                     cause = f"{quote(part)} lets two jobs overlap; a job can only wait for a finish"
                     self._findings.fault(self._roles.table.place(row, column), cause)
@@ -115,7 +112,7 @@ class Links:
             elif " " in part and all(map(jobs_called, part.split())):
                 waiting += reversed(part.split())
             elif parse_amount(part) is not None and part.lower() not in _NOBODY:
-                cause = f"no job is called {quote(part)}; {suggest(part, self._work.jobs)}"
+                cause = f"no job is called {quote(part)}; {suggest(part, work.jobs)}"
                 self._findings.fault(self._roles.table.place(row, column), cause)
 
     def add_to(self, jobs: list[dict[str, Any]]) -> None:

@@ -43,28 +43,24 @@ from makespan.files.tables.side_tables import join_all
 from makespan.files.tables.stages import by_step
 from makespan.files.tables.table import Table, is_value
 from makespan.files.tables.timeline import ORIGIN, Timeline
+from makespan.model.collecting import collection_paused
 from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
 from makespan.model.parsing import check_size
 from makespan.model.wording import counted
 
+_MANY_ROWS = 5000
 _VALUES = re.compile(r"; give --([a-z-]+) ([a-z|-]+|(?:\w+=)?([A-Z]+))$")
-_IN_COLUMNS = (
-    "columns",
-    "machine_columns",
-    "units",
-    "mapping",
-    "together",
-    "sheets",
-    "keys",
-)  # a mapping's columns hold these
+# A mapping's columns and tables hold these.
+_HELD = ("columns", "machine_columns", "units", "mapping", "together", "sheets", "keys")
 _OF_THE_DAY = ("origin", "now", "previous_origin")  # these would make tomorrow's plan start today
 
 
 def read_sheets(sheets: list[Sheet], options: ReadOptions, machines_file: list[Sheet]) -> Reading:
     reader = _Reader(options)
     try:
-        return reader.read(sheets, machines_file)
+        with collection_paused(sum(len(sheet.rows) for sheet in sheets) > _MANY_ROWS):
+            return reader.read(sheets, machines_file)
     except InputError as error:
         questions = reader.findings.questions + _implied([each.message for each in error.problems])
         raise TableError(error.problems, questions, reader.mapping()) from None
@@ -92,12 +88,8 @@ class _Reader:
         self._sections: Sections | None = None
 
     def read(self, sheets: list[Sheet], machines_file: list[Sheet]) -> Reading:
-        origin = self._options.origin
-        if (
-            origin
-            and self._options.mapping
-            and self._options.mapping.options.get("origin") is origin
-        ):
+        origin, saved = self._options.origin, self._options.mapping
+        if origin and saved and saved.options.get("origin") == origin:
             doubt = f"the plan starts on {origin}, the day that the mapping was saved with"
             self.findings.warn(doubt, ORIGIN)
         sections = self._sections = sort_sheets(sheets, self._options, self.findings)
@@ -107,10 +99,8 @@ class _Reader:
         roles, available = self._find_roles(sections)
         instance, cells = self._build(sections, settings, roles, available)
         notes = (_summary(instance, cells), *self.findings.notes, *self.findings.assumptions)
-        assumptions = tuple(self.findings.assumptions)
-        return Reading(
-            instance, notes, "", assumptions, self.mapping(), tuple(self.findings.doubts)
-        )
+        assumptions, doubts = tuple(self.findings.assumptions), tuple(self.findings.doubts)
+        return Reading(instance, notes, "", assumptions, self.mapping(), doubts)
 
     def mapping(self) -> TableMapping | None:
         if not self._roles:
@@ -119,7 +109,7 @@ class _Reader:
         options = self.findings.settled | {
             key: value
             for key, value in given.items()
-            if key not in _IN_COLUMNS + _OF_THE_DAY and not isinstance(value, Attachment)
+            if key not in _HELD + _OF_THE_DAY and not isinstance(value, Attachment)
         }
         options["sheet"] = self.findings.settled.get("sheet")
         options["layout"] = given.get("layout") or ("machines-as-rows" if table.is_turned else None)
@@ -132,32 +122,29 @@ class _Reader:
         return TableMapping(columns, kept, table.header_row, self._tables())
 
     def _tables(self) -> tuple[TableRole, ...]:
-        jobs, blocks = (
-            (self._sections.jobs, self._sections.blocks) if self._sections else (None, [])
-        )
-        blocks = [
-            b for b in blocks if jobs and b.title == b.sheet.name not in ("", jobs.name, HELP_SHEET)
-        ]
-        if not jobs or not blocks:
+        """Tables that share a sheet have no name by which a mapping could find them."""
+        if not self._sections:
             return ()
+        jobs = self._sections.jobs
+        blocks = [
+            b for b in self._sections.blocks if b.sheet.name not in ("", jobs.name, HELP_SHEET)
+        ]
         role = "steps" if self._roles and self._roles.has_steps else "jobs"
-        return (TableRole(jobs.name, role, reason="it has the times"), *map(_table_role, blocks))
+        own = TableRole(jobs.name, role, reason="it has the times")
+        return (own, *map(_table_role, blocks)) if blocks else ()
 
     def _read_shop(self, sections: Sections, machines_file: list[Sheet]) -> None:
         """A file of machines stands in for the tables of its kinds."""
         given = machine_blocks(machines_file)
         kinds = {block.kind for block in given} - {"changeovers"}
-        sections.blocks += [
-            replace(b, title=b.title or "changeovers") for b in given if b.kind not in kinds
-        ]
+        sections.blocks += [block for block in given if block.kind == "changeovers"]
         own = [b for b in sections.of("machines", *RESOURCES, *CALENDARS) if b.kind not in kinds]
         for block in sorted(given + own, key=lambda block: block.kind in CALENDARS):
             rows = [row for row in block.sheet.rows if has_content(row)]
             if block.kind == "changeovers" or not (rows[1:] or any(map(is_value, rows[0]))):
                 continue
-            table = find_table(
-                block.sheet, Findings() if block.kind == "holidays" else self.findings
-            )
+            told = Findings() if block.kind == "holidays" else self.findings  # they need no header
+            table = find_table(block.sheet, told)
             block.titles = [column.name for column in table.columns]
             table = without_hidden(table, self._options, self.findings)
             self._shop.add(table, block.kind, self._options, self.findings)
@@ -203,14 +190,10 @@ class _Reader:
         attributes = JobAttributes(roles, cells, separator, options, findings)
         links = Links(roles, cells.work, findings)
         series = [*attributes.series, *links.series, *shop.machines.series, *shop.resources.series]
-        series += [
-            *settings.times.values(),
-            *dict.fromkeys(c[0] for m in changeovers for c in m.cells),
-        ]
+        series += settings.times.values()
+        series += dict.fromkeys(cell[0] for each in changeovers for cell in each.cells)
         timeline = Timeline(series, separator, options, findings)
-        builder = Builder(
-            roles.table, cells, attributes, links, shop, changeovers, options, findings
-        )
+        builder = Builder(cells, attributes, links, shop, changeovers, options, findings)
         return builder.instance(settings, timeline), cells
 
     def _changeovers(self, sections: Sections, machines: list[str]) -> list[Changeovers]:
@@ -227,10 +210,9 @@ class _Reader:
         matrices = []
         for block in blocks:
             title = PREFIX + block.machine if block.machine else block.title
-            is_shared = block.is_given and not block.machine and not names_changeovers(title)
-            matrices += read_changeovers(
-                block.sheet, "changeovers" if is_shared else title, self.findings
-            )
+            if block.is_given and not names_changeovers(title):
+                title = "changeovers"
+            matrices += read_changeovers(block.sheet, title, self.findings)
         return matrices
 
     def _report(self, sections: Sections, roles: Roles, cells: TimeCells) -> None:

@@ -50,7 +50,7 @@ def by_step(roles: Roles, findings: Findings) -> Roles:
         return ColumnRole(replace(column, source=None), role, "")
 
     machines = [entry.column for entry in roles.having("stage_machine")]
-    are_steps = not machines or any(c.given or (stage_in(c.title.name) or "000")[2] for c in times)
+    are_steps = not machines or any(c.given or stage_in(c.title.name)[1] for c in times)
     machines = machines or [replace(c, cells=[c.title.name] * size) for c in times]
     kept = [entry for entry in roles.entries if entry.role != "job" and "stage" not in entry.role]
     table = replace(table, columns=[job, *(entry.column for entry in kept)])

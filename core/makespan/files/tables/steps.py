@@ -78,8 +78,8 @@ def find_work(roles: Roles, options: ReadOptions, findings: Findings) -> Work:
         rows = work.first_rows()
         work.orders = [text_of(order.cells[row]) for row in rows]
         work.ranks = _ranks([text_of(step.cells[row]) for row in rows]) if step else []
-    elif (job and not job.given) or (job and job.hint == "step"):
-        _split_names(work, job, roles, findings)
+    elif job:
+        _split_names(work, job, roles, options, findings)
     return work
 
 
@@ -170,18 +170,20 @@ def _describing(roles: Roles) -> list[Column]:
     ]
 
 
-def _split_names(work: Work, job: Column, roles: Roles, findings: Findings) -> None:
+def _split_names(
+    work: Work, job: Column, roles: Roles, options: ReadOptions, findings: Findings
+) -> None:
     """`K1_O2` is the second step of `K1`; so is `K1-2` in a column of operations."""
     first = _STEP_IN_NAME.fullmatch(work.jobs[0])
-    if not first or not (first[2] or job.hint == "step") or roles.having("after", "before"):
+    is_barred = roles.having("after", "before") or options.repeats == "alternatives"
+    if not first or not (first[2] or job.hint == "step") or is_barred:
         return
     parts = [each for each in map(_STEP_IN_NAME.fullmatch, work.jobs) if each]
     if len(parts) == len(work.jobs) > len({each[1] for each in parts}):
         work.orders = [each[1] for each in parts]
         work.ranks = [float(each[3]) for each in parts]
-        findings.assume(
-            f"{quote(first[0])} is read as step {first[3]} of the order {quote(first[1])}"
-        )
+        note = f"{quote(first[0])} is read as step {first[3]} of the order {quote(first[1])}"
+        findings.assume(note, Answer("the jobs are unrelated", _AS_ALTERNATIVES.options))
 
 
 def _repeats_are_steps(
@@ -204,7 +206,7 @@ def _repeats_are_steps(
         return False
     told = f"{quote(names[groups[0][0]])} has several rows"
     described = [column for column in _describing(roles) if _varies(column, groups)]
-    is_routing = table_hint(table.name) == "steps"
+    is_routing = table_hint(table.name) == "steps" or roles.having("wait", "wait_before")
     is_mapped = bool(options.mapping and machine.given)
     if (
         any(column.given and column.title.role == "ignore" for column in described)

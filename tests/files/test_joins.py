@@ -72,6 +72,8 @@ def test_a_key_that_is_not_found_is_given_and_saved():
     "tables",
     [
         {"orders": ORDERS, "routings": ROUTINGS},
+        {"orders": ORDERS, "routings": ROUTINGS.replace("Run (min/pc)", "run_time_per_unit_min")},
+        {"orders": ORDERS.replace("10", "1.0E+01").replace("5", "5.0E+00"), "routings": ROUTINGS},
         {"orders": ORDERS.replace("Item", "Part No."), "routings": ROUTINGS},
         {
             "orders": ORDERS,
@@ -106,6 +108,20 @@ def test_each_way_to_split_a_routing_gives_the_same_steps(tables):
     assert (times_of(read.instance), read.instance.warnings) == (TIMES, ())
     assert links_of(read.instance) == {"A/20": {"A/10": 0}}
     assert together(tables, mapping=read.mapping.to_dict()).instance == read.instance
+
+
+def test_a_stock_or_a_log_is_not_taken_for_the_orders():
+    stock, log = "Item,Quantity / Lid,500", "ID,Item,Note / 1,Lid,a / 2,Lid,b"
+    shop = together({"r": ROUTINGS, "stock": stock, "log": log, "orders": ORDERS}).instance
+    assert times_of(shop) == TIMES
+    assert any("log.csv is not read" in each for each in shop.warnings)
+
+
+def test_the_times_may_be_those_of_moulds():
+    moulds = 'Mould,Cycle time (min/pc),Machines / M1,3,"P1,P2" / M2,2,P2'
+    shop = together({"orders": "Order,Qty,Mould / A,10,M1 / B,5,M2", "moulds": moulds}).instance
+    assert times_of(shop) == {"A": {"P1": 30, "P2": 30}, "B": {"P2": 10}}
+    assert shop.holds == {"A": {"M1": 1}, "B": {"M2": 1}}
 
 
 def test_times_by_product_without_a_unit_for_the_piece_draw_a_warning():

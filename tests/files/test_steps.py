@@ -91,6 +91,25 @@ def test_a_cell_may_list_the_machines_of_a_step():
     assert times_of(instance(text))["A/1"] == {"Saw": 3, "Laser": 3}
 
 
+def test_a_list_of_times_goes_with_a_list_of_machines():
+    steps = table('job,operation,machines,times / A,1,"M1,M2","3,4" / A,2,M2,5')
+    assert times_of(instance(steps)) == {"A/1": {"M1": 3, "M2": 4}, "A/2": {"M2": 5}}
+    routes = table('job,machines,times / A,"[0, 1]","[3, 9]" / B,"[1, 0]","[2, 7]"').encode()
+    assert times_of(answered(routes, "--repeats steps"))["B/2"] == {"0": 7}
+
+
+def test_the_items_of_one_order_have_their_own_steps():
+    text = "Order,Item,Op,Machine,Time / S,Lid,1,A,1 / S,Lid,2,B,2 / S,Cap,1,C,3 / S,Cap,2,D,4"
+    expected = {"S Lid/2": {"S Lid/1": 0}, "S Cap/2": {"S Cap/1": 0}}
+    assert links_of(instance(table(text))) == expected
+
+
+def test_the_advice_on_a_finished_step_keeps_the_rest_of_its_order():
+    text = table("Order,Op,Machine,Time,Status / A,10,Saw,1,Complete / A,20,Mill,2,Open")
+    (doubt,) = reading(text).doubts
+    assert instance(text, **doubt.answers[0].options).done == {"A/10": 1, "A/20": 0}
+
+
 def test_rows_of_one_name_are_asked_about_or_warned_of_without_evidence():
     crossed = table("job,machine,time / A,M1,3 / A,M2,12 / B,M2,2 / B,M1,9").encode()
     assert links_of(answered(crossed, "--repeats steps")) == {"A/2": {"A/1": 0}, "B/2": {"B/1": 0}}

@@ -78,7 +78,7 @@ _COLUMNS = (
     ("pin_start", "(pin|pinned|fixed|locked) (start|at)( date| time)?"),
     ("done_quantity", f"{_PIECES} {_DONE}|{_DONE} {_PIECES}|produced|gutmenge|完成数量"),
     ("base_quantity", "base (qty|quantity)|basismenge"),
-    ("machine", f"{_CENTRE}|({_NEEDED}|assigned|primary) {_MACHINE}|{_MACHINE} {_NEEDED}"),
+    ("machine", f"{_CENTRE}|({_NEEDED}|assigned|primary) {_MACHINE}|{_MACHINE} ({_NEEDED}|tool)"),
     ("eligible", f"(alt|alternate|alternative|backup|usable|capable|candidate) ?{_MACHINE}"),
     ("eligible", f"(eligible|allowed|qualified) {_MACHINE}|{_MACHINE} (option|list)|alternative"),
     ("time", "(run|cycle|std|standard|unit|piece|process|op|machine) ?(time)?|stuckzeit|te|工时"),

@@ -152,6 +152,7 @@ _LAST_WORD = re.compile(r"(.+?)(?: in |[ _,/]+)(\w+)")
 _LAST_RATIO = re.compile(
     r"(.*?)[ _,]*([^\W_]+\.?)((?: ?/ ?|[ _](?:per|pro|par|por|je)[ _])[^()\[\]]+)", re.I
 )
+_UNIT_AFTER_RATIO = re.compile(r"(.+[ _]per[ _][a-z]+)[ _]([a-z]+)", re.I)  # time_per_unit_min
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONGEST_TITLE = 100
 WIDEST_SAMPLE = 200  # cells of a row that are enough to tell a header
@@ -189,6 +190,8 @@ def _parse_title(text: str) -> Title:
 
 def _without_unit(text: str) -> tuple[str, str, Unit]:
     """The name, the words that may tell its role, and the unit."""
+    if (late := _UNIT_AFTER_RATIO.fullmatch(text)) and unit_of(late[2]):
+        text = f"{late[1]} ({late[2]})"
     name, bare, unit = text, text, Unit()
     if parts := _BRACKETS.fullmatch(text):
         bare, unit = parts[1] or text, parse_unit(parts[2]) or unit

@@ -26,7 +26,7 @@ from makespan.files.tables.machine_titles import (
     is_machines_header,
 )
 from makespan.files.tables.table import first_text, is_value
-from makespan.files.vocabulary import WIDEST_SAMPLE, count_roles
+from makespan.files.vocabulary import WIDEST_SAMPLE, count_roles, parse_title
 
 SETTINGS_HEADER = ["setting", "value"]
 
@@ -61,6 +61,8 @@ def kind_by_titles(name: str, header: Row) -> str:
     is_of_work = bool(kinds & {"order", "product"}) or column_hint(titles[0])[0] == "step"
     if is_settings_header(header):
         return "settings"
+    if hint in RESOURCES and any(parse_title(title).role == "time" for title in titles):
+        return ""  # the times are by mould
     if hint in RESOURCES:
         return "other" if is_of_work and column_hint(titles[0])[0] not in ("tool", "crew") else hint
     has_windows = any(fact in (*WINDOWS, "date") or " " in fact for fact in facts if fact)

@@ -9,6 +9,7 @@ import numpy as np
 
 from makespan.files.options import ReadOptions
 from makespan.files.questions import Answer
+from makespan.files.tables.amounts import parse_amount
 from makespan.files.tables.attributes import JobAttributes
 from makespan.files.tables.calendars import windows_of
 from makespan.files.tables.changeovers import Changeovers, by_machine
@@ -63,7 +64,7 @@ class Builder:
         self.links.add_to(jobs)
         roles, uses = self.attributes.roles, Uses(self.shop, self.findings)
         uses.add_to(document, roles, self.cells.work)
-        document["resources"] = uses.resources(timeline, keeps_unused=bool(settings.name))
+        document["resources"] = uses.resources(timeline, keeps_unused=settings.name is not None)
         self._fit_widths(document)
         limits_machines = document["resources"] or roles.having("width", "pin_machine")
         is_checked = not self.changeovers and not limits_machines and _is_valid(matrix)
@@ -206,6 +207,9 @@ class Builder:
             return Problem(series.place(rows[at] if rows else row), message + hint)
         if field[3] == "times" and sum(cell != "" for cell in self.table.row(row)) == 1:
             message += f"; give --ignore {self.table.row_label(row)!r} if the row is a heading"
+        time = self.attributes.roles.named("time")
+        if field[3] == "times" and time and parse_amount(time.cells[row]) is None:
+            return Problem(self.table.place(row, time), f"there is no time, so {message}")
         column = self.attributes.roles.named(_ROLES.get(field[3], field[3]))
         return Problem(self.table.place(row, column), message)
 

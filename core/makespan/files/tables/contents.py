@@ -16,6 +16,8 @@ _YES = {"1", "1.0", "1,0", "yes", "y", "true", "x", "ok", "ja", "j", "wahr", "ou
 _YES |= {"vrai", "\u2713", "\u2714", "\u2705"}
 _NO = {"", "0", "0.0", "0,0", "no", "n", "false", "-", "nein", "falsch", "non", "faux", "n/a"}
 _NO |= {"nan", "\u2013", "\u2717", "\u274c"}
+ENDED = {"done", "complete", "completed", "finished", "closed", "cancelled", "canceled", "on hold"}
+ENDED |= {"erledigt", "fertig", "abgeschlossen", "storniert", "termine", "annule", "terminado"}
 _BARE_LIST = re.compile(r"[\d.]+(?: ?(?:[;|]|, ) ?[\w.-]+)+")
 _CODE = re.compile(r"[LOlo]\d+")  # a mistyped number, unless the whole column is like it
 _SAMPLE_CELLS = 200  # that are looked at to tell numbers from text
@@ -114,6 +116,8 @@ def shares(column: Column, mark: str | None = None) -> list[float | None]:
 
     def share(cell: Cell, amount: object) -> float | None:
         if not isinstance(amount, float):
+            if column.given and flag(cell) is None and not re.search(r"\d", text_of(cell)):
+                return float(fold(text_of(cell)) in ENDED)  # a status
             return None if (is_done := flag(cell)) is None else float(is_done)
         has_sign = isinstance(cell, str) and cell.endswith("%")
         amount /= 100 if has_sign or (is_percent and not isinstance(cell, Formatted)) else 1

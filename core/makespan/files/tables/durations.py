@@ -17,7 +17,7 @@ from makespan.files.units import Unit, fold, parse_unit
 from makespan.files.vocabulary import LEAST_SURE, parse_title
 from makespan.model.errors import quote
 
-_WITH_SUFFIX = re.compile(r"([\d.,' \xa0]*\d) ?([^\d\s.,:].{0,30})")
+_WITH_SUFFIX = re.compile(r"([\d.,' \xa0]*\d) ?(?![eE][+-]?\d)([^\d\s.,:].{0,30})")
 _UNKNOWN_RATIO = re.compile(r"[(\[]([^\W\d][^()\[\]/]*/[^\W\d][^()\[\]]*)[)\]]$")
 _BY_THE_PIECE = re.compile(
     r"\b(cycle|takt|rates?|speeds?|per|each|pieces?|pcs?|unit time)\b|\bstuck|单件"

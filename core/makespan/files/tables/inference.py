@@ -141,18 +141,22 @@ def _drop_unfitting(roles: Roles, options: ReadOptions, findings: Findings) -> N
             doubts.leave_out(entry, f"it does not hold {wanted}", roles, findings)
 
 
+def _precedence(entry: ColumnRole) -> tuple[bool, bool, int]:
+    return not entry.is_given, not entry.column.level, entry.column.title.rank
+
+
 def _keep_one(roles: Roles, role: str, claimants: list[ColumnRole], findings: Findings) -> None:
     """The one column for a role. One of days and one of times of day make one together."""
     if len(claimants) < 2:
         return
     if role in _OPTIONAL or sum(entry.is_given for entry in claimants) == 1:
-        best = min(claimants, key=lambda entry: (not entry.is_given, entry.column.title.rank))
+        best = min(claimants, key=_precedence)
         for entry in (entry for entry in claimants if entry is not best):
             entry.set("ignore", reason := f"the {role} is {best.column.label}")
             if not best.is_given and role != "quantity":
                 doubts.leave_out(entry, reason, roles, findings)
         best.doubt = "other columns may be the quantity" * (
-            role == "quantity" and not best.is_given
+            role == "quantity" and not (best.is_given or best.column.level)
         )
         return
     if role == "time" and len(plain := durations.whole_job_times(claimants)) == 1:

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from makespan.files.limits import check_table
 from makespan.files.sheets.sheet import Cell, text_of
+from makespan.files.shop_words import key_kind, table_hint
 from makespan.files.tables.contents import content, filled_down, keys_of
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.keys import Pair, kind_of, name_column
@@ -27,7 +28,9 @@ _Key = tuple[str, ...]
 class Join:
     """`role` is what the table is to the jobs, or "" if it cannot be joined."""
 
-    def __init__(self, jobs: Table, job: Column | None, table: Table, key: list[Pair]) -> None:
+    def __init__(
+        self, jobs: Table, job: Column | None, table: Table, key: list[Pair], *, is_given: bool
+    ) -> None:
         self.jobs, self.table, self.key = jobs, table, key
         self._is_by_job = any(pair.match is job for pair in key)
         self._added = [c for c in table.columns if c not in (pair.own for pair in key)]
@@ -38,10 +41,10 @@ class Join:
         cells = [filled_down(m.cells) if m is job else m.cells for _, m in key]
         self._keys = list(zip(*map(keys_of, cells), strict=True))
         self._has_steps = any(column.hint in ("step", "order") for column in jobs.columns)
-        self.leads = self._leads()
+        self.leads = self._leads(is_given or table_hint(table.name) == "orders")
         self.role = self._role()
 
-    def _leads(self) -> bool:
+    def _leads(self, is_meant: bool) -> bool:
         """Whether the table's rows are the orders, and those of the jobs only their products."""
         name, keys = name_column(self.table), [pair.own for pair in self.key]
         kinds = {kind_of(c, self.jobs) for c in self.jobs.columns}
@@ -58,7 +61,8 @@ class Join:
         if is_demand and "order" not in kinds and not (is_unique and self._is_matched()):
             return True
         is_named = name not in keys and self.table.columns[0] not in keys
-        return is_named and (self._is_by_job or self.key[0].match is self.jobs.columns[0])
+        is_listed = is_meant or kind_of(name, self.table) == "product"
+        return is_named and is_listed and kind_of(self.key[0].match, self.jobs) != "order"
 
     def _is_matched(self) -> bool:
         return self._rows.keys() >= set(self._keys)
@@ -117,7 +121,7 @@ class Join:
         level = "order" if self.role == "orders" else ""
         keys = [pair.own.position for pair in self.key]
         added = [
-            replace(column, level=level)
+            replace(_as_fact(column), level=level)
             for column in columns
             if column.position not in keys
             and not any(_is_same(own, column.heading, column.cells) for own in jobs.columns)
@@ -226,6 +230,12 @@ class Join:
         sheet = match.source[0] if match.source else self.jobs.sheet or "the jobs"
         cause = f"{quote(written)} is not in {sheet}; {suggest(written, known)}"
         return self.table.place(row, self.key[0].own), cause
+
+
+def _as_fact(column: Column) -> Column:
+    """A name in a table that is only looked up does not become that of the jobs."""
+    is_name = column.title.role == "job" and not column.given and not key_kind(column.heading)
+    return column.with_role("other") if is_name else column
 
 
 def _is_machines(column: Column) -> bool:

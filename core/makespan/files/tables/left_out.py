@@ -5,7 +5,7 @@ import re
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import has_content, text_of
 from makespan.files.shop_words import unhonoured
-from makespan.files.tables.contents import content, names_in, same_name, shares
+from makespan.files.tables.contents import ENDED, content, names_in, same_name, shares
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.roles import ColumnRole, Roles
 from makespan.files.tables.shapes import UNEXPLAINED
@@ -17,10 +17,6 @@ _MOST_STATES = 20
 _PROGRESS = re.compile(r"\b(done|completed?|finished|produced|remaining)\b")
 _PAST = re.compile(r"\b(created|entered|updated|modified|exported|actual|order date|erstellt)\b")
 _DESCRIBES = re.compile("descr|bezeich|name")
-_ENDED = frozenset(
-    {"done", "complete", "completed", "finished", "closed", "cancelled", "canceled", "on hold"}
-    | {"erledigt", "fertig", "abgeschlossen", "storniert", "termine", "annule", "terminado"}
-)
 
 
 def check_left_out(roles: Roles, machines: list[str], findings: Findings) -> None:
@@ -85,15 +81,12 @@ def _misreading(
     if holds == "numbers" and _PROGRESS.search(fold(column.heading)):
         return "may say how much is done", []
     states = set(column.cells) if holds == "text" and len(set(texts)) <= _MOST_STATES else ()
-    endings = {cell for cell in states if isinstance(cell, str) and fold(cell) in _ENDED}
+    endings = {cell for cell in states if isinstance(cell, str) and fold(cell) in ENDED}
     if endings and (job := roles.named("job")):
-        pairs = zip(job.cells, column.cells, strict=True)
-        ended = dict.fromkeys(text_of(name) for name, state in pairs if state in endings)
-        cause, rows = (
-            f"says {listed(sorted(endings))} of {listed(ended)}",
-            {"ignore": ",".join(ended)},
-        )
-        return f"{cause}, and every job is scheduled", [Answer("they are over", rows)]
+        ended = (text_of(n) for n, c in zip(job.cells, column.cells, strict=True) if c in endings)
+        cause = f"says {listed(sorted(endings))} of {listed(dict.fromkeys(ended))}"
+        over = Answer("that work is over", roles.as_role("done", entry).options)
+        return f"{cause}, and every job is scheduled", [over]
     return None
 
 

@@ -34,7 +34,7 @@ _FACTS = {
     "hours start": rf"(date |time )?{_FROM}",
     "hours end": rf"(date |time )?{_TO}",
     "date": r"date|datum|fecha|data",
-    "days": r"((week|work|working) ?)?days|(wochen|arbeits)?tage",
+    "days": r"((week|work|working) ?)?days|week ?day|day of week|(wochen|arbeits)?tage",
     "repeat": r"repeats?( every| period)?|every|period",
     "changeovers": r"changeovers?( times?)?",
     "family": r"((current|initial|start|starting) )?family|set up for",
@@ -174,6 +174,7 @@ def _check_unknown(table: Table, column: Column, kind: str, findings: Findings) 
     ):
         return
     is_asked = role != "restriction" and any(map(is_value, column.cells))
+    is_vague = "resource" in fold(table.name)
     if is_asked and kind not in (*RESOURCES, "holidays"):
         raise findings.question(
             table.place(None, column),
@@ -181,6 +182,7 @@ def _check_unknown(table: Table, column: Column, kind: str, findings: Findings) 
             " shifts, overtime and repeat",
             ignore,
             Answer("it is how many there are", {"columns": f"count={column.name}"}),
+            *[Answer("they are crews", {"sheets": f"{table.name}=crews"})] * is_vague,
         )
     has_times = any(re.search(r"\d-\d|\d:\d", text_of(cell)) for cell in column.cells)
     if is_asked or has_times or role in ("restriction", "time", "doubtful"):

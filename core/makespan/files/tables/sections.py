@@ -246,10 +246,10 @@ def report_unread(blocks: list[Block], jobs: Sheet, names: set[str], findings: F
         if sheet.filename != jobs.filename and _has_titled_times(sheet):
             cause = f"has no key in common with {jobs.filename}, and may be an instance of its own"
             raise findings.question(sheet.place, cause, key, ignore)
-        if not rows[1:] or (not is_meant and (is_sibling or not may_matter)):
-            plain += [sheet.name] * (
-                not sheet.is_hidden and bool(rows[1:] or not table_hint(sheet.name))
-            )
+        if not is_meant and (is_sibling or not may_matter):
+            plain += [sheet.name] * (not sheet.is_hidden)
+        elif not rows[1:]:
+            findings.warn(f"{sheet.place} has no rows under its titles", ignore)
         elif sheet.name == jobs.name:
             findings.warn(
                 f"{block.place} is not read; changeovers need 'changeovers' in their corner"
@@ -262,6 +262,9 @@ def report_unread(blocks: list[Block], jobs: Sheet, names: set[str], findings: F
             )
         else:
             doubt = f"{sheet.place} is not read, as it has no column that names the jobs, each once"
-            findings.warn(doubt, key, ignore)
+            other = Answer(
+                "ROLE is what it holds, such as orders", {"sheets": f"{sheet.name}=ROLE"}, "ROLE"
+            )
+            findings.warn(doubt, key, other, ignore)
     if plain:
         findings.assume(f"read the sheet {quote(jobs.name)}, and left out {listed(plain)}")

@@ -17,7 +17,7 @@ _KEYS = ("name", *_OPTIONS, *_TIMES, "warning")
 
 @dataclass(slots=True)
 class Settings:
-    name: str = ""
+    name: str | None = None  # which a table that Makespan wrote has
     options: dict[str, str] = field(default_factory=dict)
     times: dict[str, Series] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

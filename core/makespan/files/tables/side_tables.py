@@ -33,7 +33,7 @@ def join_all(jobs: Table, blocks: list[Block], options: ReadOptions, findings: F
         elif table:
             waiting[block] = table
     while joins := {b: j for b, t in waiting.items() if (j := _join(jobs, b, t, waiting))}:
-        block = min(joins, key=lambda each: joins[each].leads)
+        block = min(joins, key=lambda each: _turn(joins[each]))
         table = without_hidden(waiting.pop(block), options, findings)
         table = only_jobs(table, table.columns.index(name_column(table)), options, findings)[0]
         if not (join := _join(jobs, block, table, {})):
@@ -43,6 +43,11 @@ def join_all(jobs: Table, blocks: list[Block], options: ReadOptions, findings: F
             block.kind = join.role
         block.key = [(own.name, match.name) for own, match in join.key]
     return jobs
+
+
+def _turn(join: Join) -> tuple[bool, bool]:
+    """Of two tables that could be the orders, a stock or a bill of materials is the second."""
+    return join.leads, join.leads and kind_of(name_column(join.table), join.table) != "order"
 
 
 def _join(jobs: Table, block: Block, table: Table, waiting: dict[Block, Table]) -> Join | None:
@@ -61,8 +66,10 @@ def _join(jobs: Table, block: Block, table: Table, waiting: dict[Block, Table]) 
             return None
         raise
     key = key or _with_link(find_key(jobs, job, table), jobs, table)
-    join = Join(jobs, job, table, key) if 0 < len(key) < len(table.columns) else None
-    return join if join and join.role else None
+    if not 0 < len(key) < len(table.columns):
+        return None
+    join = Join(jobs, job, table, key, is_given=block.is_given)
+    return join if join.role else None
 
 
 def _with_link(key: list[Pair], jobs: Table, table: Table) -> list[Pair]:

@@ -1,12 +1,14 @@
-"""Turns a table with a column for each stage into one with a row for each step."""
+"""Gives a row to each step of a table that has them as columns, or as lists in its cells."""
 
 import re
 from dataclasses import replace
+from itertools import chain
 
 from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import Cell, text_of
 from makespan.files.shop_words import stage_in
 from makespan.files.tables.amounts import parse_amount
+from makespan.files.tables.contents import names_in
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.roles import ColumnRole, Roles
 from makespan.files.tables.table import Column, make_column, names_of
@@ -30,7 +32,7 @@ def by_step(roles: Roles, findings: Findings) -> Roles:
     """An empty cell skips its stage. Without a column of machines, each stage is its own."""
     times = [entry.column for entry in roles.having("stage_time")]
     if not times:
-        return roles
+        return _by_list(roles, findings)
     table, size = roles.table, len(roles.table.numbers)
     job = roles.named("job") or make_column("job", "", [f"J{at + 1}" for at in range(size)])
     cells = []
@@ -65,7 +67,31 @@ def by_step(roles: Roles, findings: Findings) -> Roles:
             ColumnRole(make_column("step", "", [str(at + 1) for _, at in cells]), "step", "")
         )
         findings.assume(f"each job goes through {names_of(times)} in turn", _MACHINES)
-    return Roles(table, entries)
+    return replace(roles, table=table, entries=entries)
+
+
+def _by_list(roles: Roles, findings: Findings) -> Roles:
+    """`M1, M2` beside `3, 4` is a row for each machine, whether steps or alternatives."""
+    machines, times = roles.having("machine", "eligible"), roles.having("time")
+    if (
+        len(machines) != 1
+        or not times
+        or not any(re.search("[,;| ]", str(c)) for c in times[0].column.cells)
+    ):
+        return roles
+    names, amounts = (list(map(names_in, each[0].column.cells)) for each in (machines, times))
+    if list(map(len, names)) != list(map(len, amounts)) or max(map(len, names)) < 2:
+        return roles
+    if all(re.fullmatch(r"\d+,\d+", text_of(cell)) for cell in times[0].column.cells):
+        findings.warn(f"{times[0].column.label} is read with decimal commas; write lists as [3, 4]")
+        return roles
+    table = replace(roles.table, columns=[entry.column for entry in roles.entries])
+    table = table.taking([row for row, own in enumerate(names) for _ in own])
+    entries = {e: replace(e, column=c) for e, c in zip(roles.entries, table.columns, strict=True)}
+    for entry, role, lists in ((machines[0], "machine", names), (times[0], "time", amounts)):
+        column = replace(entries[entry].column, cells=list(chain.from_iterable(lists)))
+        entries[entry] = ColumnRole(column, role, entry.reason)
+    return replace(roles, table=table, entries=list(entries.values()))
 
 
 def _with_unit(column: Column, row: int, first: Column) -> Cell:

@@ -16,7 +16,7 @@ from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import text_of, texts_of
 from makespan.files.shop_words import key_kind, noun, table_hint
 from makespan.files.tables.amounts import Span, parse_amount
-from makespan.files.tables.contents import content, same_name
+from makespan.files.tables.contents import content, filled_down, same_name
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.roles import Roles
 from makespan.files.tables.table import Column, Table
@@ -62,7 +62,10 @@ def find_work(roles: Roles, options: ReadOptions, findings: Findings) -> Work:
     else:
         names = _row_names(table, job, findings)
     if step and not order:
-        return _numbered_steps(roles, names, texts_of(step.cells), options, findings)
+        steps = texts_of(step.cells)
+        return _numbered_steps(
+            roles, _by_line(roles, names, steps, findings), steps, options, findings
+        )
     if not order and _repeats_are_steps(roles, names, options, findings):
         seen = Counter[str]()
         numbers = []
@@ -120,6 +123,22 @@ def _ranks(steps: list[str]) -> list[float]:
     if len(numbers) < len(parts) or len(stems) > 1:
         return list(map(float, range(len(steps))))
     return list(map(numbers.__getitem__, steps))
+
+
+def _by_line(roles: Roles, orders: list[str], steps: list[str], findings: Findings) -> list[str]:
+    """An order for several items has the steps of each, with the same numbers."""
+    size = len(set(zip(orders, steps, strict=True)))
+    for entry in roles.having("ignore", "label") if size < len(steps) else ():
+        column = entry.column
+        if key_kind(column.heading) == "product" and column.title.role != "ignore":
+            items = texts_of(filled_down(column.cells))
+            if len(set(zip(orders, steps, items, strict=True))) > size:
+                findings.warn(
+                    f"each {column.label} of an order is read as an order of its own",
+                    roles.ignoring(entry),
+                )
+                return [f"{order} {item}" for order, item in zip(orders, items, strict=True)]
+    return orders
 
 
 def _numbered_steps(

@@ -102,8 +102,8 @@ class Uses:
         names = self._shop.resources.names
         if names and not self._used and not keeps_unused:
             self._findings.warn(f"no job or machine takes {listed(names)}, so they limit nothing")
-            return []
-        every = dict.fromkeys([*names, *self._used.values()])
+        used = dict.fromkeys(self._used.values())
+        every = dict.fromkeys(name for name in names if keeps_unused or name in used) | used
         return [self._document(name, timeline) for name in every]
 
     def _document(self, name: str, timeline: Timeline) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from makespan.files.sheets.sheet import Cell, has_content, text_of
 from makespan.files.shop_words import DOWN, UP
 from makespan.files.tables.amounts import Unreadable, parse_amount
 from makespan.files.tables.calendars import CalendarCells, Weekdays, WindowCells, weekdays
-from makespan.files.tables.dates import is_date
+from makespan.files.tables.dates import date_from_number, is_date
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.machine_titles import CALENDARS, WINDOWS
 from makespan.files.tables.series import Series
@@ -149,4 +149,5 @@ def _window_ends(text: str) -> tuple[str, str] | None:
         parts = [part.strip(" '\"") for part in re.split(between, text)]
         if len(parts) == 2 and all(map(is_value, parts)):
             return parts[0], parts[1]
-    return (text, text) if is_date(text) and ":" not in text else None
+    is_serial = text.isdecimal() and date_from_number(float(text))
+    return (text, text) if is_serial or (is_date(text) and ":" not in text) else None

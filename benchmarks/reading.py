@@ -11,6 +11,7 @@ import numpy as np
 
 from makespan.files import read_all
 from makespan.output.saving import write
+from makespan.output.sheets import Value, workbook_bytes
 
 JOBS, MACHINES = 10_000, 50
 REPEATS = 3
@@ -63,6 +64,26 @@ def turned_csv(jobs: int) -> str:
     return "".join(",".join(column) + "\n" for column in zip(*rows, strict=True))
 
 
+def routed_workbook(steps: int) -> bytes:
+    """Orders of five steps for 500 items, with setups, waits, tools, shifts and a holiday."""
+    random, start = np.random.default_rng(7), datetime.fromisoformat("2026-03-02T06:00")
+    orders: list[list[Value]] = [["order", "item", "customer", "quantity", "release", "due"]]
+    for at, item in enumerate(random.integers(500, size=steps // 5).tolist()):
+        dates = (start + timedelta(hours=at % 900 + lead) for lead in (0, 200))
+        orders.append([f"WO-{at}", f"I{item}", f"C{at % 300}", 10 + at % 490, *dates])
+    titles = "item,op,description,work centre,setup (min),run (min/pc),wait after (h),tool"
+    routings: list[list[Value]] = [[*titles.split(",")]]
+    for at, centre in enumerate(random.integers(MACHINES, size=2500).tolist()):
+        item, step = divmod(at, 5)
+        times = [at % 40, 0.1 + at % 20 / 10, 2 if step == 2 else None]
+        tool = f"Die {item % 80}" if step == 1 else None
+        routings.append([f"I{item}", 10 * step + 10, f"step {step}", f"W{centre}", *times, tool])
+    centres: list[list[Value]] = [["work centre", "count", "shifts", "days"]]
+    centres += ([f"W{at}", 2, "06:00-22:00", "Mon-Fri"] for at in range(MACHINES))
+    sheets = {"orders": orders, "routings": routings, "work centres": centres}
+    return workbook_bytes(sheets | {"holidays": [["date"], ["2026-03-04"]]})
+
+
 def seconds_to_read(path: Path, jobs: int) -> float:
     """Processor time, the best of a few runs."""
     timings = []
@@ -100,6 +121,10 @@ def main() -> None:
                 write(next(read_all(path)).instance, path := path.with_suffix(f".{kind}"))
             seconds = seconds_to_read(path, jobs)
             print(f"| {label} | {jobs:,} x {MACHINES} | {seconds:.2f} |", flush=True)
+        path = Path(folder, "routings.xlsx")
+        path.write_bytes(routed_workbook(10 * JOBS))
+        seconds = seconds_to_read(path, 10 * JOBS)
+        print(f"| Workbook of orders and routings | {10 * JOBS:,} x {MACHINES} | {seconds:.2f} |")
 
 
 if __name__ == "__main__":

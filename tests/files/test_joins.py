@@ -110,6 +110,11 @@ def test_each_way_to_split_a_routing_gives_the_same_steps(tables):
     assert together(tables, mapping=read.mapping.to_dict()).instance == read.instance
 
 
+def test_a_title_may_end_in_its_unit():
+    shop = together({"r": "job,machine,setup_time_min,processing_time_h / A,M,30,2"}).instance
+    assert (shop.setup_times.tolist(), shop.times.tolist()) == ([[0.5]], [[2]])
+
+
 def test_a_stock_or_a_log_is_not_taken_for_the_orders():
     stock, log = "Item,Quantity / Lid,500", "ID,Item,Note / 1,Lid,a / 2,Lid,b"
     shop = together({"r": ROUTINGS, "stock": stock, "log": log, "orders": ORDERS}).instance

@@ -197,6 +197,7 @@ def test_several_files_are_one_set_of_tables_for_a_run_and_on_request_for_a_batc
     preview = http.post("/v1/preview", files=files).json()
     assert [each["role"] for each in preview["mapping"]["tables"]] == ["jobs", "orders"]
     assert preview["tables"][1]["titles"] == ["Order", "Item", "Qty"]
-    assert http.post("/v1/batches", files=files, data={"together": "true"}).json()["total"] == 1
+    batch = http.post("/v1/batches", files=files, data={"together": "true"}).json()
+    assert embedded_service.client.batch(batch["id"]).total == 1
     run = embedded_service.client.run(http.post("/v1/runs", files=files).json()["id"]).wait()
     assert http.get(f"/v1/runs/{run.id}/dispatch.csv").text.splitlines()[1] == "P,1,A,Lid,5,0,20"

@@ -148,7 +148,7 @@ _OUTPUTS = ("rate", "speed", "output", "throughput")
 _KIND_OF = re.compile(r"(fecha|tiempo|date|temps|data|tempo) (de|d|di) (?=.)")
 
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*)[)\]]")
-_LAST_WORD = re.compile(r"(.+?)(?: in |[ _,/]+)(\w+)")
+_LAST_WORD = re.compile(r"(.+?)(?: in |[ _,/]+)([^\W_]+)")
 _LAST_RATIO = re.compile(
     r"(.*?)[ _,]*([^\W_]+\.?)((?: ?/ ?|[ _](?:per|pro|par|por|je)[ _])[^()\[\]]+)", re.I
 )

@@ -203,7 +203,7 @@ class Join:
         if self.role in ("orders", "links"):
             for row in spare:
                 findings.fault(*self._unmatched(row))
-        elif is_list or self._is_by_job or "order" in kinds:
+        elif is_list or "order" in kinds or (self._is_by_job and not self._has_steps):
             for row in spare[:_MOST_UNMATCHED]:
                 more = f" ({len(spare):,} such rows are left out)" if spare[1:] else ""
                 findings.warn(": ".join(self._unmatched(row)) + more)

@@ -95,6 +95,12 @@ def _constraint(column: Column, jobs: list[str], machines: list[str]) -> tuple[s
     holds, role = content(column), column.title.role
     if (role in ("restriction", "unsupported") or column.hint == "wait") and holds != "empty":
         return "may limit which jobs run when", ""
+    if (
+        holds == "numbers"
+        and "setup" in fold(column.heading)
+        and "cost" not in fold(column.heading)
+    ):
+        return "may hold setups", "setup"
     if role in ("", "doubtful") and holds == "dates":
         return "holds dates that may bind the jobs", ""
     if role in ("", "doubtful") and column.source and holds == "numbers":

@@ -1,6 +1,8 @@
 """Tables with roles, joined by keys: as sheets of a workbook, or as several files."""
 
 import json
+import random
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -207,3 +209,33 @@ def test_a_key_without_a_match_names_the_table_the_row_and_the_nearest_name(tabl
 def test_a_matrix_may_stand_beside_a_column_of_notes(options):
     press = instance(sample_shop("offset-matrix.xlsx"), **options).machines[0]
     assert press.changeovers.times.tolist() == [[0, 5, 9], [4, 0, 7], [8, 6, 0]]
+
+
+TITLES = [
+    *("Order", "Item", "Op", "Task", "Machine", "Machines", "Time", "Run (min/pc)", "Qty", "Due"),
+    *("Tool", "Operators", "Skill", "Predecessor", "Successor", "Wait", "From", "To", "Date"),
+    *("Count", "Shifts", "Step 1", "Step 2", "GPUs", "Qty done", "Pinned to", "Name", "M1", ""),
+]
+CELLS = ["A", "A", "B", "1", "1", "2", "10", "", "0", "-1", "A, B", "2027-01-11", "06:00-14:00"]
+NAMES = ["orders", "routings", "machines", "tools", "crews", "holidays", "shifts", "x", "Weights"]
+
+
+def any_tables(seed):
+    draw, tables = random.Random(seed), {"orders": ORDERS, "routings": ROUTINGS}
+    for name in draw.sample(NAMES, draw.randint(1, 3)):
+        titles = draw.sample(TITLES, draw.randint(1, 4))
+        rows = [draw.choices([*CELLS, "Lid", "Saw"], k=len(titles)) for _ in range(3)]
+        lines = [";".join(row) for row in (titles, *rows)]
+        if name in tables and draw.random() < 0.7:
+            pairs = zip(tables[name].replace(",", ";").split(" / "), lines, strict=False)
+            lines = list(map(";".join, pairs))
+        tables[name] = " / ".join(lines)
+    return tables
+
+
+def test_any_set_of_tables_is_read_or_refused():
+    read = 0
+    for seed in range(150):
+        with suppress(InputError):
+            read += bool(together(any_tables(seed), now="2027-01-11").instance.jobs)
+    assert 10 < read < 140

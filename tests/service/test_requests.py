@@ -192,12 +192,12 @@ def test_a_table_of_machines_is_uploaded_and_never_named_by_path(http, tmp_path)
 def test_several_files_are_one_set_of_tables_for_a_run_and_on_request_for_a_batch(
     embedded_service, http
 ):
-    tables = {"orders.csv": b"Order,Item,Qty\nA,Lid,5\n", "rates.csv": b"Item,P (min/pc)\nLid,4\n"}
+    tables = {"orders.csv": b"Order,Item,Qty\nA,Lid,5\n", "rates.csv": b"Item,P1 (min/pc)\nLid,4\n"}
     files = [("file", each) for each in tables.items()]
     preview = http.post("/v1/preview", files=files).json()
     assert [each["role"] for each in preview["mapping"]["tables"]] == ["jobs", "orders"]
     assert preview["tables"][1]["titles"] == ["Order", "Item", "Qty"]
     batch = http.post("/v1/batches", files=files, data={"together": "true"}).json()
-    assert embedded_service.client.batch(batch["id"]).total == 1
+    assert batch["total"] == 1
     run = embedded_service.client.run(http.post("/v1/runs", files=files).json()["id"]).wait()
-    assert http.get(f"/v1/runs/{run.id}/dispatch.csv").text.splitlines()[1] == "P,1,A,Lid,5,0,20"
+    assert http.get(f"/v1/runs/{run.id}/dispatch.csv").text.splitlines()[1] == "P1,1,A,Lid,5,0,20"

@@ -61,7 +61,7 @@ def kind_by_titles(name: str, header: Row) -> str:
     is_of_work = bool(kinds & {"order", "product"}) or column_hint(titles[0])[0] == "step"
     if is_settings_header(header):
         return "settings"
-    if hint in RESOURCES and any(parse_title(title).role == "time" for title in titles):
+    if hint in RESOURCES and any(parse_title(t).role == "time" and not fact_of(t) for t in titles):
         return ""  # the times are by mould
     if hint in RESOURCES:
         return "other" if is_of_work and column_hint(titles[0])[0] not in ("tool", "crew") else hint

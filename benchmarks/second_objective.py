@@ -8,6 +8,7 @@ import itertools
 
 import makespan
 from benchmarks import shops
+from makespan.engine import precompile
 
 SIZES = (40, 100)
 SLACKS = (400, 1000)  # minutes that are added to each due date, so that no job need be late
@@ -20,7 +21,7 @@ def shop(jobs, seed, slack):
 
 def setup_times(data, seconds):
     """For tardiness alone, by default, with `then`, and with the due dates as deadlines."""
-    options = {"preemption": "pause", "time_limit": seconds}
+    options = {"preemption": "pause", "time_limit": seconds, "threads": 1}
     results = [
         makespan.solve(data, objective="tardiness", then=then, **options)
         for then in ("none", None, "setup-time")
@@ -34,11 +35,12 @@ def setup_times(data, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--seed", type=int, nargs="+", default=[1001, 1002])
     arguments = parser.parse_args()
+    precompile()
     print("| Jobs | Slack | Seed | Alone | Default | `then` | With deadlines | Above |")
     print("|--:" * 8 + "|")
-    for jobs, slack, seed in itertools.product(SIZES, SLACKS, range(arguments.seeds)):
+    for jobs, slack, seed in itertools.product(SIZES, SLACKS, arguments.seed):
         *_, second, first = times = setup_times(shop(jobs, seed, slack), arguments.seconds)
         cells = [jobs, slack, seed, *(f"{time:.0f}" for time in times)]
         cells.append(f"{(second - first) / (first or 1):.1%}")

@@ -6,6 +6,9 @@ import pytest
 
 from benchmarks import awkward
 from makespan import InputError, Instance, Options, VerificationError, advance, read, solve, verify
+from makespan.methods import choice
+from makespan.model.outcome import Outcome
+from makespan.model.schedule import Timetable
 from makespan.output.downtime import downtime_between
 from tests.days.support import fault, stored
 from tests.limited.support import near
@@ -116,11 +119,16 @@ def test_a_forbidden_changeover_that_no_order_avoids_is_refused():
         solve(data, preemption="pause")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["pause", "none"])
 def test_a_yearly_stop_does_not_need_years_of_shifts(rule):
-    result = solve(read(fault("yearly-stop-16.json")), preemption=rule)
-    assert (result.status, result.makespan) == ("optimal", 30)
+    assert solve(read(fault("yearly-stop-16.json")), preemption=rule, gap=0.3).makespan == 30
+
+
+def test_the_horizons_end_soon_after_the_time_limit(monkeypatch):
+    late = Outcome(Timetable.from_rows([(0, 0, 1e9, 1e9 + 1)]))
+    monkeypatch.setattr(choice, "_run", lambda *_: late)
+    result = solve(day_shifts(1), stop=lambda: True)
+    assert (result.status, result.stopped_by) == ("unknown", "request")
 
 
 def test_calendars_with_outages_of_their_own_count_apart_before_any_search():

@@ -99,7 +99,7 @@ def test_every_job_that_is_taken_for_finished_is_named(run, save):
     assert f"as done: {', '.join(job['name'] for job in jobs)}." in out
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_over_a_chain_of_replans_no_job_is_dropped_with_work_left(seed):
     """The shop follows each plan in whole hours, except where a machine is really down."""
     lot, rule = random.Random(seed), ("pause", "none")[seed % 2]

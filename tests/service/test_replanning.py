@@ -58,6 +58,18 @@ def test_submit_takes_a_run_or_a_file_to_go_on_from(embedded_service, tmp_path):
         assert complaint in refused.stderr
 
 
+def test_progress_a_freeze_and_a_second_objective_reach_the_solver(embedded_service):
+    jobs = [{"name": "A", "work": 4, "done": 0}, {"name": "B", "work": 4, "release": 1}]
+    client, data = embedded_service.client, {"machines": ["M"], "jobs": jobs}
+    first = client.submit_one(data, preemption="pause").wait()
+    jobs.append({"name": "C", "work": 1})
+    options = {"preemption": "pause", "then": "flow-time", "freeze_until": "+1"}
+    run = client.submit_one(data, options, previous=first, now=4, current_progress=True)
+    result = run.wait().result()
+    assert [piece.job for piece in result.schedule] == ["A", "B", "C"]
+    assert (result.then, result.taken_for_finished) == (("flow-time", 8 + 11 + 13), ())
+
+
 def test_a_previous_or_a_now_that_cannot_be_used_is_refused(embedded_service):
     client = embedded_service.client
     solved, infeasible = (client.submit_one(i).wait() for i in (shop(), samples.infeasible()))

@@ -73,7 +73,7 @@ def run(
         elif outcome.timetable.ends.max() <= rules.horizon * (1 + NOISE):
             break
     else:
-        outcome = Outcome(None, stopped_by="request" if monitor.is_stopped else "time")
+        outcome = Outcome(None, stopped_by=monitor.stopped_by())
     if outcome.timetable is None and not outcome.infeasible and outcome.explanation is None:
         cause = _CAUSES[outcome.stopped_by or "stall"]
         wanted = "keeps the pins" if instance.pins else "fits into the shifts"

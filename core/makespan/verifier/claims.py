@@ -13,8 +13,9 @@ from makespan.model.instance import Instance
 from makespan.model.measures import Measures, tolerance
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
-from makespan.model.options import Options, check_dues
+from makespan.model.options import Options
 from makespan.model.paths import ends_with_tails, heads, soonest_ends
+from makespan.model.refusals import check_dues
 from makespan.model.result import Certificate, Result
 from makespan.model.shifts import longest_listable, never_fitting, unrolled
 from makespan.model.staffing import never_staffed

@@ -3,7 +3,7 @@
 import numpy as np
 
 from makespan.model.distribution import DistributionMatrix
-from makespan.model.options import check_little_preemptive
+from makespan.model.refusals import check_little_preemptive
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import resolution
 

@@ -8,7 +8,7 @@ from makespan import Instance, Result, solve, verify
 from makespan.model.result import Wait
 
 
-@pytest.mark.parametrize("seed", [seed for seed in range(42) if seed % 6 < 4])
+@pytest.mark.parametrize("seed", [*(seed for seed in range(42) if seed % 6 < 4), 399, 486])
 def test_tiny_instances_match_brute_force(seed):
     soak.check_steps(seed)
 

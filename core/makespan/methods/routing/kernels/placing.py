@@ -128,7 +128,7 @@ def _fit(shop: Shop, plan: Plan, step: Step, option: Option, free: float, last: 
         if not has_uses:
             break
         kind, until = _first_shortage(shop, plan, step, option)
-        if until == NO_SHORTAGE:
+        if until == NO_SHORTAGE or (kind == HOLDS and until <= free):  # the rounding of a pin
             break
         if kind == HOLDS:
             free = until

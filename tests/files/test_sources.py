@@ -205,3 +205,11 @@ def test_read_refuses_to_pick_one_of_several_instances():
 def test_a_bad_read_option_is_refused_by_name(options):
     with pytest.raises(InputError, match=next(iter(options))):
         ReadOptions.from_dict(options)
+
+
+def test_a_pattern_that_the_shell_has_left_finds_its_files(tmp_path):
+    names = ["day2.csv", "day10.csv", "day[2].csv"]
+    for name in names:
+        (tmp_path / name).touch()
+    found = find_files(tmp_path / each for each in ("day[12]*.csv", "day[2].csv", "night*.csv"))
+    assert [path.name for path in found] == [*names, "night*.csv"]

@@ -1,6 +1,8 @@
 """The entry point: gathers the commands, and turns errors into messages and exit statuses."""
 
+import errno
 import io
+import os
 import sys
 from functools import cache
 from importlib import import_module
@@ -72,6 +74,10 @@ def main() -> None:
         say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
     except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
+            # Its word for a closed pipe. What is still buffered must go nowhere.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
         place = f"{error.filename}: " if error.filename else ""
         say(f"error: {place}{error.strerror or error}")
         sys.exit(2)

@@ -158,7 +158,8 @@ def test_ctrl_c_prints_the_best_so_far_and_skips_the_other_instances(run, save, 
 def test_an_output_never_replaces_the_input(run, command, output):
     table = "job,lathe,note\nA,4,urgent\n"
     Path("jobs.csv").write_text(table)
-    Path("link.csv").symlink_to("jobs.csv")
+    link = Path("link.csv")  # on Windows, only a hard one can be made without privileges
+    (link.hardlink_to if sys.platform == "win32" else link.symlink_to)("jobs.csv")
     status, out, err = run(command, "jobs.csv", "-o", output)
     assert (status, out, "is also the input" in err) == (2, "", True)
     assert Path("jobs.csv").read_text() == table

@@ -137,6 +137,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("plan.csv", "old")]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX permissions")
 def test_a_replaced_file_keeps_its_permissions(tmp_path):
     (path := tmp_path / "plan.csv").touch(0o600)
     write_atomically(path, b"new")

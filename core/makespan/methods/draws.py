@@ -1,5 +1,6 @@
 """Random numbers for compiled loops."""
 
+import math
 from typing import Protocol
 
 import numpy as np
@@ -24,3 +25,9 @@ def draw(settings: Seeded) -> float:
 @inner_kernel
 def below(settings: Seeded, count: int) -> int:
     return int(draw(settings) * count)
+
+
+@inner_kernel
+def up_to(settings: Seeded, most: float) -> float:
+    """A number from 1 to `most`, with each doubling as likely as the one before."""
+    return math.exp(math.log(most) * draw(settings))

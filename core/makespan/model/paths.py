@@ -45,6 +45,15 @@ def ends_with_tails(instance: Instance, ends: Floats, *, within_orders: bool = F
     return np.array(latest)
 
 
+def fading_tails(instance: Instance, fading: float) -> Floats:
+    """Each job's time and the longest way out of it, on which each step counts `fading` less."""
+    lengths = least_times(instance).min(axis=1).tolist()
+    tails = list(lengths)
+    for before, after, _ in reversed(_in_order(instance)):
+        tails[before] = max(tails[before], lengths[before] + fading * tails[after])
+    return np.array(tails)
+
+
 def _in_order(instance: Instance) -> list[tuple[int, int, float]]:
     """The links, with all that lead to a job before any that leads on from it."""
     ranks = np.argsort(instance.topological_order)

@@ -1,8 +1,11 @@
 """What a machine needs before a job: a changeover from the job before, and a setup."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from makespan.model.arrays import Floats
 from makespan.model.changeovers import ChangeoverMatrix, Changeovers
@@ -77,6 +80,12 @@ class Transitions:
             and self.changeovers[machine] is None
             and self.running[member] != job
         )
+
+
+def typical_time(instance: Instance) -> float:
+    """The mean of the jobs' least times, which a few huge ones do not sway."""
+    shortest = least_times(instance).min(axis=1)
+    return float(np.minimum(shortest, 10 * np.median(shortest) or math.inf).mean())
 
 
 def least_times(instance: Instance) -> Floats:

@@ -79,4 +79,4 @@ def _with_fewer_moves(best: ScheduleIncumbent, found: Timetable, most: float) ->
     search.start(found, best.rules.carried)
     search(best.monitor, 1)
     nearer = search.best_timetable()
-    return nearer if search.is_within_caps and best.is_within(nearer, most) else found
+    return nearer if nearer is not None and best.is_within(nearer, most) else found

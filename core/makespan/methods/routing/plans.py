@@ -13,19 +13,20 @@ from makespan.model.instance import Instance
 from makespan.model.paths import after_links, heads
 from makespan.model.schedule import Setup, Timetable
 
-_MOST_CHANGED = 64  # jobs that one move gives another option
+_MOST_CHANGED = 2  # jobs that one move gives another option
 
 
 def new_plan(encoding: Encoding, seed: int) -> Plan:
     """With the fixed jobs in their places, and nothing else yet."""
     shop = encoding.shop
-    jobs, members, points = len(shop.jobs), len(shop.members), encoding.point_count
+    jobs, members, points = len(shop.jobs), len(shop.members), encoding.points
 
     def numbers(*shape: int) -> np.ndarray:
         return np.zeros(shape, dtype=np.intp)
 
     plan = Plan(
         settings=records(kinds.Settings, 1),
+        scores=records(kinds.Score, 2),
         order=numbers(jobs),
         positions=numbers(jobs),
         steps=records(kinds.Step, jobs),
@@ -47,10 +48,10 @@ def new_plan(encoding: Encoding, seed: int) -> Plan:
         chain=numbers(LONGEST_CHAIN + 2),
         marks=np.zeros(jobs, dtype=bool),
         dragged=numbers(jobs),
-        tuning=np.zeros(30),
     )
     plan.settings["random"] = seed
     plan.settings["best_value"] = plan.settings["best_excess"] = math.inf
+    plan.slacks["limit"] = shop.jobs["deadline"]
     plan.order[: shop.fixed] = encoding.fixed
     plan.steps["option"] = shop.jobs["first_option"]
     plan.steps["member"] = shop.options["first_member"][plan.steps["option"]]
@@ -110,9 +111,8 @@ def timetable_of(encoding: Encoding, plan: Plan, instance: Instance) -> Timetabl
             for kind, (start, end) in ("changeover", changeover), ("setup", setup):
                 if start < end:
                     place = instance.members[member]
-                    setups += [
-                        Setup(name, place, *each, kind) for each in setup_line.up_within(start, end)
-                    ]
+                    for begin, stop in setup_line.up_within(start, end):
+                        setups.append(Setup(name, place, begin, stop, kind))
     table = Timetable.from_rows(rows)
     placed = tuple(sorted(setups, key=attrgetter("start")))
     return Timetable(table.jobs, table.members, table.starts, table.ends, setups=placed)
@@ -120,7 +120,7 @@ def timetable_of(encoding: Encoding, plan: Plan, instance: Instance) -> Timetabl
 
 def _members(encoding: Encoding, plan: Plan) -> list[list[int]]:
     shop = encoding.shop
-    members = plan.steps["member"][:, None].tolist()
+    members: list[list[int]] = plan.steps["member"][:, None].tolist()
     widths = shop.jobs["last_seat"] - shop.jobs["first_seat"]
     options = shop.options[plan.steps["option"]]
     takes_no_room = options["first_member"] == options["last_member"]

@@ -9,10 +9,11 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.routing.kernels.dispatching import Rule
 from makespan.methods.routing.kernels.records import Shop
 from makespan.model.arrays import Floats
-from makespan.model.paths import ends_with_tails
+from makespan.model.paths import ends_with_tails, fading_tails
 from makespan.model.tolerances import NOISE
 from makespan.model.transitions import least_times
 
+_FADINGS = (0.6, 0.85)  # from step to step
 _BIAS = 0.5  # the usual change to an order's priority
 _BIASED_SHARE = 0.05  # of the orders, at most, in one change
 
@@ -25,8 +26,11 @@ class Parameters(NamedTuple):
     thrift: float = 2.0
     surcharge: float = 1.0
     queueing: float = 0.5  # the waiting that an order expects, as a share of its work to come
-    own_share: float = 0.5  # how much a job's own time counts, beside that of those after it
     margin: float = 1.0  # before a deadline
+    # How much the job's own time, and that of the next few or several steps, puts it back.
+    own: float = 0.5
+    next_few: float = 0.3
+    next_several: float = 0.3
 
 
 class Priorities(NamedTuple):
@@ -46,8 +50,11 @@ class Priorities(NamedTuple):
         return self._replace(biases=biases)
 
 
-class Rules:
-    """For a sum the apparent tardiness cost, and otherwise the latest start, decides."""
+class DispatchingRules:
+    """For a sum the apparent tardiness cost decides, and otherwise the latest start.
+
+    With little work in its next steps a job goes sooner, as it then feeds idle machines soonest.
+    """
 
     def __init__(self, best: ScheduleIncumbent, shop: Shop) -> None:
         instance, options = best.instance, shop.options
@@ -69,17 +76,20 @@ class Rules:
         self._wishes = latest_starts(dues)
         pins = np.where(shop.jobs["pin"] > -math.inf, shop.jobs["pin"], math.inf)
         self._musts = latest_starts(np.minimum(instance.deadlines, pins + self._lengths))
+        self._soon = [fading_tails(instance, fading) for fading in _FADINGS]
         self.usual = Priorities(Parameters(), np.zeros(len(shop.weights)))
 
-    def rule(self, priorities: Priorities) -> Rule:
+    def rule(self, priorities: Priorities | None = None) -> Rule:
+        priorities = priorities or self.usual
         given, typical = priorities.parameters, self._typical
         patience = given.patience * typical
         if self._is_summed:
-            work = self._totals + given.own_share * self._tails
+            work = self._totals + given.own * self._tails
             ranks = np.log((work + NOISE * typical) / self._weights)
             wishes = self._wishes - given.queueing * self._tails
         else:
-            ranks = (self._wishes + (2 * given.own_share - 1) * self._lengths) / patience
+            soon = given.next_few * self._soon[0] + given.next_several * self._soon[1]
+            ranks = (self._wishes + (2 * given.own - 1) * self._lengths + soon) / patience
             wishes = np.full(len(ranks), -math.inf)
         return Rule(
             ranks=ranks + priorities.biases[self._groups],

@@ -116,7 +116,7 @@ def _priority(shop: Shop, rule: Rule, choice: int, time: float) -> float:
 def _free_time(shop: Shop, plan: Plan, machine: int) -> float:
     pool, free = shop.machines[machine], math.inf
     if pool.is_pooled:
-        return plan.members[plan.ranks[pool.first_member]].free
+        return float(plan.members[plan.ranks[pool.first_member]].free)
     for member in range(pool.first_member, pool.last_member):
         free = min(free, plan.members[member].free)
     return free

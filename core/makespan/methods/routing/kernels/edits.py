@@ -7,7 +7,17 @@ from makespan.methods.routing.kernels.records import NONE, Plan, Shop
 @inlined_kernel
 def begin(plan: Plan) -> None:
     settings = plan.settings[0]
+    settings.last_timed = -1
     settings.first_moved, settings.last_moved, settings.changed_count = len(plan.order), -1, 0
+
+
+@inlined_kernel
+def option_on(shop: Shop, index: int, member: int) -> int:
+    """The option by which a job can run on a member, or NONE."""
+    for choice in range(shop.jobs[index].first_option, shop.jobs[index].last_option):
+        if shop.options[choice].first_member <= member < shop.options[choice].last_member:
+            return choice
+    return NONE
 
 
 @inner_kernel
@@ -99,9 +109,9 @@ def keep(plan: Plan) -> None:
 
 
 @inner_kernel
-def take_back(plan: Plan, was_timed: bool) -> None:
+def take_back(plan: Plan) -> None:
     settings = plan.settings[0]
-    for position in range(settings.first_moved, len(plan.order) if was_timed else 0):
+    for position in range(settings.first_moved, settings.last_timed + 1):
         plan.steps[plan.order[position]] = plan.kept_steps[plan.order[position]]
     for position in range(settings.first_moved, settings.last_moved + 1):
         plan.order[position] = plan.kept_order[position]
@@ -112,14 +122,13 @@ def take_back(plan: Plan, was_timed: bool) -> None:
 
 
 @inner_kernel
-def sort_by_start(shop: Shop, plan: Plan) -> None:
-    """Then neighbours in the list are neighbours in time. It is nearly in order already."""
-    for position in range(shop.fixed + 1, len(plan.order)):
+def sort_by_start(plan: Plan, first: int, last: int) -> None:
+    """The jobs between two positions, which are nearly in order already."""
+    for position in range(first + 1, last + 1):
         index, at = plan.order[position], position
-        while at > shop.fixed and plan.steps[plan.order[at - 1]].start > plan.steps[index].start:
-            plan.order[at] = plan.order[at - 1]
+        while at > first and plan.steps[plan.order[at - 1]].start > plan.steps[index].start:
+            plan.order[at], plan.positions[plan.order[at - 1]] = plan.order[at - 1], at
             at -= 1
-        plan.order[at] = index
-    for position in range(len(plan.order)):
-        plan.kept_order[position] = plan.order[position]
-        plan.positions[plan.order[position]] = position
+        if at < position:
+            plan.order[at], plan.positions[index] = index, at
+            _touch(plan, at, position)

@@ -8,15 +8,15 @@ import math
 
 from makespan.compiling import inlined_kernel, inner_kernel
 from makespan.methods.routing.kernels.calendars import uptime
-from makespan.methods.routing.kernels.costs import charge_of
 from makespan.methods.routing.kernels.placing import changeover_of
 from makespan.methods.routing.kernels.records import LARGEST, NONE, Plan, Shop
+from makespan.methods.routing.kernels.scoring import charge_of
 
 
 @inlined_kernel
 def is_by_longest_path(shop: Shop, plan: Plan) -> bool:
     """Whether delays count by the largest, and not by their sum."""
-    return shop.goals[0].aggregate == LARGEST and plan.settings[0].excess == 0
+    return shop.goals[0].aggregate == LARGEST and plan.scores[0].excess == 0
 
 
 @inlined_kernel
@@ -64,10 +64,7 @@ def estimate(
             delays += slope * (time - uptime(shop, plan, calendar, old))
         else:
             delays += max(time - uptime(shop, plan, calendar, max(latest, old)), 0.0)
-        charges += charge_of(shop, plan, option, member, before, changeover)
-        charges -= charge_of(
-            shop, plan, shop.options[step.option], step.member, step.before, step.changeover
-        )
+        charges += charge_of(shop, plan, option, member, before, changeover) - step.charge
         before, family = option.job, option.family
     plan.settings[0].work += count + 2
     return delays, charges

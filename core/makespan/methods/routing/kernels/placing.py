@@ -27,6 +27,24 @@ def clear(shop: Shop, plan: Plan) -> None:
         plan.ranks[index] = index
 
 
+@inner_kernel
+def book_until(shop: Shop, plan: Plan, end: int) -> None:
+    """Book the list up to a position. Of a sequence, only the last job matters."""
+    clear(shop, plan)
+    if shop.shares_units:
+        for position in range(end):
+            book(shop, plan, plan.order[position])
+        return
+    missing = len(shop.members)
+    while end and missing:
+        end -= 1
+        index = plan.order[end]
+        member = plan.steps[index].member
+        if member != NONE and plan.members[member].last == NONE:
+            book(shop, plan, index)
+            missing -= 1
+
+
 @inlined_kernel
 def changeover_of(shop: Shop, member: int, before: int, family: int, option: Option) -> float:
     """On a member that is set up for `family`, after the job `before`."""
@@ -73,6 +91,8 @@ def place(shop: Shop, plan: Plan, index: int) -> None:
         member = plan.members[step.member]
         free, last = member.free, member.last
         changeover = changeover_of(shop, step.member, last, member.family, option)
+    else:
+        step.member = NONE
     step.ready, step.changeover = ready, changeover
     step.before = NONE if option.is_pooled else last
     step.cause = last if free + changeover > ready else cause
@@ -99,14 +119,15 @@ def book(shop: Shop, plan: Plan, index: int) -> None:
 
 @inner_kernel
 def _take_resources(shop: Shop, plan: Plan, step: Step, option: Option) -> None:
-    if step.changeover:
-        take(shop, plan, option, SETUP_NEEDS, step.changeover_start, step.changeover_end)
-    if option.setup:
-        take(shop, plan, option, SETUP_NEEDS, step.start, step.setup_end)
-    if option.time:
-        take(shop, plan, option, NEEDS, step.work_start, step.end)
-    if step.changeover_start < step.end:
-        take(shop, plan, option, HOLDS, step.changeover_start, step.end)
+    for index in range(option.first_use, option.last_use):
+        use = shop.uses[index]
+        if use.kind == HOLDS:
+            take(shop, plan, option, use, step.changeover_start, step.end)
+        elif use.kind == NEEDS:
+            take(shop, plan, option, use, step.work_start, step.end)
+        else:
+            take(shop, plan, option, use, step.changeover_start, step.changeover_end)
+            take(shop, plan, option, use, step.start, step.setup_end)
 
 
 @inner_kernel
@@ -125,6 +146,8 @@ def _fit(shop: Shop, plan: Plan, step: Step, option: Option, free: float, last: 
         _time_setup_and_work(shop, plan, step, option, start, work_from)
         if not step.changeover:
             step.changeover_start = step.changeover_end = step.start
+        if shop.jobs[option.job].is_running:
+            step.changeover_start = step.changeover_end = free  # it holds its tools from now on
         if not has_uses:
             break
         kind, until = _first_shortage(shop, plan, step, option)
@@ -144,7 +167,7 @@ def _fit(shop: Shop, plan: Plan, step: Step, option: Option, free: float, last: 
         _change_over_last(shop, plan, step, option)
 
 
-@inlined_kernel
+@inner_kernel
 def _first_shortage(shop: Shop, plan: Plan, step: Step, option: Option) -> tuple[int, float]:
     """The kind of use and when its shortage ends. That of the changeover counts as one of holds."""
     until = NO_SHORTAGE

@@ -31,7 +31,6 @@ class Job:
     last_option: int
     first_seat: int  # it has a seat for each member that it takes
     last_seat: int
-    group: int
     planned: int  # its member in the previous plan
     rank: int  # its place in that plan
     is_running: bool
@@ -77,7 +76,6 @@ class Machine:
 
 
 class Member:
-    machine: int
     family: int  # what it is set up for at the start
     first_begun: int  # changeovers under way, as links with the time that is left
     last_begun: int
@@ -133,6 +131,7 @@ class Shop(NamedTuple):
     typical: float  # the length of a job
     fixed: int  # this many jobs, at the head of the list, stay there
     is_unbroken: bool
+    shares_units: bool  # of resources or pools
 
 
 class Step:
@@ -142,8 +141,10 @@ class Step:
     start: float  # of the setup
     ready: float  # when all but its member would let it start
     changeover: float
+    charge: float
+    overrun: float  # of its deadline and its pin
     option: int
-    member: int
+    member: int  # NONE if it takes no room
     before: int  # the job before it on that member
     cause: int  # the job whose end sets its start
     changeover_start: float
@@ -155,10 +156,12 @@ class Step:
 class Slack:
     """How much a job's end matters. `by_links` leaves out the next job on its member."""
 
+    limit: float  # the latest end that its own dates allow
     latest_start: float  # that makes nothing worse
     latest_end_by_links: float
     slope: float  # of the cost, as its end moves
     slope_by_links: float
+    moved_at: int  # the count of moves when it was last in one
     after: int  # the next job on its member
 
 
@@ -175,6 +178,16 @@ class Profile:
     next_change: int
 
 
+class Score:
+    """The excess is how far deadlines, pins and caps are passed. The search lowers the energy."""
+
+    charges: float
+    overruns: float
+    value: float
+    excess: float
+    energy: float
+
+
 class Settings:
     random: np.uint64
     temperature: float
@@ -183,21 +196,18 @@ class Settings:
     setup_charge: float
     move_charge: float
     enough: float  # the value at which the search ends
-    energy: float
-    value: float
-    excess: float
     best_value: float
     best_excess: float
-    best_energy: float
     blocker: int  # the job whose end cleared the last shortage
     first_moved: int  # the part of the list that the move on trial has changed
     last_moved: int
+    last_timed: int  # its steps up to here are in `kept_steps`
+    mover: int  # the job that it moves, and the last that this one passes
+    passed: int
     changed_count: int
     critical_count: int
     work: int  # about the number of jobs that were timed
-    accepted: int
-    timed: int
-    tried: int
+    move_count: int  # of those that changed the schedule
     improved: bool
 
 
@@ -209,6 +219,7 @@ class Plan(NamedTuple):
     """
 
     settings: Records[Settings]
+    scores: Records[Score]  # of the list, and of the one that was kept
     order: Numbers
     positions: Numbers
     steps: Records[Step]
@@ -230,4 +241,3 @@ class Plan(NamedTuple):
     chain: Numbers
     marks: Numbers
     dragged: Numbers
-    tuning: Numbers

@@ -18,7 +18,7 @@ from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.objective import FLOW_TIME, grace
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP
-from makespan.model.transitions import least_times
+from makespan.model.transitions import least_times, typical_time
 
 
 class AnnealingProblem:
@@ -101,9 +101,7 @@ class AnnealingProblem:
     @cached_property
     def typical(self) -> float:
         """The time of a typical job, which sets the scale of temperatures."""
-        shortest = least_times(self._best.instance).min(axis=1)
-        usual = np.minimum(shortest, 10 * np.median(shortest) or math.inf).mean()
-        return float(usual + self._usual_changeover) or 1.0
+        return float(typical_time(self._best.instance) + self._usual_changeover) or 1.0
 
     @cached_property
     def typical_setup(self) -> float:

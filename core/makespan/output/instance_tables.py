@@ -5,12 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 
-from makespan.files import read_bytes
-from makespan.files.sheets.sheet import tidy
 from makespan.files.tables.blocks import SETTINGS_HEADER
 from makespan.files.tables.changeovers import PREFIX
 from makespan.files.tables.setups import SETUP_PREFIX
@@ -22,6 +19,7 @@ from makespan.model.instance import Instance
 from makespan.model.machine import Machine
 from makespan.model.resources import RESOURCE_WINDOWS, USES
 from makespan.model.steps import Link, Pin
+from makespan.output.reading_back import lost_field
 from makespan.output.sheets import Rows, Value, csv_bytes, workbook_bytes
 
 _TITLED = ("orders", "tools", "crews", "holidays")  # their titles alone do not tell what they are
@@ -38,7 +36,7 @@ def table_bytes(instance: Instance, kind: str) -> bytes:
     lost = None
     for sheets in table_forms(instance, is_named=kind == "xlsx"):
         data = workbook_bytes(sheets) if kind == "xlsx" else csv_bytes(stacked(sheets))
-        if (lost := _lost(data, instance)) is None:
+        if (lost := lost_field(data, instance)) is None:
             return data
     raise InputError(f"a table cannot hold this instance's {lost}; write JSON instead")
 
@@ -290,41 +288,3 @@ def _date(instance: Instance, time: float) -> Value:
     if elapsed(clock, date) != time:
         return None
     return date.isoformat(" ") if date.tzinfo else date  # a workbook's own dates have no zone
-
-
-def _lost(data: bytes, instance: Instance) -> str | None:
-    """What of the instance would not be read back from a table; None if nothing."""
-    try:
-        (reading,) = read_bytes(data, "")
-    except InputError as error:
-        return f"names so that they read back ({error.problems[0].message})"
-    if replace(reading.instance, name=instance.name) == instance:
-        return None
-    read, own = _fields(reading.instance), _fields(instance)
-    return next((key for key in own | read if read.get(key) != own.get(key)), None)
-
-
-def _fields(instance: Instance) -> dict[str, Any]:
-    """Each field of the JSON form under a name for messages, such as `jobs' family`."""
-    document = instance.to_dict()
-    document |= {"name": None, "advanced_from": None, "clock": instance.clock}
-    document["machines"] = [
-        (entry if isinstance(entry, dict) else {"name": entry}) | {"family": machine.families}
-        for entry, machine in zip(document["machines"], instance.machines, strict=True)
-    ]
-    for entry in document["jobs"]:
-        entry["release"] = entry.get("release", 0)
-    for kind in ("jobs", "machines"):
-        for at, entry in enumerate(document.pop(kind)):
-            for key in (key for key, value in entry.items() if value != {}):
-                document.setdefault(f"{kind}' {key}", []).append([at, entry[key]])
-    return {key: _trimmed(value) for key, value in document.items()}
-
-
-def _trimmed(value: Any) -> Any:
-    """A table does not keep the spaces around a name, or the kind of a line break in it."""
-    if isinstance(value, str):
-        return " ".join(tidy(value).split())
-    if isinstance(value, dict):
-        return {_trimmed(key): _trimmed(item) for key, item in value.items()}
-    return list(map(_trimmed, value)) if isinstance(value, list | tuple) else value

@@ -1,19 +1,28 @@
 """A column of durations or moments, on its way from cells to numbers."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 
 import numpy as np
 
+from makespan.files.questions import Answer
 from makespan.files.sheets.sheet import text_of
 from makespan.files.tables.amounts import Amount, Span
 from makespan.files.tables.dates import is_day
 from makespan.files.tables.findings import Findings
 from makespan.files.tables.table import Column, Table
+from makespan.files.units import fold
 from makespan.model.arrays import Floats
 from makespan.model.errors import quote
+
+_MINUTES_AND_SECONDS = re.compile(r"(?<!:)\bmm:ss", re.IGNORECASE)
+_DUE_AT = (
+    Answer("any time of that day is in time", {"due_at": "end"}),
+    Answer("it must be done the day before", {"due_at": "start"}),
+)
 
 
 @dataclass(eq=False, slots=True)
@@ -66,21 +75,42 @@ class Series:
             elif isinstance(value, Span):
                 values[row] = value._replace(amount=value.amount * quantity / pieces)
 
-    def days(self) -> list[int]:
-        """The rows with a day and no time of day. A workbook may show 00:00 for a whole column."""
-        dates = {at: value for at, value in enumerate(self.values) if isinstance(value, datetime)}
-        midnights = [at for at, date in dates.items() if date.time() == time()]
-        cells, is_all = self.column.cells, len(midnights) == len(dates) and self.role != "until"
-        return [
-            at
-            for at in midnights
-            if is_day(cells[at]) or (is_all and isinstance(cells[at], datetime))
-        ]
+    def leads_with_minutes(self, findings: Findings) -> bool:
+        """Whether `30:00` is half an hour: by the title, or as Slurm has it beside `1-00:00:00`."""
+        heading, cells = self.column.heading, () if self.values else set(self.column.cells)
+        texts = {cell for cell in cells if isinstance(cell, str) and ":" in cell}
+        short = [text for text in texts if re.fullmatch(r"\d+:\d\d", text)]
+        if self.role != "time" or not short or re.search("h:mm|mm:ss", heading.lower()):
+            return bool(_MINUTES_AND_SECONDS.search(heading))
+        has_days = any(re.match(r"\d+-\d\d:", text) for text in texts)
+        is_slurm = has_days or fold(heading) in ("timelimit", "time limit")
+        if is_slurm or any(text.count(":") == 2 for text in texts):
+            form = "mm:ss" if is_slurm else "h:mm"
+            note = f"in {self.column.label}, {quote(min(short))} is read as {form}"
+            tell = findings.assume if has_days else findings.warn
+            tell(f"{note}; put (h:mm) or (mm:ss) in the title to settle it")
+        return is_slurm
 
-    def end_days(self, rows: list[int]) -> None:
-        for row in rows:
-            if isinstance(day := self.values[row], datetime):
+    def settle_days(self, due_at: str | None, findings: Findings) -> None:
+        """A range includes its last day. A due date may mean the start of its day, or the end."""
+        days = self._days() if self.role in ("due", "deadline", "until") else {}
+        if self.role == "until" or due_at == "end":
+            for row, day in days.items():
                 self.values[row] = day + timedelta(days=1)
+        elif days and not due_at:
+            tell = findings.warn if self.role == "due" else findings.assume
+            tell(f"a day in {self.column.label} means 00:00, its start", *_DUE_AT)
+
+    def _days(self) -> dict[int, datetime]:
+        """The dates without a time of day. A workbook may show 00:00 for a whole column."""
+        dates = {at: value for at, value in enumerate(self.values) if isinstance(value, datetime)}
+        midnights = {at: date for at, date in dates.items() if date.time() == time()}
+        cells, is_all = self.column.cells, len(midnights) == len(dates) and self.role != "until"
+        return {
+            at: date
+            for at, date in midnights.items()
+            if is_day(cells[at]) or (is_all and isinstance(cells[at], datetime))
+        }
 
     def first_bare(self) -> int | None:
         """The first row with a number that lacks a unit. 0 and infinity need none."""

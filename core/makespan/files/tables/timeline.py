@@ -32,11 +32,6 @@ from makespan.model.errors import InputError, quote
 
 ORIGIN = Answer("the plan starts on DATE", {"origin": "DATE"}, "DATE")
 
-_MINUTES_AND_SECONDS = re.compile(r"(?<!:)\bmm:ss", re.IGNORECASE)
-_DUE_AT = (
-    Answer("any time of that day is in time", {"due_at": "end"}),
-    Answer("it must be done the day before", {"due_at": "start"}),
-)
 _UNIT = Answer("they are in UNIT", {"unit": "UNIT"}, "UNIT")
 _LONGEST_PLAN_DAYS = 1000  # numbers that lie further apart are not taken for serial dates
 
@@ -63,7 +58,7 @@ class Timeline:
                 each.apply_quantities(findings)
         for each in self._moments:
             self._read_serial_dates(each)
-            self._settle_days(each)
+            each.settle_days(options.due_at, findings)
         origin = self._origin()
         unit = options.unit or self._common_unit(has_dates=origin is not None)
         self.clock = Clock(origin, unit or "hour", options.timezone) if origin else None
@@ -105,8 +100,7 @@ class Timeline:
 
     def _parse(self, series: Series, mark: str | None) -> None:
         column = series.column
-        is_titled = _MINUTES_AND_SECONDS.search(column.heading)
-        lead = "minute" if is_titled or (not series.values and self._is_slurm(series)) else "hour"
+        lead = "minute" if series.leads_with_minutes(self._findings) else "hour"
         if not series.values:
             series.values += parse_amounts(column.cells, mark, lead)
             series.kinds = set(map(type, series.values))
@@ -124,21 +118,6 @@ class Timeline:
                 is_given = self._options.date_order is not None
                 date = parse_date(series.column.cells[row], self._order, is_order_given=is_given)
                 self._set_date(series, row, date or value)
-
-    def _is_slurm(self, series: Series) -> bool:
-        """Slurm writes `30:00` for half an hour, beside `02:00:00` and `1-00:00:00`."""
-        texts = {cell for cell in set(series.column.cells) if isinstance(cell, str) and ":" in cell}
-        short = [text for text in texts if re.fullmatch(r"\d+:\d\d", text)]
-        if series.role != "time" or not short or "h:mm" in series.column.heading.lower():
-            return False
-        has_days = any(re.match(r"\d+-\d\d:", text) for text in texts)
-        is_slurm = has_days or fold(series.column.heading) in ("timelimit", "time limit", "elapsed")
-        if is_slurm or any(text.count(":") == 2 for text in texts):
-            form = "mm:ss" if is_slurm else "h:mm"
-            note = f"in {series.column.label}, {quote(min(short))} is read as {form}"
-            tell = self._findings.assume if has_days else self._findings.warn
-            tell(f"{note}; put (h:mm) or (mm:ss) in the title to settle it")
-        return is_slurm
 
     def _set_date(self, series: Series, row: int, date: datetime | Unreadable) -> None:
         date = self._zoned(date)
@@ -185,17 +164,6 @@ class Timeline:
         self._findings.assume(f"in {label}, {series.quoted(row)} is read as {dates[row]}")
         for row, date in dates.items():
             self._set_date(series, row, date)
-
-    def _settle_days(self, series: Series) -> None:
-        """A range includes its last day. A due date may mean the start of its day, or the end."""
-        if series.role == "until":
-            series.end_days(series.days())
-        rows = series.days() if series.role in ("due", "deadline") else []
-        if rows and not self._options.due_at:
-            tell = self._findings.warn if series.role == "due" else self._findings.assume
-            tell(f"a day in {series.column.label} means 00:00, its start", *_DUE_AT)
-        if self._options.due_at == "end":
-            series.end_days(rows)
 
     def _origin(self) -> datetime | None:
         dates = [

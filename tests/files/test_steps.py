@@ -31,7 +31,7 @@ from tests.files.test_doubts import answered, doubts
 )
 def test_a_small_shop_has_its_known_optimum(name, options, value):
     shop = instance(sample_shop(name), **options)
-    assert makespan.solve(shop, preemption="none", time_limit=5).makespan == pytest.approx(value)
+    assert makespan.solve(shop, preemption="none").makespan == pytest.approx(value)
 
 
 @pytest.mark.parametrize(

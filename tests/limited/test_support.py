@@ -59,6 +59,7 @@ NONE, LATE = {"preemption": "none"}, {"preemption": "none", "objective": "latene
         (PLAIN, {"objective": "flow-time"}, {"Lagrangian": 0.3, "LocalSearch": 1}),
         (shops.with_families(PLAIN, 1), {}, {"ChangeoverBound": 0.2, "LocalSearch": 1}),
         (NO_ROOM, {"preemption": "no-split"}, {"Subsets": 0.5, "milp_search": 1, "LocalSearch": 1}),
+        (PLAIN | {"resources": ["die"]}, {}, {"prove_steps": 1, "RoutingSearch": 1}),
         (*halves(4), {"dispatching": 1, "milp_search": 1}),
     ],
 )

@@ -31,6 +31,7 @@ from makespan.model.tolerances import NOISE
 from makespan.step_explanation import explain_overrun, explain_unstaffed
 
 _WRAP_UP = 3e-5  # seconds kept back for each piece, to place, summarise and verify it
+_WRAP_UP_FOR_STEPS = 1e-4
 # Shares of the time limit that are kept back to simplify the schedule.
 _FOR_TRADING, _FOR_CHANGES, _FOR_REMOVING = 0.5, 0.25, 0.09
 _FOR_SECOND, _FOR_DEFAULT_SECOND = 0.4, 0.03  # and those for a second objective
@@ -127,7 +128,8 @@ def _run(instance: Instance, options: Options, rules: Rules, monitor: Monitor) -
     if options.distribution is not None:
         given = apply_distribution(instance, options.distribution)
         narrowed, pieces = given.instance, int((given.amounts > 0).sum())
-    finishing = monitor.ending_early(_WRAP_UP * pieces)
+    wrap_up = _WRAP_UP_FOR_STEPS if instance.has_routing else _WRAP_UP
+    finishing = monitor.ending_early(wrap_up * pieces)
     share = _share_for_simplifying(instance, options, rules)
     overall = monitor if _is_free(instance, options) else finishing  # it keeps back its own
     outcome = _solve(

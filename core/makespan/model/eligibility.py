@@ -1,6 +1,7 @@
 """Where a job cannot run for its width, or for what it and the machine take together."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -19,13 +20,15 @@ def eligible_times(instance: "Instance") -> Floats:
     if not (instance.widths or instance.resources):
         return instance.times
     times = np.where(instance.job_widths[:, None] <= instance.counts, instance.times, math.inf)
-    rows = {instance.rows[job] for kind in USES for job in getattr(instance, kind)}
-    using = np.array(sorted(rows), dtype=np.intp)
+    users: dict[str, set[int]] = defaultdict(set)
+    for kind in USES:
+        for job, taken in getattr(instance, kind).items():
+            for name in taken:
+                users[name].add(instance.rows[job])
     for column, machine in enumerate(instance.machines):
-        if not any(machine.uses):
-            continue
-        for row in using[times[using, column] < math.inf].tolist():
-            if _shortage(instance, row, column):
+        # Each alone is known to fit, so only what both of them take can be too much.
+        for row in {row for taken in machine.uses for name in taken for row in users[name]}:
+            if times[row, column] < math.inf and _shortage(instance, row, column):
                 times[row, column] = math.inf
     return times
 

@@ -71,10 +71,7 @@ CASES = {
     support.BEAM: [shop("plain", 100), shop("shifts", 100), shop("dates", 100)],
     support.LOADS: [generated("job-correlated", 500, 16, 0, "none")],
     support.ASSIGNMENT: [shop("plain", 300), generated("uniform", 1000, 20, 1, "none")],
-    support.ENUMERATION: [
-        shop("plain", 13, change=FAMILIES),
-        shop("shifts", 13, objective="flow-time"),
-    ],
+    support.ENUMERATION: [shop("plain", 13, change=FAMILIES, objective="flow-time")],
     support.CP_SAT: [shop("shifts", 18, change=FAMILIES), shop("plain", 25), shop("dates", 25)],
     support.SUBSETS: [shop("dates", 200, change=with_rush(key)) for key in ("due", "deadline")],
     support.LAGRANGIAN: [shop("dates", 100, change=shops.with_weights, objective="tardiness")],
@@ -97,9 +94,11 @@ SWITCHES = {
 def switched_off(search):
     if search in SWITCHES:
         return patch.object(*SWITCHES[search], lambda *_: False)
+    # The assignment with dates is the same search, and would stand in.
+    rows = (search, support.ASSIGNMENT) if search is support.LOADS else (search,)
     usual = support.Row.takes
     return patch.object(
-        support.Row, "takes", lambda row, *given: row is not search and usual(row, *given)
+        support.Row, "takes", lambda row, *given: row not in rows and usual(row, *given)
     )
 
 

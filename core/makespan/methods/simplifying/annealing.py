@@ -23,7 +23,7 @@ from makespan.methods.simplifying.repair.rounds import repaired
 from makespan.model.arrays import Bools
 from makespan.model.monitor import Monitor
 from makespan.model.schedule import Timetable
-from makespan.model.tolerances import NOISE
+from makespan.model.tolerances import NOISE, SHORTFALL
 
 _KEEPING_SHARE = 0.8  # of the runs
 _LOAD_WEIGHT = 0.3
@@ -180,10 +180,29 @@ class Simplifier:
             timetable = least_value(best, timetable, best.monitor)
         if timetable is None or not best.is_within(timetable, self._most):
             return False
-        if (charged := self._charged(timetable)) < self._least:
+        if (charged := self._charged(timetable)) < self._least and not self._idles(timetable):
             self.simplest, self._least = timetable, charged
             best.monitor.note_gain()
         return True
+
+    def _idles(self, timetable: Timetable) -> bool:
+        """Whether a setup that is under way would stand idle, only to spare its job a pause."""
+        instance = self._best.instance
+        for name, left in (
+            instance.setup_left.items() if self._best.rules.preemption == "full" else ()
+        ):
+            member = instance.member_numbers[instance.running_on[name]]
+            starts, line = (
+                timetable.starts[timetable.members == member],
+                instance.member_timelines[member],
+            )
+            own = timetable.starts[timetable.jobs == instance.rows[name]].min()
+            ready = (
+                line.fit(line.finish(instance.now or 0.0, left), 0) + SHORTFALL * self._best.span
+            )
+            if left and len(starts) and starts.min() == own > ready:
+                return True
+        return False
 
     def _charged(self, timetable: Timetable) -> float:
         jobs, pieces = self._problem.shop.jobs, timetable.merged()

@@ -14,7 +14,7 @@ import numpy as np
 import makespan
 from benchmarks import shops
 from makespan.engine import precompile
-from makespan.model.previous import changes_from
+from makespan.model.replanning.previous import changes_from
 
 WAYS = ("Afresh", "Afresh, another seed", "From the plan", "From the plan, `max_excess` 0.005")
 

@@ -19,7 +19,7 @@ import makespan
 from benchmarks import awkward, awkward_steps, brute_force, brute_force_steps
 from makespan.engine import precompile
 from makespan.model.caller import RAISE_FAILURES
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 
 SECONDS = 0.06  # for a solve that may never have a proof
 SECONDS_FOR_PROOF = 20

@@ -14,7 +14,7 @@ from makespan.model import fields
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan.model.previous import as_previous
+from makespan.model.replanning.previous import as_previous
 from makespan.model.result import Result
 from makespan_api.context import Context
 from makespan_api.solve_settings import SolveSettings, parse_notify, parse_priority

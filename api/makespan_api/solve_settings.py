@@ -9,7 +9,7 @@ from makespan.model import fields
 from makespan.model.errors import InputError, Problem, quote
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan.model.previous import as_previous
+from makespan.model.replanning.previous import as_previous
 from makespan.replanning.advancing import as_of
 from makespan_api.context import Context
 from makespan_store import views

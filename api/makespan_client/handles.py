@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 from urllib.parse import quote
 
-from makespan.model.differences import Diff, parse_diff
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
+from makespan.model.replanning.differences import Diff, parse_diff
 from makespan.model.result import Result
 from makespan_client.transport import Backoff, ServiceError, TransientError, Transport
 

@@ -10,7 +10,7 @@ from makespan.files import ReadOptions, read_json
 from makespan.model.errors import InputError, Problem
 from makespan.model.instance import Instance
 from makespan.model.options import Options
-from makespan.model.previous import as_previous, state_of
+from makespan.model.replanning.previous import as_previous, state_of
 from makespan.model.result import Result
 from makespan.model.wording import moment
 from makespan.replanning.advancing import as_of

@@ -16,11 +16,11 @@ if TYPE_CHECKING:
     from makespan.files import ReadWarning, read
     from makespan.methods.paper.programs import export_program
     from makespan.model.clock import Clock
-    from makespan.model.differences import Diff
     from makespan.model.errors import InputError, MakespanError, VerificationError
     from makespan.model.instance import Instance
     from makespan.model.machine import Machine
     from makespan.model.options import Options
+    from makespan.model.replanning.differences import Diff
     from makespan.model.resources import Resource
     from makespan.model.result import Certificate, Explanation, Progress, Result
     from makespan.model.schedule import Piece, Setup, Step
@@ -66,7 +66,7 @@ __all__ = [
 _HOMES = {
     "Certificate": "model.result",
     "Clock": "model.clock",
-    "Diff": "model.differences",
+    "Diff": "model.replanning.differences",
     "Explanation": "model.result",
     "InputError": "model.errors",
     "Instance": "model.instance",

@@ -10,7 +10,7 @@ from makespan.model.errors import InputError, quote
 from makespan.model.instance import Instance
 from makespan.model.objective import OBJECTIVES
 from makespan.model.options import BUILDERS, PROGRAMS, Options
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 from makespan.model.result import Result
 from makespan.model.tolerances import NOISE
 

@@ -17,7 +17,7 @@ from makespan.model.cores import default_threads
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.options import Options
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 from makespan.model.result import Progress, Result
 from makespan.model.stopping import stall_for
 from makespan.programs.blas import single_threaded_blas

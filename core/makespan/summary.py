@@ -20,7 +20,7 @@ from makespan.model.measures import (
 from makespan.model.objective import Objective
 from makespan.model.options import Options
 from makespan.model.outcome import Outcome
-from makespan.model.previous import changes_from, lined_up, planned_state
+from makespan.model.replanning.previous import changes_from, lined_up, planned_state
 from makespan.model.result import Explanation, Result, Then, Tradeoff
 from makespan.model.schedule import Timetable
 from makespan.model.tolerances import NOISE, OPTIMAL_GAP, resolution

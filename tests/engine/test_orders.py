@@ -10,7 +10,7 @@ import pytest
 from makespan import InputError, Instance, Options, Piece, Result
 from makespan.model.measures import measure, order_summaries
 from makespan.model.objective import OBJECTIVES
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 
 BOOK = {
     "machines": [{"name": "M", "count": 2}, "N"],

@@ -20,7 +20,7 @@ from makespan.methods.simplifying.moves import fewer_moves
 from makespan.model import support
 from makespan.model.monitor import Monitor
 from makespan.model.objective import OBJECTIVES
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 from makespan.model.rules import Rules
 from makespan.model.shifts import never_fitting
 from makespan.verifier.schedule import check_schedule

@@ -11,8 +11,8 @@ from makespan.methods.incumbent import ScheduleIncumbent
 from makespan.methods.simplifying.repair.rounds import repaired
 from makespan.model.monitor import Monitor
 from makespan.model.objective import OBJECTIVES
-from makespan.model.previous import lined_up
-from makespan.model.remaining import remaining
+from makespan.model.replanning.previous import lined_up
+from makespan.model.replanning.remaining import remaining
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable
 from makespan.verifier.schedule import check_schedule

@@ -14,7 +14,7 @@ from makespan.methods.searching.local_search.search import LocalSearch
 from makespan.methods.searching.start import new_incumbent, start_greedily
 from makespan.model.monitor import Monitor
 from makespan.model.objective import OBJECTIVES
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 from makespan.model.rules import Rules
 from makespan.model.shifts import never_fitting
 from tests.limited.support import after_polls, fault, near

@@ -18,7 +18,7 @@ from makespan.methods.searching.cp_sat.search import search_cp_sat
 from makespan.methods.searching.granularity import time_step
 from makespan.methods.searching.start import new_incumbent, start_greedily
 from makespan.model.monitor import Monitor
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 from makespan.programs import cp_sat
 from makespan.verifier.schedule import check_schedule
 

@@ -15,7 +15,7 @@ from makespan.methods.searching.start import new_incumbent
 from makespan.model import support
 from makespan.model.monitor import Monitor
 from makespan.model.objective import OBJECTIVES
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 from makespan.model.rules import Rules
 
 GOALS = ("makespan", "tardiness", "flow-time", "late-jobs", "setup-time")

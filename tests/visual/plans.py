@@ -5,8 +5,8 @@ from dataclasses import replace
 import makespan
 from makespan import Instance, Piece, Result, Setup
 from makespan.model.measures import job_summaries, machine_summaries, measure
-from makespan.model.previous import state_of
-from makespan.model.remaining import remaining
+from makespan.model.replanning.previous import state_of
+from makespan.model.replanning.remaining import remaining
 from makespan.model.result import Changes, JobSummary, MachineSummary
 from makespan.model.shifts import unrolled
 

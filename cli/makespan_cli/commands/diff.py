@@ -9,7 +9,7 @@ from rich.table import Table
 
 import makespan
 from makespan.files import read_json
-from makespan.model.differences import Diff
+from makespan.model.replanning.differences import Diff
 from makespan.model.result import Result
 from makespan_cli.console import out, print_json, printable, say
 from makespan_cli.flag_groups import with_flags
@@ -50,7 +50,7 @@ def diff(
 
 
 def _result(given: Path, remote: Remote) -> Result:
-    from makespan.model.previous import as_result
+    from makespan.model.replanning.previous import as_result
 
     if given.exists() or not _RUN_ID.fullmatch(str(given)):
         return as_result(read_json(given), str(given), ": ")

@@ -19,7 +19,7 @@ from makespan.model.measures import measure
 from makespan.model.numbers import show
 from makespan.model.objective import OBJECTIVES
 from makespan.model.options import Options
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 from makespan.output.saving import check_apart, check_suffix, write_atomically
 from makespan.output.sheets import csv_bytes
 from makespan.output.trace_tables import LEGEND, table_document, table_text, trace_tables

@@ -16,7 +16,7 @@ from makespan.model.errors import InputError, MakespanError, Problem
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_NAME_LENGTH
 from makespan.model.options import Options
-from makespan.model.previous import as_previous
+from makespan.model.replanning.previous import as_previous
 from makespan.model.wording import counted
 from makespan_cli.console import say
 from makespan_cli.flag_groups import with_flags

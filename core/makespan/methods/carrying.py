@@ -15,7 +15,7 @@ from makespan.model.errors import VerificationError
 from makespan.model.features import of_instance
 from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
-from makespan.model.previous import pieces_left, planned_members
+from makespan.model.replanning.previous import pieces_left, planned_members
 from makespan.model.result import Result
 from makespan.model.rules import Rules
 from makespan.model.schedule import Setup, Timetable

@@ -21,7 +21,7 @@ from makespan.model.instance import Instance
 from makespan.model.monitor import Monitor
 from makespan.model.options import Options, method_for
 from makespan.model.outcome import Outcome
-from makespan.model.previous import lined_up
+from makespan.model.replanning.previous import lined_up
 from makespan.model.result import Explanation, Result
 from makespan.model.rules import Rules
 from makespan.model.schedule import Timetable

@@ -21,8 +21,8 @@ from makespan.model.machine import Machine, Window
 from makespan.model.parsing import matrix_document, parse_instance
 from makespan.model.parsing.entries import refuse
 from makespan.model.parsing.routings import routings_document
+from makespan.model.replanning.state import ShopState
 from makespan.model.resources import USES, Resource, Units, Uses
-from makespan.model.state import ShopState
 from makespan.model.steps import Link, Links, Order, Pin
 
 _ARRAYS = ("times", "releases", "dues", "deadlines", "weights", "setups", "arrivals")

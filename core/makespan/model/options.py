@@ -29,7 +29,6 @@ from makespan.model.instance import Instance
 from makespan.model.limits import MAX_CELLS, MAX_THREADS, MAX_TIME_LIMIT
 from makespan.model.moments import parse_moment, time_on
 from makespan.model.objective import MAKESPAN, OBJECTIVES, TARDINESS, Objective
-from makespan.model.previous import as_previous, check_comparable
 from makespan.model.refusals import (
     NAMED_METHODS,
     features_present,
@@ -38,7 +37,8 @@ from makespan.model.refusals import (
     refuse_first,
     unschedulable,
 )
-from makespan.model.remaining import remaining
+from makespan.model.replanning.previous import as_previous, check_comparable
+from makespan.model.replanning.remaining import remaining
 from makespan.model.result import Result
 from makespan.model.rules import Rules
 from makespan.model.sizes import check_schedule_size

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from makespan.model.clock import Clock
-from makespan.model.differences import Diff
 from makespan.model.display import renderers
 from makespan.model.instance import Instance
+from makespan.model.replanning.differences import Diff
+from makespan.model.replanning.state import ShopState
 from makespan.model.schedule import Piece, Setup, Step, steps_of
-from makespan.model.state import ShopState
 from makespan.model.wording import length
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")

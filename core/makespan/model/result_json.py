@@ -5,10 +5,11 @@ from typing import Any
 from makespan.model import fields, parsers
 from makespan.model.choices import PREEMPTIONS
 from makespan.model.clock import Clock
-from makespan.model.differences import parse_diff
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.objective import OBJECTIVES
+from makespan.model.replanning.differences import parse_diff
+from makespan.model.replanning.state import parse_state
 from makespan.model.result import (
     STATUSES,
     Bottleneck,
@@ -24,7 +25,6 @@ from makespan.model.result import (
     Wait,
 )
 from makespan.model.schedule import Piece, Setup, Step
-from makespan.model.state import parse_state
 
 _HEADLINE = (
     *("name", "status", "objective", "method", "preemption", "given_distribution", "value"),

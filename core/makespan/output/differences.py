@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from makespan.model.clock import Clock
-from makespan.model.differences import Diff, Pair, change_in
 from makespan.model.numbers import show
 from makespan.model.objective import MAKESPAN, OBJECTIVES
+from makespan.model.replanning.differences import Diff, Pair, change_in
 from makespan.model.wording import counted, length, moment, named
 from makespan.output.sheets import Value, to_the_second
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from makespan.model import fields
-from makespan.model.differences import Diff
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
+from makespan.model.replanning.differences import Diff
 from makespan.model.result import Result
 from makespan.output.differences import diff_tables
 from makespan.output.dispatch import DISPATCH_KINDS, dispatch_bytes

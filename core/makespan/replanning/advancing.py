@@ -9,9 +9,9 @@ from makespan.model.errors import InputError
 from makespan.model.instance import Instance
 from makespan.model.limits import MAX_WARNINGS
 from makespan.model.moments import time_on
-from makespan.model.previous import as_previous, lined_up, state_of
+from makespan.model.replanning.previous import as_previous, lined_up, state_of
+from makespan.model.replanning.state import ShopState
 from makespan.model.result import Result
-from makespan.model.state import ShopState
 from makespan.model.tolerances import WORK, resolution
 from makespan.model.wording import moment, named
 from makespan.replanning.past import Past

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from makespan.model.differences import Diff, JobChange, OrderChange, Pair
 from makespan.model.errors import InputError
 from makespan.model.objective import LATENESS, MAKESPAN, OBJECTIVES, SETUP_TIME
-from makespan.model.previous import as_result, conversion
+from makespan.model.replanning.differences import Diff, JobChange, OrderChange, Pair
+from makespan.model.replanning.previous import as_result, conversion
 from makespan.model.result import JobSummary, Result
 from makespan.model.tolerances import OPTIMAL_GAP, resolution
 

@@ -9,9 +9,9 @@ from operator import attrgetter
 from makespan.model.changeovers import ChangeoverMatrix
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
+from makespan.model.replanning.state import ShopState
 from makespan.model.result import Result
 from makespan.model.schedule import Piece, Setup
-from makespan.model.state import ShopState
 from makespan.model.wording import named
 from makespan.replanning.past import Past, Stretch
 

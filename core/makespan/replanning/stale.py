@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from makespan.model.instance import Instance
-from makespan.model.state import ShopState
+from makespan.model.replanning.state import ShopState
 
 
 def without_stale(instance: Instance, start: ShopState) -> Instance:

@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
-from makespan.model.finished_steps import begun_jobs, earlier_steps
 from makespan.model.instance import Instance
+from makespan.model.replanning.finished_steps import begun_jobs, earlier_steps
+from makespan.model.replanning.state import ShopState, Worked
 from makespan.model.result import Result
 from makespan.model.schedule import Piece
-from makespan.model.state import ShopState, Worked
 from makespan.model.tolerances import NOISE, WORK, resolution
 from makespan.model.wording import named
 from makespan.replanning.past import Past

@@ -8,7 +8,7 @@ from makespan.model.choices import WHOLE_JOB_RULES
 from makespan.model.errors import VerificationError
 from makespan.model.instance import Instance
 from makespan.model.measures import measure
-from makespan.model.remaining import remaining
+from makespan.model.replanning.remaining import remaining
 from makespan.model.result import Result
 from makespan.verifier.allowances import horizon
 from makespan.verifier.claims import check_bound, check_infeasibility, check_options

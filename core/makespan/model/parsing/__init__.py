@@ -34,8 +34,8 @@ from makespan.model.parsing.steps import (
     parse_order,
     unknown_names,
 )
+from makespan.model.replanning.state import parse_given
 from makespan.model.resources import USES, Resource, Uses
-from makespan.model.state import parse_given
 
 _INSTANCE_KEYS = (
     "name",

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from markupsafe import Markup
 
-from makespan.model.differences import Diff
 from makespan.model.instance import Instance
 from makespan.model.machine import Machine
-from makespan.model.previous import conversion
+from makespan.model.replanning.differences import Diff
+from makespan.model.replanning.previous import conversion
 from makespan.model.result import Result
 from makespan.output.differences import diff_tables, verdict
 from makespan.output.gantt import gantt_svg

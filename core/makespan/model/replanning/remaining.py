@@ -7,10 +7,10 @@ import numpy as np
 
 from makespan.model.arrays import Floats
 from makespan.model.eligibility import eligible_times
-from makespan.model.finished_steps import ends_of_lags, with_earlier_steps_done
 from makespan.model.instance import Instance
 from makespan.model.pins import with_pinned_members_apart, with_pins_at_now, without_starts_of
-from makespan.model.running import with_running_jobs_placed
+from makespan.model.replanning.finished_steps import ends_of_lags, with_earlier_steps_done
+from makespan.model.replanning.running import with_running_jobs_placed
 from makespan.model.shifts import without_holidays
 from makespan.model.tolerances import NOISE
 from makespan.model.wording import named

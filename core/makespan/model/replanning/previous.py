@@ -8,9 +8,9 @@ from typing import Any
 from makespan.model.clock import UNIT_SECONDS, Clock
 from makespan.model.errors import InputError
 from makespan.model.instance import Instance
+from makespan.model.replanning.state import ShopState
 from makespan.model.result import Changes, Result
 from makespan.model.schedule import Piece
-from makespan.model.state import ShopState
 from makespan.model.tolerances import NOISE, resolution
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from makespan.model.instance import Instance
-from makespan.model.state import ShopState
+from makespan.model.replanning.state import ShopState
 
 
 def earlier_steps(instance: Instance, jobs: Iterable[str]) -> set[str]:

@@ -1,0 +1,1 @@
+"""Where a shop stands at `now`, and how one plan relates to another."""

@@ -8,7 +8,7 @@ from makespan import Instance, Result, solve, verify
 from makespan.model.result import Wait
 
 
-@pytest.mark.parametrize("seed", [*(seed for seed in range(42) if seed % 6 < 4), 399, 486])
+@pytest.mark.parametrize("seed", [*(seed for seed in range(42) if seed % 6 < 4), 399, 486, 634])
 def test_tiny_instances_match_brute_force(seed):
     soak.check_steps(seed)
 
@@ -112,6 +112,14 @@ def test_a_job_that_its_crew_is_never_there_for_long_enough_is_infeasible(job, r
     assert (result.status, result.explanation.resources) == ("infeasible", ("crew",))
     assert f"are there for {room} at most" in result.explanation.message
     verify(shop, result, strict=True)
+
+
+def test_jobs_that_compete_for_the_only_long_shift_are_infeasible():
+    die = {"name": "die", "unavailable": [[7, 10]], "repeat": 6}
+    result = solve(
+        {"machines": ["M", "N"], "resources": [die], "jobs": [{"work": 4, "holds": {"die": 1}}] * 2}
+    )
+    assert (result.status, result.explanation.resources) == ("infeasible", ("die",))
 
 
 def test_a_job_that_stops_while_its_crew_is_short_goes_on_the_next_day():

@@ -23,6 +23,7 @@ from makespan.model.shifts import (
     unrolled,
     usable_times,
 )
+from makespan.model.staffing import staffed_later
 from makespan.model.tolerances import NOISE, WORK
 from makespan.model.transitions import least_times, without_changeovers
 
@@ -48,6 +49,9 @@ def horizons(
     first, count = instance.earliest_release, len(instance.jobs)
     most = (1 - WORK) * longest_listable(instance)
     times, rules, settled = _fitting(instance, rules)
+    if staffed := staffed_later(instance, rules.preemption):
+        fit_later = staffed[0] if rules.fit_later is None else staffed[0] & rules.fit_later
+        rules, settled = replace(rules, fit_later=fit_later), max(settled, staffed[1])
     spare = min((2 + count * (count <= _FEW_JOBS)) * max(periods), _SPARE * most)
     if instance.has_routing:
         spare = max(spare, min(_one_by_one(instance, max(periods)), _SPARE_FOR_STEPS * most))
@@ -156,6 +160,8 @@ def _opening(instance: Instance, most: float) -> tuple[float, bool]:
             outages = sum(end - start for start, end in machine.outages)
             periods = changeover / max(up, WORK * machine.repeat) + 2 + len(machine.outages)
             lead = max(lead, periods * machine.repeat + outages)
+    if lead and instance.resources:  # it may have to wait for units, for any number of shifts
+        lead = math.inf
     opening = max(instance.now or 0.0, first - lead)
     if first - opening > most:
         return first - most, True

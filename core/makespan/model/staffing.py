@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from makespan.model.arrays import Bools
 from makespan.model.clock import UNIT_SECONDS
 from makespan.model.instance import Instance
 from makespan.model.machine import Window, merge_windows, windows_without
@@ -16,6 +17,7 @@ from makespan.model.stops import Stops
 from makespan.model.tolerances import WORK, resolution
 
 _PERIODS = 3  # of the joint calendar, in which each of its shifts is seen whole
+_MOST_PAIRS = 50_000  # of a job and a machine; each takes some microseconds to look at
 
 
 class Unstaffed(NamedTuple):
@@ -30,15 +32,9 @@ class Unstaffed(NamedTuple):
 
 def never_staffed(instance: Instance, preemption: str) -> Iterator[Unstaffed]:
     """Each such job of a `remaining` instance, on the machine where it comes closest."""
-    if not any(resource.repeat and resource.unavailable for resource in instance.resources):
+    rooms = _rooms(instance, preemption, regular_only=False)
+    if rooms is None:
         return
-    period, first = _joint_period(instance), instance.earliest_release
-    end = max(first, _last_exception(instance)) + _PERIODS * period
-    if instance.clock and instance.clock.timezone:
-        end += DAYS_IN_WHICH_CLOCKS_CHANGE * UNIT_SECONDS["day"] / UNIT_SECONDS[instance.clock.unit]
-    if end - first >= longest_listable(instance):
-        return
-    rooms = _Rooms(unrolled(instance, first, end), preemption != "none", (first, end), period)
     for job, name in enumerate(instance.jobs):
         lacks = []
         for machine in np.flatnonzero(instance.times[job] < math.inf).tolist():
@@ -48,6 +44,39 @@ def never_staffed(instance: Instance, preemption: str) -> Iterator[Unstaffed]:
             lacks.append(lack)
         else:
             yield min(lacks, key=lambda lack: lack.length - lack.room)
+
+
+def staffed_later(instance: Instance, preemption: str) -> tuple[Bools, float] | None:
+    """The pairs of job and machine that fit into regular shifts, and when the others must be over.
+
+    Those fit only before the shifts begin, or in overtime. None if no such pair is known.
+    """
+    pairs = np.argwhere(instance.times < math.inf) if instance.resources else np.zeros((0, 2))
+    rooms = _rooms(instance, preemption, regular_only=True) if len(pairs) <= _MOST_PAIRS else None
+    if rooms is None:
+        return None
+    fits = np.ones(instance.times.shape, dtype=bool)
+    for job, machine in pairs.tolist():
+        fits[job, machine] = instance.jobs[job] in instance.running_on or not rooms.lack(
+            job, machine
+        )
+    return None if fits.all() else (fits, rooms.settled)
+
+
+def _rooms(instance: Instance, preemption: str, *, regular_only: bool) -> "_Rooms | None":
+    """None if no resource has shifts, or if it takes too long until all calendars repeat."""
+    if not any(resource.repeat and resource.unavailable for resource in instance.resources):
+        return None
+    period, regular = (
+        _joint_period(instance),
+        max(instance.earliest_release, _last_exception(instance)),
+    )
+    first, end = regular if regular_only else instance.earliest_release, regular + _PERIODS * period
+    if instance.clock and instance.clock.timezone:
+        end += DAYS_IN_WHICH_CLOCKS_CHANGE * UNIT_SECONDS["day"] / UNIT_SECONDS[instance.clock.unit]
+    if end - first >= longest_listable(instance):
+        return None
+    return _Rooms(unrolled(instance, first, end), preemption != "none", (first, end), period)
 
 
 def _joint_period(instance: Instance) -> float:
@@ -74,7 +103,7 @@ class _Rooms:
 
     def __init__(self, instance: Instance, pauses: bool, span: Window, period: float) -> None:
         self._instance, self._pauses, self._span, self._period = instance, pauses, span, period
-        self._stops = Stops(instance, *span)
+        self._stops, self.settled = Stops(instance, *span), span[0] + period
         self._known: dict[object, float] = {}
 
     def lack(self, job: int, machine: int) -> Unstaffed | None:

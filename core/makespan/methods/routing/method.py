@@ -33,7 +33,8 @@ def solve_routing(instance: Instance, options: Options, rules: Rules, monitor: M
         return best.outcome()
     search = RoutingSearch(best)
     start = search.start(rules.resumed, rules.carried)
-    if best.solution is None and start.ends.max() > rules.horizon and not instance.has_deadlines:
+    may_wait = best.hard_ends().max(axis=1, where=np.isfinite(best.instance.times), initial=0)
+    if best.solution is None and start.ends.max() > rules.horizon and may_wait.min() == math.inf:
         return Outcome(start)  # the caller lists more shifts
     has_choices = np.isfinite(best.instance.times).sum() > len(instance.jobs)
     if has_choices and not rules.caps:

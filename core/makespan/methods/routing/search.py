@@ -21,10 +21,9 @@ from makespan.model.schedule import Timetable
 
 _FEW_OPTIONS = 60  # a list is then timed sooner in Python than the compiled code is loaded
 _RULES_SHARE = 0.1  # of the time left, to try dispatching rules
-_FIRST_RULES, _MORE_RULES_PER_JOB = 40, 2
+_FIRST_RULES, _MORE_RULES_PER_JOB = 120, 2
 _BIASED_RULES = 0.9  # of the further ones
 _FIRST_SECONDS_PER_JOB, _GROWTH = 2e-4, 8  # of the runs
-_LAST_RUN = 3  # one that is cut short is wasted, so with less left than so many it takes all
 _MOST_SECONDS_PER_PAIR = 1e-4  # of jobs; beyond that, several runs do better than one
 _FEWEST_JOBS = 30  # that those seconds are counted for
 _HEATS = (0.6, 2.5)  # factors on the temperatures, once runs have their full length
@@ -126,8 +125,9 @@ class RoutingSearch:
             seconds, heat = _FIRST_SECONDS_PER_JOB * jobs * _GROWTH ** min(runs, 20), 1.0
             if seconds > _GROWTH * longest:
                 heat = log_uniform(self._random, *_HEATS)
-            seconds = min(seconds, longest)
-            is_last = best.monitor.remaining < _LAST_RUN * seconds
+            seconds, following = min(seconds, longest), min(_GROWTH * seconds, longest)
+            # A run that is cut short is wasted, so the last one takes all that is left.
+            is_last = best.monitor.remaining < seconds + following
             yield from self._run(best.monitor.part(math.inf if is_last else seconds), heat)
 
     def _try_rules(self, monitor: Monitor) -> Iterator[None]:

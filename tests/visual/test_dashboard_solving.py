@@ -36,7 +36,7 @@ def test_a_workbook_goes_from_upload_to_chart_and_trace(page, stack, tmp_path):
 
 def test_a_first_visit_can_solve_the_example_by_keyboard_alone(page, stack):
     def press(name):
-        for _ in range(30):
+        for _ in range(50):
             page.keyboard.press("Tab")
             if page.evaluate("document.activeElement.closest('button')?.textContent") == name:
                 return page.keyboard.press("Enter")

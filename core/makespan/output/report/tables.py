@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from makespan.model.instance import Instance
@@ -18,6 +18,7 @@ from makespan.output.jobs import (
     longest_waits,
     order_rows,
     setup_totals,
+    with_order_labels,
 )
 from makespan.output.resource_use import resource_use, unit_time
 from makespan.output.wording import has_weights
@@ -141,11 +142,7 @@ def _share_done(share: float) -> str:
 
 
 def _schedule(instance: Instance, result: Result, jobs: list[JobRow]) -> Table:
-    of_orders = {order.name: order.labels for order in instance.orders}
-    rows = {
-        job.name: replace(job, labels={**of_orders[job.order], **job.labels}) if job.order else job
-        for job in jobs
-    }
+    rows = {job.name: job for job in with_order_labels(instance, jobs)}
     when, order = partial(moment, clock=instance.clock), instance.member_numbers
     stretches: list[tuple[str, str, float, float, str]] = [
         (*piece, "work" if result.setups else "") for piece in result.schedule

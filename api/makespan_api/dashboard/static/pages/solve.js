@@ -11,7 +11,7 @@ import { solveOptions } from "../parts/solve-options.js";
 import { Uploads } from "../parts/uploads.js";
 import { variantsField } from "../parts/variants.js";
 
-const EXAMPLE = "machine-shop.json";
+const EXAMPLE = "moulding-shop.json";
 
 // The form of the latest visit, so that Back finds its files and choices. A new visit starts anew.
 let draft = null;
@@ -66,6 +66,7 @@ function solveForm() {
   async function addExample() {
     const response = await fetch(`static/${EXAMPLE}`);
     await uploads.add([new File([await response.blob()], EXAMPLE)]);
+    options.element.querySelector("[name=objective]").value = "tardiness"; // its orders are due
   }
 
   async function submit() {

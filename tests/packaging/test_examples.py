@@ -29,3 +29,8 @@ def test_every_example_with_setups_gets_a_schedule_and_no_warning(path):
 def test_the_first_example_fills_both_machines_until_six():
     # Each job at its fastest takes 4 + 6 + 2 in all, which two machines share evenly.
     assert makespan.solve(makespan.read(EXAMPLES / "first.json")).makespan == pytest.approx(6)
+
+
+def test_the_dashboard_offers_the_moulding_shop_as_it_is():
+    offered = EXAMPLES.parent / "api/makespan_api/dashboard/static/moulding-shop.json"
+    assert offered.read_text() == (EXAMPLES / "moulding-shop.json").read_text()

@@ -53,7 +53,7 @@ class Join:
         if kind_of(name, self.table) == "order" and name not in keys:
             is_own = len(set(name.cells)) == len(name.cells) and self.table.columns[0] not in keys
             has_steps = any(column.hint == "step" for column in self._added)
-            is_routing = has_steps or (self._has_steps and self.key[0].match.hint != "step")
+            is_routing = has_steps if self.key[0].match.hint == "step" else self._has_steps
             is_new = "order" not in kinds and (is_demand or is_routing)
             return is_own or is_new or not is_unique
         if any(column.hint in LISTED or _is_machines(column) for column in self._added):

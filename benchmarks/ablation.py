@@ -45,6 +45,12 @@ def tiny(number):
     return lambda seed: shop("shifts", 4, "no-split")(8 * seed + number)
 
 
+def each_its_own(data, seed):
+    """All jobs are there at once, and few share a family."""
+    jobs = [job | {"release": 0} for job in data["jobs"]]
+    return shops.with_families(data | {"jobs": jobs}, seed, families=2 * len(jobs))
+
+
 def with_rush(key):
     """Three more jobs of 200 for two machines, within 300: that takes a job in two pieces."""
 
@@ -75,7 +81,7 @@ CASES = {
     support.CP_SAT: [shop("shifts", 18, change=FAMILIES), shop("plain", 25), shop("dates", 25)],
     support.SUBSETS: [shop("dates", 200, change=with_rush(key)) for key in ("due", "deadline")],
     support.LAGRANGIAN: [shop("dates", 100, change=shops.with_weights, objective="tardiness")],
-    support.CHANGEOVER_BOUND: [shop("plain", 100, change=FAMILIES)],
+    support.CHANGEOVER_BOUND: [shop("plain", 100, change=each_its_own)],
     support.NO_SPLIT_MILP: [tiny(number) for number in range(8)],
     support.CONFLICTS: [shop("plain", 60, "no-split", with_breaks)],
     support.DISPATCHING: [halved],

@@ -152,7 +152,7 @@ function comparison({ instances, variants }) {
     h("thead", h("tr", h("th", { scope: "col" }, "Variant"), headings)),
     h("tbody", variants.map(row)),
   );
-  return card("Variants", null, table);
+  return card("Variants", null, h("div.variants", table));
 }
 
 function actionsOn(batch, route, alerts) {

@@ -89,6 +89,14 @@ def test_a_running_job_keeps_its_tool_and_a_wide_one_its_members():
     assert (result.changes.moved, [change.job for change in result.diff.jobs]) == ((), ["rush"])
 
 
+def test_a_job_on_a_broken_machine_keeps_its_tool_while_it_waits():
+    machines = [{"name": "A", "outages": [[1, 10]]}, "B"]
+    stuck = {"times": {"A": 2}, "done": 0.5, "running_on": "A", "holds": {"die": 1}}
+    jobs = [stuck, {"times": {"B": 2}, "holds": {"die": 1}}]
+    result = solve({"now": 2, "resources": ["die"], "machines": machines, "jobs": jobs})
+    assert result.schedule == (("J1", "A", 10, 11), ("J2", "B", 11, 13))
+
+
 def until(stretches, now):
     """What happened before `now`."""
     return [each._replace(end=min(each.end, now)) for each in stretches if each.start < now]

@@ -51,7 +51,9 @@ def staffed_later(instance: Instance, preemption: str) -> tuple[Bools, float] | 
 
     Those fit only before the shifts begin, or in overtime. None if no such pair is known.
     """
-    pairs = np.argwhere(instance.times < math.inf) if instance.resources else np.zeros((0, 2))
+    if not instance.resources:
+        return None
+    pairs = np.argwhere(instance.times < math.inf)
     rooms = _rooms(instance, preemption, regular_only=True) if len(pairs) <= _MOST_PAIRS else None
     if rooms is None:
         return None

@@ -87,7 +87,11 @@ CASES = {
     support.DISPATCHING: [halved],
     "interior point method": [shop("everything", 300, "full"), shop("dates", 300, "full")],
     "coordinate descent": [generated("job-correlated", 10_000, 50, 1, "full")],
-    "dive": [shop("everything", 1000, "full"), shop("dates", 4500, "full")],
+    "dive": [
+        shop("dates", 1000, "full"),
+        shop("everything", 1000, "full"),
+        shop("dates", 4500, "full"),
+    ],
 }
 LONGER = {"dive": 3, support.CONFLICTS: 2}  # times the effort; these come late in a solve
 SWITCHES = {

@@ -135,7 +135,7 @@ def _cause(instance: Instance, limit: Limit) -> str:
         return f"{scarce} cannot do {jobs} before {end}, starting at {start}"
     if len(limit.jobs) == 1:
         return f"{jobs} is released at {start} and cannot be done before {end}"
-    return f"{jobs} wait each for the one before, from {start} on, and cannot be done before {end}"
+    return f"{jobs} must run one after another, from {start} on, and cannot be done before {end}"
 
 
 def _has_steps_after(instance: Instance, jobs: Ints) -> bool:

@@ -48,7 +48,7 @@ def test_the_chain_that_limits_a_plan_is_named_in_order():
     steps = [{"saw": 2}, {"times": {"oven": 3}, "lag": 4}]
     why = solve(Instance.from_routings({"A": steps, "B": [{"saw": 1}]})).explanation
     assert why.jobs == ("A/1", "A/2")
-    assert "before 9: jobs A/1 and A/2 wait each for the one before" in why.message
+    assert "before 9: jobs A/1 and A/2 must run one after another" in why.message
 
 
 def test_a_late_order_is_told_what_it_waits_for():

@@ -2,6 +2,7 @@
 
 import math
 from operator import attrgetter
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from makespan.model.instance import Instance
 from makespan.model.paths import after_links, heads
 from makespan.model.schedule import Setup, Timetable
 
+_KINDS: tuple[Literal["changeover", "setup"], ...] = ("changeover", "setup")
 _MOST_CHANGED = 2  # jobs that one move gives another option
 
 
@@ -104,15 +106,13 @@ def timetable_of(encoding: Encoding, plan: Plan, instance: Instance) -> Timetabl
     for job in plan.order.tolist():  # jobs of no length at one moment keep their turns
         members, (setup_calendar, work_calendar), moments = by_job[job]
         setup_line, name = encoding.lines[setup_calendar], instance.jobs[job]
-        changeover, setup, work = moments[:2], moments[2:4], moments[4:]
+        work = moments[4:]
         pieces = encoding.lines[work_calendar].up_within(*work) or [work]
         for member in members:
             rows += [(job, member, *piece) for piece in pieces]
-            for kind, (start, end) in ("changeover", changeover), ("setup", setup):
-                if start < end:
-                    place = instance.members[member]
-                    for begin, stop in setup_line.up_within(start, end):
-                        setups.append(Setup(name, place, begin, stop, kind))
+            for kind, (start, end) in zip(_KINDS, (moments[:2], moments[2:4]), strict=True):
+                for begin, stop in setup_line.up_within(start, end) if start < end else ():
+                    setups.append(Setup(name, instance.members[member], begin, stop, kind))
     table = Timetable.from_rows(rows)
     placed = tuple(sorted(setups, key=attrgetter("start")))
     return Timetable(table.jobs, table.members, table.starts, table.ends, setups=placed)

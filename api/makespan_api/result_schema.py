@@ -65,4 +65,5 @@ class Result(Summary):
     state: dict[str, Any] | None = None
     options: dict[str, Any] | None = None
     version: str | None = None
+    stopped_by: str | None = None
     clock: dict[str, str] | None = None

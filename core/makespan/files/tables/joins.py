@@ -120,11 +120,17 @@ class Join:
     def _beside(self, jobs: Table, columns: list[Column]) -> Table:
         level = "order" if self.role == "orders" else ""
         keys = [pair.own.position for pair in self.key]
+
+        def is_repeated(column: Column) -> bool:
+            """An order and its steps may each have a release or a deadline, and the same one."""
+            if level and column.title.role in ("release", "deadline"):
+                return False
+            return any(_is_same(own, column.heading, column.cells) for own in jobs.columns)
+
         added = [
             replace(_as_fact(column), level=level)
             for column in columns
-            if column.position not in keys
-            and not any(_is_same(own, column.heading, column.cells) for own in jobs.columns)
+            if column.position not in keys and not is_repeated(column)
         ]
         return replace(jobs, columns=[*jobs.columns, *added])
 

@@ -238,12 +238,13 @@ def report_unread(blocks: list[Block], jobs: Sheet, names: set[str], findings: F
             if parse_title(sheet.name).role in JOINED_ROLES or "calendar" in fold(sheet.name)
             else 2
         )
-        is_sibling = rows[0] == next(_top(jobs)) and not is_about_jobs
+        has_same_titles = list(rows[0]) == list(next(_top(jobs)))
+        is_sibling = has_same_titles and not is_about_jobs
         is_meant = block.is_given or sheet.filename != jobs.filename
         may_matter = is_about_jobs or numeric > least or _is_table(sheet) or table_hint(sheet.name)
         ignore = Answer("it does not matter", {"sheets": f"{sheet.name}=ignore"})
         key = Answer("COLUMN ties it to the jobs", {"keys": f"{sheet.name}=COLUMN"}, "COLUMN")
-        if sheet.filename != jobs.filename and _has_titled_times(sheet):
+        if sheet.filename != jobs.filename and (has_same_titles or _has_titled_times(sheet)):
             cause = f"has no key in common with {jobs.filename}, and may be an instance of its own"
             raise findings.question(sheet.place, cause, key, ignore)
         if not is_meant and (is_sibling or not may_matter):

@@ -139,3 +139,24 @@ def test_a_certificate_with_heads_and_tails_proves_a_bound():
         "job_values": {"A/2": 4, "B/2": 4},
     }
     verify(plant, solve(plant).to_dict() | {"certificate": proof}, strict=True)
+
+
+def test_a_tool_that_is_never_there_for_changeover_and_work_together_is_infeasible():
+    # The die is there for 5 at a time, and the job holds it for 3 + 3.
+    die = {"name": "die", "unavailable": [[5, 6]], "repeat": 6}
+    changeovers = {"families": ["a", "b"], "times": [[3, 3], [3, 3]]}
+    press = {"name": "press", "family": "a", "changeovers": changeovers}
+    job = {"family": "b", "holds": {"die": 1}, "times": [3]}
+    result = solve({"resources": [die], "machines": [press], "jobs": [job]})
+    assert result.status == "infeasible"
+    assert "die" in result.explanation.message
+
+
+def test_a_model_that_trips_cp_sat_s_presolve_is_proven_all_the_same():
+    assert soak.check_steps(241582) == "optimal"
+
+
+def test_a_job_of_no_length_waits_out_a_stop_that_begins_as_its_changeover_ends():
+    machine = {"name": "M", "family": "a", "changeovers": 2, "unavailable": [[2, 5]]}
+    result = solve({"machines": [machine], "jobs": [{"times": [0]}]}, preemption="pause")
+    assert result.makespan == 5

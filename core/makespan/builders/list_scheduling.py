@@ -93,9 +93,9 @@ class ListSchedule:
             is_first = job not in self._last_members
             changeover, setup = self._transitions.entry(member, before, job, is_first=is_first)
         begin = max(start, free + changeover) + setup
-        if not line.edges or line.is_up_throughout(
-            free if changeover else max(start, free), begin + amount
-        ):
+        since = free if changeover else max(start, free)
+        # A job of no length may not lie at the start of a stop, though other work may end there.
+        if not line.edges or (amount and line.is_up_throughout(since, begin + amount)):
             return begin, begin + amount
         start = max(start, line.finish(free, changeover) if changeover else free)
         if self._preemption == "none":

@@ -15,6 +15,7 @@ from makespan.model.resources import Units, added
 from makespan.model.shifts import DAYS_IN_WHICH_CLOCKS_CHANGE, longest_listable, unrolled
 from makespan.model.stops import Stops
 from makespan.model.tolerances import WORK, resolution
+from makespan.model.transitions import NO_JOB, Transitions, changeover_between
 
 _PERIODS = 3  # of the joint calendar, in which each of its shifts is seen whole
 _MOST_PAIRS = 50_000  # of a job and a machine; each takes some microseconds to look at
@@ -106,29 +107,53 @@ class _Rooms:
     def __init__(self, instance: Instance, pauses: bool, span: Window, period: float) -> None:
         self._instance, self._pauses, self._span, self._period = instance, pauses, span, period
         self._stops, self.settled = Stops(instance, *span), span[0] + period
+        self._transitions = Transitions(instance)
+        self._families: dict[int, set[str]] = {}
         self._known: dict[object, float] = {}
 
     def lack(self, job: int, machine: int) -> Unstaffed | None:
         instance, uses = self._instance, self._instance.uses(job, machine)
         setup, work = instance.setup_times.item(job, machine), instance.times.item(job, machine)
-        for length, needed in (work, uses.needs), (setup, uses.setup_needs), (setup + work, {}):
+        spans = [(work, uses.needs), (setup, uses.setup_needs), (setup + work, {})]
+        checks = [(length, needed, self._pauses) for length, needed in spans]
+        if uses.holds and (changeover := self._least_changeover(job, machine)):
+            checks.append((changeover + setup + work, {}, True))  # it pauses under every rule
+        for length, needed, pauses in checks:
             names = tuple(name for name in added(uses.holds, needed) if self._comes_and_goes(name))
             if length and names:
-                room = self._room(machine, needed, uses.holds, names)
+                room = self._room(machine, needed, uses.holds, names, pauses)
                 if length * (1 - WORK) > room + 16 * resolution(self._span[1]):
                     return Unstaffed(job, machine, names, length, room)
         return None
 
+    def _least_changeover(self, job: int, machine: int) -> float:
+        """What the job needs on any member, whether it comes first or after any family."""
+        instance, transitions = self._instance, self._transitions
+        own = transitions.changeovers[machine]
+        if own is None:
+            return 0.0
+        first = instance.first_members.item(machine)
+        members = range(first, first + instance.counts.item(machine))
+        least = min(transitions.entry(member, NO_JOB, job).changeover for member in members)
+        if machine not in self._families:
+            able = np.flatnonzero(instance.times[:, machine] < math.inf).tolist()
+            self._families[machine] = {transitions.families[other] for other in able}
+        for family in self._families[machine] if least else ():
+            least = min(least, changeover_between(own, family, transitions.families[job]))
+        return least
+
     def _comes_and_goes(self, name: str) -> bool:
         return len(self._stops.presences[name].times) > 1
 
-    def _room(self, machine: int, needed: Units, held: Units, names: tuple[str, ...]) -> float:
+    def _room(
+        self, machine: int, needed: Units, held: Units, names: tuple[str, ...], pauses: bool
+    ) -> float:
         """The most time for which something can run with no moment at which it lacks a unit."""
         line, (first, end) = self._stops.line(machine, needed), self._span
-        key = line, *((name, needed.get(name, 0), held.get(name, 0)) for name in names)
+        key = line, pauses, *((name, needed.get(name, 0), held.get(name, 0)) for name in names)
         if key not in self._known:
             stops = tuple(zip(line.edges[::2], line.edges[1::2], strict=True))
-            blocked = [] if self._pauses else list(stops)
+            blocked = [] if pauses else list(stops)
             for name in names:
                 presence = self._stops.presences[name]
                 blocked += presence.fewer_than(held.get(name, 0))

@@ -54,9 +54,13 @@ class Transitions:
         if (changeovers := self.changeovers[machine]) is None or before == job:
             return Entry(0.0, setup)
         if before != NO_JOB:
-            return Entry(_between(changeovers, self.families[before], self.families[job]), setup)
+            return Entry(
+                changeover_between(changeovers, self.families[before], self.families[job]), setup
+            )
         family = self.first_families[member]
-        whole = 0.0 if family is None else _between(changeovers, family, self.families[job])
+        whole = (
+            0.0 if family is None else changeover_between(changeovers, family, self.families[job])
+        )
         return Entry(self.changeovers_left.get((member, job), whole), setup)
 
     def entries(self, pieces: Iterable[tuple[int, int]]) -> Iterator[tuple[int, Entry]]:
@@ -106,7 +110,7 @@ def without_changeovers(instance: Instance) -> Instance:
     return replace(instance, machines=machines, changeovers=None)
 
 
-def _between(changeovers: Changeovers, one: str, other: str) -> float:
+def changeover_between(changeovers: Changeovers, one: str, other: str) -> float:
     if isinstance(changeovers, ChangeoverMatrix):
         return float(changeovers.times[changeovers.rows[one], changeovers.rows[other]])
     return 0.0 if one == other else changeovers

@@ -33,6 +33,16 @@ def run(solver: Any, model: Any, seed: int, monitor: Monitor, *, uses_lp: bool =
         settings.max_deterministic_time = monitor.remaining / _SECONDS_PER_UNIT
     else:
         settings.max_time_in_seconds = monitor.remaining
+    try:
+        status = _solve(solver, model, monitor)
+    except IndexError:  # a fault in the presolve of OR-Tools 9.15, which rare small models meet
+        settings.cp_model_presolve = False
+        status = _solve(solver, model, monitor)
+    monitor.spend(_SECONDS_PER_UNIT * solver.deterministic_time)
+    return status
+
+
+def _solve(solver: Any, model: Any, monitor: Monitor) -> Any:
     with ThreadPoolExecutor(1) as thread:
         solving = thread.submit(solver.solve, model)
         try:
@@ -42,6 +52,4 @@ def run(solver: Any, model: Any, seed: int, monitor: Monitor, *, uses_lp: bool =
             while not solving.done():
                 solver.stop_search()
                 wait([solving], _LOOK_EVERY)
-    status = solving.result()
-    monitor.spend(_SECONDS_PER_UNIT * solver.deterministic_time)
-    return status
+    return solving.result()

@@ -160,3 +160,8 @@ def test_a_job_of_no_length_waits_out_a_stop_that_begins_as_its_changeover_ends(
     machine = {"name": "M", "family": "a", "changeovers": 2, "unavailable": [[2, 5]]}
     result = solve({"machines": [machine], "jobs": [{"times": [0]}]}, preemption="pause")
     assert result.makespan == 5
+
+
+@pytest.mark.parametrize("seed", [253271, 254769, 255140, 255371, 256482])
+def test_times_on_no_grid_lose_nothing_to_rounding(seed):
+    assert soak.check_steps(seed) in ("optimal", "feasible")

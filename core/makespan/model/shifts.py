@@ -75,7 +75,7 @@ def longest_listable(instance: Instance) -> float:
 
 def check_listable(instance: Instance, start: float, end: float) -> None:
     for rate, limit in _window_rates(instance):
-        if (end - start) * rate > limit:
+        if rate and (end - start) * rate > limit:
             owner = max(calendar_owners(instance), key=_window_rate)
             kind = "machine" if isinstance(owner, Machine) else "resource"
             numbers = instance.machine_numbers if kind == "machine" else instance.resource_numbers

@@ -93,9 +93,8 @@ def timetable_of(encoding: Encoding, plan: Plan, instance: Instance) -> Timetabl
     options = shop.options[steps["option"]]
     plain = options["is_plain"]
     steps["changeover_end"][plain] = steps["start"][plain]
-    steps["changeover_start"][plain] = np.maximum(
-        steps["start"] - steps["changeover"], shop.opening
-    )[plain]
+    free = np.where(steps["before"] == NONE, shop.opening, steps["end"][steps["before"]])
+    steps["changeover_start"][plain] = np.maximum(steps["start"] - steps["changeover"], free)[plain]
     for key in ("setup_end", "work_start"):
         steps[key][plain] = (steps["start"] + options["setup"])[plain]
     rows: list[tuple[int, int, float, float]] = []

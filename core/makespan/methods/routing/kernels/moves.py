@@ -12,7 +12,7 @@ from makespan.methods.routing.kernels.sequence_moves import move_in_sequence, mo
 
 # The largest finish hangs on one chain of jobs, and a sum on many.
 _CRITICAL_FOR_LARGEST, _CRITICAL = 0.95, 0.8
-_SORTS = 3.0  # for as many moves as there are jobs
+_SORTS, _FEWEST_PER_SORTS = 3.0, 30  # for as many moves as there are jobs, or else these
 _WITH_FOLLOWERS = 0.1
 _SAME_MACHINE = 0.3
 _UNESTIMATED = 0.3  # of the moves of a job that uses resources
@@ -31,7 +31,7 @@ def propose(shop: Shop, plan: Plan, allowed: float) -> bool:
     if plan.positions[index] < shop.fixed:
         return False
     settings.mover = settings.passed = index
-    if draw(settings) * count < _SORTS:
+    if draw(settings) * max(count, _FEWEST_PER_SORTS) < _SORTS:
         return sort_around(shop, plan, index)
     if not is_largest and draw(settings) < _WITH_FOLLOWERS:
         return move_with_followers(shop, plan, index)

@@ -19,7 +19,9 @@ def last_member_needed(shop: Shop, plan: Plan, job: Job, pool: Machine) -> int:
 def take_members(shop: Shop, plan: Plan, index: int, pool: Machine) -> None:
     """A job's own members if they are free at its start, and else those that were idle least."""
     job, step = shop.jobs[index], plan.steps[index]
-    free_end = _first_busy(plan, pool, step.start)
+    # Rounding to a pin may put its start a hair before the end of the job that it waited for.
+    needed = plan.members[last_member_needed(shop, plan, job, pool)].free
+    free_end = _first_busy(plan, pool, max(step.start, needed))
     taken = free_end
     for seat in range(job.first_seat, job.last_seat):
         own = shop.seats[seat].member
@@ -30,11 +32,11 @@ def take_members(shop: Shop, plan: Plan, index: int, pool: Machine) -> None:
             if rank < taken:
                 taken -= 1
                 _move_up(plan, rank, taken)
-    width, busy_end = job.last_seat - job.first_seat, _first_busy(plan, pool, step.end)
+    width, busy_end = job.last_seat - job.first_seat, _first_busy(plan, pool, max(step.end, needed))
     for seat in range(width):
         member = plan.ranks[free_end - 1 - seat]
         plan.seats[job.first_seat + seat] = member
-        plan.members[member].free, plan.members[member].last = step.end, index
+        plan.members[member].free, plan.members[member].last = max(step.end, needed), index
     for rank in range(free_end, busy_end):
         plan.ranks[rank - width] = plan.ranks[rank]
     for seat in range(width):

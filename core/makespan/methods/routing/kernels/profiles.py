@@ -29,6 +29,7 @@ def clear_profiles(shop: Shop, plan: Plan) -> None:
 def shortage(shop: Shop, plan: Plan, option: Option, kind: int, start: float, end: float) -> float:
     """If a use of this kind is short in the stretch, a later time before which it cannot begin."""
     calendar = _calendar_of(option, kind)
+    end -= rounding(end, end - start)  # what just fits must not be lost to rounding
     for index in range(option.first_use, option.last_use):
         use = shop.uses[index]
         if use.kind != kind:

@@ -162,6 +162,14 @@ def test_a_job_of_no_length_waits_out_a_stop_that_begins_as_its_changeover_ends(
     assert result.makespan == 5
 
 
-@pytest.mark.parametrize("seed", [253271, 254769, 255140, 255371, 256482])
+@pytest.mark.parametrize("seed", [253271, 253376, 254769, 255140, 255238, 255371, 256482, 257302])
 def test_times_on_no_grid_lose_nothing_to_rounding(seed):
     assert soak.check_steps(seed) in ("optimal", "feasible")
+
+
+def test_a_job_of_no_length_may_be_pinned_to_the_end_of_a_stop_that_follows_its_setup():
+    assert soak.check_steps(252393) == "optimal"
+
+
+def test_a_job_running_on_a_pool_leaves_another_job_its_pinned_member():
+    assert soak.check_steps(257154) == "optimal"

@@ -75,7 +75,8 @@ class _RunningJobs:
         if len(named) == width:
             return tuple(named)
         others = [member for member in machine.members if member not in named]
-        others.sort(key=lambda member: (member in self._jobs, member != pinned))
+        wanted = {pin.machine for pin in instance.pins.values()}
+        others.sort(key=lambda member: (member in self._jobs, member != pinned, member in wanted))
         return (*named, *others)[:width]
 
     def _misplacement(self, row: int, column: int, members: tuple[str, ...]) -> str | None:

@@ -203,7 +203,7 @@ def _time_setup_and_work(
         if abs(setup_end - work_from) <= 2 * rounding(setup_end, setup):
             setup_end = work_from
         work = setup_end
-        if time or not setup:
+        if time or not setup or setup_end < work_from:
             work = fit(shop, plan, option.work_calendar, setup_end, unbroken * time)
         if work < work_from:  # the setup has ended just as its own calendar stops
             start = work_from

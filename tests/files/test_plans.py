@@ -151,3 +151,12 @@ def routed_documents(draw):
 def test_steps_resources_pins_and_labels_survive_a_table(kind, document):
     original = Instance.from_dict(document)
     assert instance(render_instance(original, kind)) == original
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+@pytest.mark.parametrize("both", [{"deadline": 9}, {"release": 2}, {"labels": {"Item": "007"}}])
+def test_what_an_order_and_its_step_both_say_survives_a_table(kind, both):
+    job = {"name": "cut", "times": [3, 4], "order": "O"} | both
+    document = {"name": "shop", "machines": ["P", "Saw"], "orders": [{"name": "O"} | both]}
+    original = Instance.from_dict(document | {"jobs": [job]})
+    assert instance(render_instance(original, kind)) == original

@@ -15,7 +15,7 @@ from makespan.files.shop_words import key_kind, table_hint
 from makespan.files.tables.contents import content, filled_down, keys_of
 from makespan.files.tables.findings import Findings, listed
 from makespan.files.tables.keys import Pair, kind_of, name_column
-from makespan.files.tables.table import Column, Table, names_of
+from makespan.files.tables.table import LABEL_PREFIX, Column, Table, names_of
 from makespan.files.units import fold
 from makespan.model.errors import quote, suggest
 
@@ -122,8 +122,9 @@ class Join:
         keys = [pair.own.position for pair in self.key]
 
         def is_repeated(column: Column) -> bool:
-            """An order and its steps may each have a release or a deadline, and the same one."""
-            if level and column.title.role in ("release", "deadline"):
+            """An order and its steps may each have the same release, deadline or named label."""
+            is_label = column.heading.startswith(LABEL_PREFIX)
+            if level and (is_label or column.title.role in ("release", "deadline")):
                 return False
             return any(_is_same(own, column.heading, column.cells) for own in jobs.columns)
 

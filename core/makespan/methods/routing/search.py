@@ -20,6 +20,7 @@ from makespan.model.objective import MAKESPAN
 from makespan.model.schedule import Timetable
 
 _FEW_OPTIONS = 60  # a list is then timed sooner in Python than the compiled code is loaded
+_FEW_SHIFTS = 1000  # a job that fits into none of them tries them all
 _RULES_SHARE = 0.1  # of the time left, to try dispatching rules
 _FIRST_RULES, _MORE_RULES_PER_JOB = 120, 2
 _BIASED_RULES = 0.9  # of the further ones
@@ -100,7 +101,8 @@ class RoutingSearch:
 
     def _load_unless_small(self) -> None:
         """Past the time limit, if need be: in Python a large list would take longer still."""
-        if len(self._encoding.shop.options) > _FEW_OPTIONS:
+        shop = self._encoding.shop
+        if len(shop.options) > _FEW_OPTIONS or len(shop.ups) + len(shop.change_times) > _FEW_SHIFTS:
             monitor = self._best.monitor
             with monitor.surviving(support.STEP_ANNEALING.name):
                 if not self.load(monitor) and not monitor.caller.wants_to_stop():
